@@ -1,0 +1,56 @@
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Models;
+
+/// <summary>A parsed model file of any format, before a study has said which names vary.</summary>
+internal interface IModelSource
+{
+    /// <summary>The priors that the file itself gives, in its order.</summary>
+    IReadOnlyList<NamedPrior> Priors { get; }
+
+    /// <summary>Every name that can be bound. Binding a species sets its starting value.</summary>
+    IReadOnlyList<string> SettableNames { get; }
+
+    /// <summary>Every name in <see cref="Priors"/> must be bound.</summary>
+    IBuiltModel Build(Bindings bindings);
+}
+
+/// <summary>A model under one set of bindings.</summary>
+internal interface IBuiltModel
+{
+    OdeModel Equations { get; }
+
+    /// <summary>The names that <see cref="Find"/> knows.</summary>
+    IEnumerable<string> Names { get; }
+
+    /// <summary>The value of an output, species, definition or parameter; null for an unknown name.</summary>
+    Expr? Find(string name);
+}
+
+internal sealed record NamedPrior(string Name, PriorSpec Prior);
+
+/// <summary>The values that a free parameter can take. Family lengths are laid out from it.</summary>
+internal readonly record struct ParameterRange(double Low, double High, bool IsInteger);
+
+/// <summary>
+/// Replacements for a model's names. A value is a constant or an expression of free parameters, each of which
+/// has an entry in <paramref name="Ranges"/>. Values for names that the model lacks are ignored.
+/// </summary>
+internal sealed record Bindings(IReadOnlyDictionary<string, Expr> Values, IReadOnlyDictionary<string, ParameterRange> Ranges)
+{
+    /// <summary>Leaves each of these parameters free under its own name.</summary>
+    public static Bindings Free(IEnumerable<NamedPrior> priors) => Free(priors.ToDictionary(named => named.Name, named => named.Prior.Range));
+
+    public static Bindings Free(IReadOnlyDictionary<string, ParameterRange> ranges) => new(ranges.Keys.ToDictionary(name => name, Expr.Parameter), ranges);
+
+    public Bindings With(IEnumerable<KeyValuePair<string, Expr>> values)
+    {
+        var merged = new Dictionary<string, Expr>(Values);
+        foreach ((string name, Expr value) in values)
+        {
+            merged[name] = value;
+        }
+
+        return this with { Values = merged };
+    }
+}

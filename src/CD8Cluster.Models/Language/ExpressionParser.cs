@@ -1,0 +1,198 @@
+using System.Globalization;
+
+namespace CD8Cluster.Models.Language;
+
+/// <summary>A cursor over tokens that reads expressions.</summary>
+internal class ExpressionParser(List<Token> tokens)
+{
+    private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!="];
+    private int position, depth;
+
+    protected Token Current => Peek(0);
+
+    /// <summary>Reads text that holds one expression and nothing else.</summary>
+    public static Syntax Parse(string text, SourceLocation origin)
+    {
+        var parser = new ExpressionParser(Lexer.Read(text, origin));
+        Syntax expression = parser.Expression();
+        parser.EndLine();
+        return parser.Current.Kind == TokenKind.EndOfFile ? expression : throw parser.Unexpected("a single expression");
+    }
+
+    protected Token Peek(int ahead) => tokens[Math.Min(position + ahead, tokens.Count - 1)];
+
+    protected Token Next() => tokens[Math.Min(position++, tokens.Count - 1)];
+
+    protected bool Sees(string text, int ahead = 0) => Peek(ahead) is { Kind: TokenKind.Symbol or TokenKind.Name } token && token.Text == text;
+
+    protected bool Take(string text)
+    {
+        bool found = Sees(text);
+        position += found ? 1 : 0;
+        return found;
+    }
+
+    protected void Expect(string text, string purpose)
+    {
+        if (!Take(text))
+        {
+            throw Unexpected($"'{text}' {purpose}");
+        }
+    }
+
+    protected Token ExpectName(string what) => Current.Kind == TokenKind.Name ? Next() : throw Unexpected(what);
+
+    protected void EndLine()
+    {
+        if (Current.Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile))
+        {
+            throw Unexpected(Current.Kind == TokenKind.Symbol && !Sees("(") ? "the end of the line" : "an operator such as *, or the end of the line");
+        }
+
+        Next();
+    }
+
+    protected BadInputException Unexpected(string expected) => Current.At.Error($"expected {expected}, but found {Current.Description}.");
+
+    protected List<T> CommaSeparated<T>(Func<T> item)
+    {
+        List<T> items = [item()];
+        while (Take(","))
+        {
+            items.Add(item());
+        }
+
+        return items;
+    }
+
+    protected T Nested<T>(Func<T> read)
+    {
+        if (++depth > ModelLimits.ExpressionDepth)
+        {
+            throw Current.At.Error($"this is nested more than {ModelLimits.ExpressionDepth} deep. Give its parts names of their own.");
+        }
+
+        T result = read();
+        depth--;
+        return result;
+    }
+
+    protected Syntax Expression() => Nested(() => Chain(["or"], () => Chain(["and"], Negation)));
+
+    protected RangeSyntax Range()
+    {
+        Syntax first = Expression();
+        Expect("..", "between the ends of a range");
+        return new(first, Expression());
+    }
+
+    protected NameSyntax IndexedName(string what)
+    {
+        Token name = ExpectName(what);
+        if (!Take("["))
+        {
+            return new(name.At, name.Text);
+        }
+
+        Syntax index = Expression();
+        Expect("]", "after the index");
+        return new(name.At, name.Text, index);
+    }
+
+    protected double Number()
+    {
+        Token token = Next();
+        double value = double.Parse(token.Text, CultureInfo.InvariantCulture);
+        return double.IsFinite(value) ? value : throw token.At.Error($"{token.Text} is too large for a number; the limit is 1e308.");
+    }
+
+    private Syntax Chain(string[] operators, Func<Syntax> operand)
+    {
+        Syntax left = operand();
+        while (operators.Any(symbol => Sees(symbol)))
+        {
+            Token symbol = Next();
+            left = new CallSyntax(symbol.At, symbol.Text, [left, operand()]);
+        }
+
+        return left;
+    }
+
+    private Syntax Negation() => Sees("not") ? new CallSyntax(Next().At, "not", [Nested(Negation)]) : Comparison();
+
+    // a < t < b means what it does in mathematics.
+    private Syntax Comparison()
+    {
+        Syntax left = Terms();
+        Syntax? all = null;
+        while (Comparisons.Any(symbol => Sees(symbol)))
+        {
+            Token symbol = Next();
+            Syntax right = Terms();
+            var test = new CallSyntax(symbol.At, symbol.Text, [left, right]);
+            (all, left) = (all is null ? test : new CallSyntax(symbol.At, "and", [all, test]), right);
+        }
+
+        return all ?? left;
+    }
+
+    private Syntax Terms()
+    {
+        List<Syntax> terms = [Product()];
+        while (Sees("+") || Sees("-"))
+        {
+            Token sign = Next();
+            terms.Add(sign.Text == "+" ? Product() : new CallSyntax(sign.At, "-", [Product()]));
+        }
+
+        return terms.Count == 1 ? terms[0] : new CallSyntax(terms[0].At, "+", terms);
+    }
+
+    private Syntax Product() => Chain(["*", "/"], Signed);
+
+    private Syntax Signed()
+    {
+        if (Sees("-") || Sees("+"))
+        {
+            Token sign = Next();
+            return new CallSyntax(sign.At, sign.Text, [Nested(Signed)]);
+        }
+
+        Syntax operand = Primary();
+        return Sees("^") || Sees("**") ? new CallSyntax(Next().At, "pow", [operand, Nested(Signed)]) : operand;
+    }
+
+    private Syntax Primary()
+    {
+        if (Current.Kind == TokenKind.Number)
+        {
+            return new NumberSyntax(Current.At, Number());
+        }
+
+        if (Take("("))
+        {
+            Syntax inner = Expression();
+            Expect(")", "to close the bracket");
+            return inner;
+        }
+
+        return Current.Kind == TokenKind.Name && Sees("(", 1) ? Call() : IndexedName("a number, a name or '('");
+    }
+
+    private Syntax Call()
+    {
+        Token name = Next();
+        Next();
+        List<Syntax> args = Sees(")") ? [] : CommaSeparated(Expression);
+        Syntax call = new CallSyntax(name.At, name.Text, args);
+        if (name.Text == "sum" && args.Count == 1 && Take("for"))
+        {
+            string variable = ExpectName("a name for the index").Text;
+            Expect("in", "after the index");
+            call = new SumOverSyntax(name.At, args[0], variable, Range());
+        }
+
+        Expect(")", $"to close the call of {name.Text}");
+        return call;
+    }
+}

@@ -1,0 +1,169 @@
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Models.Language;
+
+/// <summary>A file's text, under the name that messages show and that tells two files apart.</summary>
+internal sealed record SourceText(string Name, string Text);
+
+/// <summary>Finds the file that an include statement names, relative to the file it stands in.</summary>
+internal delegate SourceText IncludeResolver(string path, SourceLocation includedAt);
+
+/// <summary>A model in the model language, with its includes read.</summary>
+internal sealed class ModelFile : IModelSource
+{
+    private static readonly string[] Reserved = ["t", "and", "or", "not", "for", "in", "if", "sum"];
+
+    private readonly OrderedDictionary<string, Declaration> declarations = [];
+    private readonly List<Statement> statements = [];
+
+    public ModelFile(SourceText source, IncludeResolver include)
+    {
+        Read(source, include, [], []);
+        foreach (Declaration declaration in statements.OfType<Declaration>())
+        {
+            Declare(declaration);
+        }
+
+        DeclareImpliedSpecies();
+        var constants = new Evaluator(declarations, Bindings.Free([]));
+        Priors = [.. declarations.Values.OfType<PriorDeclaration>().Select(declared =>
+            new NamedPrior(declared.Name, PriorReader.Read(declared.Prior, argument => constants.Value(argument, constants.Global))))];
+        SettableNames = [.. declarations.Values
+            .Where(declared => declared is PriorDeclaration or ValueDeclaration or SpeciesDeclaration { Range: null })
+            .Select(declared => declared.Name)];
+    }
+
+    public IReadOnlyList<NamedPrior> Priors { get; }
+
+    public IReadOnlyList<string> SettableNames { get; }
+
+    public IBuiltModel Build(Bindings bindings)
+    {
+        var expansion = new Expansion(declarations, statements, bindings);
+        Evaluator evaluator = expansion.Evaluator;
+
+        // Unused definitions are checked too: a misspelling there often means that the wrong name is in use.
+        foreach (Declaration declared in declarations.Values.Where(declared => declared is ValueDeclaration or LineageDeclaration))
+        {
+            evaluator.Resolve(declared.Name, declared.At, evaluator.Global);
+        }
+
+        List<ModelOutput> outputs = [.. statements.OfType<OutputStatement>().DistinctBy(output => output.Name)
+            .Select(output => new ModelOutput(output.Name, evaluator.Value(new NameSyntax(output.At, output.Name), evaluator.Global)))];
+        var equations = new OdeModel(expansion.States, outputs.Count > 0 ? outputs : [.. expansion.States.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))])
+        {
+            Rests = AtMostOne<SteadyStartStatement>("start steady") is { } steady ? [Rest(steady, expansion, bindings)] : [],
+            Resolution = AtMostOne<ResolutionStatement>("resolution") is { } resolution ? Resolution(resolution, evaluator) : null,
+        };
+        return new Built(equations, evaluator, SettableNames);
+    }
+
+    private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator) =>
+        evaluator.Value(statement.Amount, evaluator.Global) is { IsMoving: false } amount and not { IsConstant: true, Value: not (> 0 and < double.PositiveInfinity) }
+            ? amount
+            : throw statement.At.Error("the resolution must be a positive amount that depends on neither time nor species.");
+
+    private void Read(SourceText source, IncludeResolver include, List<string> open, HashSet<string> seen)
+    {
+        open.Add(source.Name);
+        seen.Add(source.Name);
+        foreach (Statement statement in StatementParser.ParseFile(source.Text, source.Name))
+        {
+            if (statement is not IncludeStatement inclusion)
+            {
+                statements.Add(statement);
+                continue;
+            }
+
+            SourceText included = include(inclusion.Path, inclusion.At);
+            if (open.Contains(included.Name))
+            {
+                throw inclusion.At.Error($"the includes form a circle: {string.Join(" -> ", open.Append(included.Name))}. Remove one of them.");
+            }
+
+            if (seen.Count > ModelLimits.Includes)
+            {
+                throw inclusion.At.Error($"the model includes more than {ModelLimits.Includes} files, which is the limit. Merge some.");
+            }
+
+            if (!seen.Contains(included.Name))
+            {
+                Read(included, include, open, seen);
+            }
+        }
+
+        open.RemoveAt(open.Count - 1);
+    }
+
+    private void Declare(Declaration declaration)
+    {
+        if (Reserved.Contains(declaration.Name))
+        {
+            throw declaration.At.Error($"'{declaration.Name}' is {(declaration.Name == "t" ? "the time" : "a word of the language")}. Choose another name.");
+        }
+
+        if (!declarations.TryAdd(declaration.Name, declaration))
+        {
+            throw declaration.At.Error($"'{declaration.Name}' is already defined, at {declarations[declaration.Name].At}. Remove or rename one of them.");
+        }
+    }
+
+    // A derivative declares its species, and a lineage its families. Reactions declare nothing, so a slip in one is caught.
+    private void DeclareImpliedSpecies()
+    {
+        foreach (LineagePart family in statements.OfType<LineageDeclaration>().SelectMany(lineage => lineage.Parts).Where(part => part.Range is not null))
+        {
+            Declare(new SpeciesDeclaration(family.Species.At, family.Species.Name, family.Range));
+        }
+
+        foreach (NameSyntax name in statements.OfType<DerivativeStatement>().Select(derivative => derivative.Species))
+        {
+            if (name.Index is null && !declarations.ContainsKey(name.Name))
+            {
+                Declare(new SpeciesDeclaration(name.At, name.Name, null));
+            }
+        }
+    }
+
+    private T? AtMostOne<T>(string keyword)
+        where T : Statement => statements.OfType<T>().ToList() switch
+        {
+            [] => null,
+            [var only] => only,
+            var many => throw many[1].At.Error($"the model already has a '{keyword}' line, at {many[0].At}. Keep one."),
+        };
+
+    private RestPhase Rest(SteadyStartStatement steady, Expansion running, Bindings bindings)
+    {
+        Evaluator evaluator = running.Evaluator;
+        var resting = new Dictionary<string, Expr>();
+        foreach (ValueDeclaration setting in steady.Resting)
+        {
+            resting[setting.Name] = evaluator.Resolve(setting.Name, setting.At, evaluator.Global).Value is not null && declarations.ContainsKey(setting.Name)
+                ? evaluator.Value(setting.Value, evaluator.Global)
+                : throw setting.At.Error($"only a parameter or a definition can have another value at rest, and '{setting.Name}' is neither.");
+        }
+
+        IReadOnlyList<StateVariable> states = new Expansion(declarations, statements, bindings.With(resting)).States;
+        if (!states.Select(state => state.Name).SequenceEqual(running.States.Select(state => state.Name)))
+        {
+            throw steady.At.Error("the resting values change the length of a family. Leave lengths as they are.");
+        }
+
+        return states.FirstOrDefault(state => state.Rate.DependsOn(Dependence.Time)) is { } timed
+            ? throw steady.At.Error($"at rest, the rate of '{timed.Name}' still depends on t. Give each definition that uses t its resting value: start steady with name = value, ...")
+            : new([.. states.Select(state => state.Rate)], [.. states.Select(state => Expr.State(state.Name))]);
+    }
+
+    private sealed class Built(OdeModel equations, Evaluator evaluator, IReadOnlyList<string> names) : IBuiltModel
+    {
+        public OdeModel Equations => equations;
+
+        public IEnumerable<string> Names => equations.Outputs.Select(output => output.Name).Union(names);
+
+        public Expr? Find(string name) =>
+            equations.States.Any(state => state.Name == name) ? Expr.State(name)
+            : name == "t" || names.Contains(name) ? evaluator.Resolve(name, default, evaluator.Global).Value
+            : null;
+    }
+}

@@ -1,0 +1,246 @@
+namespace CD8Cluster.Models.Language;
+
+/// <summary>Reads the statements of one model file. Blocks are marked by indentation.</summary>
+internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tokens)
+{
+    private static readonly string[] Keywords = ["include", "species", "lineage", "function", "process", "output", "start", "resolution", "for"];
+
+    public static List<Statement> ParseFile(string text, string file)
+    {
+        var parser = new StatementParser(Lexer.Read(text, new(file)));
+        var statements = new List<Statement>();
+        while (parser.Current.Kind != TokenKind.EndOfFile)
+        {
+            statements.AddRange(parser.Statement());
+        }
+
+        return statements;
+    }
+
+    private List<Statement> Statement()
+    {
+        SourceLocation at = Current.At;
+
+        // A keyword is an ordinary name when an operator follows it.
+        bool keyword = Current.Kind == TokenKind.Name && Keywords.Contains(Current.Text)
+            && (Peek(1).Kind is TokenKind.Name or TokenKind.Text or TokenKind.Number || (Sees("resolution") && Sees("(", 1)));
+        List<Statement> statements = (keyword ? Next().Text : "") switch
+        {
+            "include" => [new IncludeStatement(at, Current.Kind == TokenKind.Text ? Next().Text : throw Unexpected("a file name in double quotes"))],
+            "species" => [.. CommaSeparated(Species).SelectMany(declared => declared)],
+            "lineage" => [Lineage()],
+            "function" => [Function()],
+            "process" => [Process(at)],
+            "output" => [.. CommaSeparated(Output).SelectMany(declared => declared)],
+            "start" => [SteadyStart(at)],
+            "resolution" => [new ResolutionStatement(at, Expression())],
+            "for" => [For(at)],
+            _ => LineHas("->") ? [Reaction()] : Named(),
+        };
+        if (statements[0] is not (ForStatement or ProcessDeclaration))
+        {
+            EndLine();
+        }
+
+        return statements;
+    }
+
+    private bool LineHas(string symbol)
+    {
+        int ahead = 0;
+        while (Peek(ahead).Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile) && !Sees(symbol, ahead))
+        {
+            ahead++;
+        }
+
+        return Sees(symbol, ahead);
+    }
+
+    private List<Statement> Named()
+    {
+        if (Current.Kind == TokenKind.Name && Sees("(", 1) && !LineHas("="))
+        {
+            return Expression() is CallSyntax call ? [new ProcessCallStatement(call.At, call)] : throw Unexpected("a statement");
+        }
+
+        if (Sees(",", 1) || Sees("~", 1))
+        {
+            List<Token> names = CommaSeparated(() => ExpectName("a parameter's name"));
+            Expect("~", "and a prior after the names");
+            Syntax prior = Expression();
+            return [.. names.Select(token => new PriorDeclaration(token.At, token.Text, prior))];
+        }
+
+        NameSyntax name = IndexedName("a statement");
+        if (Take("'"))
+        {
+            Expect("=", "after the derivative");
+            return [new DerivativeStatement(name.At, name, Expression())];
+        }
+
+        if (Take("("))
+        {
+            if (Current is not { Kind: TokenKind.Number, Text: "0" })
+            {
+                throw name.At.Error($"write a starting value as {name.Name}(0) = ..., or a function as function {name.Name}(...) = ...");
+            }
+
+            Next();
+            Expect(")", "after the 0");
+            Expect("=", "before the starting value");
+            return [new StartValueStatement(name.At, name, Expression())];
+        }
+
+        if (name.Index is null && Take("="))
+        {
+            return [new ValueDeclaration(name.At, name.Name, Expression())];
+        }
+
+        throw Suggestions.Nearest(name.Name, Keywords) is { } nearest && nearest != name.Name
+            ? name.At.Error($"'{name.Name}' does not begin a statement. Did you mean '{nearest}'?")
+            : Unexpected($"{(name.Index is null ? "= (a definition), ~ (a prior), " : "")}' (a derivative), (0) (a starting value) or -> (a reaction) after '{name.Name}'");
+    }
+
+    private SpeciesDeclaration SpeciesName()
+    {
+        Token name = ExpectName("a species");
+        RangeSyntax? range = null;
+        if (Take("["))
+        {
+            range = Range();
+            Expect("]", "after the range");
+        }
+
+        return new(name.At, name.Text, range);
+    }
+
+    private List<Statement> Species()
+    {
+        SpeciesDeclaration species = SpeciesName();
+        if (!Take("="))
+        {
+            return [species];
+        }
+
+        // The index's name cannot be typed, so it hides none of the user's.
+        const string member = "#member";
+        SourceLocation at = species.At;
+        var start = new StartValueStatement(at, new(at, species.Name, species.Range is null ? null : new NameSyntax(at, member)), Expression());
+        return [species, species.Range is { } range ? new ForStatement(at, member, range, [start]) : start];
+    }
+
+    private LineageDeclaration Lineage()
+    {
+        Token name = ExpectName("a name for the lineage");
+        Expect("=", "after the lineage's name");
+        return new(name.At, name.Text, CommaSeparated(LineagePart));
+    }
+
+    private LineagePart LineagePart()
+    {
+        Token name = ExpectName("a species");
+        Syntax? first = Take("[") ? Expression() : null;
+        RangeSyntax? range = first is not null && Take("..") ? new(first, Expression()) : null;
+        if (first is not null)
+        {
+            Expect("]", "after the index or range");
+        }
+
+        return new(new(name.At, name.Text, range is null ? first : null), range);
+    }
+
+    private List<Statement> Output()
+    {
+        Token name = ExpectName("a name for the output");
+        var output = new OutputStatement(name.At, name.Text);
+        return Take("=") ? [output, new ValueDeclaration(name.At, name.Text, Expression())] : [output];
+    }
+
+    private (Token Name, List<string> Parameters) Signature()
+    {
+        Token name = ExpectName("a name");
+        Expect("(", "before the arguments");
+        List<string> parameters = Sees(")") ? [] : CommaSeparated(() => ExpectName("an argument's name").Text);
+        Expect(")", "after the arguments");
+        return parameters.Distinct().Count() == parameters.Count
+            ? (name, parameters)
+            : throw name.At.Error($"two arguments of '{name.Text}' have the same name. Rename one.");
+    }
+
+    private FunctionDeclaration Function()
+    {
+        (Token name, List<string> parameters) = Signature();
+        Expect("=", "before the function's value");
+        return new(name.At, name.Text, parameters, Expression());
+    }
+
+    private ProcessDeclaration Process(SourceLocation at)
+    {
+        (Token name, List<string> parameters) = Signature();
+        return new(name.At, name.Text, parameters, Block(at));
+    }
+
+    private SteadyStartStatement SteadyStart(SourceLocation at)
+    {
+        Expect("steady", "after 'start'");
+        return new(at, !Take("with") ? [] : CommaSeparated(() =>
+        {
+            Token name = ExpectName("a name that has another value at rest");
+            Expect("=", "before the resting value");
+            return new ValueDeclaration(name.At, name.Text, Expression());
+        }));
+    }
+
+    private ForStatement For(SourceLocation at)
+    {
+        string variable = ExpectName("a name for the index").Text;
+        Expect("in", "after the index");
+        return new(at, variable, Range(), Block(at));
+    }
+
+    private List<Statement> Block(SourceLocation header)
+    {
+        Expect(":", "to open the block");
+        EndLine();
+        var body = new List<Statement>();
+        int column = Current.At.Column;
+        while (Current.Kind != TokenKind.EndOfFile && Current.At.Column > header.Column)
+        {
+            if (Current.At.Column != column)
+            {
+                throw Current.At.Error("this line is indented differently from the rest of its block. Line them up, with spaces or tabs but not both.");
+            }
+
+            body.AddRange(Nested(Statement));
+        }
+
+        if (body.Find(statement => statement is not (ReactionStatement or DerivativeStatement or StartValueStatement or ForStatement or ProcessCallStatement)) is { } misplaced)
+        {
+            throw misplaced.At.Error("a block holds only reactions, derivatives, starting values, loops and processes. Move this line out of it.");
+        }
+
+        return body.Count > 0 ? body : throw header.Error("this block is empty. Indent the lines that belong to it.");
+    }
+
+    private ReactionStatement Reaction()
+    {
+        SourceLocation at = Current.At;
+        List<ReactionTerm> terms = Side("->", -1);
+        Expect("->", "between reactants and products");
+        terms.AddRange(Side(";", 1));
+        Expect(";", "and the rate after the reaction");
+        return terms.Count > 0 ? new(at, terms, Expression()) : throw at.Error("this reaction has no species. Name one on either side of ->.");
+    }
+
+    private List<ReactionTerm> Side(string end, int sign)
+    {
+        var terms = new List<ReactionTerm>();
+        while (!Sees(end) && (terms.Count == 0 || Take("+")))
+        {
+            double count = Current.Kind == TokenKind.Number ? Number() : 1;
+            terms.Add(new(sign * count, IndexedName($"a species or '{end}'")));
+        }
+
+        return terms;
+    }
+}

@@ -1,0 +1,27 @@
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Models;
+
+/// <summary>
+/// A model written out flat, ready to compile. Its expressions name only states, time, and the free
+/// parameters of the <see cref="Bindings"/> it was built with. Time starts at 0.
+/// </summary>
+internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyList<ModelOutput> Outputs)
+{
+    /// <summary>Steady states to reach in turn, from the initial values, before time starts.</summary>
+    public IReadOnlyList<RestPhase> Rests { get; init; } = [];
+
+    /// <summary>The amount below which error control is absolute; null leaves it to the solver.</summary>
+    public Expr? Resolution { get; init; }
+}
+
+/// <summary>One unknown. <paramref name="Initial"/> depends on parameters alone.</summary>
+internal sealed record StateVariable(string Name, Expr Initial, Expr Rate);
+
+internal sealed record ModelOutput(string Name, Expr Value);
+
+/// <summary>
+/// Follows <paramref name="Rates"/> until nothing changes, then gives each state its <paramref name="Restart"/>
+/// value, which may use the states just reached. Both lists are in the order of the model's states.
+/// </summary>
+internal sealed record RestPhase(IReadOnlyList<Expr> Rates, IReadOnlyList<Expr> Restart);

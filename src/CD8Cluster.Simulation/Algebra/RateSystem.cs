@@ -1,0 +1,63 @@
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Simulation.Algebra;
+
+/// <summary>Differential equations in the form that the steppers compile: switches found and terms collected.</summary>
+internal sealed class RateSystem
+{
+    public RateSystem(IReadOnlyList<string> states, IEnumerable<Expr> rates)
+    {
+        var switches = new TimeSwitches();
+        var collector = new TermCollector();
+        States = states.Index().ToDictionary(state => state.Item, state => state.Index);
+        Rates = [.. rates.Select(rate => collector.Collect(switches.Freeze(rate)))];
+        SwitchTimes = [.. switches.Times];
+
+        var byTime = new Differentiator(Dependence.Time, node => node.Op == Op.Time ? 0 : null);
+        TimeSlopes = [.. Rates.Select(rate => byTime.Gradient(rate) is [var only] ? Tidy(only.Slope) : Expr.Zero)];
+
+        List<Expr> rows = [.. Rates];
+        var byState = new Differentiator(Dependence.State, node => node.Op == Op.State ? States[node.Name] : IsTotal(node) ? Append(node) : null);
+        var jacobian = new List<(int, Expr)[]>();
+        for (int row = 0; row < rows.Count; row++)
+        {
+            jacobian.Add([.. byState.Gradient(rows[row]).Select(entry => (entry.Unknown, Tidy(entry.Slope)))]);
+        }
+
+        Jacobian = jacobian;
+
+        int Append(Expr total)
+        {
+            rows.Add(total);
+            return rows.Count - 1;
+        }
+
+        // The slope of sqrt(x) at 0 is infinite, though the solution is not. Zero there costs only a shorter step.
+        Expr Tidy(Expr slope)
+        {
+            slope = collector.Collect(slope);
+            return IsPolynomial(slope) ? slope : Expr.Select(Expr.Less(Expr.Call(Op.Abs, slope), double.PositiveInfinity), slope, 0);
+        }
+    }
+
+    public IReadOnlyDictionary<string, int> States { get; }
+
+    public IReadOnlyList<Expr> Rates { get; }
+
+    public IReadOnlyList<Expr> SwitchTimes { get; }
+
+    public IReadOnlyList<Expr> TimeSlopes { get; }
+
+    /// <summary>
+    /// A row for each state, then one for each long sum inside the rates. Treating such a total as an unknown keeps
+    /// the matrix sparse where every member of a family depends on all the others.
+    /// </summary>
+    public IReadOnlyList<(int Column, Expr Slope)[]> Jacobian { get; }
+
+    /// <summary>Whether the rates change with time other than by switching.</summary>
+    public bool IsForced => Rates.Any(rate => rate.DependsOn(Dependence.Time));
+
+    private static bool IsTotal(Expr node) => node.Op == Op.Sum && node.Args.Count(term => term.DependsOn(Dependence.State)) > TermCollector.LongestExpandedSum;
+
+    private static bool IsPolynomial(Expr slope) => !slope.IsMoving || slope.Nodes().All(node => !node.IsMoving || node.Op is Op.State or Op.Time or Op.Sum or Op.Multiply);
+}

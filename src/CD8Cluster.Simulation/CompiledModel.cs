@@ -1,0 +1,47 @@
+using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
+using CD8Cluster.Simulation.Stepping;
+
+namespace CD8Cluster.Simulation;
+
+/// <summary>A model's machine code. Threads share one, and each solves through a <see cref="BatchSolver"/> of its own.</summary>
+internal sealed class CompiledModel
+{
+    private readonly Lazy<Stepper> nonStiff, stiff;
+    private readonly Lazy<StartProgram> start;
+
+    /// <summary><paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.</summary>
+    public CompiledModel(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options)
+    {
+        (ParameterCount, StateCount, OutputCount, Options) = (parameters.Count, model.States.Count, model.Outputs.Count, options);
+        Dictionary<string, int> numbered = parameters.Index().ToDictionary(parameter => parameter.Item, parameter => parameter.Index);
+        Expr[] outputs = [.. model.Outputs.Select(output => output.Value)];
+        var system = new RateSystem([.. model.States.Select(state => state.Name)], model.States.Select(state => state.Rate));
+        int[] order = Order(system);
+
+        // Compiled on first use: a coordinator that only checks a model, or a model that is never stiff, pays nothing.
+        nonStiff = new(() => CashKarp.Compile(new(system, numbered, outputs, options.Width)));
+        stiff = new(() => Rodas.Compile(new(system, numbered, outputs, options.Width), order));
+        start = new(() => new(model, numbered, options));
+    }
+
+    public int ParameterCount { get; }
+
+    public int StateCount { get; }
+
+    public int OutputCount { get; }
+
+    public SolverOptions Options { get; }
+
+    public Stepper NonStiff => nonStiff.Value;
+
+    public Stepper Stiff => stiff.Value;
+
+    public StartProgram Start => start.Value;
+
+    public static int[] Order(RateSystem system) => EliminationOrder.Find([.. system.Jacobian.Select(row => row.Select(entry => entry.Column))])
+        ?? throw new BadInputException(
+            $"The model's {system.Rates.Count} species are too densely coupled: a stiff step would take over {EliminationOrder.MostOperations} operations, which is the limit. "
+            + "Use fewer species, or couple them through a shared total.");
+}

@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+
+namespace CD8Cluster.Simulation.Kernels;
+
+internal unsafe delegate void KernelMethod(double* frame, double* input, double* output);
+
+/// <summary>Compiled code: one method, or several in order where it was too long for one.</summary>
+internal sealed record Kernel(KernelMethod[] Methods)
+{
+    public IEnumerable<KernelCall> On(Slot input = default, Slot output = default) => Methods.Select(method => new KernelCall(method, input.Index, output.Index));
+}
+
+internal readonly record struct KernelCall(KernelMethod Method, int Input, int Output);
+
+/// <summary>One thread's memory for a set of kernels, aligned to cache lines.</summary>
+internal sealed unsafe class Frame
+{
+    private const int LineBytes = 64;
+
+    private readonly double[] pinned;
+    private readonly double* start;
+
+    public Frame(FrameLayout layout)
+    {
+        LaneCount = (int)layout.Width;
+
+        // Spare lines at both ends keep two threads' frames from sharing one.
+        pinned = GC.AllocateArray<double>((layout.Slots * LaneCount) + (4 * LineBytes / sizeof(double)), pinned: true);
+        start = (double*)(((nuint)Unsafe.AsPointer(ref pinned[0]) + (2 * LineBytes)) & ~(nuint)(LineBytes - 1));
+    }
+
+    public int LaneCount { get; }
+
+    public ref double this[Slot slot, int lane] => ref start[(slot.Index * LaneCount) + lane];
+
+    public uint LaneBits(Slot slot) => *(uint*)(start + (slot.Index * LaneCount));
+
+    /// <summary>All lanes of <paramref name="count"/> consecutive slots.</summary>
+    public Span<double> Vectors(Slot slot, int count = 1) => new(start + (slot.Index * LaneCount), count * LaneCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void WriteLane(Slot first, int lane, ReadOnlySpan<double> values)
+    {
+        double* to = start + (first.Index * LaneCount) + lane;
+        int stride = LaneCount;
+        foreach (double value in values)
+        {
+            *to = value;
+            to += stride;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ReadLane(Slot first, int lane, Span<double> values)
+    {
+        double* from = start + (first.Index * LaneCount) + lane;
+        int stride = LaneCount;
+        foreach (ref double value in values)
+        {
+            value = *from;
+            from += stride;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(KernelCall[] calls)
+    {
+        foreach (KernelCall call in calls)
+        {
+            call.Method(start, start + (call.Input * LaneCount), start + (call.Output * LaneCount));
+        }
+
+        GC.KeepAlive(pinned);
+    }
+}

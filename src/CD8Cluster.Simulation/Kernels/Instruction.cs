@@ -1,0 +1,71 @@
+namespace CD8Cluster.Simulation.Kernels;
+
+/// <summary>What a slot's index counts from: the frame, one of a kernel's two array arguments, or the loop's position in the frame.</summary>
+internal enum Origin
+{
+    Frame,
+    Input,
+    Output,
+    Cursor,
+}
+
+/// <summary>One vector in memory.</summary>
+internal readonly record struct Slot(Origin Origin, int Index)
+{
+    /// <summary>Inside a loop, the current element of the frame array that starts at this slot.</summary>
+    public Slot Current => this with { Origin = Origin.Cursor };
+
+    public static Slot operator +(Slot slot, int offset) => slot with { Index = slot.Index + offset };
+}
+
+/// <summary>From <see cref="Add"/> on, each is the name of a method of the .NET vector classes.</summary>
+internal enum VectorOp
+{
+    Constant,
+    Load,
+    Store,
+    StoreLaneBits,
+    Variable,
+    Assign,
+    LoopStart,
+    LoopEnd,
+    CallEachLane,
+    ShiftIntoExponent,
+    ShiftOutExponent,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    FusedMultiplyAdd,
+    Sqrt,
+    Abs,
+    Floor,
+    Ceiling,
+    LessThan,
+    LessThanOrEqual,
+    Equals,
+    ConditionalSelect,
+    BitwiseAnd,
+    BitwiseOr,
+}
+
+/// <summary>A, B and C are earlier instructions, or -1. Data is a constant's bits, a count, a function or a slot's version.</summary>
+internal readonly record struct Instruction(VectorOp Op, int A = -1, int B = -1, int C = -1, Slot Slot = default, long Data = 0)
+{
+    /// <summary>Constants and loads take no register: they are repeated at each use.</summary>
+    public bool IsLeaf => Op is VectorOp.Constant or VectorOp.Load;
+}
+
+/// <summary>Hands out the slots of a frame, the block of memory that a set of kernels shares.</summary>
+internal sealed class FrameLayout(VectorWidth width)
+{
+    public VectorWidth Width => width;
+
+    public int Slots { get; private set; }
+
+    public Slot Allocate(int count = 1)
+    {
+        Slots += count;
+        return new(Origin.Frame, Slots - count);
+    }
+}

@@ -1,0 +1,81 @@
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Simulation.Kernels;
+
+/// <summary>
+/// Writes expressions as vector instructions. <paramref name="stored"/> gives the slot of any node that is in memory
+/// already, as every leaf must be. <paramref name="everyStep"/> trades the last bits of exp, log and pow for speed.
+/// </summary>
+internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, bool everyStep)
+{
+    private const int LargestWholePower = 32;
+
+    private readonly Dictionary<Expr, Lanes> done = [];
+
+    public Lanes Value(Expr node) => done.TryGetValue(node, out Lanes known) ? known : done[node] = Compute(node);
+
+    /// <summary>The value plus <paramref name="addend"/>, in one rounding where it is a product.</summary>
+    public Lanes Plus(Expr node, Lanes addend) => node switch
+    {
+        { IsZero: true } => addend,
+        _ when done.ContainsKey(node) || (!node.IsConstant && stored(node) is not null) => addend + Value(node),
+        { Op: Op.Sum } => node.Args.Aggregate(addend, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
+        { Op: Op.Multiply, Args: [{ IsConstant: true, Value: -1 }, var negated] } => addend - Value(negated),
+        { Op: Op.Multiply } => Value(node.Args[1]).MultiplyAdd(Value(node.Args[0]), addend),
+        _ => addend + Value(node),
+    };
+
+    private Lanes Compute(Expr node)
+    {
+        if (node.IsConstant)
+        {
+            return code.Constant(node.Value);
+        }
+
+        if (stored(node) is { } slot)
+        {
+            return code.Load(slot);
+        }
+
+        if (node.Op == Op.Select)
+        {
+            return Comparison(node.Args[0]) is { } mask
+                ? mask.Choose(Value(node.Args[1]), Value(node.Args[2]))
+                : Value(node.Args[0]).Is(code.Constant(0)).Choose(Value(node.Args[2]), Value(node.Args[1]));
+        }
+
+        Lanes x = Value(node.Args[0]);
+        return node.Op switch
+        {
+            Op.Sum => node.Args.Skip(1).Aggregate(x, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
+            Op.Multiply => x * Value(node.Args[1]),
+            Op.Divide => x / Value(node.Args[1]),
+            Op.Less or Op.LessOrEqual or Op.Equal => Comparison(node)!.Value & code.Constant(1),
+            Op.Abs => x.Abs(),
+            Op.Sqrt => x.Sqrt(),
+            Op.Floor => x.Apply(VectorOp.Floor),
+            Op.Ceiling => x.Apply(VectorOp.Ceiling),
+            Op.Power => Power(x, node.Args[1]),
+            Op.Exp when everyStep => VectorMath.Exp(x),
+            Op.Log when everyStep => VectorMath.Log(x),
+            Op.Log10 when everyStep => 1 / Math.Log(10) * VectorMath.Log(x),
+            _ => code.CallEachLane(node.Op, x, x),
+        };
+    }
+
+    private Lanes Power(Lanes x, Expr exponent) => exponent switch
+    {
+        { IsConstant: true, Value: 0.5 } => x.Sqrt(),
+        { IsConstant: true, Value: >= -LargestWholePower and <= LargestWholePower and var whole } when double.IsInteger(whole) => VectorMath.WholePower(x, (int)whole),
+        _ => everyStep ? VectorMath.Power(x, Value(exponent)) : code.CallEachLane(Op.Power, x, Value(exponent)),
+    };
+
+    private Lanes? Comparison(Expr node) => node.Op switch
+    {
+        not (Op.Less or Op.LessOrEqual or Op.Equal) => null,
+        _ when stored(node) is not null => null,
+        Op.Less => Value(node.Args[0]).Below(Value(node.Args[1])),
+        Op.LessOrEqual => Value(node.Args[0]).AtMost(Value(node.Args[1])),
+        _ => Value(node.Args[0]).Is(Value(node.Args[1])),
+    };
+}

@@ -1,0 +1,76 @@
+namespace CD8Cluster.Simulation.Kernels;
+
+/// <summary>
+/// Exponentials, logarithms and powers from basic operations, good to a few units in the last place. The runtime's
+/// vector versions switch algorithm when any lane is extreme, which would let one draw change its neighbours' bits.
+/// </summary>
+internal static class VectorMath
+{
+    private const double Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
+    private const double TwoTo52 = 4503599627370496, ExponentBias = 1023;
+
+    public static Lanes Exp(Lanes x)
+    {
+        KernelBuilder code = x.Builder;
+        Lanes low = code.Constant(-746), high = code.Constant(710);
+        x = x.Below(low).Choose(low, high.Below(x).Choose(high, x));
+        Lanes twos = x.MultiplyAdd(code.Constant(1 / Math.Log(2)), code.Constant(0.5)).Apply(VectorOp.Floor);
+        Lanes rest = twos.MultiplyAdd(code.Constant(-Ln2Low), twos.MultiplyAdd(code.Constant(-Ln2High), x));
+        Lanes series = Polynomial(rest, 14, power => 1 / Enumerable.Range(1, power).Aggregate(1.0, (product, factor) => product * factor));
+
+        // Scaling in two halves reaches subnormal results and infinity.
+        Lanes half = (0.5 * twos).Apply(VectorOp.Floor);
+        return series * PowerOfTwo(half) * PowerOfTwo(twos - half);
+    }
+
+    public static Lanes Log(Lanes x)
+    {
+        KernelBuilder code = x.Builder;
+        Lanes zero = code.Constant(0), one = code.Constant(1), infinity = code.Constant(double.PositiveInfinity);
+        Lanes tiny = x.Below(code.Constant(1e-300));
+        Lanes normal = tiny.Choose(TwoTo52 * x, x);
+        Lanes mantissa = (normal & code.Constant(BitConverter.Int64BitsToDouble((1L << 52) - 1))) | one;
+        Lanes upper = code.Constant(Math.Sqrt(2)).Below(mantissa);
+        Lanes twos = (normal.Apply(VectorOp.ShiftOutExponent) | code.Constant(TwoTo52)) + -(TwoTo52 + ExponentBias) + (upper & one) - (tiny & code.Constant(52));
+        mantissa = upper.Choose(0.5 * mantissa, mantissa);
+
+        Lanes ratio = (mantissa - one) / (mantissa + one);
+        Lanes series = ratio * Polynomial(ratio * ratio, 11, power => 2.0 / ((2 * power) + 1));
+        Lanes log = twos.MultiplyAdd(code.Constant(Ln2High), twos.MultiplyAdd(code.Constant(Ln2Low), series));
+        return zero.Below(x).Choose(x.Is(infinity).Choose(infinity, log), x.Is(zero).Choose(code.Constant(double.NegativeInfinity), code.Constant(double.NaN)));
+    }
+
+    public static Lanes Power(Lanes x, Lanes exponent)
+    {
+        KernelBuilder code = x.Builder;
+        Lanes zero = code.Constant(0), size = Exp(exponent * Log(x.Abs()));
+        Lanes ofNegative = IsWhole(exponent).Choose(IsWhole(0.5 * exponent).Choose(size, zero - size), code.Constant(double.NaN));
+        return exponent.Is(zero).Choose(code.Constant(1), x.Below(zero).Choose(ofNegative, size));
+
+        static Lanes IsWhole(Lanes value) => value.Is(value.Apply(VectorOp.Floor));
+    }
+
+    public static Lanes WholePower(Lanes x, int exponent)
+    {
+        if (exponent <= 1)
+        {
+            return exponent == 1 ? x : 1 / WholePower(x, -exponent);
+        }
+
+        Lanes root = WholePower(x, exponent / 2);
+        return exponent % 2 == 0 ? root * root : root * root * x;
+    }
+
+    private static Lanes PowerOfTwo(Lanes whole) => (whole + (TwoTo52 + ExponentBias)).Apply(VectorOp.ShiftIntoExponent);
+
+    private static Lanes Polynomial(Lanes x, int terms, Func<int, double> coefficient)
+    {
+        Lanes sum = x.Builder.Constant(coefficient(terms - 1));
+        for (int power = terms - 2; power >= 0; power--)
+        {
+            sum = sum.MultiplyAdd(x, x.Builder.Constant(coefficient(power)));
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,19 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace CD8Cluster.Simulation.Kernels;
+
+/// <summary>The value is the number of lanes. A width that the processor lacks is emulated, with the same bits.</summary>
+internal enum VectorWidth
+{
+    Bits128 = 2,
+    Bits256 = 4,
+    Bits512 = 8,
+}
+
+internal static class Processor
+{
+    // The runtime calls 512 bits unaccelerated on processors that lower their clock for it; here it still wins.
+    public static VectorWidth Widest =>
+        Avx512F.IsSupported ? VectorWidth.Bits512 : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+}

@@ -1,0 +1,46 @@
+namespace CD8Cluster.Simulation;
+
+/// <summary>How a draw ended. The numbers are stored in run folders.</summary>
+internal enum SolveStatus : byte
+{
+    Solved = 0,
+
+    /// <summary>The observer had seen enough. This is not a failure.</summary>
+    Dropped = 1,
+    BlowUp = 2,
+    NotANumber = 3,
+    StepTooSmall = 4,
+    StepBudget = 5,
+    NoSteadyState = 6,
+
+    /// <summary>The equations were solved, but an output has no value that its use allows.</summary>
+    InvalidOutput = 7,
+}
+
+internal static class SolveStatuses
+{
+    public static bool IsFailure(this SolveStatus status) => status > SolveStatus.Dropped;
+
+    /// <summary>The name in JSON and in messages.</summary>
+    public static string Key(this SolveStatus status) => status switch
+    {
+        SolveStatus.Solved => "solved",
+        SolveStatus.Dropped => "dropped",
+        SolveStatus.BlowUp => "blow_up",
+        SolveStatus.NotANumber => "not_a_number",
+        SolveStatus.StepTooSmall => "step_too_small",
+        SolveStatus.StepBudget => "step_budget",
+        SolveStatus.NoSteadyState => "no_steady_state",
+        _ => "invalid_output",
+    };
+
+    public static string Remedy(this SolveStatus status) => status switch
+    {
+        SolveStatus.BlowUp => "a species grew without bound; narrow the priors if that is not meant",
+        SolveStatus.NotANumber => "a rate or starting value had no value, as in 0/0 or the root of a negative; check those expressions",
+        SolveStatus.StepTooSmall => "the solver could not pass a singularity; check for a rate that divides by a vanishing species",
+        SolveStatus.StepBudget => "the solver ran out of steps; raise solver.max_steps",
+        SolveStatus.NoSteadyState => "the resting system did not settle; check that it has a stable steady state",
+        _ => "an observed output or its noise was NaN, infinite or outside what the noise allows; check the output and the noise",
+    };
+}

@@ -1,0 +1,37 @@
+namespace CD8Cluster.Simulation;
+
+/// <summary>Solves draws to the last time and keeps every output.</summary>
+internal sealed class TrajectorySolver(CompiledModel model, IReadOnlyList<double> times) : IOutputObserver
+{
+    private readonly BatchSolver solver = new(model, times);
+    private readonly int timeCount = times.Count;
+    private double[] values = [];
+    private SolveStatus[] statuses = [];
+
+    public (long Resting, long NonStiff, long Stiff) Steps => solver.Steps;
+
+    /// <summary>Replaces the results held. <paramref name="parameters"/> holds one draw after another.</summary>
+    public void Solve(ReadOnlySpan<double> parameters, int count)
+    {
+        if (statuses.Length < count)
+        {
+            (values, statuses) = (new double[checked(count * timeCount * model.OutputCount)], new SolveStatus[count]);
+        }
+
+        values.AsSpan(0, count * timeCount * model.OutputCount).Fill(double.NaN);
+        solver.Solve(parameters, statuses.AsSpan(0, count), this);
+    }
+
+    public SolveStatus Status(int draw) => statuses[draw];
+
+    /// <summary>NaN at the times that a failed draw did not reach.</summary>
+    public ReadOnlySpan<double> Outputs(int draw, int timeIndex) => At(draw, timeIndex);
+
+    SolveStatus IOutputObserver.Observe(int draw, int timeIndex, ReadOnlySpan<double> outputs)
+    {
+        outputs.CopyTo(At(draw, timeIndex));
+        return SolveStatus.Solved;
+    }
+
+    private Span<double> At(int draw, int timeIndex) => values.AsSpan(((draw * timeCount) + timeIndex) * model.OutputCount, model.OutputCount);
+}
