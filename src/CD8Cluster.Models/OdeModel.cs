@@ -16,7 +16,11 @@ internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyLi
 }
 
 /// <summary>One unknown. <paramref name="Initial"/> depends on parameters alone.</summary>
-internal sealed record StateVariable(string Name, Expr Initial, Expr Rate);
+internal sealed record StateVariable(string Name, Expr Initial, Expr Rate)
+{
+    /// <summary>A test of the parameters. Where it fails, the state and its rate are always zero.</summary>
+    public Expr Exists { get; init; } = Expr.One;
+}
 
 internal sealed record ModelOutput(string Name, Expr Value);
 

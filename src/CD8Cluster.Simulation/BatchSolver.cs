@@ -20,8 +20,11 @@ internal sealed class BatchSolver
     // A step this many times the fastest decay time is held back by stability, not by accuracy.
     private const double StabilityLimited = 1.5;
 
+    // The longest stable explicit step, in decay times.
+    private const double StabilityLimit = 3.7;
+
     // Explicit steps that cost as much as finishing a typical draw implicitly.
-    private const double StepsWorthSwitching = 60;
+    private const double StepsWorthSwitching = 150;
 
     private const double FirstStepShare = 1e-3;
 
@@ -32,8 +35,9 @@ internal sealed class BatchSolver
     private readonly double[] times, states, outputs;
     private readonly int laneCount;
     private readonly Starter starter;
+    private readonly DrawOrder order;
     private readonly Integrator nonStiff;
-    private readonly int[] laneDraw, laneTimeIndex;
+    private readonly int[] laneDraw, laneTimeIndex, startDraws;
     private readonly List<(int Draw, int TimeIndex, Progress Progress)> setAside = [];
     private Integrator? stiff;
     private double[] setAsideStates = [];
@@ -49,8 +53,8 @@ internal sealed class BatchSolver
 
         (this.model, this.times, laneCount) = (model, [.. times], (int)model.Options.Width);
         (states, outputs) = (new double[model.StateCount], new double[model.OutputCount]);
-        (laneDraw, laneTimeIndex) = (new int[laneCount], new int[laneCount]);
-        starter = new(model);
+        (laneDraw, laneTimeIndex, startDraws) = (new int[laneCount], new int[laneCount], new int[laneCount]);
+        (starter, order) = (new(model), new(model.LengthParameters, model.ParameterCount));
         nonStiff = NewIntegrator(model.NonStiff);
     }
 
@@ -62,6 +66,7 @@ internal sealed class BatchSolver
     {
         (nextDraw, nextSetAside) = (0, 0);
         setAside.Clear();
+        order.Sort(parameters, statuses.Length);
         Run(nonStiff, parameters, statuses, observer);
         if (setAside.Count > 0)
         {
@@ -126,8 +131,7 @@ internal sealed class BatchSolver
     {
         SolveStatus? failure = integrator.Failure(lane, (double)model.Options.MaxSteps + times.Length);
         Progress progress = integrator.ProgressOf(lane);
-        if (failure is not null || integrator != nonStiff
-            || times[^1] - progress.Time < StepsWorthSwitching * progress.Step || progress.Step * integrator.FastestDecay(lane) < StabilityLimited)
+        if (failure is not null || integrator != nonStiff || !IsStiff(lane, progress))
         {
             return failure;
         }
@@ -145,6 +149,19 @@ internal sealed class BatchSolver
         return SolveStatus.StepBudget;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsStiff(int lane, in Progress progress)
+    {
+        double left = times[^1] - progress.Time;
+        if (left < StepsWorthSwitching * progress.Step)
+        {
+            return false;
+        }
+
+        double decay = nonStiff.FastestDecay(lane);
+        return progress.Step * decay > StabilityLimited && left * decay > StepsWorthSwitching * StabilityLimit;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Refill(Integrator integrator, int lane, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses)
     {
@@ -158,13 +175,19 @@ internal sealed class BatchSolver
 
         while (nextDraw < statuses.Length)
         {
-            int draw = nextDraw++;
-            if (draw % laneCount == 0)
+            int place = nextDraw++, draw = order[place], startLane = place & (laneCount - 1);
+            if (startLane == 0)
             {
-                starter.Prepare(parameters[(draw * width)..], Math.Min(laneCount, statuses.Length - draw));
+                Span<int> group = startDraws.AsSpan(0, Math.Min(laneCount, statuses.Length - place));
+                for (int i = 0; i < group.Length; i++)
+                {
+                    group[i] = order[place + i];
+                }
+
+                starter.Prepare(parameters, group);
             }
 
-            statuses[draw] = starter.Take(draw % laneCount, states, out double resolution);
+            statuses[draw] = starter.Take(startLane, states, out double resolution);
             if (statuses[draw] == SolveStatus.Solved)
             {
                 (laneDraw[lane], laneTimeIndex[lane]) = (draw, 0);

@@ -19,9 +19,10 @@ internal sealed class CompiledModel
         Expr[] outputs = [.. model.Outputs.Select(output => output.Value)];
         var system = new RateSystem([.. model.States.Select(state => state.Name)], model.States.Select(state => state.Rate));
         int[] order = Order(system);
+        LengthParameters = DrawOrder.LengthParameters(model, numbered);
 
         // Compiled on first use: a coordinator that only checks a model, or a model that is never stiff, pays nothing.
-        nonStiff = new(() => CashKarp.Compile(new(system, numbered, outputs, options.Width)));
+        nonStiff = new(() => CashKarp.Compile(new(system, numbered, outputs, options.Width), [.. model.States.Select(state => state.Exists)]));
         stiff = new(() => Rodas.Compile(new(system, numbered, outputs, options.Width), order));
         start = new(() => new(model, numbered, options));
     }
@@ -31,6 +32,8 @@ internal sealed class CompiledModel
     public int StateCount { get; }
 
     public int OutputCount { get; }
+
+    public IReadOnlyList<int> LengthParameters { get; }
 
     public SolverOptions Options { get; }
 

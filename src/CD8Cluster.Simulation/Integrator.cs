@@ -16,12 +16,14 @@ internal sealed class Integrator
     private readonly Stepper stepper;
     private readonly Frame frame;
     private readonly StepperSlots slots;
-    private bool phaseChanged;
+    private readonly bool[] present;
+    private bool phaseChanged, drawsChanged;
 
     public Integrator(Stepper stepper, double relativeTolerance, double longestStep)
     {
         (this.stepper, frame, slots) = (stepper, new(stepper.Layout), stepper.Slots);
-        frame.Vectors(slots.RelativeTolerance).Fill(relativeTolerance);
+        present = new bool[stepper.StateCount];
+        frame.Vectors(slots.ErrorWeight).Fill(4 / (relativeTolerance * relativeTolerance));
         frame.Vectors(slots.LongestStep).Fill(longestStep);
     }
 
@@ -45,7 +47,7 @@ internal sealed class Integrator
         frame[slots.ErrorMemory, lane] = 1;
         frame[slots.Target, lane] = target;
         Busy |= 1u << lane;
-        phaseChanged = true;
+        phaseChanged = drawsChanged = true;
     }
 
     public void Release(int lane)
@@ -122,7 +124,12 @@ internal sealed class Integrator
         if (phaseChanged)
         {
             frame.Run(stepper.BeginPhase);
-            phaseChanged = false;
+            if (drawsChanged)
+            {
+                stepper.Groups?.Refresh(frame, slots.Trial, present);
+            }
+
+            phaseChanged = drawsChanged = false;
         }
     }
 

@@ -4,7 +4,7 @@ namespace CD8Cluster.Simulation;
 
 internal sealed record SolverOptions
 {
-    public const double DefaultRelativeTolerance = 2e-4, TightestRelativeTolerance = 1e-13, LoosestRelativeTolerance = 0.1;
+    public const double DefaultRelativeTolerance = 1e-6, TightestRelativeTolerance = 1e-13, LoosestRelativeTolerance = 0.1;
 
     public double RelativeTolerance { get; init; } = DefaultRelativeTolerance;
 

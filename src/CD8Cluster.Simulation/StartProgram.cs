@@ -7,7 +7,7 @@ using CD8Cluster.Simulation.Stepping;
 namespace CD8Cluster.Simulation;
 
 /// <summary>A rest phase, compiled for just the states that can be other than zero in it.</summary>
-internal sealed record RestProgram(Stepper Stepper, int[] States, KernelCall[] Restart);
+internal sealed record RestProgram(Stepper Stepper, int[] States, KernelMethod[] Restart);
 
 /// <summary>The compiled code that takes parameters to the states at time 0.</summary>
 internal sealed class StartProgram
@@ -49,7 +49,7 @@ internal sealed class StartProgram
     /// <summary>Zero where neither the model nor the options give one.</summary>
     public Slot Resolution { get; }
 
-    public KernelCall[] Initial { get; }
+    public KernelMethod[] Initial { get; }
 
     public IReadOnlyList<RestProgram> Rests { get; }
 
@@ -83,7 +83,7 @@ internal sealed class StartProgram
     }
 
     // All values are worked out before any is stored, since one may read a state that another replaces.
-    private KernelCall[] Assign((Slot Slot, Expr Value)[] assignments)
+    private KernelMethod[] Assign((Slot Slot, Expr Value)[] assignments)
     {
         var code = new KernelBuilder(Layout);
         var lowering = new Lowering(code, Leaf, everyStep: false);
@@ -93,7 +93,7 @@ internal sealed class StartProgram
             code.Store(slot, value);
         }
 
-        return [.. code.Compile().On()];
+        return code.Compile().Entries;
     }
 
     private Slot? Leaf(Expr node) => node.Op switch

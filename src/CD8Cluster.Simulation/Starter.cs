@@ -34,20 +34,20 @@ internal sealed class Starter
 
     public long Steps => integrators.Sum(integrator => integrator.Steps);
 
-    /// <summary><paramref name="parameters"/> holds <paramref name="count"/> draws, one after another.</summary>
+    /// <summary><paramref name="parameters"/> holds a whole batch, and <paramref name="draws"/> picks one of it for each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Prepare(ReadOnlySpan<double> parameters, int count)
+    public void Prepare(ReadOnlySpan<double> parameters, ReadOnlySpan<int> draws)
     {
-        for (int lane = 0; lane < count; lane++)
+        for (int lane = 0; lane < draws.Length; lane++)
         {
-            frame.WriteLane(program.Parameters, lane, parameters.Slice(lane * model.ParameterCount, model.ParameterCount));
+            frame.WriteLane(program.Parameters, lane, parameters.Slice(draws[lane] * model.ParameterCount, model.ParameterCount));
             statuses[lane] = SolveStatus.Solved;
         }
 
         frame.Run(program.Initial);
         for (int phase = 0; phase < integrators.Length; phase++)
         {
-            Settle(program.Rests[phase], integrators[phase], parameters, count);
+            Settle(program.Rests[phase], integrators[phase], parameters, draws);
             frame.Run(program.Rests[phase].Restart);
         }
     }
@@ -80,10 +80,10 @@ internal sealed class Starter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Settle(RestProgram rest, Integrator integrator, ReadOnlySpan<double> parameters, int count)
+    private void Settle(RestProgram rest, Integrator integrator, ReadOnlySpan<double> parameters, ReadOnlySpan<int> draws)
     {
         Span<double> states = scratch.AsSpan(0, rest.States.Length);
-        for (int lane = 0; lane < count; lane++)
+        for (int lane = 0; lane < draws.Length; lane++)
         {
             for (int i = 0; i < states.Length; i++)
             {
@@ -92,7 +92,7 @@ internal sealed class Starter
 
             if (statuses[lane] == SolveStatus.Solved)
             {
-                integrator.Load(lane, parameters.Slice(lane * model.ParameterCount, model.ParameterCount), states, new(0, 0, FirstStep, 0, ResolutionOf(lane, states)), FirstCheck);
+                integrator.Load(lane, parameters.Slice(draws[lane] * model.ParameterCount, model.ParameterCount), states, new(0, 0, FirstStep, 0, ResolutionOf(lane, states)), FirstCheck);
             }
         }
 

@@ -26,8 +26,11 @@ internal sealed class Expansion
         }
 
         Run(statements, Evaluator.Global);
-        States = [.. entries.Select(entry => new StateVariable(
-            entry.Key, bindings.Values.GetValueOrDefault(entry.Key) ?? Expr.Sum(entry.Value.Starts), Expr.Sum(entry.Value.Rates)))];
+        States = [.. entries.Select(entry =>
+            new StateVariable(entry.Key, bindings.Values.GetValueOrDefault(entry.Key) ?? Expr.Sum(entry.Value.Starts), Expr.Sum(entry.Value.Rates))
+            {
+                Exists = entry.Value.Exists.Test(Evaluator.Global.Guard),
+            })];
     }
 
     public Evaluator Evaluator { get; }

@@ -1,3 +1,4 @@
+using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 
 namespace CD8Cluster.Simulation.Kernels;
@@ -5,12 +6,14 @@ namespace CD8Cluster.Simulation.Kernels;
 internal unsafe delegate void KernelMethod(double* frame, double* input, double* output);
 
 /// <summary>Compiled code: one method, or several in order where it was too long for one.</summary>
-internal sealed record Kernel(KernelMethod[] Methods)
+internal sealed class Kernel(DynamicMethod[] methods)
 {
-    public IEnumerable<KernelCall> On(Slot input = default, Slot output = default) => Methods.Select(method => new KernelCall(method, input.Index, output.Index));
-}
+    private KernelMethod[]? entries;
 
-internal readonly record struct KernelCall(KernelMethod Method, int Input, int Output);
+    public IReadOnlyList<DynamicMethod> Methods => methods;
+
+    public KernelMethod[] Entries => entries ??= [.. methods.Select(method => method.CreateDelegate<KernelMethod>(null))];
+}
 
 /// <summary>One thread's memory for a set of kernels, aligned to cache lines.</summary>
 internal sealed unsafe class Frame
@@ -34,6 +37,8 @@ internal sealed unsafe class Frame
     public ref double this[Slot slot, int lane] => ref start[(slot.Index * LaneCount) + lane];
 
     public uint LaneBits(Slot slot) => *(uint*)(start + (slot.Index * LaneCount));
+
+    public Span<int> Integers(Slot slot, int count) => new(start + (slot.Index * LaneCount), count);
 
     /// <summary>All lanes of <paramref name="count"/> consecutive slots.</summary>
     public Span<double> Vectors(Slot slot, int count = 1) => new(start + (slot.Index * LaneCount), count * LaneCount);
@@ -63,11 +68,11 @@ internal sealed unsafe class Frame
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(KernelCall[] calls)
+    public void Run(KernelMethod[] kernel)
     {
-        foreach (KernelCall call in calls)
+        foreach (KernelMethod method in kernel)
         {
-            call.Method(start, start + (call.Input * LaneCount), start + (call.Output * LaneCount));
+            method(start, null, null);
         }
 
         GC.KeepAlive(pinned);

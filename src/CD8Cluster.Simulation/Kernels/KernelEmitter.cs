@@ -22,11 +22,12 @@ internal sealed unsafe class KernelEmitter
     private readonly ILGenerator il;
     private readonly Dictionary<int, LocalBuilder> locals = [];
     private readonly LocalBuilder cursor, cursorEnd;
-    private Label loopTop;
+    private readonly IReadOnlyList<Kernel> callees;
+    private Action? endBlock;
 
-    private KernelEmitter(IReadOnlyList<Instruction> code, IReadOnlyDictionary<int, Slot> handedOn, VectorWidth width)
+    private KernelEmitter(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, IReadOnlyDictionary<int, Slot> handedOn, VectorWidth width)
     {
-        (this.code, this.handedOn, this.width) = (code, handedOn, width);
+        (this.code, this.callees, this.handedOn, this.width) = (code, callees, handedOn, width);
         vector = Intrinsic("Create").ReturnType;
 
         // The unused first argument lets the delegate be called without a thunk that shifts the others.
@@ -37,16 +38,11 @@ internal sealed unsafe class KernelEmitter
 
     private int VectorBytes => (int)width * sizeof(double);
 
-    public static KernelMethod[] Emit(IReadOnlyList<Instruction> code, FrameLayout layout)
+    public static Kernel Emit(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, FrameLayout layout)
     {
-        int[][] pieces = [.. Enumerable.Range(0, code.Count).Where(id => !code[id].IsLeaf).Chunk(OperationsPerMethod)];
-        if (pieces.Length > 1 && code.Any(instruction => instruction.Op == VectorOp.LoopStart))
-        {
-            throw new InvalidOperationException("A kernel with a loop must fit in one method.");
-        }
-
+        List<List<int>> pieces = Cut(code);
         var handedOn = new Dictionary<int, Slot>();
-        foreach (int[] piece in pieces)
+        foreach (List<int> piece in pieces)
         {
             foreach (int id in piece)
             {
@@ -60,7 +56,28 @@ internal sealed unsafe class KernelEmitter
             }
         }
 
-        return [.. pieces.Select(piece => new KernelEmitter(code, handedOn, layout.Width).Method(piece))];
+        return new([.. pieces.Select(piece => new KernelEmitter(code, callees, handedOn, layout.Width).Method(piece))]);
+    }
+
+    private static List<List<int>> Cut(IReadOnlyList<Instruction> code)
+    {
+        List<List<int>> pieces = [[]];
+        bool inBlock = false;
+        for (int id = 0; id < code.Count; id++)
+        {
+            if (!code[id].IsLeaf)
+            {
+                if (!inBlock && pieces[^1].Count >= OperationsPerMethod)
+                {
+                    pieces.Add([]);
+                }
+
+                pieces[^1].Add(id);
+                inBlock = code[id].Op is VectorOp.LoopStart or VectorOp.ListLoopStart or VectorOp.IfAnyLane || (inBlock && code[id].Op != VectorOp.BlockEnd);
+            }
+        }
+
+        return pieces;
     }
 
     private static void EachLane(double* x, int lanes, Op function)
@@ -71,7 +88,7 @@ internal sealed unsafe class KernelEmitter
         }
     }
 
-    private KernelMethod Method(int[] piece)
+    private DynamicMethod Method(List<int> piece)
     {
         foreach (int id in piece)
         {
@@ -87,7 +104,7 @@ internal sealed unsafe class KernelEmitter
         }
 
         il.Emit(OpCodes.Ret);
-        return method.CreateDelegate<KernelMethod>(null);
+        return method;
     }
 
     private bool Effect(Instruction instruction)
@@ -107,22 +124,39 @@ internal sealed unsafe class KernelEmitter
                 il.Emit(OpCodes.Stind_I4);
                 return true;
             case VectorOp.Assign:
-                Push(instruction.A);
-                il.Emit(OpCodes.Stloc, locals[instruction.B]);
-                return true;
+                if (locals.TryGetValue(instruction.B, out LocalBuilder? variable))
+                {
+                    Push(instruction.A);
+                    il.Emit(OpCodes.Stloc, variable);
+                }
+
+                return !handedOn.TryGetValue(instruction.B, out Slot home) || Effect(new(VectorOp.Store, instruction.A, Slot: home));
             case VectorOp.LoopStart:
-                Address(new(Origin.Frame, 0));
-                il.Emit(OpCodes.Stloc, cursor);
-                Address(new(Origin.Frame, (int)instruction.Data));
-                il.Emit(OpCodes.Stloc, cursorEnd);
-                il.MarkLabel(loopTop = il.DefineLabel());
+                endBlock = BeginLoop((int)instruction.Data);
                 return true;
-            case VectorOp.LoopEnd:
-                Address(new(Origin.Cursor, 1));
-                il.Emit(OpCodes.Stloc, cursor);
-                il.Emit(OpCodes.Ldloc, cursor);
-                il.Emit(OpCodes.Ldloc, cursorEnd);
-                il.Emit(OpCodes.Blt_Un, loopTop);
+            case VectorOp.ListLoopStart:
+                endBlock = BeginListLoop(instruction.Slot);
+                return true;
+            case VectorOp.IfAnyLane:
+                Label skip = il.DefineLabel();
+                Address(instruction.Slot);
+                il.Emit(OpCodes.Ldind_I4);
+                il.Emit(OpCodes.Brfalse, skip);
+                endBlock = () => il.MarkLabel(skip);
+                return true;
+            case VectorOp.BlockEnd:
+                endBlock!();
+                return true;
+            case VectorOp.CallKernel:
+                foreach (DynamicMethod callee in callees[(int)instruction.Data].Methods)
+                {
+                    il.Emit(OpCodes.Ldnull);
+                    il.Emit(OpCodes.Ldarg_1);
+                    Address(instruction.Slot);
+                    Address(new(Origin.Frame, (int)(instruction.Data >> 32)));
+                    il.Emit(OpCodes.Call, callee);
+                }
+
                 return true;
             case VectorOp.CallEachLane:
                 Address(instruction.Slot);
@@ -135,16 +169,72 @@ internal sealed unsafe class KernelEmitter
         }
     }
 
+    private Action BeginLoop(int count)
+    {
+        Label top = il.DefineLabel();
+        Address(new(Origin.Frame, 0));
+        il.Emit(OpCodes.Stloc, cursor);
+        Address(new(Origin.Frame, count));
+        il.Emit(OpCodes.Stloc, cursorEnd);
+        il.MarkLabel(top);
+        return () =>
+        {
+            Address(new(Origin.Cursor, 1));
+            il.Emit(OpCodes.Stloc, cursor);
+            il.Emit(OpCodes.Ldloc, cursor);
+            il.Emit(OpCodes.Ldloc, cursorEnd);
+            il.Emit(OpCodes.Blt_Un, top);
+        };
+    }
+
+    private Action BeginListLoop(Slot list)
+    {
+        (Label top, Label test) = (il.DefineLabel(), il.DefineLabel());
+        LocalBuilder entry = il.DeclareLocal(typeof(int*));
+        Address(list);
+        il.Emit(OpCodes.Stloc, entry);
+        il.Emit(OpCodes.Br, test);
+        il.MarkLabel(top);
+        return () =>
+        {
+            il.Emit(OpCodes.Ldloc, entry);
+            il.Emit(OpCodes.Ldc_I4, sizeof(int));
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, entry);
+            il.MarkLabel(test);
+            il.Emit(OpCodes.Ldarg_1);
+            il.Emit(OpCodes.Ldloc, entry);
+            il.Emit(OpCodes.Ldind_I4);
+            il.Emit(OpCodes.Conv_I);
+            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Stloc, cursor);
+            il.Emit(OpCodes.Ldloc, cursor);
+            il.Emit(OpCodes.Ldarg_1);
+            il.Emit(OpCodes.Bge_Un, top);
+        };
+    }
+
     private void Compute(Instruction instruction)
     {
-        Push(instruction.A);
-        Push(instruction.B);
-        Push(instruction.C);
-        if (instruction.Op is VectorOp.ShiftIntoExponent or VectorOp.ShiftOutExponent)
+        bool onBits = instruction.Op is VectorOp.ShiftBitsLeft or VectorOp.ShiftBitsRight or VectorOp.SubtractBits;
+        foreach (int operand in (ReadOnlySpan<int>)[instruction.A, instruction.B, instruction.C])
         {
-            il.Emit(OpCodes.Call, Intrinsic("AsUInt64"));
-            il.Emit(OpCodes.Ldc_I4, 52);
-            il.Emit(OpCodes.Call, Intrinsic(instruction.Op == VectorOp.ShiftIntoExponent ? "ShiftLeft" : "ShiftRightLogical", typeof(ulong)));
+            Push(operand);
+            if (onBits && operand >= 0)
+            {
+                il.Emit(OpCodes.Call, Intrinsic("AsUInt64"));
+            }
+        }
+
+        if (onBits)
+        {
+            if (instruction.Op != VectorOp.SubtractBits)
+            {
+                il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
+            }
+
+            string name = instruction.Op switch { VectorOp.ShiftBitsLeft => "ShiftLeft", VectorOp.ShiftBitsRight => "ShiftRightLogical", _ => "Subtract" };
+            il.Emit(OpCodes.Call, Intrinsic(name, typeof(ulong)));
             il.Emit(OpCodes.Call, Intrinsic("AsDouble", typeof(ulong)));
         }
         else if (instruction.Op != VectorOp.Variable)

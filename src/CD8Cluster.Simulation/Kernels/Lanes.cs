@@ -26,6 +26,10 @@ internal readonly record struct Lanes(KernelBuilder Builder, int Id)
     /// <summary>This times <paramref name="factor"/> plus <paramref name="addend"/>, rounded once.</summary>
     public Lanes MultiplyAdd(Lanes factor, Lanes addend) => Apply(VectorOp.FusedMultiplyAdd, factor, addend);
 
+    public Lanes ShiftBitsLeft(int count) => Builder.Pure(new(VectorOp.ShiftBitsLeft, Id, Data: count));
+
+    public Lanes ShiftBitsRight(int count) => count == 0 ? this : Builder.Pure(new(VectorOp.ShiftBitsRight, Id, Data: count));
+
     public Lanes Abs() => Apply(VectorOp.Abs);
 
     public Lanes Sqrt() => Apply(VectorOp.Sqrt);

@@ -6,24 +6,29 @@ namespace CD8Cluster.Simulation.Kernels;
 /// Writes expressions as vector instructions. <paramref name="stored"/> gives the slot of any node that is in memory
 /// already, as every leaf must be. <paramref name="everyStep"/> trades the last bits of exp, log and pow for speed.
 /// </summary>
-internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, bool everyStep)
+internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, bool everyStep, Lowering? outer = null)
 {
     private const int LargestWholePower = 32;
 
     private readonly Dictionary<Expr, Lanes> done = [];
 
-    public Lanes Value(Expr node) => done.TryGetValue(node, out Lanes known) ? known : done[node] = Compute(node);
+    /// <summary>For a block that may be skipped: it sees what is known here, and keeps what it learns to itself.</summary>
+    public Lowering Nested() => new(code, stored, everyStep, this);
+
+    public Lanes Value(Expr node) => Known(node) ?? (done[node] = Compute(node));
 
     /// <summary>The value plus <paramref name="addend"/>, in one rounding where it is a product.</summary>
     public Lanes Plus(Expr node, Lanes addend) => node switch
     {
         { IsZero: true } => addend,
-        _ when done.ContainsKey(node) || (!node.IsConstant && stored(node) is not null) => addend + Value(node),
+        _ when Known(node) is not null || (!node.IsConstant && stored(node) is not null) => addend + Value(node),
         { Op: Op.Sum } => node.Args.Aggregate(addend, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
         { Op: Op.Multiply, Args: [{ IsConstant: true, Value: -1 }, var negated] } => addend - Value(negated),
         { Op: Op.Multiply } => Value(node.Args[1]).MultiplyAdd(Value(node.Args[0]), addend),
         _ => addend + Value(node),
     };
+
+    private Lanes? Known(Expr node) => done.TryGetValue(node, out Lanes value) ? value : outer?.Known(node);
 
     private Lanes Compute(Expr node)
     {

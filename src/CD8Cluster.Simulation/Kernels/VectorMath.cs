@@ -31,7 +31,7 @@ internal static class VectorMath
         Lanes normal = tiny.Choose(TwoTo52 * x, x);
         Lanes mantissa = (normal & code.Constant(BitConverter.Int64BitsToDouble((1L << 52) - 1))) | one;
         Lanes upper = code.Constant(Math.Sqrt(2)).Below(mantissa);
-        Lanes twos = (normal.Apply(VectorOp.ShiftOutExponent) | code.Constant(TwoTo52)) + -(TwoTo52 + ExponentBias) + (upper & one) - (tiny & code.Constant(52));
+        Lanes twos = (normal.ShiftBitsRight(52) | code.Constant(TwoTo52)) + -(TwoTo52 + ExponentBias) + (upper & one) - (tiny & code.Constant(52));
         mantissa = upper.Choose(0.5 * mantissa, mantissa);
 
         Lanes ratio = (mantissa - one) / (mantissa + one);
@@ -61,7 +61,17 @@ internal static class VectorMath
         return exponent % 2 == 0 ? root * root : root * root * x;
     }
 
-    private static Lanes PowerOfTwo(Lanes whole) => (whole + (TwoTo52 + ExponentBias)).Apply(VectorOp.ShiftIntoExponent);
+    /// <summary>
+    /// x to the power -1 / 2^halvings for x ≥ 0, within 13%, in two quick integer operations: a double's bits are
+    /// nearly its logarithm. Unlike a processor's own estimate, it is the same everywhere.
+    /// </summary>
+    public static Lanes RoughInverseRoot(Lanes x, int halvings)
+    {
+        long one = BitConverter.DoubleToInt64Bits(1);
+        return x.Builder.Constant(BitConverter.Int64BitsToDouble(one + (one >> halvings))).Apply(VectorOp.SubtractBits, x.ShiftBitsRight(halvings));
+    }
+
+    private static Lanes PowerOfTwo(Lanes whole) => (whole + (TwoTo52 + ExponentBias)).ShiftBitsLeft(52);
 
     private static Lanes Polynomial(Lanes x, int terms, Func<int, double> coefficient)
     {

@@ -1,3 +1,4 @@
+using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation.Stepping;
@@ -21,38 +22,42 @@ internal static class CashKarp
     private static readonly double[] FifthOrder = [37.0 / 378, 0, 250.0 / 621, 125.0 / 594, 0, 512.0 / 1771];
     private static readonly double[] FourthOrder = [2825.0 / 27648, 0, 18575.0 / 48384, 13525.0 / 55296, 277.0 / 14336, 1.0 / 4];
 
-    public static Stepper Compile(StepperBuilder builder)
+    /// <summary><paramref name="exists"/> holds each state's test of the parameters.</summary>
+    public static Stepper Compile(StepperBuilder builder, IReadOnlyList<Expr> exists)
     {
         StepperSlots slots = builder.Slots;
-        int states = builder.StateCount;
-        Slot[] slopes = [.. FifthOrder.Select(_ => builder.Layout.Allocate(states))];
-        Kernel rates = builder.Compile(code =>
-        {
-            Lowering lowering = builder.InStep(code, new(Origin.Input, 0));
-            for (int state = 0; state < states; state++)
-            {
-                code.Store(new(Origin.Output, state), lowering.Value(builder.System.Rates[state]));
-            }
-        });
+        StateGroups? groups = builder.IsUnrolled || exists.All(test => test.IsConstant) ? null : new(builder.System, exists, builder.Layout);
+        LoopRange states = groups?.Present ?? new(builder.StateCount);
 
-        List<KernelCall> step = [.. builder.Compile(code => new StepControl(code, slots, states).Begin()).On(), .. rates.On(slots.States, slopes[0])];
+        // The result gives the second slope no weight, so the sixth takes its place in the cache.
+        Slot[] slopes = [.. Stages.Select(_ => builder.Layout.Allocate(builder.StateCount))];
+        slopes = [.. slopes, slopes[1]];
+        var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
+        var control = new StepControl(code, slots, states);
+        Action<Slot, Slot> rates = builder.Routine(code, (into, input, output) => WriteRates(into, builder.InStep(into, input), output));
+
+        control.Begin();
+        rates(slots.States, slopes[0]);
         foreach ((int stage, double[] weights) in Stages.Index())
         {
-            step.AddRange(builder.Compile(code =>
-            {
-                new StepControl(code, slots, states).MoveToStage(StageTimes[stage]);
-                var combination = new StageCombination(code, slopes, weights, code.Load(slots.Step));
-                code.Loop(states, () => code.Store(slots.Trial.Current, combination.AddedTo(code.Load(slots.States.Current))));
-            }).On());
-            step.AddRange(rates.On(slots.Trial, slopes[stage + 1]));
+            control.MoveToStage(StageTimes[stage]);
+            var combination = new StageCombination(code, slopes, weights, code.Load(slots.Step));
+            code.Loop(states, () => code.Store(slots.Trial.Current, combination.AddedTo(code.Load(slots.States.Current))));
+            rates(slots.Trial, slopes[stage + 1]);
         }
 
-        step.AddRange(builder.Compile(code =>
+        var value = new StageCombination(code, slopes, FifthOrder, code.Load(slots.Step));
+        var error = new StageCombination(code, slopes, [.. FifthOrder.Zip(FourthOrder, (fifth, fourth) => fifth - fourth)], code.Load(slots.Step));
+        control.Finish(() => (value.AddedTo(code.Load(slots.States.Current)), error.AddedTo(null)), damped: true);
+        return builder.Finish(code, watchStiffness: true, groups);
+
+        void WriteRates(KernelBuilder into, Lowering lowering, Slot output)
         {
-            var value = new StageCombination(code, slopes, FifthOrder, code.Load(slots.Step));
-            var error = new StageCombination(code, slopes, [.. FifthOrder.Zip(FourthOrder, (fifth, fourth) => fifth - fourth)], code.Load(slots.Step));
-            new StepControl(code, slots, states).Finish(() => (value.AddedTo(code.Load(slots.States.Current)), error.AddedTo(null)), damped: true);
-        }).On());
-        return builder.Finish(step, watchStiffness: true);
+            groups?.WriteRates(into, lowering, output);
+            for (int state = 0; groups is null && state < builder.StateCount; state++)
+            {
+                into.Store(output + state, lowering.Value(builder.System.Rates[state]));
+            }
+        }
     }
 }

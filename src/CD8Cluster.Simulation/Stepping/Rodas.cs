@@ -9,6 +9,9 @@ internal static class Rodas
 {
     private const double Gamma = 0.25;
 
+    // The error estimate is of third order and overstates more than the explicit method's; this brings the true errors level.
+    private const double EstimateShare = 0.5;
+
     private static readonly double[][] Stages =
     [
         [],
@@ -36,56 +39,51 @@ internal static class Rodas
     {
         StepperSlots slots = builder.Slots;
         RateSystem system = builder.System;
-        int states = builder.StateCount;
-        Slot[] increments = [.. Stages.Select(_ => builder.Layout.Allocate(states))];
+        var states = new LoopRange(builder.StateCount);
+        Slot[] increments = [.. Stages.Select(_ => builder.Layout.Allocate(states.Count))];
         Slot timeSlopeWeight = builder.Layout.Allocate();
         Slot?[] timeSlopes = [.. system.TimeSlopes.Select(slope => slope.IsZero ? (Slot?)null : builder.Layout.Allocate())];
         var factors = new SparseFactors(builder, eliminationOrder);
+        var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
+        var control = new StepControl(code, slots, states);
 
-        List<KernelCall> step = [.. builder.Compile(code =>
+        control.Begin();
+        Lowering atStart = builder.InStep(code, slots.States);
+        factors.WriteFactorisation(code, atStart, 1 / Gamma * (1 / code.Load(slots.Step)));
+        foreach ((Slot? slot, Expr slope) in timeSlopes.Zip(system.TimeSlopes).Where(pair => pair.First is not null))
         {
-            new StepControl(code, slots, states).Begin();
-            Lowering lowering = builder.InStep(code, slots.States);
-            factors.WriteFactorisation(code, lowering, 1 / Gamma / code.Load(slots.Step));
-            foreach ((Slot? slot, Expr slope) in timeSlopes.Zip(system.TimeSlopes).Where(pair => pair.First is not null))
-            {
-                code.Store(slot!.Value, lowering.Value(slope));
-            }
-        }).On()];
+            code.Store(slot!.Value, atStart.Value(slope));
+        }
 
-        Kernel solve = builder.Compile(code =>
+        Action<Slot, Slot> solve = builder.Routine(code, (into, input, output) =>
         {
-            Lowering lowering = builder.InStep(code, new(Origin.Input, 0));
-            factors.WriteSolve(code, state =>
+            Lowering lowering = builder.InStep(into, input);
+            factors.WriteSolve(into, output, state =>
             {
-                Lanes sum = lowering.Plus(system.Rates[state], code.Load(new(Origin.Output, state)));
-                return timeSlopes[state] is { } slope ? code.Load(timeSlopeWeight).MultiplyAdd(code.Load(slope), sum) : sum;
+                Lanes sum = lowering.Plus(system.Rates[state], into.Load(output + state));
+                return timeSlopes[state] is { } slope ? into.Load(timeSlopeWeight).MultiplyAdd(into.Load(slope), sum) : sum;
             });
         });
 
         foreach ((int stage, double[] weights) in Stages.Index())
         {
-            step.AddRange(builder.Compile(code =>
+            control.MoveToStage(StageTimes[stage]);
+            code.Store(timeSlopeWeight, TimeSlopeWeights[stage] * code.Load(slots.Step));
+            var point = new StageCombination(code, increments, weights, null);
+            var coupling = new StageCombination(code, increments, Couplings[stage], 1 / code.Load(slots.Step));
+            code.Loop(states, () =>
             {
-                new StepControl(code, slots, states).MoveToStage(StageTimes[stage]);
-                code.Store(timeSlopeWeight, TimeSlopeWeights[stage] * code.Load(slots.Step));
-                var point = new StageCombination(code, increments, weights, code.Constant(1));
-                var coupling = new StageCombination(code, increments, Couplings[stage], 1 / code.Load(slots.Step));
-                code.Loop(states, () =>
+                Lanes trial = point.AddedTo(code.Load(slots.States.Current));
+                code.Store(increments[stage].Current, coupling.AddedTo(null));
+                if (stage > 0)
                 {
-                    if (stage > 0)
-                    {
-                        code.Store(slots.Trial.Current, point.AddedTo(code.Load(slots.States.Current)));
-                    }
-
-                    code.Store(increments[stage].Current, coupling.AddedTo(null));
-                });
-            }).On());
-            step.AddRange(solve.On(stage == 0 ? slots.States : slots.Trial, increments[stage]));
+                    code.Store(slots.Trial.Current, trial);
+                }
+            });
+            solve(stage == 0 ? slots.States : slots.Trial, increments[stage]);
         }
 
-        step.AddRange(builder.Compile(code => new StepControl(code, slots, states).Finish(
-            () => (code.Load(slots.Trial.Current) + code.Load(increments[^1].Current), code.Load(increments[^1].Current)), damped: false)).On());
-        return builder.Finish(step, watchStiffness: false);
+        control.Finish(() => (code.Load(slots.Trial.Current) + code.Load(increments[^1].Current), EstimateShare * code.Load(increments[^1].Current)), damped: false);
+        return builder.Finish(code, watchStiffness: false);
     }
 }

@@ -35,7 +35,7 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
                 lower.Add((entries.Keys[next], Keep(multiplier)));
                 foreach ((int column, Instruction upper) in rows[entries.Keys[next]].Upper)
                 {
-                    entries[column] = entries.TryGetValue(column, out Lanes entry) ? multiplier.MultiplyAdd(code.Pure(upper), entry) : multiplier * code.Pure(upper);
+                    entries[column] = entries.TryGetValue(column, out Lanes entry) ? multiplier.MultiplyAdd(Fetch(code, upper), entry) : multiplier * Fetch(code, upper);
                 }
             }
 
@@ -50,7 +50,7 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
         {
             if (code[value].Op == VectorOp.Constant || (code[value].IsLeaf && code[value].Slot != builder.Slots.StageTime))
             {
-                return code[value] with { Data = code[value].Op == VectorOp.Load ? 0 : code[value].Data };
+                return code[value];
             }
 
             if (!kept.TryGetValue(value, out Instruction load))
@@ -63,16 +63,16 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
         }
     }
 
-    /// <summary>Solves into the kernel's output array. <paramref name="rightSide"/> is asked once for each state, before that state is written.</summary>
-    public void WriteSolve(KernelBuilder code, Func<int, Lanes> rightSide)
+    /// <summary>Solves into <paramref name="output"/>. <paramref name="rightSide"/> is asked once for each state, before that state is written.</summary>
+    public void WriteSolve(KernelBuilder code, Slot output, Func<int, Lanes> rightSide)
     {
         Slot totals = builder.Layout.Allocate(order.Length - builder.StateCount);
-        Slot[] slots = [.. order.Select(unknown => unknown < builder.StateCount ? new Slot(Origin.Output, unknown) : totals + (unknown - builder.StateCount))];
+        Slot[] slots = [.. order.Select(unknown => unknown < builder.StateCount ? output + unknown : totals + (unknown - builder.StateCount))];
         var fresh = new Dictionary<int, Lanes>();
         for (int position = 0; position < order.Length; position++)
         {
             Lanes start = order[position] < builder.StateCount ? rightSide(order[position]) : code.Constant(0);
-            Put(position, Substitute(start, rows[position].Lower, position) * code.Pure(rows[position].InversePivot));
+            Put(position, Substitute(start, rows[position].Lower, position) * Fetch(code, rows[position].InversePivot));
         }
 
         fresh.Clear();
@@ -89,8 +89,10 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
         // Values solved a moment ago are still in registers; older ones are cheaper to load than to spill.
         Lanes Substitute(Lanes start, List<(int Column, Instruction Entry)> entries, int position) => entries.Aggregate(start, (sum, term) =>
             (Math.Abs(term.Column - position) <= 8 && fresh.TryGetValue(term.Column, out Lanes value) ? value : code.Load(slots[term.Column]))
-                .MultiplyAdd(code.Pure(term.Entry), sum));
+                .MultiplyAdd(Fetch(code, term.Entry), sum));
     }
+
+    private static Lanes Fetch(KernelBuilder code, Instruction leaf) => leaf.Op == VectorOp.Load ? code.Load(leaf.Slot) : code.Pure(leaf);
 
     private sealed record Row(List<(int Column, Instruction Entry)> Lower, Instruction InversePivot, List<(int Column, Instruction Entry)> Upper);
 }

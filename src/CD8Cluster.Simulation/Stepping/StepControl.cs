@@ -3,11 +3,12 @@ using CD8Cluster.Simulation.Kernels;
 namespace CD8Cluster.Simulation.Stepping;
 
 /// <summary>The start and end of a step: landing on stops, judging the error, and choosing the next step.</summary>
-internal sealed class StepControl(KernelBuilder code, StepperSlots slots, int states)
+internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRange states)
 {
-    private const double Safety = 0.9, MostShrinkage = 0.2, MostGrowth = 8;
+    private const double Safety = 0.84, MostShrinkage = 0.2, MostGrowth = 8;
 
-    // Stretching a step a little saves a sliver of one before each stop.
+    // Stretching a step a little saves a sliver of one before each stop. Stretch × Safety must stay
+    // below 1, or a rejected step could be stretched back to the same length for ever.
     private const double Stretch = 1.1;
 
     private Lanes Stop => code.Load(slots.Target).CappedAt(code.Load(slots.PhaseEnd));
@@ -33,31 +34,30 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, int st
         Lanes sum = code.Fold(states, code.Constant(0), total =>
         {
             (Lanes value, Lanes error) = result();
-            Lanes scaled = error / (code.Load(slots.States.Current).Abs() + floor + value.Abs());
+            Lanes scaled = error * VectorMath.RoughInverseRoot(code.Load(slots.States.Current).Abs() + floor + value.Abs(), 0);
             code.Store(slots.Trial.Current, value);
             return scaled.MultiplyAdd(scaled, total);
         });
-        Lanes half = 0.5 * code.Load(slots.RelativeTolerance), squaredError = sum / (half * half);
+        Lanes squaredError = (sum * code.Load(slots.ErrorWeight)).Abs();
         Lanes accepted = squaredError.AtMost(code.Constant(1));
         code.Store(slots.SquaredError, squaredError);
         Advance(accepted, Growth(squaredError, accepted, damped));
         code.Loop(states, () => code.Store(slots.States.Current, accepted.Choose(code.Load(slots.Trial.Current), code.Load(slots.States.Current))));
     }
 
-    // Exponents are sums of powers of two, as square roots are exactly rounded on every processor and pow is not.
+    // error^(-1/4) without memory; error^(-3/16) × previous^(1/16) with it. A NaN's bits read as a vast error.
     private Lanes Growth(Lanes squaredError, Lanes accepted, bool damped)
     {
-        Lanes fourthRoot = squaredError.Sqrt().Sqrt().Sqrt(), growth = Safety / fourthRoot;
+        Lanes growth = VectorMath.RoughInverseRoot(squaredError, damped ? 4 : 3);
         if (damped)
         {
-            Lanes root16 = fourthRoot.Sqrt().Sqrt(), memory = code.Load(slots.ErrorMemory);
-            growth = growth * root16 * accepted.Choose(memory, code.Constant(1));
-            growth = squaredError.Is(code.Constant(0)).Choose(code.Constant(MostGrowth), growth);
-            code.Store(slots.ErrorMemory, accepted.Choose(root16.RaisedTo(code.Constant(0.75)), memory));
+            Lanes root = VectorMath.RoughInverseRoot(squaredError, 5), memory = code.Load(slots.ErrorMemory);
+            growth = growth * root * accepted.Choose(memory, code.Constant(1));
+            code.Store(slots.ErrorMemory, accepted.Choose(VectorMath.RoughInverseRoot(root, 0).RaisedTo(code.Constant(0.75)), memory));
         }
 
-        // A NaN error takes the strongest shrinkage.
-        return growth.RaisedTo(code.Constant(MostShrinkage)).CappedAt(code.Constant(MostGrowth));
+        growth = accepted.Choose(growth, growth.CappedAt(code.Constant(1)));
+        return (Safety * growth).RaisedTo(code.Constant(MostShrinkage)).CappedAt(code.Constant(MostGrowth));
     }
 
     private void Advance(Lanes accepted, Lanes growth)

@@ -6,11 +6,22 @@ namespace CD8Cluster.Simulation.Stepping;
 
 /// <summary>One method compiled for one system. It holds no draws, so threads share it.</summary>
 internal sealed record Stepper(
-    FrameLayout Layout, StepperSlots Slots, int StateCount, bool IsForced, KernelCall[] BeginPhase, KernelCall[] Step, KernelCall[] Outputs, KernelCall[] FastestDecay);
+    FrameLayout Layout,
+    StepperSlots Slots,
+    int StateCount,
+    bool IsForced,
+    StateGroups? Groups,
+    KernelMethod[] BeginPhase,
+    KernelMethod[] Step,
+    KernelMethod[] Outputs,
+    KernelMethod[] FastestDecay);
 
 /// <summary>Compiles the parts of a stepper that do not depend on its method.</summary>
 internal sealed class StepperBuilder
 {
+    // Up to this size a whole step is written out as one run of code, which keeps the stages in registers.
+    private const int MostUnrolledStates = 8, MostUnrolledNodes = 120;
+
     private readonly IReadOnlyDictionary<string, int> parameters;
     private readonly IReadOnlyList<Expr> outputs;
     private readonly OrderedDictionary<Expr, Slot> coefficients = [];
@@ -20,7 +31,10 @@ internal sealed class StepperBuilder
         (System, this.parameters, this.outputs) = (system, parameters, outputs);
         Layout = new(width);
         Slots = new(Layout, parameters.Count, StateCount, outputs.Count);
+        IsUnrolled = StateCount <= MostUnrolledStates && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MostUnrolledNodes;
     }
+
+    public bool IsUnrolled { get; }
 
     public RateSystem System { get; }
 
@@ -30,11 +44,16 @@ internal sealed class StepperBuilder
 
     public int StateCount => System.Rates.Count;
 
-    public Kernel Compile(Action<KernelBuilder> write)
+    /// <summary>Code that a step uses at every stage, on an input and an output array: written out each time, or compiled once and called.</summary>
+    public Action<Slot, Slot> Routine(KernelBuilder step, Action<KernelBuilder, Slot, Slot> write)
     {
-        var code = new KernelBuilder(Layout);
-        write(code);
-        return code.Compile();
+        if (IsUnrolled)
+        {
+            return (input, output) => write(step, input, output);
+        }
+
+        Kernel kernel = Compile(code => write(code, new(Origin.Input, 0), new(Origin.Output, 0)));
+        return (input, output) => step.Call(kernel, input, output);
     }
 
     /// <summary>Lowers expressions at the stage time, moving all that is fixed within a phase out of the step.</summary>
@@ -44,10 +63,18 @@ internal sealed class StepperBuilder
         everyStep: true);
 
     /// <summary>Call last: the kernel that begins a phase fills every coefficient asked for so far.</summary>
-    public Stepper Finish(IEnumerable<KernelCall> step, bool watchStiffness)
+    public Stepper Finish(KernelBuilder step, bool watchStiffness, StateGroups? groups = null)
     {
-        Kernel decay = watchStiffness ? Compile(WriteFastestDecay) : new([]);
-        return new(Layout, Slots, StateCount, System.IsForced, [.. Compile(WriteBeginPhase).On()], [.. step], [.. Compile(WriteOutputs).On()], [.. decay.On()]);
+        KernelMethod[] decay = watchStiffness ? Compile(WriteFastestDecay).Entries : [];
+        KernelMethod[] beginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries;
+        return new(Layout, Slots, StateCount, System.IsForced, groups, beginPhase, step.Compile().Entries, Compile(WriteOutputs).Entries, decay);
+    }
+
+    private Kernel Compile(Action<KernelBuilder> write)
+    {
+        var code = new KernelBuilder(Layout);
+        write(code);
+        return code.Compile();
     }
 
     private Slot? Leaf(Expr node, Slot states, Slot time) => node.Op switch
@@ -61,9 +88,10 @@ internal sealed class StepperBuilder
 
     private Lowering BetweenSteps(KernelBuilder code) => new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: false);
 
-    private void WriteBeginPhase(KernelBuilder code)
+    private void WriteBeginPhase(KernelBuilder code, StateGroups? groups)
     {
         Lowering lowering = BetweenSteps(code);
+        groups?.WriteFlags(code, lowering);
         Lanes end = code.Constant(double.PositiveInfinity);
         foreach (Lanes time in System.SwitchTimes.Select(lowering.Value))
         {

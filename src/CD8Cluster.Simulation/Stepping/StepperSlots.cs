@@ -24,7 +24,8 @@ internal sealed class StepperSlots(FrameLayout layout, int parameters, int state
 
     public Slot LongestStep { get; } = layout.Allocate();
 
-    public Slot RelativeTolerance { get; } = layout.Allocate();
+    /// <summary>(2 / relative tolerance) squared: errors are measured against the sum of two values.</summary>
+    public Slot ErrorWeight { get; } = layout.Allocate();
 
     public Slot Resolution { get; } = layout.Allocate();
 

@@ -1,0 +1,25 @@
+namespace CD8Cluster.Inference.Jobs;
+
+/// <summary>Turns a job's bytes into something that runs. It reads no file and loads no code, and is thread-safe.</summary>
+internal interface IJobCatalog
+{
+    /// <summary>May take a second or so the first time that it sees a study.</summary>
+    IJobProgram Open(Blob study, Blob stage);
+}
+
+/// <summary>A job ready to run. Threads share it.</summary>
+internal interface IJobProgram
+{
+    /// <summary>A digest of a few solves. It differs between machines whose maths libraries round differently.</summary>
+    ulong Probe();
+
+    /// <summary>Kernels hold working memory, so keep one for each thread and job.</summary>
+    IDrawKernel CreateKernel();
+}
+
+/// <summary>Makes draws on one thread.</summary>
+internal interface IDrawKernel
+{
+    /// <summary>Fastest with 8,192 draws or more, or a tenth of a second's worth where draws are slow.</summary>
+    Block Run(long start, int count);
+}

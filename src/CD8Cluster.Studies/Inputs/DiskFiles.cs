@@ -1,0 +1,73 @@
+using CD8Cluster.Models;
+
+namespace CD8Cluster.Studies.Inputs;
+
+/// <summary>Reads files from disk, each once, and remembers what led to each so that the set can be packed.</summary>
+internal sealed class DiskFiles : IInputFiles
+{
+    private readonly OrderedDictionary<string, InputFile> byFullPath = [];
+    private readonly List<FileLink> links = [];
+
+    public InputFile Open(string path, InputFile? from, SourceLocation? namedAt = null)
+    {
+        // A study saved on Windows may use backslashes.
+        string portable = from is null ? path : path.Replace('\\', '/');
+        string name = Path.Combine(Path.GetDirectoryName(from?.Name) ?? "", portable);
+        try
+        {
+            string fullPath = Path.GetFullPath(name);
+            if (!byFullPath.TryGetValue(fullPath, out InputFile? file))
+            {
+                file = byFullPath[fullPath] = new(UnusedId(Path.GetFileName(fullPath)), name, Read(name, namedAt));
+            }
+
+            links.Add(new(from?.Id ?? "", from is null ? file.Id : path, file.Id));
+            return file;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw Refuse(namedAt, $"cannot read '{name}': {error.Message}");
+        }
+    }
+
+    /// <summary>Everything opened so far. A file that was opened from the working directory is found again under its id.</summary>
+    public PackedFiles Pack() => new([.. byFullPath.Values.Select(file => file with { Name = file.Id })], [.. links.Distinct()]);
+
+    private static BadInputException Refuse(SourceLocation? at, string message) => at?.Error(message) ?? new(message);
+
+    private static byte[] Read(string name, SourceLocation? namedAt)
+    {
+        if (!File.Exists(name))
+        {
+            string folder = Path.GetDirectoryName(name) is { Length: > 0 } parent ? parent : ".";
+            string? nearest = Directory.Exists(folder) ? Suggestions.Nearest(Path.GetFileName(name), Directory.GetFiles(folder).Select(file => Path.GetFileName(file))) : null;
+            throw Refuse(namedAt, Directory.Exists(name)
+                ? $"'{name}' is a folder. Name a file in it."
+                : $"there is no file '{name}'. {(nearest is not null ? $"Did you mean '{nearest}'?" : namedAt is null ? "Check the path." : "A path is relative to the file that it stands in.")}");
+        }
+
+        // Read in pieces, since a pipe or a device has no length.
+        using var stream = new FileStream(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        using var bytes = new MemoryStream();
+        byte[] piece = new byte[1 << 16];
+        for (int count; bytes.Length <= InputFile.MostBytes && (count = stream.Read(piece)) > 0;)
+        {
+            bytes.Write(piece, 0, count);
+        }
+
+        return bytes.Length <= InputFile.MostBytes
+            ? bytes.ToArray()
+            : throw Refuse(namedAt, $"'{name}' is larger than the limit of {InputFile.MostBytes >> 20} MB. Check that it is the file you meant.");
+    }
+
+    private string UnusedId(string fileName)
+    {
+        string id = fileName;
+        for (int copy = 2; byFullPath.Values.Any(file => file.Id.Equals(id, StringComparison.OrdinalIgnoreCase)); copy++)
+        {
+            id = $"{Path.GetFileNameWithoutExtension(fileName)}-{copy}{Path.GetExtension(fileName)}";
+        }
+
+        return id;
+    }
+}
