@@ -1,0 +1,184 @@
+using System.Diagnostics;
+using CD8Cluster.Actors.Scheduling;
+using CD8Cluster.Inference.Jobs;
+
+namespace CD8Cluster.Actors.Computing;
+
+/// <summary>
+/// Runs ranges on threads of its own. Kernels must stay off the .NET thread pool, where they would starve
+/// remoting and heartbeats and have the node taken for dead.
+/// </summary>
+internal sealed class ComputeThreads : IDisposable
+{
+    private const int KernelsPerThread = 8;
+
+    private readonly IJobCatalog catalog;
+    private readonly Action<Report> report;
+    private readonly Dictionary<long, OpenedJob> jobs = [];
+    private readonly List<RunningRange> queue = [];
+    private bool isDisposed;
+
+    public ComputeThreads(int count, IJobCatalog catalog, Action<Report> report)
+    {
+        (this.catalog, this.report) = (catalog, report);
+        for (int i = 0; i < count; i++)
+        {
+            // Compiling recurses through expressions, so the stack is as deep as the main thread's.
+            new Thread(Work, maxStackSize: 16 << 20) { IsBackground = true, Name = $"cd8-worker-{i}" }.Start();
+        }
+    }
+
+    /// <summary>Every range is answered exactly once.</summary>
+    public void Take(Order order)
+    {
+        lock (queue)
+        {
+            switch (order)
+            {
+                case OpenJob open:
+                    jobs[open.JobId] = new(new(() => Open(open)));
+                    break;
+                case RunRange range when jobs.TryGetValue(range.JobId, out OpenedJob? job):
+                    queue.Add(new(range, job));
+                    Monitor.PulseAll(queue);
+                    break;
+                case RunRange range:
+                    report(new RangeDropped(range.LeaseId));
+                    break;
+                case CloseJob close when jobs.Remove(close.JobId, out OpenedJob? job):
+                    job.IsClosed = true;
+                    queue.FindAll(range => range.Job == job).ForEach(range => End(range, new RangeDropped(range.Order.LeaseId)));
+                    break;
+            }
+        }
+    }
+
+    /// <summary>Does not wait: each thread ends after the slice that it is on.</summary>
+    public void Dispose()
+    {
+        lock (queue)
+        {
+            isDisposed = true;
+            Monitor.PulseAll(queue);
+        }
+    }
+
+    private IJobProgram Open(OpenJob order)
+    {
+        IJobProgram program = catalog.Open(order.Study, order.Stage);
+        if (order.Probe)
+        {
+            report(new JobProbed(order.JobId, program.Probe()));
+        }
+
+        return program;
+    }
+
+    private void Work()
+    {
+        List<(OpenedJob Job, IDrawKernel Kernel)> kernels = [];
+        while (NextSlice() is var (range, slice))
+        {
+            try
+            {
+                IDrawKernel kernel = KernelFor(range.Job, kernels);
+                int offset = slice * range.Order.SliceSize;
+                long started = Stopwatch.GetTimestamp();
+                Block block = kernel.Run(range.Order.Start + offset, Math.Min(range.Order.SliceSize, range.Order.Count - offset));
+                if (range.Finish(slice, block, Stopwatch.GetElapsedTime(started).TotalSeconds) is { } done)
+                {
+                    End(range, done);
+                }
+            }
+            catch (Exception error)
+            {
+                kernels.Clear();
+                End(range, new RangeFailed(range.Order.LeaseId, error));
+            }
+        }
+    }
+
+    private static IDrawKernel KernelFor(OpenedJob job, List<(OpenedJob Job, IDrawKernel Kernel)> kernels)
+    {
+        IDrawKernel? kernel = kernels.Find(entry => entry.Job == job).Kernel;
+        kernels.RemoveAll(entry => entry.Job == job || entry.Job.IsClosed);
+        if (kernels.Count == KernelsPerThread)
+        {
+            kernels.RemoveAt(0);
+        }
+
+        kernels.Add((job, kernel ??= job.Program.Value.CreateKernel()));
+        return kernel;
+    }
+
+    private (RunningRange Range, int Slice)? NextSlice()
+    {
+        lock (queue)
+        {
+            while (queue.Count == 0 && !isDisposed)
+            {
+                Monitor.Wait(queue);
+            }
+
+            if (isDisposed)
+            {
+                return null;
+            }
+
+            RunningRange range = queue[0];
+            if (++range.SlicesStarted == range.Slices)
+            {
+                queue.RemoveAt(0);
+            }
+
+            return (range, range.SlicesStarted - 1);
+        }
+    }
+
+    private void End(RunningRange range, RangeEnded answer)
+    {
+        lock (queue)
+        {
+            queue.Remove(range);
+            if (!range.IsAnswered && !isDisposed)
+            {
+                range.IsAnswered = true;
+                report(answer);
+            }
+        }
+    }
+
+    private sealed class OpenedJob(Lazy<IJobProgram> program)
+    {
+        public Lazy<IJobProgram> Program => program;
+
+        public bool IsClosed { get; set; }
+    }
+
+    private sealed class RunningRange(RunRange order, OpenedJob job)
+    {
+        private readonly Block[] blocks = new Block[((order.Count - 1) / order.SliceSize) + 1];
+        private int finished;
+        private double busySeconds;
+
+        public RunRange Order => order;
+
+        public OpenedJob Job => job;
+
+        public int Slices => blocks.Length;
+
+        public int SlicesStarted { get; set; }
+
+        public bool IsAnswered { get; set; }
+
+        /// <summary>Returns the result when this was the last slice.</summary>
+        public RangeDone? Finish(int slice, Block block, double seconds)
+        {
+            lock (blocks)
+            {
+                (blocks[slice], busySeconds) = (block, busySeconds + seconds);
+                return ++finished == Slices ? new(order.LeaseId, Blocks.Join(blocks), busySeconds) : null;
+            }
+        }
+    }
+}

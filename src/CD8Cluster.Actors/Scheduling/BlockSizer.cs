@@ -1,0 +1,38 @@
+namespace CD8Cluster.Actors.Scheduling;
+
+/// <summary>Chooses how many draws go in a slice (one call of a kernel) and in a range (one message each way).</summary>
+internal sealed class BlockSizer(int? fixedSlice)
+{
+    public const long MostRangeDraws = 1 << 30;
+
+    private const int FirstSlice = 8, Growth = 16;
+    private const double ShortestTargetSeconds = 0.15, LongestTargetSeconds = 2, RangesPerSecond = 500, LeastSliceSeconds = 0.003;
+    private const double BytesInFlight = 32 << 20, MostSliceBytes = 1 << 20, LeastRangeBytes = 32 << 10;
+
+    /// <summary>Longer in a large cluster, to hold the coordinator's message rate down.</summary>
+    public static double TargetSeconds(int nodes) => Math.Clamp(nodes / RangesPerSecond, ShortestTargetSeconds, LongestTargetSeconds);
+
+    public (int Slice, long Range) Choose(ScheduledJob job, Node node, double drawSeconds, int nodes, int threads)
+    {
+        double rangeBytes = Math.Clamp(BytesInFlight / (Node.RangesQueued * nodes), LeastRangeBytes, node.Threads * MostSliceBytes);
+        double mostByBytes = Math.Max(1, rangeBytes / job.Ledger.BytesPerDraw);
+        if (fixedSlice is { } size)
+        {
+            return (size, Math.Min(MostRangeDraws, size * (long)Math.Clamp(mostByBytes / size, 1, node.Threads)));
+        }
+
+        double slice = FirstSlice;
+        if (drawSeconds > 0)
+        {
+            // Slices shrink as the end nears, so that all threads finish together.
+            double share = Math.Max(job.Ledger.Wanted / (2.0 * threads), LeastSliceSeconds / drawSeconds);
+            slice = Math.Max(FirstSlice, Math.Min(Math.Min(TargetSeconds(nodes) / drawSeconds, share), (double)job.LargestTimedSlice * Growth));
+        }
+
+        int draws = (int)Math.Clamp(Math.Min(slice, mostByBytes / node.Threads), 1, MostRangeDraws / node.Threads);
+        return (draws, (long)draws * node.Threads);
+    }
+
+    /// <summary>Near the end, no more is issued than is wanted, but for a floor that fills the vector lanes.</summary>
+    public long FreshCount(long wanted, int slice, long range) => Math.Min(range, Math.Max(wanted, fixedSlice ?? Math.Min(slice, FirstSlice)));
+}

@@ -1,0 +1,269 @@
+using CD8Cluster.Inference.Jobs;
+
+namespace CD8Cluster.Actors.Scheduling;
+
+/// <summary>What the scheduler asks of the world. No call may re-enter it.</summary>
+internal interface ISchedulerOutput
+{
+    void Send(long nodeId, Order order);
+
+    /// <summary>The blocks of a job never overlap, but come in any order.</summary>
+    void Fold(long jobId, Block block);
+
+    void Fail(long jobId, Exception cause);
+
+    void Warn(string line);
+}
+
+/// <summary>The coordinator's logic: which node runs which range. It has no clock and no threads; times are in seconds.</summary>
+internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null, long mostHeldBytes = 48 << 20)
+{
+    private const int MostFailures = 3;
+    private const double Patience = 3, SlackSeconds = 0.25;
+
+    private readonly BlockSizer sizer = new(fixedSlice);
+    private readonly List<ScheduledJob> jobs = [];
+    private readonly Dictionary<long, Node> nodes = [];
+    private readonly Queue<Node> withRoom = [];
+    private readonly RateMeter rate = new(0);
+    private long lastLeaseId, heldBytes, blocks;
+    private int threads;
+    private double busySeconds;
+
+    public void AddNode(long id, string name, int nodeThreads, bool isLocal, double now)
+    {
+        withRoom.Enqueue(nodes[id] = new(id, name, nodeThreads, isLocal, now));
+        threads += nodeThreads;
+        Dispatch(now);
+    }
+
+    public void RemoveNode(long id, double now)
+    {
+        if (!nodes.Remove(id, out Node? node))
+        {
+            return;
+        }
+
+        threads -= node.Threads;
+        foreach (Lease lease in node.Leases.Values)
+        {
+            lease.Job.SecondsOut -= lease.ThreadSeconds;
+            lease.Job.Ledger.Return(lease.Range);
+        }
+
+        jobs.ForEach(job => job.Placements.Remove(node));
+        Dispatch(now);
+    }
+
+    public void StartJob(long id, Job job, JobProgress progress, double now)
+    {
+        jobs.Add(new(id, job, progress, now));
+        Dispatch(now);
+    }
+
+    public void EndJob(long id, double now)
+    {
+        if (jobs.Find(job => job.Id == id) is { } ended)
+        {
+            End(ended);
+            Dispatch(now);
+        }
+    }
+
+    /// <summary>The aggregator has let go of this much, which makes room for more.</summary>
+    public void Folded(long jobId, long bytes, double now)
+    {
+        if (jobs.Find(job => job.Id == jobId) is { } folded)
+        {
+            folded.HeldBytes -= bytes;
+            heldBytes -= bytes;
+            Dispatch(now);
+        }
+    }
+
+    public void Receive(long nodeId, RangeEnded report, double now)
+    {
+        if (!nodes.TryGetValue(nodeId, out Node? node) || !node.Leases.TryGetValue(report.LeaseId, out Lease? lease))
+        {
+            return;
+        }
+
+        bool hadRoom = node.HasRoom;
+        node.Leases.Remove(report.LeaseId);
+        node.SlicesOut -= lease.Slices;
+        lease.Job.SecondsOut -= lease.ThreadSeconds;
+        if (!hadRoom && node.HasRoom)
+        {
+            withRoom.Enqueue(node);
+        }
+
+        if (report is not RangeDone done)
+        {
+            Reject(node, lease, (report as RangeFailed)?.Cause ?? new InvalidDataException("The range was dropped while its job was open."));
+        }
+        else if (done.Block.Flaw(lease.Range, lease.Job.Job.RowWidth) is { } flaw)
+        {
+            Reject(node, lease, new InvalidDataException($"A result was refused: {flaw}."));
+        }
+        else
+        {
+            Accept(node, lease, done, now);
+        }
+
+        Dispatch(now);
+    }
+
+    /// <summary>Offers overdue ranges to other nodes, and fails jobs that no node can run.</summary>
+    public void Tick(double now)
+    {
+        foreach (Lease lease in nodes.Values.SelectMany(node => node.Leases.Values))
+        {
+            if (nodes.Count > 1 && !lease.IsOverdue && now > lease.Due)
+            {
+                lease.IsOverdue = true;
+                lease.Job.Ledger.Return(lease.Range);
+            }
+        }
+
+        foreach (ScheduledJob job in jobs.FindAll(job => nodes.Count > 0 && nodes.Values.All(node => IsBarred(job, node))))
+        {
+            Fail(job, new InvalidOperationException($"Every worker failed to run {job.Job.Name}. The log has their reasons."));
+        }
+
+        Dispatch(now);
+    }
+
+    public PoolStatus Status(double now) => new(
+        [.. nodes.Values.Select(node => new NodeStatus(node.Name, node.Threads, node.Rate.Total, node.Rate.PerSecond(now)))],
+        jobs.OrderBy(job => job.Id).Select(job =>
+        {
+            double perSecond = job.Rate.PerSecond(now);
+            double? left = nodes.Count > 0 && perSecond > 1e-3 ? job.Ledger.DrawsLeft / perSecond : null;
+            return new JobStatus(job.Job.Name, job.Ledger.Draws, Math.Min(job.Ledger.Rows, job.Job.RowLimit), job.Job.DrawLimit, job.Job.RowLimit, perSecond, left);
+        }).ToList(),
+        rate.PerSecond(now),
+        busySeconds,
+        blocks);
+
+    private static bool IsBarred(ScheduledJob job, Node node) => job.Placements.GetValueOrDefault(node)?.Failures >= MostFailures;
+
+    private void Accept(Node node, Lease lease, RangeDone done, double now)
+    {
+        ScheduledJob job = lease.Job;
+        (blocks, busySeconds) = (blocks + 1, busySeconds + done.BusySeconds);
+        node.Rate.Add(done.Block.Count, now);
+        if (job.HasEnded)
+        {
+            return;
+        }
+
+        job.Cost.Add(done.Block.Count, done.BusySeconds);
+        job.Placements[node].Cost.Add(done.Block.Count, done.BusySeconds);
+        job.Placements[node].Failures = 0;
+        job.LargestTimedSlice = Math.Max(job.LargestTimedSlice, Math.Min(lease.SliceSize, done.Block.Count));
+        foreach (Block part in job.Ledger.Complete(done.Block))
+        {
+            job.HeldBytes += part.Bytes();
+            heldBytes += part.Bytes();
+            job.Rate.Add(part.Count, now);
+            rate.Add(part.Count, now);
+            output.Fold(job.Id, part);
+        }
+    }
+
+    private void Reject(Node node, Lease lease, Exception cause)
+    {
+        ScheduledJob job = lease.Job;
+        if (job.HasEnded)
+        {
+            return;
+        }
+
+        if (node.IsLocal)
+        {
+            Fail(job, cause);
+            return;
+        }
+
+        job.Ledger.Return(lease.Range);
+        if (++job.Placements[node].Failures == 1)
+        {
+            output.Warn($"Worker {node.Name} could not run {job.Job.Name}, and its range goes out again. {cause.Message}");
+        }
+    }
+
+    private void Fail(ScheduledJob job, Exception cause)
+    {
+        End(job);
+        output.Fail(job.Id, cause);
+    }
+
+    private void End(ScheduledJob job)
+    {
+        jobs.Remove(job);
+        job.HasEnded = true;
+        heldBytes -= job.HeldBytes;
+        foreach (Node node in job.Placements.Keys)
+        {
+            output.Send(node.Id, new CloseJob(job.Id));
+        }
+    }
+
+    // Returned ranges go out even when the aggregator is full, as it may be waiting for just those.
+    private bool HasWork(ScheduledJob job, bool mayRedo) => (mayRedo && job.Ledger.HasReturned) || (heldBytes < mostHeldBytes && job.Ledger.Wanted > 0);
+
+    /// <summary>Deals one range at a time to each node in turn, so that a small job is spread over all of them.</summary>
+    private void Dispatch(double now)
+    {
+        for (int passedOver = 0; passedOver < withRoom.Count && jobs.Exists(job => HasWork(job, mayRedo: true));)
+        {
+            Node node = withRoom.Dequeue();
+            if (!nodes.ContainsKey(node.Id))
+            {
+                continue;
+            }
+
+            bool mayRedo = !node.Leases.Values.Any(lease => lease.IsOverdue);
+            ScheduledJob? next = jobs.Where(job => HasWork(job, mayRedo) && !IsBarred(job, node)).MinBy(job => job.SecondsOut);
+            passedOver = next is null ? passedOver + 1 : 0;
+            if (next is not null)
+            {
+                Issue(next, node, mayRedo, now);
+            }
+
+            if (node.HasRoom)
+            {
+                withRoom.Enqueue(node);
+            }
+        }
+    }
+
+    private void Issue(ScheduledJob job, Node node, bool mayRedo, double now)
+    {
+        if (!job.Placements.TryGetValue(node, out Placement? placement))
+        {
+            job.Placements[node] = placement = new();
+            bool probe = !node.IsLocal && node.Probed.Add((job.Job.Study.Digest, job.Job.Name.Split('/')[0]));
+            output.Send(node.Id, new OpenJob(job.Id, job.Job.Study, job.Job.Stage, probe));
+        }
+
+        double drawSeconds = (placement.Cost.IsKnown ? placement.Cost : job.Cost).Seconds;
+        (int slice, long most) = sizer.Choose(job, node, drawSeconds, nodes.Count, threads);
+        DrawRange range = mayRedo && job.Ledger.HasReturned ? job.Ledger.TakeReturned(most) : job.Ledger.TakeFresh(sizer.FreshCount(job.Ledger.Wanted, slice, most));
+
+        // A node too slow for even the smallest slice is held to the pace of the others.
+        double sliceSeconds = Math.Min(slice, range.Count) * drawSeconds;
+        sliceSeconds = Math.Min(sliceSeconds, Math.Max(BlockSizer.TargetSeconds(nodes.Count), slice * job.Cost.Seconds));
+        double threadSeconds = Math.Max(1e-6, sliceSeconds * Math.Ceiling((double)range.Count / slice));
+        double waitSeconds = node.Leases.Values.Sum(other => other.ThreadSeconds) / node.Threads;
+        var lease = new Lease(job, range, slice, threadSeconds, now + SlackSeconds + waitSeconds + (Patience * Math.Max(sliceSeconds, waitSeconds / 2)));
+        node.Leases[++lastLeaseId] = lease;
+        node.SlicesOut += lease.Slices;
+        job.SecondsOut += threadSeconds;
+        output.Send(node.Id, new RunRange(lastLeaseId, job.Id, range.Start, (int)range.Count, slice));
+
+        // Jobs that tie take turns.
+        jobs.Remove(job);
+        jobs.Add(job);
+    }
+}

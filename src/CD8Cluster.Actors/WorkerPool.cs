@@ -1,0 +1,68 @@
+using Akka.Actor;
+using CD8Cluster.Actors.Hosting;
+using CD8Cluster.Actors.Scheduling;
+using CD8Cluster.Inference.Jobs;
+
+namespace CD8Cluster.Actors;
+
+/// <summary>Runs jobs on this process's threads and on any workers that join it.</summary>
+internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
+{
+    private readonly ActorSystem system;
+    private readonly IActorRef aggregator;
+    private readonly StatusBoard board = new();
+    private readonly ProbeAudit audit;
+    private long lastJobId;
+    private int isDisposed;
+
+    private WorkerPool(ActorSystem system, PoolOptions options, IJobCatalog catalog, IPoolEvents events)
+    {
+        (this.system, audit) = (system, new(catalog, events));
+        aggregator = system.ActorOf(LocalProps.Of(() => new AggregatorActor()).WithDispatcher("cd8.aggregator-dispatcher"), "aggregator");
+        IActorRef coordinator = system.ActorOf(LocalProps.Of(() => new CoordinatorActor(new(options, catalog, events, aggregator, board, audit))), "coordinator");
+        aggregator.Tell(new AggregatorActor.Attach(coordinator));
+    }
+
+    public PoolStatus Status => board.Read();
+
+    /// <summary>Starts on another thread, so the caller can compile its models meanwhile.</summary>
+    public static Task<WorkerPool> StartAsync(PoolOptions options, IJobCatalog catalog, IPoolEvents events) =>
+        Task.Run(() => new WorkerPool(ActorSystem.Create("cd8", BuiltInConfig.Read("local.conf")), options, catalog, events));
+
+    public async Task RunAsync(Job job, IJobLog log, CancellationToken cancellation)
+    {
+        ObjectDisposedException.ThrowIf(isDisposed != 0, this);
+        var aggregation = new Aggregation(job, log);
+        if (aggregation.IsDone)
+        {
+            return;
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        long id = Interlocked.Increment(ref lastJobId);
+        var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        aggregator.Tell(new AggregatorActor.StartJob(id, job, aggregation, ended));
+        using (cancellation.Register(() => aggregator.Tell(new AggregatorActor.StopJob(id, new OperationCanceledException(cancellation)))))
+        {
+            await ended.Task;
+        }
+
+        await audit.Settled;
+    }
+
+    /// <summary>Cancels any job that is still running, and returns once its log is flushed.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (Interlocked.Exchange(ref isDisposed, 1) != 0)
+        {
+            return;
+        }
+
+        var stopped = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        aggregator.Tell(new AggregatorActor.StopAll(new OperationCanceledException("The worker pool was closed."), stopped));
+        await Task.WhenAny(stopped.Task, system.WhenTerminated);
+
+        // Nothing that is left holds any state, so there is no need to wait for it.
+        _ = Task.Run(system.Terminate);
+    }
+}
