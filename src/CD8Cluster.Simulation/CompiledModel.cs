@@ -35,13 +35,21 @@ internal sealed class CompiledModel
 
     public IReadOnlyList<int> LengthParameters { get; }
 
-    public SolverOptions Options { get; }
+    public SolverOptions Options { get; private set; }
 
     public Stepper NonStiff => nonStiff.Value;
 
     public Stepper Stiff => stiff.Value;
 
     public StartProgram Start => start.Value;
+
+    /// <summary>The same code at another relative tolerance.</summary>
+    public CompiledModel At(double relativeTolerance)
+    {
+        var copy = (CompiledModel)MemberwiseClone();
+        copy.Options = Options with { RelativeTolerance = relativeTolerance };
+        return copy;
+    }
 
     public static int[] Order(RateSystem system) => EliminationOrder.Find([.. system.Jacobian.Select(row => row.Select(entry => entry.Column))])
         ?? throw new BadInputException(

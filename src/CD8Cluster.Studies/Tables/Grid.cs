@@ -98,7 +98,7 @@ internal sealed record Grid(string File, IReadOnlyList<Cell[]> Rows)
                 var rows = new List<Cell[]>();
                 for (int line = 1; rows.Count <= MostRows + 1 && (long)line * reader.FieldCount <= MostCells + reader.FieldCount && reader.Read(); line++)
                 {
-                    rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => WorkbookCell(reader.GetValue(column), line, column + 1, reader.GetCellError(column) is not null))]);
+                    rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => WorkbookCell(reader.GetValue(column), line, column + 1))]);
                 }
 
                 sheets.Add((reader.Name, rows));
@@ -117,9 +117,8 @@ internal sealed record Grid(string File, IReadOnlyList<Cell[]> Rows)
             ?? throw file.Location.Error($"several sheets hold numbers ({string.Join(", ", sheets.Select(sheet => sheet.Name))}). Rename the one to read to 'data'.");
     }
 
-    private static Cell WorkbookCell(object? value, int line, int column, bool isError) => value switch
+    private static Cell WorkbookCell(object? value, int line, int column) => value switch
     {
-        _ when isError => new("#ERROR", line, column),
         double or int => new(Convert.ToString(value, CultureInfo.InvariantCulture)!, line, column, IsNumber: true),
         _ => new(Clean(Convert.ToString(value, CultureInfo.InvariantCulture) ?? ""), line, column),
     };
