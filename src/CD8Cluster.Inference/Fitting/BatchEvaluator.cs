@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation;
+
+namespace CD8Cluster.Inference.Fitting;
+
+/// <summary>Takes a batch of draws through every experiment, showing each data group to a subclass in the order of the data.</summary>
+internal abstract class BatchEvaluator : IOutputObserver
+{
+    // Large enough for draws of like shape to share lanes, small enough to stay in the processor's outer cache.
+    private const int MostDraws = 16_384, MostValues = 1 << 19;
+
+    private readonly CompiledProblem problem;
+    private readonly BatchSolver[] solvers;
+    private readonly int width;
+    private double[] parameters = [], survivorParameters = [];
+    private SolveStatus[] statuses = [], survivorStatuses = [];
+    private int[] survivors = [];
+    private DataGroup[][] groups = [];
+
+    /// <summary><paramref name="valuesPerDraw"/> is how many numbers the subclass keeps for each draw.</summary>
+    protected BatchEvaluator(CompiledProblem problem, int valuesPerDraw)
+    {
+        (this.problem, width) = (problem, problem.Prior.Count);
+        solvers = [.. problem.Experiments.Select(experiment => new BatchSolver(experiment.Model, experiment.Times))];
+        Capacity = Math.Clamp(MostValues / (width + valuesPerDraw + (problem.Experiments.Max(experiment => experiment.Model.StateCount) / 8) + 1), 8, MostDraws);
+    }
+
+    /// <summary>The most draws that a batch should hold.</summary>
+    public int Capacity { get; }
+
+    /// <summary>Makes room for a batch; call it before <see cref="Parameters"/>.</summary>
+    public void Reserve(int count)
+    {
+        if (statuses.Length < count)
+        {
+            count = Math.Max(count, Math.Min(2 * statuses.Length, Capacity));
+            (parameters, statuses, survivorStatuses, survivors) = (new double[count * width], new SolveStatus[count], new SolveStatus[count], new int[count]);
+            survivorParameters = solvers.Length > 1 ? new double[count * width] : [];
+            Grow(count);
+        }
+    }
+
+    public Span<double> Parameters(int draw) => parameters.AsSpan(draw * width, width);
+
+    public SolveStatus Status(int draw) => statuses[draw];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    SolveStatus IOutputObserver.Observe(int draw, int timeIndex, ReadOnlySpan<double> outputs)
+    {
+        foreach (DataGroup group in groups[timeIndex])
+        {
+            SolveStatus status = group.TryRead(outputs, out double centre, out double spread) ? Observe(survivors[draw], group, centre, spread) : SolveStatus.InvalidOutput;
+            if (status != SolveStatus.Solved)
+            {
+                return status;
+            }
+        }
+
+        return SolveStatus.Solved;
+    }
+
+    protected abstract void Grow(int count);
+
+    protected abstract SolveStatus Observe(int draw, DataGroup group, double centre, double spread);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected void SolveAll(int count)
+    {
+        for (int experiment = 0; experiment < solvers.Length; experiment++)
+        {
+            int alive = 0;
+            for (int draw = 0; draw < count; draw++)
+            {
+                if (experiment == 0)
+                {
+                    survivors[alive++] = draw;
+                }
+                else if (statuses[draw] == SolveStatus.Solved)
+                {
+                    Parameters(draw).CopyTo(survivorParameters.AsSpan(alive * width));
+                    survivors[alive++] = draw;
+                }
+            }
+
+            groups = problem.Experiments[experiment].Groups;
+            solvers[experiment].Solve(experiment == 0 ? parameters : survivorParameters, survivorStatuses.AsSpan(0, alive), this);
+            for (int survivor = 0; survivor < alive; survivor++)
+            {
+                statuses[survivors[survivor]] = survivorStatuses[survivor];
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using CD8Cluster.Simulation;
+
+namespace CD8Cluster.Inference.Fitting;
+
+/// <summary>Keeps each draw's value and spread for every data group, before any noise.</summary>
+internal sealed class PredictionEvaluator(CompiledProblem problem) : BatchEvaluator(problem, 2 * problem.Groups.Count())
+{
+    private readonly Dictionary<int, int> places = problem.Groups.Index().ToDictionary(group => group.Item.Offset, group => group.Index);
+    private (double Centre, double Spread)[] predictions = [];
+
+    public static PredictionEvaluator Of(CompiledProblem problem, double[] parameters, int count)
+    {
+        var evaluator = new PredictionEvaluator(problem);
+        evaluator.Reserve(count);
+        for (int draw = 0; draw < count; draw++)
+        {
+            parameters.AsSpan(draw * problem.Prior.Count, problem.Prior.Count).CopyTo(evaluator.Parameters(draw));
+        }
+
+        evaluator.Evaluate(count);
+        return evaluator;
+    }
+
+    public void Evaluate(int count) => SolveAll(count);
+
+    /// <summary>On the scale of the distance. Meaningful only for a solved draw.</summary>
+    public (double Centre, double Spread) Prediction(int draw, DataGroup group) => predictions[(draw * places.Count) + places[group.Offset]];
+
+    protected override void Grow(int count) => predictions = new (double, double)[count * places.Count];
+
+    protected override SolveStatus Observe(int draw, DataGroup group, double centre, double spread)
+    {
+        predictions[(draw * places.Count) + places[group.Offset]] = (centre, spread);
+        return SolveStatus.Solved;
+    }
+}

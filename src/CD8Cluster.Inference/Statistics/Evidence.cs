@@ -1,0 +1,33 @@
+namespace CD8Cluster.Inference.Statistics;
+
+/// <summary>The natural log of a model's evidence, and the ends of its 95% Monte Carlo interval.</summary>
+internal readonly record struct Evidence(double Log, double Lower, double Upper)
+{
+    public const double Normal975 = 1.959963984540054;
+
+    public static readonly Evidence Unknown = new(double.NegativeInfinity, double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>Wilson's interval, which stays sensible with few acceptances or none.</summary>
+    public static (double Lower, double Upper) ShareInterval(double hits, double trials)
+    {
+        const double z2 = Normal975 * Normal975;
+        double centre = hits + (z2 / 2), half = Normal975 * Math.Sqrt((hits * Math.Max(0, 1 - (hits / trials))) + (z2 / 4));
+        return trials > 0 ? (hits > 0 ? (centre - half) / (trials + z2) : 0, hits < trials ? (centre + half) / (trials + z2) : 1) : (0, 1);
+    }
+
+    /// <summary>
+    /// For a mean of weights over draws of which most weigh nothing. It is as uncertain as an acceptance rate with
+    /// <paramref name="effectiveSize"/> acceptances, which is what it is when the weights are equal.
+    /// </summary>
+    public static Evidence OfImportanceSample(double log, double effectiveSize, long draws)
+    {
+        (double lower, double upper) = ShareInterval(effectiveSize, draws);
+        return new(log, log + Math.Log(lower * draws / effectiveSize), log + Math.Log(upper * draws / effectiveSize));
+    }
+
+    public static Evidence OfAcceptances(long accepted, long draws)
+    {
+        (double lower, double upper) = ShareInterval(accepted, draws);
+        return new(accepted == 0 ? double.NegativeInfinity : Math.Log((double)accepted / draws), Math.Log(lower), Math.Log(upper));
+    }
+}
