@@ -1,5 +1,6 @@
 using CD8Cluster.Models;
 using CD8Cluster.Models.Language;
+using CD8Cluster.Models.Sbml;
 
 namespace CD8Cluster.Studies.Inputs;
 
@@ -8,8 +9,14 @@ internal static class ModelLoader
 {
     public static IModelSource Load(InputFile file, IInputFiles files)
     {
+        string text = file.ReadText();
+        if (SbmlModel.IsXml(text))
+        {
+            return new SbmlModel(file.Name, text);
+        }
+
         var byName = new Dictionary<string, InputFile> { [file.Name] = file };
-        return new ModelFile(new(file.Name, file.ReadText()), (path, at) =>
+        return new ModelFile(new(file.Name, text), (path, at) =>
         {
             InputFile included = files.Open(path, byName[at.File], at);
             byName[included.Name] = included;

@@ -1,0 +1,56 @@
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Models.Sbml;
+
+/// <summary>An SBML model under one set of bindings. Its outputs are its species, parameters and compartments.</summary>
+internal sealed class SbmlEquations : IBuiltModel
+{
+    private readonly SbmlModel model;
+    private readonly SymbolValues start, running;
+    private readonly Symbol[] states;
+
+    public SbmlEquations(SbmlModel model, Bindings bindings)
+    {
+        this.model = model;
+        start = SymbolValues.AtStart(model, bindings);
+        running = start.Running();
+        states = [.. model.Symbols.Where(SymbolValues.IsState).OrderBy(symbol => symbol.Kind)];
+        if (states.Length > ModelLimits.States)
+        {
+            throw states[ModelLimits.States].At.Error($"the model has more than {ModelLimits.States} quantities that change, which is the limit. Use a smaller model.");
+        }
+
+        Equations = new(
+            [.. states.Select(state => new StateVariable(state.Id, start.Stored(state), running.StoredRate(state)))],
+            [.. model.Symbols.Where(symbol => symbol.Kind <= SymbolKind.Compartment && start.HasValue(symbol)).OrderBy(symbol => symbol.Kind)
+                .Select(symbol => new ModelOutput(symbol.Id, running.Value(symbol)))]);
+    }
+
+    public OdeModel Equations { get; }
+
+    public IEnumerable<string> Names => model.Names;
+
+    public bool Defines(string name) => model.Find(name) is not null;
+
+    /// <summary>A species is a concentration or an amount, as it is in the model's own formulas.</summary>
+    public Expr? Find(string name) => model.Find(name) is { } symbol ? running.Value(symbol) : name is "t" or "time" ? Expr.Time : null;
+
+    /// <summary>Null unless the name is a species.</summary>
+    public Expr? Amount(string name) => model.Find(name) is Species species ? running.Amount(species) : null;
+
+    /// <summary>Null unless the name is a species. In a compartment of no dimensions, this is the amount.</summary>
+    public Expr? Concentration(string name) => model.Find(name) is Species species ? running.Concentration(species) : null;
+
+    /// <summary>
+    /// The states to go on from when these bindings take over from <paramref name="before"/>. Each quantity keeps the
+    /// value of its id, as a concentration if it is one, unless <paramref name="isReset"/> sends it to its initial value.
+    /// </summary>
+    public IReadOnlyList<Expr> Resume(SbmlEquations before, Func<string, bool> isReset)
+    {
+        // The old clock has run out, and the new one starts.
+        var ended = new Rewriter(node => node.Op == Op.Time ? Expr.Constant(double.PositiveInfinity) : null);
+        Dictionary<string, Expr> values = states.ToDictionary(state => state.Id, state => isReset(state.Id) ? start.Value(state) : ended.Apply(before.running.Value(state)));
+        var resumed = new Rewriter(node => node.Op == Op.Time ? Expr.Zero : node.Op == Op.State ? values[node.Name] : null);
+        return [.. states.Select(state => state is Species { IsDiluted: true } species ? values[state.Id] * resumed.Apply(running.Size(species)) : values[state.Id])];
+    }
+}
