@@ -13,16 +13,22 @@ internal sealed class Integrator
 {
     private const int StepsBetweenReviews = 6;
 
+    // A leap's step and the least gap between two, as shares of the time; its error, as a share of the resolution.
+    private const double LeapStep = 1e-14, LeapGap = 1e-9, LeapError = 1e-2;
+
     private readonly Stepper stepper;
     private readonly Frame frame;
     private readonly StepperSlots slots;
     private readonly bool[] present;
+    private readonly double leapSlack;
+    private readonly (double Resolution, double LastLeap)[] draws;
     private bool phaseChanged, drawsChanged;
 
     public Integrator(Stepper stepper, double relativeTolerance, double longestStep)
     {
         (this.stepper, frame, slots) = (stepper, new(stepper.Layout), stepper.Slots);
         present = new bool[stepper.StateCount];
+        (leapSlack, draws) = (Math.Max(1, LeapError / relativeTolerance), new (double, double)[frame.LaneCount]);
         frame.Vectors(slots.ErrorWeight).Fill(4 / (relativeTolerance * relativeTolerance));
         frame.Vectors(slots.LongestStep).Fill(longestStep);
     }
@@ -44,6 +50,7 @@ internal sealed class Integrator
         frame[slots.StepCount, lane] = progress.Steps;
         frame[slots.NextReview, lane] = progress.Steps + StepsBetweenReviews;
         frame[slots.Resolution, lane] = progress.Resolution;
+        draws[lane] = (progress.Resolution, 0);
         frame[slots.ErrorMemory, lane] = 1;
         frame[slots.Target, lane] = target;
         Busy |= 1u << lane;
@@ -59,7 +66,9 @@ internal sealed class Integrator
     public void Aim(int lane, double target) => frame[slots.Target, lane] = target;
 
     public Progress ProgressOf(int lane) => new(
-        frame[slots.Time, lane], frame[slots.PhaseStart, lane], frame[slots.ProposedStep, lane], frame[slots.StepCount, lane], frame[slots.Resolution, lane]);
+        frame[slots.Time, lane], frame[slots.PhaseStart, lane], frame[slots.ProposedStep, lane], frame[slots.StepCount, lane], draws[lane].Resolution);
+
+    public double PhaseEnd(int lane) => frame[slots.PhaseEnd, lane];
 
     public void ReadStates(int lane, Span<double> states) => frame.ReadLane(slots.States, lane, states);
 
@@ -114,8 +123,9 @@ internal sealed class Integrator
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public SolveStatus? Failure(int lane, double stepBudget)
     {
+        frame[slots.Resolution, lane] = draws[lane].Resolution;
         bool stuck = !(frame[slots.ProposedStep, lane] > (1e-15 * frame[slots.Time, lane]) + (1e-40 * frame[slots.Target, lane]));
-        return stuck ? WhyStuck(lane) : frame[slots.StepCount, lane] >= stepBudget ? SolveStatus.StepBudget : null;
+        return stuck && !TryLeap(lane) ? WhyStuck(lane) : frame[slots.StepCount, lane] >= stepBudget ? SolveStatus.StepBudget : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -131,6 +141,22 @@ internal sealed class Integrator
 
             phaseChanged = drawsChanged = false;
         }
+    }
+
+    // Where the rate of a state near zero jumps at an unforeseen time, even the shortest step is too long for the
+    // absolute tolerance. That alone is eased, until the next review. A singularity is still there afterwards.
+    private bool TryLeap(int lane)
+    {
+        double time = frame[slots.Time, lane];
+        if (time - draws[lane].LastLeap <= LeapGap * time || WhyStuck(lane) != SolveStatus.StepTooSmall)
+        {
+            return false;
+        }
+
+        draws[lane].LastLeap = time;
+        frame[slots.Resolution, lane] *= leapSlack;
+        frame[slots.ProposedStep, lane] = LeapStep * time;
+        return true;
     }
 
     private SolveStatus WhyStuck(int lane)

@@ -112,13 +112,13 @@ internal sealed class Starter
         }
     }
 
-    // Settled means that running ten times as long again changed nothing.
+    // Settled means that running ten times as long again changed nothing, with no switch in that stretch or still to come.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SolveStatus? Check(RestProgram rest, Integrator integrator, int lane, Span<double> states)
     {
         Progress progress = integrator.ProgressOf(lane);
         double tolerance = Math.Min(model.Options.RelativeTolerance, 1e-5) + (NegligibleRate * Math.Min(progress.Time, 1e7));
-        bool settled = progress.Time > FirstCheck;
+        bool settled = progress.Time > FirstCheck && progress.PhaseStart <= progress.Time / 10 && integrator.PhaseEnd(lane) >= LastCheck / 10;
         integrator.ReadStates(lane, states);
         for (int i = 0; i < states.Length; i++)
         {
