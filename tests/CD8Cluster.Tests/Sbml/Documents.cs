@@ -12,14 +12,14 @@ internal static partial class Documents
     public const double DefaultTolerance = 1e-8;
 
     /// <summary>Braces hold MathML in prefix form: {(times k (power A 2))}.</summary>
-    public static string Sbml(string body, int level = 3, string attributes = "") =>
+    public static string Document(string body, int level = 3, string attributes = "") =>
         $"""
         <sbml xmlns="http://www.sbml.org/sbml/{(level == 3 ? "level3/version2/core" : "level2/version4")}" level="{level}" version="{(level == 3 ? 2 : 4)}" {attributes}><model>
         {Braces().Replace(body, formula => $"<math xmlns='http://www.w3.org/1998/Math/MathML'>{MathMl(formula.Groups[1].Value)}</math>")}
         </model></sbml>
         """;
 
-    public static SbmlEquations Build(string body, int level = 3) => new SbmlModel("test.xml", Sbml(body, level)).Build(Bindings.Free([]));
+    public static SbmlEquations Build(string body, int level = 3) => new SbmlModel("test.xml", Document(body, level)).Build(Bindings.Free([]));
 
     /// <summary>A row for each time.</summary>
     public static double[][] Solve(OdeModel model, IEnumerable<Expr?> columns, params double[] times)

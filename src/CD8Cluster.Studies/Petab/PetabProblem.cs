@@ -1,0 +1,83 @@
+using CD8Cluster.Inference;
+using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Studies.Inputs;
+
+namespace CD8Cluster.Studies.Petab;
+
+/// <summary>A PEtab version 1 problem, read and cross-checked.</summary>
+internal sealed class PetabProblem
+{
+    private readonly PetabPart[] parts;
+
+    private PetabProblem(PetabIndex index)
+    {
+        Parameters = [.. PetabParameter.Read(index.Parameters)];
+        parts = [.. index.Parts.Select(files => new PetabPart(files))];
+        HashSet<string> used = [.. parts.SelectMany(part => part.UsedNames)], conditioned = [.. parts.SelectMany(part => part.SetByConditions)];
+        foreach (PetabParameter parameter in Parameters)
+        {
+            string? problem = parts.Any(part => part.IsDefinedByRule(parameter.Id)) ? "is defined by a formula of the model. Remove this row."
+                : conditioned.Contains(parameter.Id) ? "is also a column of the condition table. Remove it from one of the two."
+                : !used.Contains(parameter.Id) ? $"is used nowhere in the problem.{Suggestions.For(parameter.Id, used)}"
+                : null;
+            if (problem is not null)
+            {
+                throw parameter.At.Error($"'{parameter.Id}' {problem}");
+            }
+        }
+
+        SettableNames = [.. Parameters.Select(parameter => parameter.Id).Union(parts.SelectMany(part => part.ModelNames)).Except(conditioned)];
+        Measurements = [.. parts.SelectMany(part => part.Measurements)];
+    }
+
+    public IReadOnlyList<PetabParameter> Parameters { get; }
+
+    /// <summary>In the order of the files and their rows.</summary>
+    public IReadOnlyList<PetabMeasurement> Measurements { get; }
+
+    /// <summary>What a study may fix or give a prior: the parameter table, and whatever else in the model no condition sets.</summary>
+    public IReadOnlyList<string> SettableNames { get; }
+
+    public static bool IsPetab(string path) => Path.GetExtension(path).ToUpperInvariant() is ".YAML" or ".YML";
+
+    public static PetabProblem Load(InputFile yaml, IInputFiles files) => new(new(yaml, files));
+
+    /// <summary>
+    /// <paramref name="priors"/> add to or replace the table's, bounds and all, and <paramref name="values"/> fix a name
+    /// whatever its prior. Names outside <see cref="SettableNames"/> are ignored, since they may be another model's.
+    /// </summary>
+    public Problem ToProblem(IEnumerable<NamedPrior> priors, IReadOnlyDictionary<string, double> values)
+    {
+        Dictionary<string, PriorSpec> given = priors.ToDictionary(named => named.Name, named => named.Prior);
+        Dictionary<string, PetabParameter> table = Parameters.ToDictionary(parameter => parameter.Id);
+        var free = new List<NamedPrior>();
+        var fixedValues = new Dictionary<string, Expr>();
+        foreach (string name in SettableNames)
+        {
+            PetabParameter? row = table.GetValueOrDefault(name);
+            if (!values.ContainsKey(name) && (given.ContainsKey(name) || row is { IsEstimated: true }))
+            {
+                free.Add(new(name, given.GetValueOrDefault(name) ?? row!.Prior()));
+            }
+            else if ((values.TryGetValue(name, out double value) ? value : row?.Nominal) is { } number)
+            {
+                fixedValues[name] = number;
+            }
+        }
+
+        Bindings shared = Bindings.Free(free).With(fixedValues);
+        return new(free, [.. parts.SelectMany((part, index) => part.Experiments(shared)
+            .Select(experiment => parts.Length == 1 ? experiment : experiment with { Condition = $"problem {index + 1}: {experiment.Condition}" }))])
+        {
+            LogLikelihoodOffset = -Measurements.Where(measurement => measurement.Observable.IsLog).Sum(measurement => Math.Log(measurement.Value)),
+        };
+    }
+
+    /// <summary>A measurement that one problem has and the other lacks; null if they hold the same data, in any order.</summary>
+    public PetabMeasurement? FirstUnsharedMeasurement(PetabProblem other) => Measurements.Select(measurement => (Measurement: measurement, Side: 1))
+        .Concat(other.Measurements.Select(measurement => (Measurement: measurement, Side: -1)))
+        .GroupBy(entry => (entry.Measurement.Observable.Id, entry.Measurement.ExperimentName, entry.Measurement.Time, entry.Measurement.Value))
+        .Select(same => same.Where(entry => entry.Side == Math.Sign(same.Sum(each => each.Side))).Select(entry => entry.Measurement).LastOrDefault())
+        .FirstOrDefault(measurement => measurement is not null);
+}
