@@ -13,8 +13,7 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
 
     private readonly Parts parts;
     private readonly Scheduler scheduler;
-    private readonly Dictionary<long, (string Name, IActorRef Pool)> nodes = [];
-    private readonly Dictionary<long, Job> jobs = [];
+    private readonly Dictionary<long, IActorRef> nodes = [];
     private readonly long started = Stopwatch.GetTimestamp();
 
     public CoordinatorActor(Parts parts)
@@ -28,11 +27,13 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
     private double Now => Stopwatch.GetElapsedTime(started).TotalSeconds;
 
     // The local pool takes bare orders; the gateway serves many nodes and needs to know which.
-    void ISchedulerOutput.Send(long nodeId, Order order) => nodes[nodeId].Pool.Tell(nodeId == LocalNodeId ? order : new Ordered(nodeId, order));
+    void ISchedulerOutput.Send(long nodeId, Order order) => nodes[nodeId].Tell(nodeId == LocalNodeId ? order : new Ordered(nodeId, order));
 
     void ISchedulerOutput.Fold(long jobId, Block block) => parts.Aggregator.Tell(new AggregatorActor.FoldBlock(jobId, block));
 
     void ISchedulerOutput.Fail(long jobId, Exception cause) => parts.Aggregator.Tell(new AggregatorActor.StopJob(jobId, cause));
+
+    void ISchedulerOutput.CompareProbe(string worker, Job job, ulong bits) => parts.Audit.Compare(worker, job, bits);
 
     void ISchedulerOutput.Warn(string line) => parts.Events.Warn(line);
 
@@ -72,25 +73,20 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
     {
         switch (message)
         {
-            case Reported { Report: RangeEnded answer } reported:
-                scheduler.Receive(reported.NodeId, answer, now);
-                break;
-            case Reported { Report: JobProbed probed } reported when jobs.TryGetValue(probed.JobId, out Job? job) && nodes.TryGetValue(reported.NodeId, out var node):
-                parts.Audit.Compare(node.Name, job, probed.Bits);
+            case Reported reported:
+                scheduler.Receive(reported.NodeId, reported.Report, now);
                 break;
             case BlocksFolded folded:
                 scheduler.Folded(folded.JobId, folded.Bytes, now);
                 break;
             case JobStarted start:
-                jobs[start.JobId] = start.Job;
                 scheduler.StartJob(start.JobId, start.Job, start.Progress, now);
                 break;
             case JobEnded end:
-                jobs.Remove(end.JobId);
                 scheduler.EndJob(end.JobId, now);
                 break;
             case NodeJoined joined:
-                nodes[joined.NodeId] = (joined.Name, joined.Pool);
+                nodes[joined.NodeId] = joined.Pool;
                 scheduler.AddNode(joined.NodeId, joined.Name, joined.Threads, joined.NodeId == LocalNodeId, now);
                 break;
             case NodeLost lost:

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using CD8Cluster.Actors.Hosting;
+using CD8Cluster.Actors.Remote;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
 
@@ -10,24 +11,35 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
 {
     private readonly ActorSystem system;
     private readonly IActorRef aggregator;
+    private readonly IActorRef? gateway;
     private readonly StatusBoard board = new();
     private readonly ProbeAudit audit;
     private long lastJobId;
     private int isDisposed;
 
-    private WorkerPool(ActorSystem system, PoolOptions options, IJobCatalog catalog, IPoolEvents events)
+    private WorkerPool(ActorSystem system, NetworkSettings? network, PoolOptions options, IJobCatalog catalog, IPoolEvents events)
     {
         (this.system, audit) = (system, new(catalog, events));
         aggregator = system.ActorOf(LocalProps.Of(() => new AggregatorActor()).WithDispatcher("cd8.aggregator-dispatcher"), "aggregator");
         IActorRef coordinator = system.ActorOf(LocalProps.Of(() => new CoordinatorActor(new(options, catalog, events, aggregator, board, audit))), "coordinator");
         aggregator.Tell(new AggregatorActor.Attach(coordinator));
+        if (network is not null)
+        {
+            gateway = system.ActorOf(LocalProps.Of(() => new GatewayActor(new(network, events, coordinator, aggregator, board))), GatewayActor.Name);
+            Address = NetworkSystem.AddressOf(system).HostAndPort();
+        }
     }
+
+    /// <summary>The HOST:PORT that workers join, if it listens.</summary>
+    public string? Address { get; }
 
     public PoolStatus Status => board.Read();
 
     /// <summary>Starts on another thread, so the caller can compile its models meanwhile.</summary>
     public static Task<WorkerPool> StartAsync(PoolOptions options, IJobCatalog catalog, IPoolEvents events) =>
-        Task.Run(() => new WorkerPool(ActorSystem.Create("cd8", BuiltInConfig.Read("local.conf")), options, catalog, events));
+        options.Listen is null
+            ? Task.Run(() => new WorkerPool(ActorSystem.Create(NetworkSystem.Name, ClusterConfig.Local()), network: null, options, catalog, events))
+            : Task.Run(() => ListenAsync(options, catalog, events));
 
     public async Task RunAsync(Job job, IJobLog log, CancellationToken cancellation)
     {
@@ -61,8 +73,31 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
         var stopped = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         aggregator.Tell(new AggregatorActor.StopAll(new OperationCanceledException("The worker pool was closed."), stopped));
         await Task.WhenAny(stopped.Task, system.WhenTerminated);
+        if (gateway is null)
+        {
+            // Nothing that is left holds any state, so there is no need to wait for it.
+            _ = Task.Run(system.Terminate);
+            return;
+        }
 
-        // Nothing that is left holds any state, so there is no need to wait for it.
-        _ = Task.Run(system.Terminate);
+        var closed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        gateway.Tell(new GatewayActor.Close(closed));
+        await Task.WhenAny(closed.Task, system.WhenTerminated);
+        await NetworkSystem.StopAsync(system);
+    }
+
+    private static async Task<WorkerPool> ListenAsync(PoolOptions options, IJobCatalog catalog, IPoolEvents events)
+    {
+        var network = NetworkSettings.From(options, events);
+        ActorSystem system = await NetworkSystem.StartAsync(network, (await network.ResolveListenAsync())!, events);
+        var pool = new WorkerPool(system, network, options, catalog, events);
+        string security = options switch { { CertsFolder: not null } => " --certs DIR", { Insecure: true } => " --insecure", _ => "" };
+        events.Notice($"Listening on {pool.Address} for workers{(options.Threads == 0 ? ", which do all the work" : "")}. Add one with: cd8 worker --join {pool.Address}{security}");
+        if (options.Insecure)
+        {
+            events.Warn("This cluster has no TLS. Anyone who can reach it can read the data and forge results.");
+        }
+
+        return pool;
     }
 }

@@ -8,6 +8,9 @@ internal sealed class ScheduledJob(long id, Job job, JobProgress start, double n
 
     public Job Job => job;
 
+    /// <summary>Jobs that run the same equations. A name starts with its model's.</summary>
+    public (string Study, string Model) Model { get; } = (job.Study.Digest, job.Name.Split('/')[0]);
+
     public WorkLedger Ledger { get; } = new(job, start);
 
     public DrawCost Cost { get; } = new();
@@ -54,7 +57,7 @@ internal sealed class Node(long id, string name, int threads, bool isLocal, doub
     /// <summary>Only the node's answer ends a lease, so a silent node is sent a bounded amount.</summary>
     public Dictionary<long, Lease> Leases { get; } = [];
 
-    /// <summary>The studies and models that it has been asked to probe.</summary>
+    /// <summary>The studies and models whose probe it has answered.</summary>
     public HashSet<(string Study, string Model)> Probed { get; } = [];
 
     public int SlicesOut { get; set; }

@@ -12,6 +12,8 @@ internal interface ISchedulerOutput
 
     void Fail(long jobId, Exception cause);
 
+    void CompareProbe(string worker, Job job, ulong bits);
+
     void Warn(string line);
 }
 
@@ -81,36 +83,23 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         }
     }
 
-    public void Receive(long nodeId, RangeEnded report, double now)
+    public void Receive(long nodeId, Report report, double now)
     {
-        if (!nodes.TryGetValue(nodeId, out Node? node) || !node.Leases.TryGetValue(report.LeaseId, out Lease? lease))
+        if (!nodes.TryGetValue(nodeId, out Node? node))
         {
             return;
         }
 
-        bool hadRoom = node.HasRoom;
-        node.Leases.Remove(report.LeaseId);
-        node.SlicesOut -= lease.Slices;
-        lease.Job.SecondsOut -= lease.ThreadSeconds;
-        if (!hadRoom && node.HasRoom)
+        // A node is asked to probe until one answer comes in time. That is always before any of its rows are used.
+        if (report is JobProbed probe && jobs.Find(job => job.Id == probe.JobId) is { } probed && node.Probed.Add(probed.Model))
         {
-            withRoom.Enqueue(node);
+            output.CompareProbe(node.Name, probed.Job, probe.Bits);
         }
-
-        if (report is not RangeDone done)
+        else if (report is RangeEnded answer && node.Leases.TryGetValue(answer.LeaseId, out Lease? lease))
         {
-            Reject(node, lease, (report as RangeFailed)?.Cause ?? new InvalidDataException("The range was dropped while its job was open."));
+            Settle(node, lease, answer, now);
+            Dispatch(now);
         }
-        else if (done.Block.Flaw(lease.Range, lease.Job.Job.RowWidth) is { } flaw)
-        {
-            Reject(node, lease, new InvalidDataException($"A result was refused: {flaw}."));
-        }
-        else
-        {
-            Accept(node, lease, done, now);
-        }
-
-        Dispatch(now);
     }
 
     /// <summary>Offers overdue ranges to other nodes, and fails jobs that no node can run.</summary>
@@ -147,6 +136,31 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
 
     private static bool IsBarred(ScheduledJob job, Node node) => job.Placements.GetValueOrDefault(node)?.Failures >= MostFailures;
 
+    private void Settle(Node node, Lease lease, RangeEnded report, double now)
+    {
+        bool hadRoom = node.HasRoom;
+        node.Leases.Remove(report.LeaseId);
+        node.SlicesOut -= lease.Slices;
+        lease.Job.SecondsOut -= lease.ThreadSeconds;
+        if (!hadRoom && node.HasRoom)
+        {
+            withRoom.Enqueue(node);
+        }
+
+        if (report is not RangeDone done)
+        {
+            Reject(node, lease, (report as RangeFailed)?.Cause ?? new InvalidDataException("The range was dropped while its job was open."));
+        }
+        else if (done.Block.Flaw(lease.Range, lease.Job.Job.RowWidth) is { } flaw)
+        {
+            Reject(node, lease, new InvalidDataException($"A result was refused: {flaw}."));
+        }
+        else
+        {
+            Accept(node, lease, done, now);
+        }
+    }
+
     private void Accept(Node node, Lease lease, RangeDone done, double now)
     {
         ScheduledJob job = lease.Job;
@@ -159,7 +173,6 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
 
         job.Cost.Add(done.Block.Count, done.BusySeconds);
         job.Placements[node].Cost.Add(done.Block.Count, done.BusySeconds);
-        job.Placements[node].Failures = 0;
         job.LargestTimedSlice = Math.Max(job.LargestTimedSlice, Math.Min(lease.SliceSize, done.Block.Count));
         foreach (Block part in job.Ledger.Complete(done.Block))
         {
@@ -243,8 +256,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         if (!job.Placements.TryGetValue(node, out Placement? placement))
         {
             job.Placements[node] = placement = new();
-            bool probe = !node.IsLocal && node.Probed.Add((job.Job.Study.Digest, job.Job.Name.Split('/')[0]));
-            output.Send(node.Id, new OpenJob(job.Id, job.Job.Study, job.Job.Stage, probe));
+            output.Send(node.Id, new OpenJob(job.Id, job.Job.Study, job.Job.Stage, Probe: !node.IsLocal && !node.Probed.Contains(job.Model)));
         }
 
         double drawSeconds = (placement.Cost.IsKnown ? placement.Cost : job.Cost).Seconds;

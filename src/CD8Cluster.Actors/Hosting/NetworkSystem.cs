@@ -1,0 +1,107 @@
+using System.Net;
+using System.Net.Sockets;
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Configuration;
+using Akka.Event;
+using Akka.Remote.Transport.DotNetty;
+
+namespace CD8Cluster.Actors.Hosting;
+
+/// <summary>Starts and stops actor systems that have remoting.</summary>
+internal static class NetworkSystem
+{
+    public const string Name = "cd8";
+    private static readonly TimeSpan StopLimit = TimeSpan.FromSeconds(5);
+
+    public static async Task<ActorSystem> StartAsync(NetworkSettings settings, IPEndPoint bind, IPoolEvents events)
+    {
+        settings.RequireTlsBeyondLoopback(bind.Address, $"Listening on {bind}");
+        RequireFree(bind);
+        HostPort advertised = settings.Advertise ?? new((HostPort.IsWildcard(bind.Address) ? HostPort.OfThisMachine(bind.AddressFamily) : bind.Address).ToString(), 0);
+        Config config = ConfigurationFactory.ParseString($$"""
+            akka.remote.dot-netty.tcp {
+              hostname = "{{bind.Address}}"
+              port = {{bind.Port}}
+              public-hostname = "{{advertised.Host}}"
+              public-port = {{advertised.Port}}
+              enable-ssl = {{(settings.Certificates is null ? "off" : "on")}}
+            }
+            """).WithFallback(settings.Config);
+
+        ActorSystem system = Create(ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. TlsSetup(settings, events)]));
+        if (AddressOf(system).Protocol != settings.Scheme)
+        {
+            // Given a certificate but not enable-ssl, Akka talks plain text and says nothing.
+            await StopAsync(system);
+            throw new InvalidOperationException($"Akka started with the scheme {AddressOf(system).Protocol}, not {settings.Scheme}.");
+        }
+
+        IActorRef relay = system.ActorOf(LocalProps.Of(() => new LogRelayActor(events)), "log");
+        Type[] levels = [typeof(Debug), typeof(Info), typeof(Warning), typeof(Error)];
+        Array.ForEach(levels, level => system.EventStream.Subscribe(relay, level));
+
+        // Akka runs its one-shot shutdown when an outbound TLS handshake fails, as it does if the peer dies half way.
+        // Spending it now, from its last and disabled phase, leaves nothing for that to run.
+        await CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        return system;
+    }
+
+    public static Task StopAsync(ActorSystem system) => Task.WhenAny(system.Terminate(), Task.Delay(StopLimit));
+
+    public static Address AddressOf(ActorSystem system) => ((ExtendedActorSystem)system).Provider.DefaultAddress;
+
+    public static string HostAndPort(this Address address) => $"{address.Host}:{address.Port}";
+
+    private static ActorSystem Create(ActorSystemSetup setup)
+    {
+        try
+        {
+            return ActorSystem.Create(Name, setup);
+        }
+        catch (Exception error) when (error.GetBaseException() is ConfigurationException or FormatException or NotSupportedException or ArgumentException or SocketException)
+        {
+            throw new BadInputException($"The cluster could not start: {error.GetBaseException().Message} Check --listen and any --cluster-config.", error);
+        }
+    }
+
+    private static Setup[] TlsSetup(NetworkSettings settings, IPoolEvents events)
+    {
+        if (settings.Certificates is not { } certificates)
+        {
+            return [];
+        }
+
+        var limiter = new LineLimiter(linesPerMinute: 10);
+        return
+        [
+            new DotNettySslSetup(certificates.Own, suppressValidation: false, requireMutualAuthentication: true, (certificate, _, peer, _, _) =>
+            {
+                string? objection = certificates.Objection(certificate);
+                if (objection is not null && limiter.Admits(objection))
+                {
+                    events.Warn($"Refused a connection with {peer}: {objection}.");
+                }
+
+                return objection is null;
+            }),
+        ];
+    }
+
+    // Akka's own failure to bind is slow, and buries the reason.
+    private static void RequireFree(IPEndPoint bind)
+    {
+        try
+        {
+            using var socket = new Socket(bind.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            socket.Bind(bind);
+        }
+        catch (SocketException error)
+        {
+            string remedy = error.SocketErrorCode == SocketError.AddressNotAvailable
+                ? "--listen takes an address of this machine; behind NAT, give the outside one to --advertise"
+                : "Choose another port, or port 0 for any free one";
+            throw new BadInputException($"Cannot listen on {bind}: {error.Message}. {remedy}.", error);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+using Akka.Actor;
+using CD8Cluster.Actors.Hosting;
+using CD8Cluster.Actors.Scheduling;
+using CD8Cluster.Actors.Wire;
+using CD8Cluster.Models;
+
+namespace CD8Cluster.Actors.Remote;
+
+/// <summary>What the roster asks of the world.</summary>
+internal interface IRosterOutput
+{
+    void Send(Address worker, Packet packet);
+
+    /// <summary>Removes a member from the Akka cluster.</summary>
+    void Down(Address worker);
+
+    void Joined(long nodeId, string name, int threads);
+
+    void Lost(long nodeId);
+
+    void Reported(long nodeId, Report report);
+}
+
+/// <summary>
+/// The coordinator's view of its workers. A worker is given work once its version is accepted and it is a member of the
+/// Akka cluster. Only this downs members, and never the coordinator, whatever happens to the rest.
+/// </summary>
+internal sealed class Roster(IRosterOutput output, IPoolEvents events, int mostSilentTicks, int pieceBytes = Link.PieceBytes)
+{
+    private const int MostWorkers = 10_000;
+
+    private readonly Dictionary<Address, Session> byAddress = [];
+    private readonly Dictionary<long, Session> byNodeId = [];
+    private readonly LineLimiter refusals = new(linesPerMinute: 20);
+    private long lastNodeId;
+
+    public void Receive(Address from, Packet packet)
+    {
+        Session? session = byAddress.GetValueOrDefault(from) is { } known && known.Id == packet.Session ? known : null;
+        switch (packet.KindCase)
+        {
+            case Packet.KindOneofCase.Hello:
+                if (session is not null || Admit(from, packet.Session, packet.Hello))
+                {
+                    output.Send(from, new() { Session = packet.Session, Welcome = new() });
+                }
+
+                break;
+            case Packet.KindOneofCase.Frame when session is null:
+                output.Send(from, new() { Session = packet.Session, Goodbye = new() { Reason = "the coordinator has restarted, or had given this worker up" } });
+                break;
+            case Packet.KindOneofCase.Frame when session.NodeId != 0:
+                Read(session, packet.Frame);
+                break;
+            case Packet.KindOneofCase.Goodbye when session is not null:
+                Drop(session, WireText.Clean(packet.Goodbye.Reason));
+                break;
+        }
+    }
+
+    public void MemberJoined(Address address, int uid)
+    {
+        if (byAddress.GetValueOrDefault(address) is not { } session || session.MemberUid != uid)
+        {
+            output.Down(address);
+        }
+        else if (session.NodeId == 0)
+        {
+            byNodeId[session.NodeId = ++lastNodeId] = session;
+            events.Notice($"Worker {session.Name} joined from {address.HostAndPort()} with {session.Threads} thread{(session.Threads == 1 ? "" : "s")}.");
+            output.Joined(session.NodeId, session.Name, session.Threads);
+        }
+    }
+
+    public void MemberGone(Address address, int uid)
+    {
+        if (byAddress.GetValueOrDefault(address) is { } session && session.MemberUid == uid)
+        {
+            Drop(session, "it is no longer a member of the cluster");
+        }
+    }
+
+    public void Send(long nodeId, Order order) => byNodeId.GetValueOrDefault(nodeId)?.End.Send(order);
+
+    public void Tick()
+    {
+        foreach (Session session in byAddress.Values.ToList())
+        {
+            session.End.Link.Tick();
+            if (session.End.Link.SilentTicks > mostSilentTicks)
+            {
+                Drop(session, session.NodeId == 0 ? "it never finished joining" : "it fell silent");
+            }
+        }
+    }
+
+    public void Close()
+    {
+        foreach (Session session in byAddress.Values)
+        {
+            output.Send(session.Address, new() { Session = session.Id, Goodbye = new() { Reason = "the run has ended" } });
+        }
+
+        byAddress.Clear();
+        byNodeId.Clear();
+    }
+
+    private bool Admit(Address from, ulong sessionId, Hello hello)
+    {
+        string name = WireText.Clean(hello.Name, WireText.MostNameLength);
+        string? objection = hello switch
+        {
+            _ when hello.Version != Product.Version =>
+                $"the worker is version {WireText.Clean(hello.Version, 40)} and the coordinator is version {Product.Version}, and their draws could differ. Install one version on both",
+            { Threads: < 1 or > PoolOptions.MostThreads } => $"it offers {hello.Threads} threads, and the limit is 1 to {PoolOptions.MostThreads}",
+            _ => byAddress.Count < MostWorkers ? null : $"the coordinator already has {MostWorkers} workers",
+        };
+        if (objection is not null)
+        {
+            output.Send(from, new() { Session = sessionId, Goodbye = new() { Reason = objection, Refused = true } });
+            if (refusals.Admits(name))
+            {
+                events.Warn($"Refused worker {name} at {from.HostAndPort()}: {objection}.");
+            }
+
+            return false;
+        }
+
+        if (byAddress.TryGetValue(from, out Session? earlier))
+        {
+            Drop(earlier, "it has restarted");
+        }
+
+        byAddress[from] = new(sessionId, from, hello.MemberUid, name, hello.Threads, new(frame => output.Send(from, new() { Session = sessionId, Frame = frame }), pieceBytes));
+        return true;
+    }
+
+    private void Read(Session session, Frame frame)
+    {
+        try
+        {
+            if (session.End.Receive(frame) is { } report)
+            {
+                output.Reported(session.NodeId, report);
+            }
+        }
+        catch (InvalidDataException error)
+        {
+            Drop(session, $"it broke the protocol ({error.Message})");
+        }
+    }
+
+    private void Drop(Session session, string reason)
+    {
+        byAddress.Remove(session.Address);
+        output.Send(session.Address, new() { Session = session.Id, Goodbye = new() { Reason = $"the coordinator dropped this worker: {reason}" } });
+        output.Down(session.Address);
+        if (byNodeId.Remove(session.NodeId))
+        {
+            output.Lost(session.NodeId);
+            events.Notice($"Worker {session.Name} is gone: {reason}. Its work goes out again. Workers left: {byNodeId.Count}.");
+        }
+        else
+        {
+            events.Log($"Worker {session.Name} at {session.Address.HostAndPort()} did not join: {reason}.");
+        }
+    }
+
+    private sealed record Session(ulong Id, Address Address, int MemberUid, string Name, int Threads, CoordinatorEnd End)
+    {
+        /// <summary>Zero until it is a member.</summary>
+        public long NodeId { get; set; }
+    }
+}

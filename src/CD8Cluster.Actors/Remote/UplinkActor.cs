@@ -1,0 +1,154 @@
+using System.Security.Cryptography;
+using Akka.Actor;
+using Akka.Cluster;
+using CD8Cluster.Actors.Hosting;
+using CD8Cluster.Actors.Scheduling;
+using CD8Cluster.Actors.Wire;
+
+namespace CD8Cluster.Actors.Remote;
+
+/// <summary>How a worker's time with one coordinator ended.</summary>
+internal sealed record SessionEnd(string Reason, bool WasWelcomed, bool IsRefusal = false);
+
+/// <summary>A worker's side of one session: it says hello, joins the cluster, and then stands between the link and the worker pool.</summary>
+internal sealed class UplinkActor : UntypedActor, IWithTimers
+{
+    private readonly ulong session = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(sizeof(ulong)));
+    private readonly Cluster cluster = Cluster.Get(Context.System);
+    private readonly Parts parts;
+    private readonly WorkerEnd end;
+    private ICanTell gateway;
+    private IActorRef? pool;
+    private int rangesHeld;
+
+    public UplinkActor(Parts parts) =>
+        (this.parts, gateway, end) = (parts, GatewayActor.At(Context, parts.Coordinator), new(frame => Send(new() { Frame = frame })));
+
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    protected override void PreStart()
+    {
+        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, parts.Settings.Heartbeat);
+    }
+
+    protected override void PostStop() => parts.Ended.TrySetResult(new("its actors stopped", pool is not null));
+
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(error =>
+    {
+        Self.Tell(new Leave($"its threads failed ({error.Message})"));
+        return Directive.Stop;
+    });
+
+    protected override void OnReceive(object message)
+    {
+        try
+        {
+            Handle(message);
+        }
+        catch (Exception error)
+        {
+            Handle(new Leave($"the worker could not follow the coordinator ({error.Message})"));
+        }
+    }
+
+    private void Handle(object message)
+    {
+        switch (message)
+        {
+            case Packet packet when packet.Session == session && Sender.Path.Address == parts.Coordinator:
+                Read(packet);
+                break;
+            case CoordinatorActor.Reported { Report: var report }:
+                Account(report);
+                end.Send(report);
+                break;
+            case Tick:
+                Beat();
+                break;
+            case ClusterEvent.IMemberEvent { Member: var member } when member.UniqueAddress == cluster.SelfUniqueAddress:
+                Finish("the coordinator removed this worker from the cluster");
+                break;
+            case Leave leave:
+                Send(new() { Goodbye = new() { Reason = leave.Reason } });
+                Finish(leave.Reason);
+                break;
+        }
+    }
+
+    private void Read(Packet packet)
+    {
+        if (packet.Goodbye is { } goodbye)
+        {
+            Finish(WireText.Clean(goodbye.Reason), goodbye.Refused);
+            return;
+        }
+
+        // A frame can only follow a welcome, so it stands in for one that was lost.
+        if (pool is null)
+        {
+            gateway = Sender;
+            pool = Context.ActorOf(LocalProps.Of(() => new WorkerPoolActor(0, parts.Worker.Threads, parts.Worker.Catalog)), "pool");
+            cluster.Join(parts.Coordinator);
+            parts.Worker.Events.Notice($"Joined the coordinator at {parts.Coordinator.HostAndPort()} with {parts.Worker.Threads} thread{(parts.Worker.Threads == 1 ? "" : "s")}.");
+        }
+
+        if (packet.Frame is { } frame && end.Receive(frame) is { } order)
+        {
+            rangesHeld += order is RunRange ? 1 : 0;
+            pool.Tell(order);
+        }
+    }
+
+    private void Account(Report report)
+    {
+        rangesHeld -= report is RangeEnded ? 1 : 0;
+        parts.Worker.Worked((report as RangeDone)?.Block.Count ?? 0);
+        if (report is RangeFailed failed)
+        {
+            parts.Worker.Failed(failed.Cause);
+        }
+    }
+
+    private void Beat()
+    {
+        if (pool is null)
+        {
+            // Any first message may be lost with a connection that hangs, so this one is repeated until it is answered.
+            Send(new() { Hello = new() { Version = parts.Worker.Version, Name = parts.Worker.Name, Threads = parts.Worker.Threads, MemberUid = cluster.SelfUniqueAddress.Uid } });
+        }
+
+        if (rangesHeld > 0)
+        {
+            parts.Worker.Worked(draws: 0);
+        }
+
+        end.Link.Tick();
+        if (end.Link.SilentTicks > parts.Settings.MostSilentTicks)
+        {
+            Finish($"nothing was heard from it for {parts.Settings.SilenceLimit.TotalSeconds} s");
+        }
+    }
+
+    private void Send(Packet packet)
+    {
+        // Until it is welcomed it has no link, and a frame would be answered with a goodbye.
+        if (pool is not null || packet.Frame is null)
+        {
+            packet.Session = session;
+            gateway.Tell(packet, Self);
+        }
+    }
+
+    private void Finish(string reason, bool isRefusal = false)
+    {
+        parts.Ended.TrySetResult(new(reason, pool is not null, isRefusal));
+        Context.Stop(Self);
+    }
+
+    internal sealed record Parts(WorkerHost Worker, NetworkSettings Settings, Address Coordinator, TaskCompletionSource<SessionEnd> Ended);
+
+    internal sealed record Leave(string Reason);
+
+    private sealed record Tick;
+}

@@ -1,0 +1,148 @@
+using System.Diagnostics;
+using System.Net;
+using Akka.Actor;
+using CD8Cluster.Actors.Hosting;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Models;
+
+namespace CD8Cluster.Actors.Remote;
+
+internal enum WorkerExit
+{
+    TimeUp,
+    Idle,
+    Cancelled,
+    Refused,
+}
+
+/// <summary>Lends this process's threads to whichever coordinator is at an address, run after run.</summary>
+internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog catalog, IPoolEvents events)
+{
+    private static readonly TimeSpan KnockPatience = TimeSpan.FromSeconds(2), KnockInterval = TimeSpan.FromMilliseconds(250), WatchInterval = TimeSpan.FromMilliseconds(100);
+
+    private readonly LineLimiter problems = new(linesPerMinute: 5);
+    private long lastWorked, draws;
+
+    public TimeSpan? MaxTime { get; init; }
+
+    /// <summary>How long it may go without a range to work on.</summary>
+    public TimeSpan? IdleExit { get; init; }
+
+    public string Version { get; init; } = Product.Version;
+
+    public string Name { get; init; } = $"{Environment.MachineName}/{Environment.ProcessId}";
+
+    public int Threads => options.Threads;
+
+    public IJobCatalog Catalog => catalog;
+
+    public IPoolEvents Events => events;
+
+    public long Draws => Interlocked.Read(ref draws);
+
+    public async Task<WorkerExit> RunAsync(CancellationToken cancellation)
+    {
+        long started = lastWorked = Stopwatch.GetTimestamp();
+        var target = HostPort.Parse(join, "--join", allowAnyPort: false);
+        var settings = NetworkSettings.From(options, events);
+        IPEndPoint? bind = await settings.ResolveListenAsync();
+
+        using var stop = new CancellationTokenSource();
+        Task serving = Task.Run(() => ServeAsync(target, settings, bind, stop.Token), CancellationToken.None);
+        WorkerExit? exit = null;
+        while (exit is null && await Task.WhenAny(serving, Task.Delay(WatchInterval, cancellation)) != serving)
+        {
+            exit = cancellation.IsCancellationRequested ? WorkerExit.Cancelled
+                : Stopwatch.GetElapsedTime(started) >= MaxTime ? WorkerExit.TimeUp
+                : Stopwatch.GetElapsedTime(Interlocked.Read(ref lastWorked)) >= IdleExit ? WorkerExit.Idle
+                : null;
+        }
+
+        await stop.CancelAsync();
+        try
+        {
+            await serving;
+            return WorkerExit.Refused;
+        }
+        catch (OperationCanceledException) when (exit is not null)
+        {
+            return exit.Value;
+        }
+    }
+
+    public void Worked(long draws)
+    {
+        Interlocked.Exchange(ref lastWorked, Stopwatch.GetTimestamp());
+        Interlocked.Add(ref this.draws, draws);
+    }
+
+    public void Failed(Exception cause) => Complain($"A range could not be run, and the coordinator has been told: {cause.Message}");
+
+    /// <summary>Returns only when the coordinator refuses this worker.</summary>
+    private async Task ServeAsync(HostPort target, NetworkSettings settings, IPEndPoint? bind, CancellationToken stop)
+    {
+        for (int misses = 0; ; await Task.Delay(KnockInterval * Math.Clamp(misses / 10, 1, 4), stop))
+        {
+            // A slow link is given longer on later tries.
+            KnockAnswer answer = await Knock.TryAsync(target, settings, KnockPatience * Math.Min(1 + (misses / 2), 5), stop);
+            if (answer is not { Coordinator: { } coordinator, LocalAddress: { } local })
+            {
+                // One miss means little: a TLS connection may hang, and a coordinator may be just starting.
+                if (++misses > 1)
+                {
+                    Complain($"{answer.Problem} Still trying.");
+                }
+
+                continue;
+            }
+
+            long before = Draws;
+            SessionEnd end = await RunSessionAsync(settings, bind ?? new(local, 0), coordinator, stop);
+            misses = 0;
+            if (end.IsRefusal)
+            {
+                events.Warn($"The coordinator at {target} refused this worker: {end.Reason}.");
+                return;
+            }
+
+            if (end.WasWelcomed)
+            {
+                events.Notice($"Left the coordinator at {target} after {Draws - before:N0} draws: {end.Reason}. Waiting for the next run.");
+            }
+            else
+            {
+                Complain($"The coordinator at {target} calls itself {coordinator.HostAndPort()}, but {end.Reason}. Check that this address is reachable from here, or change its --advertise. Still trying.");
+            }
+        }
+    }
+
+    // A member that has left an Akka cluster cannot return, so each session has a new actor system.
+    private async Task<SessionEnd> RunSessionAsync(NetworkSettings settings, IPEndPoint bind, Address coordinator, CancellationToken stop)
+    {
+        ActorSystem system = await NetworkSystem.StartAsync(settings, bind, events);
+        try
+        {
+            var ended = new TaskCompletionSource<SessionEnd>(TaskCreationOptions.RunContinuationsAsynchronously);
+            IActorRef uplink = system.ActorOf(LocalProps.Of(() => new UplinkActor(new(this, settings, coordinator, ended))), "uplink");
+            using (stop.Register(() => uplink.Tell(new UplinkActor.Leave("it was stopped"))))
+            {
+                await Task.WhenAny(ended.Task, system.WhenTerminated);
+            }
+
+            stop.ThrowIfCancellationRequested();
+            return ended.Task.IsCompleted ? await ended.Task : new("its actors stopped", WasWelcomed: true);
+        }
+        finally
+        {
+            await NetworkSystem.StopAsync(system);
+        }
+    }
+
+    private void Complain(string line)
+    {
+        if (problems.Admits(line))
+        {
+            events.Warn(line);
+        }
+    }
+}
