@@ -16,11 +16,24 @@ internal static class Rejection
         }
 
         long draws = settings.Draws ?? long.MaxValue, accept = settings.Draws is null ? settings.Accept : long.MaxValue;
-        JobResult[] results = await PassAsync(models, RejectionKernel.Kind, tolerance, Math.Min(draws, settings.MaxDraws), accept);
+        (JobResult Result, bool GaveUp)[] results = await Task.WhenAll(models.Select(AcceptAsync));
         return new(
             tolerance,
-            results.All(result => result.Progress.Rows >= accept || result.Progress.Draws >= draws),
-            [.. results.Select(result => Within(result, tolerance, result.Progress.Rows))]);
+            results.All(own => own.Result.Progress.Rows >= accept || own.Result.Progress.Draws >= draws),
+            [.. results.Select(own => Within(own.Result, tolerance, own.Result.Progress.Rows) with
+            {
+                Warnings = own.GaveUp ? [$"the run gave up on it, as its acceptance rate is below sampler.min_acceptance = {settings.MinAcceptance:G3}. Lower that to go on."] : [],
+            })]);
+
+        // With no acceptance in 3 / p draws, the rate is below p with 95% confidence.
+        async Task<(JobResult, bool)> AcceptAsync(ModelWork model)
+        {
+            long limit = Math.Min(draws, settings.MaxDraws), patience = settings.Draws ?? (long)(3 / settings.MinAcceptance);
+            JobResult first = await DrawAsync(model, RejectionKernel.Kind, tolerance, Math.Min(limit, patience), accept);
+            return first.Progress.Draws < patience || limit <= patience ? (first, false)
+                : first.Progress.Rows == 0 ? (first, true)
+                : (await DrawAsync(model, RejectionKernel.Kind, tolerance, limit, accept), false);
+        }
     }
 
     // Each pass sets a safe bound on the tolerance for one 16 times longer, so few rows are stored and most draws drop early.
@@ -37,7 +50,8 @@ internal static class Rejection
         double[][] distances = [];
         foreach (long draws in passes)
         {
-            JobResult[] results = await PassAsync(models, draws == wanted ? RejectionKernel.Kind : $"pilot-{draws}", bound, Math.Min(draws, settings.MaxDraws), long.MaxValue);
+            string label = draws == wanted ? RejectionKernel.Kind : $"pilot-{draws}";
+            JobResult[] results = await Task.WhenAll(models.Select(model => DrawAsync(model, label, bound, Math.Min(draws, settings.MaxDraws), long.MaxValue)));
             if (best.Length == 0 || results.Min(result => result.Progress.Draws) >= best.Min(result => result.Progress.Draws))
             {
                 (best, distances) = (results, [.. results.Select(result => result.Rows().Select(row => row[1]).ToArray())]);
@@ -60,9 +74,8 @@ internal static class Rejection
             [.. best.Zip(distances, (result, own) => Within(result, tolerance, own.Count(distance => distance <= tolerance)))]);
     }
 
-    private static Task<JobResult[]> PassAsync(IReadOnlyList<ModelWork> models, string label, double tolerance, long draws, long accept) =>
-        Task.WhenAll(models.Select(model => model.Jobs.RunAsync(
-            new Stage(RejectionKernel.Kind, label).With("tolerance", tolerance), RejectionKernel.LeadingColumns + model.Problem.Prior.Count, draws, accept)));
+    private static Task<JobResult> DrawAsync(ModelWork model, string label, double tolerance, long draws, long accept) => model.Jobs.RunAsync(
+        new Stage(RejectionKernel.Kind, label).With("tolerance", tolerance), RejectionKernel.LeadingColumns + model.Problem.Prior.Count, draws, accept);
 
     private static ModelFit Within(JobResult result, double tolerance, long accepted)
     {

@@ -36,7 +36,7 @@ internal sealed record SamplerSettings
     /// <summary>The share of one SMC generation that the next tolerance keeps.</summary>
     public double Quantile { get; init; } = 0.3;
 
-    /// <summary>SMC gives up on a model whose generation accepts less than this.</summary>
+    /// <summary>The acceptance rate below which a model is given up.</summary>
     public double MinAcceptance { get; init; } = 1e-4;
 
     /// <summary>The most MCMC moves for a particle at one temperature.</summary>

@@ -30,7 +30,6 @@ internal sealed class DiskFiles : IInputFiles
         }
     }
 
-    /// <summary>Everything opened so far. A file that was opened from the working directory is found again under its id.</summary>
     public PackedFiles Pack() => new([.. byFullPath.Values.Select(file => file with { Name = file.Id })], [.. links.Distinct()]);
 
     private static BadInputException Refuse(SourceLocation? at, string message) => at?.Error(message) ?? new(message);

@@ -7,4 +7,7 @@ internal interface IInputFiles
 {
     /// <summary>Opens a path relative to the file that names it, or to the working directory where that is null.</summary>
     InputFile Open(string path, InputFile? from, SourceLocation? namedAt = null);
+
+    /// <summary>Everything opened so far. A file that was opened from the working directory is found again under its id.</summary>
+    PackedFiles Pack();
 }

@@ -13,4 +13,6 @@ internal sealed record PackedFiles(IReadOnlyList<InputFile> Files, IReadOnlyList
         string id = Links.FirstOrDefault(link => link.From == (from?.Id ?? "") && link.Path == path)?.To ?? path;
         return Files.FirstOrDefault(file => file.Id == id) ?? throw new BadInputException($"'{path}' is not among the study's files.");
     }
+
+    public PackedFiles Pack() => this;
 }

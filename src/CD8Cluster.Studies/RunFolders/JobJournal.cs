@@ -50,6 +50,9 @@ internal sealed class JobJournal : IJobLog
     /// <summary>What the file holds now. A missing file is an empty journal.</summary>
     public static JobJournal Read(string path) => new(path);
 
+    /// <summary>As <see cref="Read(string)"/>, but the rows of another stage count as none.</summary>
+    public static JobJournal Read(string path, string stageDigest) => Read(path) is var journal && journal.StageDigest == stageDigest ? journal : new("");
+
     /// <summary>Opens a journal to go on with it. Rows of another stage are no use to this one, and are set aside.</summary>
     public static JobJournal Resume(string path, string stageDigest)
     {

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Runs;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.RunFolders;
+
+namespace CD8Cluster.Cli.Commands;
+
+internal static class SweepCommand
+{
+    public static Command Create()
+    {
+        var file = new Argument<string>("SWEEP") { Description = "A TOML file with a base study and the settings to vary." };
+        var output = new Option<string?>("--out") { HelpName = "DIR", Description = "The sweep's folder. The default is one under runs/." };
+        (Option<string[]> settings, Option<bool> json, var pool) = (StudyArguments.SetOption(), StudyArguments.JsonOption(), new PoolArguments());
+        var command = new Command("sweep", "Run many studies on one pool. The same command resumes.") { file, output, settings, json };
+        pool.AddTo(command);
+        command.SetAction(async (parsed, _) =>
+        {
+            CancellationToken stop = Shutdown.Token;
+            await using var session = new Session(pool.Read(parsed), Terminal.Instance);
+            Sweep sweep = Sweep.Read(parsed.GetRequiredValue(file), parsed.GetValue(settings) ?? []);
+            SweepSummary summary = await new SweepRun(sweep, parsed.GetValue(output) ?? SweepRun.DefaultPath(sweep), session).RunAsync(stop);
+            Print(summary, parsed.GetValue(json));
+            return summary.IsComplete ? ExitCodes.Done : !stop.IsCancellationRequested && summary.Cells.Any(cell => cell.Cell.Error is not null) ? ExitCodes.Failed : ExitCodes.Stopped;
+        });
+        return command.WithExample("cd8 sweep demo/sweep.toml");
+    }
+
+    public static void Print(SweepSummary summary, bool json)
+    {
+        Terminal.Instance.Print(json ? JsonFiles.ToText(summary.ToJson()) : summary.ToText());
+        Terminal.Instance.Warn(summary.Warnings);
+    }
+}

@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using CD8Cluster.Actors;
+using CD8Cluster.Runs;
+
+namespace CD8Cluster.Cli;
+
+/// <summary>All that the commands print. Progress is redrawn in place on a terminal, and is a plain line now and then anywhere else.</summary>
+internal sealed class Terminal : IRunObserver
+{
+    public static readonly Terminal Instance = new();
+
+    private const int BarWidth = 20;
+    private static readonly TimeSpan FirstPlainLine = TimeSpan.FromSeconds(1), LongestPlainGap = TimeSpan.FromSeconds(30);
+
+    private readonly bool live = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly Lock drawing = new();
+    private TimeSpan nextPlainLine = FirstPlainLine;
+    private int liveLines;
+
+    private bool Coloured => live && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+
+    public void Notice(string line) => Write(Console.Error, $"{Printable(line)}\n");
+
+    public void Warn(string line) => Write(Console.Error, $"{Label("warning", 33)} {Printable(line)}\n");
+
+    public void Error(string line) => Write(Console.Error, $"{Label("error", 31)} {Printable(line)}\n");
+
+    public void Warn(IEnumerable<string> lines)
+    {
+        foreach (string line in lines)
+        {
+            Warn(line);
+        }
+    }
+
+    /// <summary>Results, on standard output.</summary>
+    public void Print(string text) => Write(Console.Out, Printable(text));
+
+    public void Progress(PoolStatus status)
+    {
+        lock (drawing)
+        {
+            if (live && (status.Jobs.Count > 0 || liveLines > 0))
+            {
+                int width = Console.WindowWidth > 1 ? Console.WindowWidth - 1 : 79, names = status.Jobs.Select(job => job.Name.Length).DefaultIfEmpty().Max();
+                string[] lines = status.Jobs.Count == 0 ? [] :
+                    [.. status.Jobs.Take(ProgressText.MostJobs).Select(job => $"{job.Name.PadRight(names)} {Bar(ProgressText.Share(job))} {ProgressText.Count(job)}"), ProgressText.Pace(status)];
+                Write(Console.Error, string.Concat(lines.Select(line => $"{Printable(line[..Math.Min(line.Length, width)])}\n")));
+                liveLines = lines.Length;
+            }
+            else if (!live && status.Jobs.Count > 0 && clock.Elapsed >= nextPlainLine)
+            {
+                nextPlainLine = clock.Elapsed + (clock.Elapsed < LongestPlainGap ? clock.Elapsed : LongestPlainGap);
+                Notice(ProgressText.Line(status));
+            }
+        }
+    }
+
+    private static string Bar(double share) => $"[{new string('#', (int)(share * BarWidth)).PadRight(BarWidth, '.')}]";
+
+    // Users' text must not be able to steer the terminal.
+    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter is not ('\n' or '\t') ? '\uFFFD' : letter));
+
+    private string Label(string word, int colour) => Coloured ? $"\e[{colour}m{word}:\e[0m" : $"{word}:";
+
+    private void Write(TextWriter stream, string text)
+    {
+        lock (drawing)
+        {
+            try
+            {
+                Console.Error.Write(liveLines > 0 ? $"\e[{liveLines}F\e[J" : "");
+                liveLines = 0;
+                stream.Write(text);
+            }
+            catch (IOException) when (stream == Console.Error)
+            {
+                // A closed terminal or a full log must not end a night's run.
+            }
+        }
+    }
+}

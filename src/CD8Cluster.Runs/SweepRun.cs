@@ -1,0 +1,86 @@
+using System.Collections.Concurrent;
+using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.RunFolders;
+
+namespace CD8Cluster.Runs;
+
+/// <summary>Runs the cells of a sweep on one pool.</summary>
+internal sealed class SweepRun(Sweep sweep, string folder, Session session)
+{
+    // More than one at a time, so that the pool has work while a cell starts or writes its results.
+    private const int ChainsAtOnce = 3;
+
+    private readonly ConcurrentDictionary<string, string> errors = [];
+
+    public static string DefaultPath(Sweep sweep) =>
+        Path.Combine("runs", $"{Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(sweep.Name)))}-{Path.GetFileNameWithoutExtension(sweep.Name)}");
+
+    public async Task<SweepSummary> RunAsync(CancellationToken cancellation)
+    {
+        Plan[] plans = [.. sweep.Cells.Select(Check)];
+        foreach (string line in plans.SelectMany(plan => plan.Account).Distinct())
+        {
+            session.Notice(line);
+        }
+
+        using var folderLock = new FolderLock(folder, SweepManifest.FileName);
+        using IDisposable attachment = session.Attach(folderLock.Log);
+        SweepManifest.Of(sweep, errors).Write(folder);
+        session.Notice($"All {plans.Length} cells are valid. Results go to {folder}");
+
+        // Cells that differ only in tolerance run from the largest down, each starting from the draws of the one before.
+        await Parallel.ForEachAsync(plans.GroupBy(plan => plan.Chain), new ParallelOptions { MaxDegreeOfParallelism = ChainsAtOnce }, async (chain, _) =>
+        {
+            RunFolder? looser = null;
+            foreach (Plan plan in chain.OrderByDescending(plan => plan.Tolerance).TakeWhile(_ => !cancellation.IsCancellationRequested))
+            {
+                looser = await RunCellAsync(plan, looser, cancellation) ?? looser;
+            }
+        });
+
+        SweepManifest.Of(sweep, errors).Write(folder);
+        SweepSummary summary = await SweepSummary.ReadAsync(folder);
+        await summary.WriteParquetAsync(Path.Combine(folder, "sweep.parquet"));
+        return summary;
+    }
+
+    private Plan Check(SweepCell cell)
+    {
+        try
+        {
+            Study study = StudyLoader.Load(cell.Request);
+            SamplerSettings sampler = study.RequireSampler();
+            WritableRunFolder.RequireSameStudy(Path.Combine(folder, cell.Folder), study);
+            bool canShare = sampler is { Method: SamplerMethod.Rejection, Tolerance: not null };
+            string chain = canShare ? $"{StudyChanges.Fingerprint(study, "sampler.tolerance")} {sampler.Accept} {sampler.Draws}" : cell.Folder;
+            return new(cell, study.Inputs, chain, sampler.Tolerance, [.. study.Account, .. study.Warnings.Select(warning => $"warning: {warning}")]);
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException($"{sweep.Name}: in the cell '{cell.Name}': {error.Message} No cell has been started.", error);
+        }
+    }
+
+    private async Task<RunFolder?> RunCellAsync(Plan plan, RunFolder? looser, CancellationToken cancellation)
+    {
+        try
+        {
+            using var run = StudyRun.Open(StudyLoader.Load(plan.Inputs), Path.Combine(folder, plan.Cell.Folder), session, cancellation);
+            RunSummary summary = await run.CalibrateAsync(looser);
+            session.Notice($"[{plan.Cell.Name}] {(summary.Answer.IsComplete ? "complete" : "unfinished")}");
+            return run.Folder;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            errors[plan.Cell.Name] = error.Message;
+            session.Warn($"[{plan.Cell.Name}] failed, and the other cells go on: {error.Message}");
+            return null;
+        }
+    }
+
+    // The files are held from the check on, so editing one overnight cannot change a later cell.
+    private sealed record Plan(SweepCell Cell, StudyInputs Inputs, string Chain, double? Tolerance, string[] Account);
+}

@@ -1,0 +1,72 @@
+using CD8Cluster.Models;
+using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.RunFolders;
+using CD8Cluster.Studies.Tables;
+
+namespace CD8Cluster.Studies.Data;
+
+/// <summary>Sets of values for a model's names, one set a row, from a spreadsheet or a posterior's Parquet file.</summary>
+/// <param name="Columns">The values of each name that the table sets.</param>
+/// <param name="RowCount">How many sets there are.</param>
+/// <param name="IgnoredColumns">Headings that name nothing settable.</param>
+internal sealed record ParameterTable(IReadOnlyDictionary<string, double[]> Columns, int RowCount, IReadOnlyList<string> IgnoredColumns)
+{
+    /// <summary>Where a value stands, for a message about it.</summary>
+    public Func<string, int, SourceLocation> Locate { get; init; } = (_, _) => default;
+
+    public static async Task<ParameterTable> ReadAsync(string path, IReadOnlyList<string> settable)
+    {
+        if (!path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase) || !File.Exists(path))
+        {
+            return FromGrid(Grid.Read(new DiskFiles().Open(path, null)), settable);
+        }
+
+        (IReadOnlyList<string> headings, long rows) = await ParquetFiles.DescribeAsync(path);
+        var columns = new OrderedDictionary<string, double[]>();
+        foreach (string name in settable.Where(name => headings.Contains(PosteriorFile.ColumnName(name))))
+        {
+            await ParquetFiles.ReadNumbersAsync(path, PosteriorFile.ColumnName(name), columns[name] = new double[rows]);
+        }
+
+        return new(columns, (int)rows, [.. headings.Except(columns.Keys.Select(PosteriorFile.ColumnName))]) { Locate = (name, row) => new($"{path}, row {row}, column {name}") };
+    }
+
+    private static ParameterTable FromGrid(Grid grid, IReadOnlyList<string> settable)
+    {
+        (int top, Cell[] headings) = grid.Rows.Take(100).Index().MaxBy(row => row.Item.Count(cell => Headings.Observed(cell.Text, settable) is not null));
+        var places = new OrderedDictionary<string, int>();
+        foreach ((int column, Cell heading) in headings.Index())
+        {
+            if (Headings.Observed(heading.Text, settable) is { } name && !places.TryAdd(name, column))
+            {
+                throw grid.Locate(heading).Error($"'{name}' heads two columns. Remove one.");
+            }
+        }
+
+        Cell[][] body = [.. grid.Rows.Skip(top + 1)];
+        if (places.Count == 0 || body.Length == 0)
+        {
+            throw grid.Locate(headings[0]).Error(places.Count == 0
+                ? $"no column is headed with a name in the model. Give one column to each parameter and one row to each set of values.{Suggestions.For(headings[0].Text, settable)}"
+                : "there are no values under the headings. Add a row for each set.");
+        }
+
+        if (body.SelectMany(row => row.Skip(headings.Length)).FirstOrDefault(cell => !cell.IsEmpty) is { Text: not null } stray)
+        {
+            throw grid.Locate(stray).Error($"'{stray.Text}' stands past the last heading. Remove it; a decimal comma in a comma-separated file does this too.");
+        }
+
+        var numbers = new NumberReader(grid, body.SelectMany(row => places.Values.Select(column => Grid.At(row, column))));
+        return new(
+            places.ToDictionary(place => place.Key, place => body.Select(row => Read(Grid.At(row, place.Value), place.Key, headings[place.Value])).ToArray()),
+            body.Length,
+            [.. headings.Where((cell, column) => !cell.IsEmpty && !places.ContainsValue(column)).Select(cell => cell.Text)])
+        {
+            Locate = (name, row) => grid.Locate(Grid.At(body[row], places[name])),
+        };
+
+        double Read(Cell cell, string name, Cell heading) => NumberReader.IsMissing(cell)
+            ? throw grid.Locate(cell).Error($"'{name}' has no value on this row. Fill it in, or remove the row.")
+            : numbers.Read(cell, heading.Text != name && Headings.IsPercent(heading.Text));
+    }
+}
