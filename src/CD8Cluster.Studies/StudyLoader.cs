@@ -5,6 +5,7 @@ using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Petab;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
@@ -28,18 +29,21 @@ internal static class StudyLoader
         }
 
         Section root = new Section("", file.Location, table, []).Allow("data", "seed", "models", "compare", "priors", "values", "conditions", "observe", "sampler", "solver", "validate");
+        Section[] sections = ModelSections(root, out string[] names, out double[] probabilities);
+        InputFile[] modelFiles = [.. sections.Select(section => OpenNamed(section, "file"))];
+        PetabStudy? petab = PetabStudy.Read(root, modelFiles, request.DataPath, files);
         InputFile? dataFile = request.DataPath is { } path ? files.Open(path, null) : root["data"] is null ? null : OpenNamed(root, "data");
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
         DataSet? data = dataFile is null ? null : DataSet.Read(dataFile, [.. observed.Select(output => output.Name)], [.. observed.Where(output => output.Unit == "percent").Select(output => output.Name)]);
         root.Resolved["data"] = dataFile?.Id;
 
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
-        Section[] sections = ModelSections(root, out string[] names, out double[] probabilities);
-        IModelSource[] sources = [.. sections.Select(section => ModelLoader.Load(OpenNamed(section, "file"), files))];
+        IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
         var builder = new ProblemBuilder(root, sources, observed, data);
-        StudyModel[] models = [.. names.Select((name, index) => builder.Build(name, probabilities[index], sections[index], sources[index], solver))];
+        StudyModel[] models = [.. names.Select((name, index) =>
+            petab?.Build(index, name, probabilities[index], sections[index], solver) ?? builder.Build(name, probabilities[index], sections[index], sources[index], solver))];
 
-        SamplerSettings? sampler = data is null ? null : SettingsReader.Sampler(root.Table("sampler"), defaultMethod: "rejection");
+        SamplerSettings? sampler = data is null && petab is null ? null : SettingsReader.Sampler(root.Table("sampler"), defaultMethod: petab is null ? "rejection" : "likelihood");
         if (sampler?.Method == SamplerMethod.Likelihood && observed.FirstOrDefault(output => output.Noise == NoiseKind.None) is { } exact)
         {
             throw exact.Section.Error("noise", $"'{exact.Name}' has no noise, and so no likelihood. Give it a noise, or use method = \"smc\".");
@@ -53,8 +57,8 @@ internal static class StudyLoader
             Sampler = sampler,
             Validation = SettingsReader.Validation(root.Table("validate")),
             RelativeTolerance = relativeTolerance,
-            DeclaredUnits = [.. observed.Where(output => output.Unit is not null).Select(output => output.Name)],
-            Account = data?.Account ?? [],
+            DeclaredUnits = petab?.ObservableIds ?? [.. observed.Where(output => output.Unit is not null).Select(output => output.Name)],
+            Account = petab is null ? data?.Account ?? [] : [petab.Account],
             Warnings = builder.Warnings,
             Inputs = new(new(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings), files.Pack()),
             Resolved = WithoutEmptyTables(root.Resolved),
@@ -70,6 +74,7 @@ internal static class StudyLoader
 
     private static SettingTable ReadSettings(InputFile file) => Path.GetExtension(file.Id) is ".model" or ".xml" or ".sbml" or ".csv"
         ? throw file.Location.Error("this is not a study. A study is a TOML file that names the models and the data; `cd8 init DIR` writes an example.")
+        : PetabProblem.IsPetab(file.Id) ? PetabStudy.SettingsFor(file, LongestModelName)
         : TomlReader.Read(file);
 
     private static Section[] ModelSections(Section root, out string[] names, out double[] probabilities)

@@ -4,10 +4,12 @@ using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language;
+using CD8Cluster.Models.Sbml;
 using CD8Cluster.Runs;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Petab;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -18,21 +20,34 @@ internal static class SimulateCommand
 
     public static Command Create()
     {
-        var model = new Argument<string>("MODEL") { Description = "The model file." };
+        var model = new Argument<string>("MODEL") { Description = "The model file, in the model language or SBML, or a PEtab problem's YAML file." };
         var parameters = new Option<string?>("--parameters") { HelpName = "TABLE", Description = "A column for each parameter and a row for each solve: CSV, TSV, xlsx, or a posterior's Parquet file." };
         var times = new Option<string?>("--times") { HelpName = "LIST", Description = "Times such as 0,1,3. FIRST:LAST and FIRST:LAST:STEP stand for evenly spaced ones." };
         var rtol = new Option<double?>("--rtol") { HelpName = "X", Description = "The solver's relative tolerance. The default is 1e-8." };
         var settings = new Option<string[]>("--set") { HelpName = "NAME=VALUE", Description = "Fix a parameter, switch or starting value, for every row. May be repeated." };
-        var command = new Command("simulate", "Solve a model and print its outputs as CSV.") { model, parameters, times, rtol, settings };
+        var json = new Option<bool>("--json") { Description = "For a PEtab problem, print JSON with llh and chi2 in place of the simulation table." };
+        var columns = new ColumnArguments();
+        var command = new Command("simulate", "Solve a model and print its outputs as CSV, or a PEtab problem's simulation table.") { model, parameters, times, rtol, settings, json };
+        columns.Options.ToList().ForEach(command.Options.Add);
         command.SetAction(async (parsed, _) =>
         {
             SolverOptions options = ReadOptions(parsed.GetValue(rtol) ?? DefaultRelativeTolerance);
             var files = new DiskFiles();
-            IModelSource source = ModelLoader.Load(files.Open(parsed.GetRequiredValue(model), null), files);
+            InputFile file = files.Open(parsed.GetRequiredValue(model), null);
+            if (PetabProblem.IsPetab(file.Id))
+            {
+                RefuseAny(parsed, [parameters, times, .. columns.Options], "does not apply to a PEtab problem, whose tables say what to simulate");
+                PetabProblem problem = PetabProblem.Load(file, files);
+                Dictionary<string, double> numbers = ReadValues(parsed.GetValue(settings) ?? [], problem.SettableNames).ToDictionary(entry => entry.Key, entry => entry.Value.Value);
+                return PetabOutput.Print(new(problem, numbers, options), parsed.GetValue(json));
+            }
+
+            RefuseAny(parsed, [json], "is for PEtab problems");
+            IModelSource source = ModelLoader.Load(file, files);
             double[] when = ReadTimes(parsed.GetValue(times) ?? throw new BadInputException("--times is missing. Add it, as in --times 0,1,3 or --times 0:90."));
-            Dictionary<string, Expr> values = ReadValues(parsed.GetValue(settings) ?? [], source);
+            Dictionary<string, Expr> values = ReadValues(parsed.GetValue(settings) ?? [], source.SettableNames);
             ParameterTable table = parsed.GetValue(parameters) is { } path ? await ReadTableAsync(path, source, values) : PriorMedians(source, values);
-            OdeModel equations = source.Build(Simulator.Bind(source, table, values)).Equations;
+            OdeModel equations = columns.Choose(parsed, source.Build(Simulator.Bind(source, table, values)));
 
             await using var output = new StreamWriter(Console.OpenStandardOutput());
             List<(int Row, SolveStatus Status)> failures = Simulator.Write(equations, table, when, options, output);
@@ -40,7 +55,18 @@ internal static class SimulateCommand
                 $"{rows.Count()} of {table.RowCount} solves failed with {rows.Key.Key()} (row {string.Join(", ", rows.Take(8))}{(rows.Count() > 8 ? ", ..." : "")}), and their later outputs are empty: {rows.Key.Remedy()}."));
             return failures.Count == 0 ? ExitCodes.Done : ExitCodes.Failed;
         });
-        return command.WithExample("cd8 simulate demo/dpm.model --times 0:90", "cd8 simulate demo/dpm.model --parameters runs/first/posterior/dpm.parquet --times 0,7,14 --set secondary=1");
+        return command.WithExample(
+            "cd8 simulate demo/dpm.model --times 0:90",
+            "cd8 simulate demo/dpm.model --parameters runs/first/posterior/dpm.parquet --times 0,7,14 --set secondary=1",
+            "cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1");
+    }
+
+    private static void RefuseAny(ParseResult parsed, Option[] options, string reason)
+    {
+        if (Array.Find(options, option => parsed.GetResult(option) is { Implicit: false }) is { } given)
+        {
+            throw new BadInputException($"{given.Name} {reason}. Leave it out.");
+        }
     }
 
     private static SolverOptions ReadOptions(double rtol) => rtol is >= SolverOptions.TightestRelativeTolerance and <= SolverOptions.LoosestRelativeTolerance
@@ -66,14 +92,14 @@ internal static class SimulateCommand
             .Select(index => double.Parse($"{first + (index * step):G14}", CultureInfo.InvariantCulture));
     }
 
-    private static Dictionary<string, Expr> ReadValues(string[] settings, IModelSource source)
+    private static Dictionary<string, Expr> ReadValues(string[] settings, IReadOnlyList<string> settable)
     {
         var values = new Dictionary<string, Expr>();
         foreach (string setting in settings)
         {
             var at = new SourceLocation($"--set {setting}");
             (string name, string text) = setting.Split('=', 2, StringSplitOptions.TrimEntries) is [var left, var right] ? (left, right) : throw at.Error("expected NAME=VALUE, such as secondary=1.");
-            values[name] = !source.SettableNames.Contains(name) ? throw at.Error($"'{name}' is not a name in the model.{Suggestions.For(name, source.SettableNames)}")
+            values[name] = !settable.Contains(name) ? throw at.Error($"'{name}' is not a name in the model that can be set.{Suggestions.For(name, settable)}")
                 : Formula.Parse(text, at, word => word switch { "true" => Expr.One, "false" => Expr.Zero, _ => null }, []);
         }
 
@@ -82,7 +108,8 @@ internal static class SimulateCommand
 
     private static async Task<ParameterTable> ReadTableAsync(string path, IModelSource source, Dictionary<string, Expr> values)
     {
-        ParameterTable table = await ParameterTable.ReadAsync(path, Simulator.TableNames(source, values));
+        // SBML already keeps what it works out from being set, and may leave values for the table to give.
+        ParameterTable table = await ParameterTable.ReadAsync(path, source is SbmlModel ? source.SettableNames : Simulator.TableNames(source, values));
         if (source.Priors.Select(prior => prior.Name).Except(table.Columns.Keys).Except(values.Keys).ToArray() is [var first, ..] missing)
         {
             string hint = Suggestions.Nearest(first, table.IgnoredColumns) is { } near ? $"Is '{near}' meant? Rename it." : $"Add {(missing.Length == 1 ? "it" : "them")}, or use --set {first}=VALUE.";

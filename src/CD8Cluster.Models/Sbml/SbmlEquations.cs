@@ -2,7 +2,7 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Models.Sbml;
 
-/// <summary>An SBML model under one set of bindings. Its outputs are its species, parameters and compartments.</summary>
+/// <summary>An SBML model under one set of bindings. Its outputs are its species, and whatever else has a rule.</summary>
 internal sealed class SbmlEquations : IBuiltModel
 {
     private readonly SbmlModel model;
@@ -20,15 +20,21 @@ internal sealed class SbmlEquations : IBuiltModel
             throw states[ModelLimits.States].At.Error($"the model has more than {ModelLimits.States} quantities that change, which is the limit. Use a smaller model.");
         }
 
+        Symbol[] shown = [.. model.Symbols.Where(symbol => symbol.Kind <= SymbolKind.Compartment && start.HasValue(symbol)).OrderBy(symbol => symbol.Kind)];
         Equations = new(
             [.. states.Select(state => new StateVariable(state.Id, start.Stored(state), running.StoredRate(state)))],
-            [.. model.Symbols.Where(symbol => symbol.Kind <= SymbolKind.Compartment && start.HasValue(symbol)).OrderBy(symbol => symbol.Kind)
-                .Select(symbol => new ModelOutput(symbol.Id, running.Value(symbol)))]);
+            [.. shown.Where(symbol => symbol is Species || symbol.HasRule).Select(Output)]);
+        Quantities = [.. shown.Select(Output)];
+
+        ModelOutput Output(Symbol symbol) => new(symbol.Id, running.Value(symbol));
     }
 
     public OdeModel Equations { get; }
 
-    public IEnumerable<string> Names => model.Names;
+    /// <summary>Every species, parameter and compartment that has a value.</summary>
+    public IReadOnlyList<ModelOutput> Quantities { get; }
+
+    public IEnumerable<string> Names => model.Names.Where(name => start.HasValue(model.Find(name)!));
 
     public bool Defines(string name) => model.Find(name) is not null;
 

@@ -34,7 +34,8 @@ public sealed class SemanticsTests
 
         double a = 4 / Math.E, b = 2 + (6 * (4 - a));
         Assert.All(found.Zip([a, 2 * a, b, b / 2, -0.5 * a, a]), pair => AssertClose(pair.Second, pair.First));
-        Assert.Equal(["A", "B", "k", "a0", "slope", "cell"], model.Equations.Outputs.Select(output => output.Name));
+        Assert.Equal(["A", "B", "k", "a0", "slope", "cell"], model.Quantities.Select(output => output.Name));
+        Assert.Equal(["A", "B", "slope"], model.Equations.Outputs.Select(output => output.Name));
     }
 
     [Fact]
