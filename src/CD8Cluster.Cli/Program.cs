@@ -22,6 +22,9 @@ internal static class Program
         SimulateCommand.Create(),
         SweepCommand.Create(),
         ValidateCommand.Create(),
+        WorkerCommand.Create(),
+        StatusCommand.Create(),
+        CertsCommand.Create(),
     }.WithExample("cd8 init demo", "cd8 run demo/study.toml");
 
     private static async Task<int> Main(string[] args)

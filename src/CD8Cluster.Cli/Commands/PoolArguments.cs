@@ -14,17 +14,19 @@ internal sealed class PoolArguments
     private readonly Option<string?> config = new("--cluster-config") { HelpName = "FILE", Description = "HOCON that overrides the built-in cluster settings." };
     private readonly Option<int?> blockSize = new("--block-size") { HelpName = "N", Description = "Draws in each block of work. The default follows measured speed. It never changes a result." };
 
-    public void AddTo(Command command)
+    public void AddTo(Command command) => Add(command, threads, listen, advertise, certs, insecure, config, blockSize);
+
+    public void AddToWorker(Command command)
     {
-        foreach (Option option in (Option[])[threads, listen, advertise, certs, insecure, config, blockSize])
-        {
-            command.Options.Add(option);
-        }
+        listen.Description = "This worker's own address, where a firewall needs it fixed. The default is any free port on the route to the coordinator.";
+        Add(command, threads, listen, advertise, certs, insecure, config);
     }
+
+    public void AddToClient(Command command) => Add(command, certs, insecure, config);
 
     public PoolOptions Read(ParseResult parsed)
     {
-        PoolOptions options = ReadValues(parsed);
+        PoolOptions options = ReadValues(parsed, leastThreads: 0);
         if (options.Listen is not null)
         {
             return options;
@@ -40,9 +42,14 @@ internal sealed class PoolArguments
             : options;
     }
 
-    private PoolOptions ReadValues(ParseResult parsed) => new()
+    /// <summary>For a command that joins a coordinator, and so needs no --listen.</summary>
+    public PoolOptions ReadForJoining(ParseResult parsed) => ReadValues(parsed, leastThreads: 1);
+
+    private static void Add(Command command, params Option[] options) => Array.ForEach(options, command.Options.Add);
+
+    private PoolOptions ReadValues(ParseResult parsed, int leastThreads) => new()
     {
-        Threads = Within(parsed, threads, 0, PoolOptions.MostThreads) ?? Environment.ProcessorCount,
+        Threads = Within(parsed, threads, leastThreads, PoolOptions.MostThreads) ?? Environment.ProcessorCount,
         Listen = parsed.GetValue(listen),
         Advertise = parsed.GetValue(advertise),
         CertsFolder = parsed.GetValue(certs),
