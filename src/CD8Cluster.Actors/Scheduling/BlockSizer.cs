@@ -5,7 +5,7 @@ internal sealed class BlockSizer(int? fixedSlice)
 {
     public const long MostRangeDraws = 1 << 30;
 
-    private const int FirstSlice = 8, Growth = 16;
+    private const int FirstSlice = 8, FullLanesSlice = 256, Growth = 16;
     private const double ShortestTargetSeconds = 0.15, LongestTargetSeconds = 2, RangesPerSecond = 500, LeastSliceSeconds = 0.003;
     private const double BytesInFlight = 32 << 20, MostSliceBytes = 1 << 20, LeastRangeBytes = 32 << 10;
 
@@ -26,7 +26,10 @@ internal sealed class BlockSizer(int? fixedSlice)
         {
             // Slices shrink as the end nears, so that all threads finish together.
             double share = Math.Max(job.Ledger.Wanted / (2.0 * threads), LeastSliceSeconds / drawSeconds);
-            slice = Math.Max(FirstSlice, Math.Min(Math.Min(TargetSeconds(nodes) / drawSeconds, share), (double)job.LargestTimedSlice * Growth));
+
+            // Lanes idle while the slowest draw of a slice ends, so slow draws get longer slices, if every thread still has one.
+            double fillsLanes = Math.Min(Math.Min(FullLanesSlice, LongestTargetSeconds / 2 / drawSeconds), job.Ledger.Wanted / (double)threads);
+            slice = Math.Max(FirstSlice, Math.Min(Math.Max(Math.Min(TargetSeconds(nodes) / drawSeconds, share), fillsLanes), (double)job.LargestTimedSlice * Growth));
         }
 
         int draws = (int)Math.Clamp(Math.Min(slice, mostByBytes / node.Threads), 1, MostRangeDraws / node.Threads);
