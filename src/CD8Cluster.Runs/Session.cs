@@ -151,7 +151,12 @@ internal sealed class Session : IPoolEvents, IAsyncDisposable
 
         foreach ((IJobLog log, (string model, double tolerance, long since)) in hopeful)
         {
-            if (log.Progress is { Rows: 0, Draws: > 0 } progress && (progress.Draws >= BarrenDraws || Stopwatch.GetElapsedTime(since) > BarrenTime) && hopeful.TryRemove(log, out _))
+            // Time spent waiting for a first worker says nothing about the tolerance.
+            if (log.Progress.Draws == 0)
+            {
+                hopeful.TryUpdate(log, (model, tolerance, Stopwatch.GetTimestamp()), (model, tolerance, since));
+            }
+            else if (log.Progress is { Rows: 0, Draws: > 0 } progress && (progress.Draws >= BarrenDraws || Stopwatch.GetElapsedTime(since) > BarrenTime) && hopeful.TryRemove(log, out _))
             {
                 Warn($"{model}: nothing accepted in {progress.Draws:N0} draws. The smallest distance seen is {progress.Closest:G4}, against a tolerance of {tolerance:G4}. "
                     + "The tolerance may be out of reach: raise it, use method = \"smc\", or set sampler.max_time.");
