@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Akka.Event;
+using CD8Cluster.Actors.Remote;
 using CD8Cluster.Actors.Wire;
 
 namespace CD8Cluster.Actors.Hosting;
@@ -33,7 +34,9 @@ internal sealed class LogRelayActor(IPoolEvents events) : UntypedActor
 
     protected override void OnReceive(object message)
     {
-        if (message is LogEvent entry && WireText.Clean($"akka: {entry.Message} {entry.Cause?.Message}", 400) is var line && limiter.Admits(line))
+        // Akka takes the end of every knock for a failure.
+        if (message is LogEvent entry && WireText.Clean($"akka: {entry.Message} {entry.Cause?.Message}", 400) is var line
+            && !line.Contains(Knock.OriginSuffix, StringComparison.Ordinal) && limiter.Admits(line))
         {
             events.Log(line);
         }

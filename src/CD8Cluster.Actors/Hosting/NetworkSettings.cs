@@ -23,9 +23,15 @@ internal sealed record NetworkSettings(HostPort? Listen, HostPort? Advertise, No
             throw new BadInputException("--insecure and --certs contradict each other. Keep --certs to use TLS.");
         }
 
+        HostPort? advertise = options.Advertise is null ? null : HostPort.Parse(options.Advertise, "--advertise", allowAnyPort: true);
+        if (IPAddress.TryParse(advertise?.Host, out IPAddress? address) && HostPort.IsWildcard(address))
+        {
+            throw new BadInputException($"--advertise is {advertise}, which nobody can dial. Give the name or address by which other nodes reach this one.");
+        }
+
         return new(
             options.Listen is null ? null : HostPort.Parse(options.Listen, "--listen", allowAnyPort: true),
-            options.Advertise is null ? null : HostPort.Parse(options.Advertise, "--advertise", allowAnyPort: true),
+            advertise,
             options.CertsFolder is null ? null : NodeCertificates.Load(options.CertsFolder, events),
             options.Insecure,
             ClusterConfig.Load(options.ConfigFile));

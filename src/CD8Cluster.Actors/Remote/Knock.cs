@@ -21,7 +21,8 @@ internal sealed record KnockAnswer(Address? Coordinator, IPAddress? LocalAddress
 /// </summary>
 internal static class Knock
 {
-    private const int Associate = 1, MostReplyBytes = 4096;
+    public const string OriginSuffix = ".knock.invalid";
+    private const int Associate = 1, Disassociate = 2, MostReplyBytes = 4096;
 
     public static async Task<KnockAnswer> TryAsync(HostPort target, NetworkSettings settings, TimeSpan patience, CancellationToken cancellation)
     {
@@ -51,6 +52,10 @@ internal static class Knock
             IPAddress named = await name.ResolveAsync(limit.Token);
             settings.RequireTlsBeyondLoopback(named, $"The coordinator calls itself {name}, which");
             return new(new(settings.Scheme, NetworkSystem.Name, name.BracketedHost, name.Port), LocalAddressTowards(named, name.Port), null);
+        }
+        catch (TimeoutException)
+        {
+            return new(null, null, $"The coordinator at {target} gave up on a slow handshake. If its machine or the network stays this slow, raise connection-timeout with --cluster-config.");
         }
         catch (Exception error) when (error is SocketException or IOException or InvalidDataException or AuthenticationException or OperationCanceledException)
         {
@@ -82,7 +87,7 @@ internal static class Knock
     private static async Task<HostPort> AskNameAsync(Stream stream, CancellationToken cancellation)
     {
         // Nothing is ever sent to this origin, and no real host can have its name.
-        var origin = new Association.Types.Origin { System = NetworkSystem.Name, Host = $"knock-{Guid.NewGuid():N}.invalid", Port = 1, Protocol = "tcp" };
+        var origin = new Association.Types.Origin { System = NetworkSystem.Name, Host = $"{Guid.NewGuid():N}{OriginSuffix}", Port = 1, Protocol = "tcp" };
         byte[] request = new Association { Control = new() { Command = Associate, Identity = new() { Origin = origin, Uid = 1 } } }.ToByteArray();
         byte[] length = new byte[sizeof(int)];
         BinaryPrimitives.WriteInt32LittleEndian(length, request.Length);
@@ -92,7 +97,13 @@ internal static class Knock
         int size = BinaryPrimitives.ReadInt32LittleEndian(length);
         byte[] reply = new byte[size is > 0 and <= MostReplyBytes ? size : 0];
         await stream.ReadExactlyAsync(reply, cancellation);
-        return WireText.Parse(Association.Parser, ByteString.CopyFrom(reply)).Control?.Identity?.Origin is { System: NetworkSystem.Name, Port: > 0 and <= ushort.MaxValue } answer
+        Association.Types.Control? control = WireText.Parse(Association.Parser, ByteString.CopyFrom(reply)).Control;
+        if (control?.Command == Disassociate)
+        {
+            throw new TimeoutException();
+        }
+
+        return control?.Identity?.Origin is { System: NetworkSystem.Name, Port: > 0 and <= ushort.MaxValue } answer
             && Uri.CheckHostName(answer.Host) != UriHostNameType.Unknown
             ? new(answer.Host.Trim('[', ']'), (int)answer.Port)
             : throw new InvalidDataException("something else answered");

@@ -97,8 +97,18 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             }
 
             long before = Draws;
-            SessionEnd end = await RunSessionAsync(settings, bind ?? new(local, 0), coordinator, stop);
-            misses = 0;
+            SessionEnd end;
+            try
+            {
+                (end, misses) = (await RunSessionAsync(settings, bind ?? new(local, 0), coordinator, stop), 0);
+            }
+            catch (BadInputException error) when (before > 0)
+            {
+                // These options have worked, so the trouble may pass: a port still closing, or a network card that is down.
+                Complain($"{error.Message} Still trying.");
+                continue;
+            }
+
             if (end.IsRefusal)
             {
                 events.Warn($"The coordinator at {target} refused this worker: {end.Reason}.");

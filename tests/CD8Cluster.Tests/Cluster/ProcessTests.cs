@@ -118,6 +118,7 @@ public sealed partial class ProcessTests : IDisposable
     [InlineData("status --join CLOSED", 1, "Cannot reach the coordinator")]
     [InlineData("certs certs --node ../up", 2, "--node is '../up'")]
     [InlineData("run STUDY --threads 0", 2, "--listen")]
+    [InlineData("worker --join CLOSED --advertise 0.0.0.0:1", 2, "nobody can dial")]
     [InlineData("run STUDY --insecure", 2, "does nothing without --listen")]
     public async Task Commands_explain_themselves(string line, int exitCode, string expected)
     {

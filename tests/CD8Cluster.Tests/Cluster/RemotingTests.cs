@@ -1,3 +1,6 @@
+using System.Net;
+using Akka.Actor;
+using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Remote;
 using CD8Cluster.Actors.Wire;
 using CD8Cluster.Inference.Jobs;
@@ -65,6 +68,15 @@ public sealed class RemotingTests
         Task run = coordinator.RunAndCheck();
         await using var again = new TestWorker(coordinator.Address, new() { Listen = port.Address });
         await run;
+    }
+
+    [Fact]
+    public async Task No_split_brain_resolver_is_there_to_down_the_coordinator()
+    {
+        ActorSystem system = await NetworkSystem.StartAsync(NetworkSettings.From(new(), new HeardEvents()), new(IPAddress.Loopback, 0), new HeardEvents());
+
+        Assert.Null(Akka.Cluster.Cluster.Get(system).DowningProvider.DowningActorProps);
+        await NetworkSystem.StopAsync(system);
     }
 
     [Fact]
@@ -173,5 +185,5 @@ public sealed class RemotingTests
 
     [Fact]
     public void The_example_override_loads_and_takes_effect() =>
-        Assert.Equal(TimeSpan.FromSeconds(60), Actors.Hosting.NetworkSettings.From(new() { ConfigFile = Path.Combine(Paths.Root, "cluster-config", "override.example.conf") }, new HeardEvents()).SilenceLimit);
+        Assert.Equal(TimeSpan.FromSeconds(60), NetworkSettings.From(new() { ConfigFile = Path.Combine(Paths.Root, "cluster-config", "override.example.conf") }, new HeardEvents()).SilenceLimit);
 }

@@ -42,7 +42,7 @@ public sealed class SecurityTests : IDisposable
             KnockAnswer answer;
             do
             {
-                answer = await Knock.TryAsync(HostPort.Parse(coordinator.Address, "", false), Trusting(peer), TimeSpan.FromSeconds(2), TestContext.Current.CancellationToken);
+                answer = await Knock.TryAsync(HostPort.Parse(coordinator.Address, "", false), Trusting(peer), TimeSpan.FromSeconds(5), TestContext.Current.CancellationToken);
                 Assert.Null(answer.Coordinator);
             }
             while (coordinator.Events.Count(reason) == 0 && Tries());
@@ -62,7 +62,7 @@ public sealed class SecurityTests : IDisposable
 
         do
         {
-            Assert.Null((await Knock.TryAsync(HostPort.Parse(coordinator.Address, "", false), settings, TimeSpan.FromSeconds(2), TestContext.Current.CancellationToken)).Coordinator);
+            Assert.Null((await Knock.TryAsync(HostPort.Parse(coordinator.Address, "", false), settings, TimeSpan.FromSeconds(5), TestContext.Current.CancellationToken)).Coordinator);
         }
         while (coordinator.Events.Count("did not provide a certificate") == 0 && Tries());
     }
