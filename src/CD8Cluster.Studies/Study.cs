@@ -7,6 +7,7 @@ using CD8Cluster.Inference.Validation;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
 
@@ -31,6 +32,10 @@ internal sealed class Study
     public required SamplerSettings? Sampler { get; init; }
 
     public required ValidationSettings Validation { get; init; }
+
+    public required SensitivityRequest Sensitivity { get; init; }
+
+    public required ReportSettings Report { get; init; }
 
     /// <summary>Null to choose one for each model.</summary>
     public required double? RelativeTolerance { get; init; }

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Studies.Inputs;
 
@@ -45,6 +47,12 @@ internal sealed class StudyCatalog : IJobCatalog
                 return () => new DataSetKernel(Problem(), key, study.RequireSampler().Ranked);
             case NearnessKernel.Kind:
                 return () => new NearnessKernel(Problem(), key, study.RequireSampler().Ranked, stage);
+            case SobolKernel.Kind:
+                var sobol = new SobolPlan(model.Problem, model.Baseline, model.Solver, stage, key);
+                return () => new SobolKernel(sobol);
+            case CourseKernel.Kind:
+                var courses = new CoursePlan(model.Problem, model.Solver, stage);
+                return () => new CourseKernel(courses);
             default:
                 throw new InvalidDataException($"This version has no job of the kind '{stage.Kind}'.");
         }

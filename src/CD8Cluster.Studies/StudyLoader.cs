@@ -28,7 +28,7 @@ internal static class StudyLoader
             TomlReader.Apply(table, setting);
         }
 
-        Section root = new Section("", file.Location, table, []).Allow("data", "seed", "models", "compare", "priors", "values", "conditions", "observe", "sampler", "solver", "validate");
+        Section root = new Section("", file.Location, table, []).Allow("data", "seed", "models", "compare", "priors", "values", "conditions", "observe", "sampler", "solver", "validate", "sensitivity", "report");
         Section[] sections = ModelSections(root, out string[] names, out double[] probabilities);
         InputFile[] modelFiles = [.. sections.Select(section => OpenNamed(section, "file"))];
         PetabStudy? petab = PetabStudy.Read(root, modelFiles, request.DataPath, files);
@@ -49,6 +49,8 @@ internal static class StudyLoader
             throw exact.Section.Error("noise", $"'{exact.Name}' has no noise, and so no likelihood. Give it a noise, or use method = \"smc\".");
         }
 
+        bool hasOtherData = request.DataPath is null ? root["data"]?.At.File != file.Location.File && dataFile is not null : Path.GetFileName(root["data"]?.Value as string) != dataFile!.Id;
+        var report = new ReportSettings(root.Table("report"), file.Location, hasOtherData);
         return new()
         {
             Name = file.Name,
@@ -56,10 +58,12 @@ internal static class StudyLoader
             Models = models,
             Sampler = sampler,
             Validation = SettingsReader.Validation(root.Table("validate")),
+            Sensitivity = new(root.Table("sensitivity")),
+            Report = report,
             RelativeTolerance = relativeTolerance,
             DeclaredUnits = petab?.ObservableIds ?? [.. observed.Where(output => output.Unit is not null).Select(output => output.Name)],
             Account = petab is null ? data?.Account ?? [] : [petab.Account],
-            Warnings = builder.Warnings,
+            Warnings = [.. builder.Warnings, .. report.Warnings(models)],
             Inputs = new(new(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings), files.Pack()),
             Resolved = WithoutEmptyTables(root.Resolved),
         };

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Runs;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -13,6 +14,7 @@ internal static class RunCommand
         {
             RunSummary summary = await run.CalibrateAsync();
             SummaryCommand.Print(summary, parsed.GetValue(json));
+            await RunAnalyses.ReportAsync(run, Terminal.Instance, summary);
             if (summary.Answer.IsComplete)
             {
                 return ExitCodes.Done;

@@ -20,8 +20,10 @@ internal static class SweepCommand
             CancellationToken stop = Shutdown.Token;
             await using var session = new Session(pool.Read(parsed), Terminal.Instance);
             Sweep sweep = Sweep.Read(parsed.GetRequiredValue(file), parsed.GetValue(settings) ?? []);
-            SweepSummary summary = await new SweepRun(sweep, parsed.GetValue(output) ?? SweepRun.DefaultPath(sweep), session).RunAsync(stop);
+            string folder = parsed.GetValue(output) ?? SweepRun.DefaultPath(sweep);
+            SweepSummary summary = await new SweepRun(sweep, folder, session).RunAsync(stop);
             Print(summary, parsed.GetValue(json));
+            await RunAnalyses.ReportAsync(folder, summary, Terminal.Instance);
             return summary.IsComplete ? ExitCodes.Done : !stop.IsCancellationRequested && summary.Cells.Any(cell => cell.Cell.Error is not null) ? ExitCodes.Failed : ExitCodes.Stopped;
         });
         return command.WithExample("cd8 sweep demo/sweep.toml");

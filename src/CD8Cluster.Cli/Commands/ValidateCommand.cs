@@ -1,6 +1,7 @@
 using System.CommandLine;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Runs;
 using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Cli.Commands;
@@ -25,6 +26,7 @@ internal static class ValidateCommand
             DurableFile.Write(run.Folder[ValidationSummary.FileName], text);
             Terminal.Instance.Print(parsed.GetValue(json) ? text : summary.ToText());
             Terminal.Instance.Warn(summary.Warnings.Concat(summary.Problems));
+            await RunAnalyses.ReportAsync(run, Terminal.Instance);
             return summary.Problems.Any() ? ExitCodes.Failed : ExitCodes.Done;
         }));
         return command.WithExample("cd8 validate demo/study.toml");

@@ -1,0 +1,28 @@
+using System.CommandLine;
+using CD8Cluster.Runs;
+using CD8Cluster.Studies.RunFolders;
+
+namespace CD8Cluster.Cli.Commands;
+
+internal static class SensitivityCommand
+{
+    public static Command Create()
+    {
+        (var study, Option<bool> json) = (new StudyArguments(), StudyArguments.JsonOption());
+        Command command = study.AddTo(new("sensitivity", "Find which parameters drive the outputs: Sobol main and total effects over the priors. The same command resumes.") { json });
+        command.SetAction((parsed, _) => study.RunAsync(parsed, needsData: false, work: async run =>
+        {
+            if (await RunAnalyses.SensitivityAsync(run, Terminal.Instance) is not { } summary)
+            {
+                Terminal.Instance.Notice("Stopped. The same command resumes.");
+                return ExitCodes.Stopped;
+            }
+
+            Terminal.Instance.Print(parsed.GetValue(json) ? JsonFiles.ToText(summary.ToJson()) : summary.ToText());
+            Terminal.Instance.Warn(summary.Warnings);
+            await RunAnalyses.ReportAsync(run, Terminal.Instance);
+            return ExitCodes.Done;
+        }));
+        return command.WithExample("cd8 sensitivity demo/study.toml");
+    }
+}

@@ -1,0 +1,62 @@
+using System.Runtime.CompilerServices;
+
+namespace CD8Cluster.Inference.Prediction;
+
+/// <summary>
+/// How well one more measurement would tell models apart: the mutual information between the model and the measurement,
+/// in bits, and the chance that the model most probable after it is the true one.
+/// </summary>
+internal readonly record struct Discrimination(double Bits, double ChanceRight)
+{
+    // Coarser bins lose information, and finer ones find it in chance differences.
+    private const int Bins = 16;
+
+    /// <summary>From each model's simulated measurements. Bins are at pooled quantiles, so the scale of the measurement does not matter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Discrimination Of(IReadOnlyList<double[]> measurements, IReadOnlyList<double> probabilities)
+    {
+        double[][] samples = [.. measurements.Select(own => Array.FindAll(own, double.IsFinite))];
+        if (samples.Any(own => own.Length == 0))
+        {
+            return new(double.NaN, double.NaN);
+        }
+
+        double[] pooled = new double[samples.Sum(own => own.Length)];
+        for (int model = 0, start = 0; model < samples.Length; start += samples[model++].Length)
+        {
+            samples[model].CopyTo(pooled, start);
+        }
+
+        Array.Sort(pooled);
+        double[] edges = [.. Enumerable.Range(1, Bins - 1).Select(bin => pooled[(long)bin * pooled.Length / Bins]).Distinct()];
+
+        // A value on an edge has a cell of its own, which keeps counts apart.
+        double[][] joint = [.. samples.Select(_ => new double[2 * Bins])];
+        for (int model = 0; model < samples.Length; model++)
+        {
+            double weight = probabilities[model] / samples[model].Length;
+            foreach (double value in samples[model])
+            {
+                int place = edges.AsSpan().BinarySearch(value);
+                joint[model][place >= 0 ? (2 * place) + 1 : 2 * ~place] += weight;
+            }
+        }
+
+        (double bits, double right) = (0, 0);
+        for (int cell = 0; cell < 2 * Bins; cell++)
+        {
+            (double chance, double best) = (0, 0);
+            for (int model = 0; model < samples.Length; model++)
+            {
+                double share = joint[model][cell];
+                (chance, best) = (chance + share, Math.Max(best, share));
+                bits += share > 0 ? share * Math.Log2(share / probabilities[model]) : 0;
+            }
+
+            bits -= chance > 0 ? chance * Math.Log2(chance) : 0;
+            right += best;
+        }
+
+        return new(Math.Max(bits, 0), Math.Min(right, 1));
+    }
+}

@@ -1,0 +1,56 @@
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Statistics;
+using MathNet.Numerics.Distributions;
+
+namespace CD8Cluster.Inference.Prediction;
+
+/// <summary>The measurements at one time, whose mean is <paramref name="Score"/> predictive standard deviations above the prediction.</summary>
+internal sealed record Departure(string Condition, string Output, double Time, int Points, int Outside, double Score);
+
+/// <summary>Sets the data against the posterior predictive distribution. It uses the data twice, so it finds only gross misfit.</summary>
+internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
+{
+    private const double FalseAlarm = 0.001, NotableShare = 0.2;
+
+    public int Points => Departures.Sum(departure => departure.Points);
+
+    /// <summary>How many measurements lie outside the 95% band with noise.</summary>
+    public int Outside => Departures.Sum(departure => departure.Outside);
+
+    // The points share one curve and are not independent, so the share must also be large.
+    public bool HasManyOutside => Outside > NotableShare * Points && 1 - Binomial.CDF(0.05, Points, Outside - 1) < FalseAlarm;
+
+    /// <summary>The worst time, if chance is unlikely to give one so bad among this many.</summary>
+    public Departure? Outlier => Departures.MaxBy(departure => Math.Abs(departure.Score)) is { } worst
+        && 2 * Departures.Count * Normal.CDF(0, 1, -Math.Abs(worst.Score)) < FalseAlarm ? worst : null;
+
+    /// <summary>Covers the data at the sample's times whose noise it holds.</summary>
+    public static IEnumerable<Departure> Of(string condition, CourseSample sample) =>
+        from course in sample.Plan.Courses
+        from series in course.Observed
+        where series.Noise != NoiseKind.None && (series.Spread.IsConstant || sample.Plan.Outputs.Contains(series.Spread))
+        from same in series.Points.GroupBy(point => point.Time, point => point.Value)
+        let time = Array.BinarySearch(sample.Plan.Times, same.Key)
+        where time >= 0
+        let predicted = sample.Measurements(series, time)
+        let band = Band.Of(predicted)
+        where band.Draws > 1
+        select new Departure(condition, course.Name, same.Key, same.Count(), same.Count(value => value < band.Lower || value > band.Upper), Score(sample, series, time, [.. same]));
+
+    private static double Score(CourseSample sample, Series series, int time, double[] data)
+    {
+        (double Centre, double Variance)[] draws = [.. sample.Read(series.Value, time).Zip(sample.Read(series.Spread, time), (value, spread) =>
+        {
+            double centre = series.LogScale ? Math.Log(value) : value, scale = series.Noise == NoiseKind.Binomial ? spread : 1;
+            return (Centre: centre * scale, Math.Pow(series.Noise.Width(centre, spread) * scale, 2));
+        }).Where(draw => double.IsFinite(draw.Centre + draw.Item2))];
+        if (draws.Length < 2)
+        {
+            return 0;
+        }
+
+        (double mean, double sd) = Weighted.Moments([.. draws.Select(draw => draw.Centre)], []);
+        double gap = data.Average(datum => series.LogScale ? Math.Log(datum) : datum) - mean;
+        return gap == 0 ? 0 : gap / Math.Sqrt((sd * sd) + (draws.Average(draw => draw.Variance) / data.Length));
+    }
+}

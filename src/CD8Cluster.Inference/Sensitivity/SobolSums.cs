@@ -1,0 +1,106 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Priors;
+
+namespace CD8Cluster.Inference.Sensitivity;
+
+/// <summary>The mean of an output while a parameter lies from <paramref name="From"/> to <paramref name="To"/>; <paramref name="Value"/> is its median there.</summary>
+internal sealed record CurvePoint(double Value, double From, double To, double Mean);
+
+/// <summary>
+/// Folds one output of a Sobol job into sums, for the main effects of Saltelli et al. (2010) and the total effects of
+/// Jansen (1999). Runs of consecutive points are summed apart, as each is well spread and the bootstrap resamples them whole.
+/// </summary>
+internal sealed class SobolSums(SobolPlan plan, int output, int samples, double centre)
+{
+    public const int Batches = 128;
+
+    private const int CurveBins = 20, MostLevels = 30, Leading = 3;
+
+    private readonly int varied = plan.Varied.Length;
+
+    // Points, sum, sum of squares; then each parameter's main and total terms.
+    private readonly double[][] batches = [.. Enumerable.Range(0, Batches).Select(_ => new double[Leading + (2 * plan.Varied.Length)])];
+    private readonly (double Sum, int Count)[,] bins = new (double, int)[plan.Varied.Length, MostLevels];
+
+    public long Points { get; private set; }
+
+    /// <summary>Whether every solve of a point gave the output a finite value.</summary>
+    public static bool IsUsable(SobolPlan plan, ReadOnlySpan<double> row, int output)
+    {
+        for (int at = 1 + output; at < row.Length; at += plan.Outputs)
+        {
+            if (!double.IsFinite(row[at]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Which bin of its main-effect curve each dimension of a design point falls in.</summary>
+    public static void Place(SobolPlan plan, long index, Span<int> places)
+    {
+        for (int dimension = 0; dimension < places.Length; dimension++)
+        {
+            int count = BinCount(plan.Prior[plan.Varied[dimension / 2]]);
+            places[dimension] = (int)(plan.Design[index, dimension] * count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(ReadOnlySpan<double> row, ReadOnlySpan<int> places)
+    {
+        if (!IsUsable(plan, row, output))
+        {
+            return;
+        }
+
+        double[] sums = batches[(long)row[0] * Batches / samples];
+        double a = row[1 + output] - centre, b = row[1 + plan.Outputs + output] - centre;
+        (Points, sums[0], sums[1], sums[2]) = (Points + 1, sums[0] + 1, sums[1] + a + b, sums[2] + (a * a) + (b * b));
+        for (int i = 0; i < varied; i++)
+        {
+            double change = row[1 + ((2 + i) * plan.Outputs) + output] - centre - a;
+            sums[Leading + i] += b * change;
+            sums[Leading + varied + i] += change * change / 2;
+
+            // The change that one parameter makes has the curve's shape, without the scatter from all the others.
+            ref (double Sum, int Count) from = ref bins[i, places[2 * i]], to = ref bins[i, places[(2 * i) + 1]];
+            from = (from.Sum - change, from.Count + 1);
+            to = (to.Sum + change, to.Count + 1);
+        }
+    }
+
+    /// <summary>Every main effect and then every total effect, from these batches. They are NaN for an output that does not vary.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Indices(int[] chosen)
+    {
+        double[] sums = new double[batches[0].Length];
+        foreach (int batch in chosen)
+        {
+            for (int i = 0; i < sums.Length; i++)
+            {
+                sums[i] += batches[batch][i];
+            }
+        }
+
+        double mean = sums[1] / (2 * sums[0]), variance = (sums[2] / (2 * sums[0])) - (mean * mean);
+
+        // A spread this small beside the mean is rounding error.
+        double scale = variance > 1e-24 * centre * centre ? 1 / (sums[0] * variance) : double.NaN;
+        return Array.ConvertAll(sums[Leading..], sum => sum * scale);
+    }
+
+    public CurvePoint[] Curve(int i)
+    {
+        Prior prior = plan.Prior[plan.Varied[i]];
+        double count = BinCount(prior);
+        return [.. Enumerable.Range(0, (int)count).Where(bin => bins[i, bin].Count > 0).Select(bin => new CurvePoint(
+            prior.Quantile((bin + 0.5) / count), prior.Quantile((bin + 1e-6) / count), prior.Quantile((bin + 1 - 1e-6) / count), centre + (bins[i, bin].Sum / bins[i, bin].Count)))];
+    }
+
+    // Bins have equal prior probability, so an integer with few values gets one for each.
+    private static int BinCount(Prior prior) =>
+        prior.Spec.Family == Models.PriorFamily.Integer && prior.Spec.Support is var (low, high) && high - low < MostLevels ? (int)(high - low + 1) : CurveBins;
+}

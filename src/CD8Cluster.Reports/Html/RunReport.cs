@@ -1,0 +1,172 @@
+using System.Text.Json.Nodes;
+using CD8Cluster.Reports.Analyses;
+using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.RunFolders;
+
+namespace CD8Cluster.Reports.Html;
+
+/// <summary>The report on one run folder: the answer and any warnings, then the evidence for them.</summary>
+internal sealed class RunReport
+{
+    public const string FileName = "report.html";
+
+    // Less than this is hard to see in a histogram.
+    private const double NotableBits = 0.1;
+
+    private readonly FolderContents contents;
+    private readonly Study study;
+    private readonly int[] leading;
+    private readonly PosteriorSections[] posteriors;
+    private readonly CourseSections? courses;
+    private readonly SensitivitySection? sensitivity;
+    private readonly JsonObject? sensitivityJson, validationJson;
+
+    private RunReport(FolderContents contents)
+    {
+        (this.contents, study) = (contents, contents.Study);
+        leading = contents.Summary is { } summary ? [.. FolderContents.Leading(summary.Answer)] : [];
+        posteriors = [.. leading.Select(model => new PosteriorSections(study.Models[model], contents.Samples[model], ColourOf(study.Models[model].Name)))];
+        courses = contents.Predictions is { Courses.Count: > 0 } predictions ? new(predictions, study.Report, ColourOf) : null;
+        (sensitivityJson, validationJson) = (contents.ReadJson(SensitivitySummary.FileName), contents.ReadJson(ValidationSummary.FileName));
+        sensitivity = sensitivityJson is null ? null : new(sensitivityJson, study, ColourOf);
+    }
+
+    public static string ToHtml(FolderContents contents) => new RunReport(contents).Write().ToHtml();
+
+    /// <summary>Writes the report from the folder alone, without its lock, and returns the report's path.</summary>
+    public static async Task<string> WriteAsync(RunFolder folder)
+    {
+        Study study = folder.LoadStudy();
+        return Write(await (await FolderContents.ReadAsync(folder, study)).PredictAsync(UnsavedJobs.For(folder, study)));
+    }
+
+    public static string Write(FolderContents contents)
+    {
+        DurableFile.Write(contents.Folder[FileName], ToHtml(contents));
+        return contents.Folder[FileName];
+    }
+
+    private static IEnumerable<string> Texts(JsonNode? list) => SensitivitySection.Items(list).Select(text => (string)text!);
+
+    private int ColourOf(string model)
+    {
+        int place = study.Models.Index().FirstOrDefault(own => own.Item.Name == model).Index;
+        return study.Models.Count > FolderContents.MostModels && leading.Contains(place) ? Array.IndexOf(leading, place) : place;
+    }
+
+    private Page Write()
+    {
+        var page = new Page(study.Report.Title ?? (study.Models.Count > 4 ? $"A comparison of {study.Models.Count} models" : $"Results for {Words.List([.. study.Models.Select(model => model.Name)])}"));
+        WriteOpening(page);
+        if (contents.Summary is { } summary)
+        {
+            ModelSection.Write(page, summary, leading, ColourOf);
+            courses?.WriteFit(page);
+            courses?.WriteCourses(page);
+            courses?.WriteNext(page, summary.Answer);
+            WritePosteriors(page, summary.Answer);
+        }
+
+        sensitivity?.Write(page);
+        if (validationJson is not null)
+        {
+            ValidationSection.Write(page, validationJson);
+        }
+
+        WriteRecipe(page);
+        return page;
+    }
+
+    private void WriteOpening(Page page)
+    {
+        if (study.Report.Note is { Length: > 0 } note)
+        {
+            page.Add($"<p class=\"note\">{note}</p>");
+        }
+
+        Summary? answer = contents.Summary?.Answer;
+        page.Add($"<p class=\"answer\">{(answer is not null ? ModelSection.Verdict(answer) : study.Sampler is null ? "This study has no data, so nothing is calibrated." : "The models have not been calibrated yet.")}</p>");
+        if (answer is { Models.Count: > 1 })
+        {
+            bool equal = study.Models.All(model => model.PriorProbability == study.Models[0].PriorProbability);
+            page.Paragraph($"This is by {ModelSection.Method(answer)}, from {(equal ? "equal prior probabilities" : $"prior probabilities of {Words.List([.. study.Models.Select(model => $"{model.PriorProbability:G3} for {model.Name}")])}")}. "
+                + "It weighs these models against each other, and does not show that any of them is right.");
+        }
+
+        page.Warnings(Warnings());
+        string[] findings = [.. posteriors.Zip(leading, (posterior, model) => Lesson(posterior, answer!.Models[model])).Append(courses?.Advice).Concat(sensitivity?.Findings ?? []).OfType<string>()];
+        page.Add($"<ul>");
+        foreach (string finding in findings)
+        {
+            page.Add($"<li>{finding}</li>");
+        }
+
+        page.Add($"</ul>");
+    }
+
+    private IEnumerable<string> Warnings() =>
+    [
+        .. contents.Summary is { Answer.IsComplete: false } ? ["The run is unfinished: these are the results so far. The same `cd8 run` command resumes it."] : Array.Empty<string>(),
+        .. contents.Summary?.Warnings ?? [],
+        .. contents.Predictions?.Warnings ?? (leading.Length > 0 ? ["The time courses and the check of the fit were skipped. `cd8 report` adds them."] : []),
+        .. contents.Summary?.Answer.Models.Count(model => model.Accepted > 0) > leading.Length ? [$"Only the {leading.Length} most probable models have figures."] : Array.Empty<string>(),
+        .. Texts(validationJson?["problems"]).Concat(Texts(validationJson?["warnings"])).Select(warning => $"Validation: {warning}"),
+        .. Texts(sensitivityJson?["warnings"]).Select(warning => $"Sensitivity of {warning}"),
+        .. study.Warnings,
+        .. contents.Folder.Manifest.Notes?.Select(note => note.Text).Distinct().TakeLast(10) ?? [],
+    ];
+
+    private static string? Lesson(PosteriorSections posterior, ModelSummary model)
+    {
+        string[] learnt = [.. posterior.Learnt.Where(own => own.Bits > NotableBits).Take(3).Select(own => model.Parameters[own.Index])
+            .Select((parameter, place) => Words.Quantiles(parameter) is var shown && place == 0 ? $"{parameter.Name} (median {shown[1]}, 95% interval {shown[0]} to {shown[2]})" : parameter.Name)];
+        return model.Parameters.Count == 0 || model.EffectiveSize < 100 ? null
+            : learnt.Length == 0 ? $"Under {model.Name}, no parameter has moved far from its prior."
+            : $"Under {model.Name}, the data say most about {Words.List(learnt)}.";
+    }
+
+    private void WritePosteriors(Page page, Summary answer)
+    {
+        if (posteriors.All(posterior => posterior.Learnt.Length == 0))
+        {
+            return;
+        }
+
+        page.Section("posteriors", "Prior against posterior");
+        page.Paragraph("Parameters are in order of how much the data taught about them, in bits: one bit is as much as halving the prior's range. "
+            + "A rate whose prior is on its reciprocal is shown as that reciprocal, a time.");
+        Array.ForEach([.. posteriors.Where(posterior => posterior.Learnt.Length > 0)], posterior => posterior.WriteMarginals(page));
+        if (posteriors.SelectMany(posterior => posterior.Pairs(study.Report.Pairs)).ToArray() is { Length: > 0 } pairs)
+        {
+            page.Section("pairs", "Parameters that go together");
+            page.Paragraph("The priors are independent, so any pattern here comes from the data. These are each model's most correlated pairs"
+                + $"{(study.Report.Pairs.Count > 0 ? ", and those that the study asks for" : "")}. Whole numbers are spread a little to show their points.");
+            page.Figures(pairs);
+        }
+
+        page.Section("summary", "Posterior summary");
+        foreach ((PosteriorSections posterior, int model) in posteriors.Zip(leading).Where(own => own.First.Learnt.Length > 0))
+        {
+            posterior.WriteTable(page, answer.Models[model]);
+        }
+    }
+
+    private void WriteRecipe(Page page)
+    {
+        Manifest manifest = contents.Folder.Manifest;
+        string arguments = string.Join(' ', ((string[])
+            [manifest.Inputs.Study, .. manifest.Inputs.Data is { } data ? ["--data", data] : Array.Empty<string>(), .. manifest.Inputs.Settings.SelectMany(setting => (string[])["--set", setting])]).Select(Words.ShellWord));
+        string?[] commands = [study.Sampler is null ? null : "run", sensitivity is null ? null : "sensitivity", validationJson is null ? null : "validate"];
+        page.Section("repeat", "Repeating this run");
+        page.Paragraph($"It was made by cd8 {manifest.ProductVersion} with seed {manifest.Seed}. The run folder keeps a copy of each file below under inputs/. "
+            + "With that version and those files, these commands give the same numbers on any count of threads or machines that share a maths library.");
+        page.Add($"<pre>{string.Join('\n', commands.OfType<string>().Select(command => $"cd8 {command} {arguments}"))}</pre>");
+        page.Details("The files and their SHA-256 digests", () => page.Add($"<pre>{string.Join('\n', manifest.Inputs.Files.Select(file => $"{file.Sha256}  {file.Id}"))}</pre>"));
+        page.Details("Every setting in force", () =>
+        {
+            page.Add($"<pre>{JsonFiles.ToText(manifest.Study)}</pre>");
+            page.Paragraph(string.Concat(manifest.SolverTolerances?.Select(model => $"{model.Key} was solved at a relative tolerance of {model.Value:G3}. ") ?? []));
+        });
+    }
+}

@@ -1,0 +1,136 @@
+using CD8Cluster.Reports.Analyses;
+using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Studies.RunFolders;
+
+namespace CD8Cluster.Reports.Html;
+
+/// <summary>The report on a sweep: its cells side by side.</summary>
+internal sealed class SweepReport(string folder, SweepSummary sweep)
+{
+    private const int MostRows = 60, MostWarnings = 20, MostFigures = 24, Shown = 4;
+
+    private readonly string[] models = [.. sweep.Cells.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Select(model => model.Name).Distinct()];
+    private readonly CellSummary[] drawn = [.. sweep.Cells.Take(MostRows)];
+
+    /// <summary>Returns the report's path.</summary>
+    public string Write()
+    {
+        Manifest[] manifests = [.. sweep.Cells.Where(cell => cell.Summary is not null).Select(cell => RunFolder.Open(Path.Combine(folder, cell.Cell.Folder)).Manifest)];
+        var page = new Page($"A sweep of {sweep.Cells.Count:N0} {(sweep.Cells.Count == 1 ? "study" : "studies")}");
+        foreach (string note in manifests.Select(manifest => (string?)manifest.Study["report"]?["note"]).OfType<string>().Where(note => note.Length > 0).Distinct())
+        {
+            page.Add($"<p class=\"note\">{note}</p>");
+        }
+
+        page.Add($"<p class=\"answer\">{Verdict()}</p>");
+        string[] warnings = [.. sweep.Warnings];
+        page.Warnings([
+            .. sweep.IsComplete ? Array.Empty<string>() : [$"Only {sweep.Cells.Count(cell => cell.Status == "complete"):N0} of {sweep.Cells.Count:N0} cells are complete. The same `cd8 sweep` command resumes the rest."],
+            .. warnings.Take(MostWarnings),
+            .. warnings.Length > MostWarnings ? [$"There are {warnings.Length - MostWarnings:N0} more warnings, which `cd8 summary` prints."] : Array.Empty<string>(),
+        ]);
+        WriteCells(page);
+        WriteParameters(page);
+
+        page.Section("repeat", "Repeating this sweep");
+        page.Paragraph($"It was made by cd8 {SweepManifest.Read(folder).ProductVersion}. Each cell's folder holds its inputs, seed and settings. "
+            + "For a cell's full report, with its fit and posteriors, run this in the sweep's folder:");
+        page.Add($"<pre>{string.Join('\n', drawn.Select(cell => $"cd8 report {Words.ShellWord(cell.Cell.Folder)}"))}</pre>");
+        string path = Path.Combine(folder, RunReport.FileName);
+        DurableFile.Write(path, page.ToHtml());
+        return path;
+    }
+
+    private static ModelSummary? Find(CellSummary cell, string model) => cell.Summary?.Answer.Models.FirstOrDefault(own => own.Name == model);
+
+    private string Verdict()
+    {
+        ModelSummary[] winners = [.. sweep.Cells.Select(cell => cell.Summary?.Answer.Models).Where(own => own is { Count: > 1 })
+            .Select(own => own!.MaxBy(model => model.Probability.Value)!).Where(model => !double.IsNaN(model.Probability.Value))];
+        IGrouping<string, ModelSummary>[] wins = [.. winners.GroupBy(model => model.Name).OrderByDescending(same => same.Count())];
+        return wins switch
+        {
+            [] => $"{sweep.Cells.Count(cell => cell.Status == "complete"):N0} of {sweep.Cells.Count:N0} cells are complete, and none has a comparison of models.",
+            [var only] => $"{only.Key} is the most probable model in all {winners.Length:N0} cells with an answer, "
+                + $"with probabilities from {TextTable.Probability(only.Min(model => model.Probability.Value))} to {TextTable.Probability(only.Max(model => model.Probability.Value))}.",
+            _ => $"The verdict depends on the settings. The most probable model is {Words.List([.. wins.Select(same => $"{same.Key} in {same.Count():N0}")])} of {winners.Length:N0} cells with an answer.",
+        };
+    }
+
+    private void WriteCells(Page page)
+    {
+        page.Section("cells", "The cells");
+        page.Table(
+            ["cell", "settings", "status", "tolerance", .. models.Select(model => $"P({model})")],
+            sweep.Cells.Select((cell, index) => (string[])[$"{index + 1}", cell.Cell.Name, cell.Status, $"{cell.Summary?.Answer.Tolerance:G4}", .. models.Select(model => Find(cell, model) is { } own ? TextTable.Probability(own.Probability.Value) : "")]),
+            wordColumns: 3);
+        if (models.Length < 2)
+        {
+            return;
+        }
+
+        page.Paragraph($"Lines and bands are 95% Monte Carlo intervals.{(drawn.Length < sweep.Cells.Count ? $" The figures show the first {MostRows} cells." : "")}");
+        Chart byCell = Intervals("Model probability in each cell", new("posterior probability", 0, 1), (cell, model) => Find(cell, model)?.Probability is { } own ? (own.Lower, own.Value, own.Upper) : null);
+        page.Figures(AgainstTolerance() is { } ladder ? [byCell, ladder] : [byCell]);
+    }
+
+    // One line for each set of cells that differ only in their tolerance.
+    private Chart? AgainstTolerance()
+    {
+        IGrouping<string, CellSummary>[] chains = [.. sweep.Cells.Where(cell => cell.Summary?.Answer.Tolerance is not null && Find(cell, models[0]) is not null).OrderBy(cell => cell.Summary!.Answer.Tolerance)
+            .GroupBy(cell => string.Join(", ", cell.Cell.Settings.Where(setting => setting.Key != "sampler.tolerance").Select(setting => setting.Value.Trim('"'))))
+            .Where(chain => chain.DistinctBy(cell => cell.Summary!.Answer.Tolerance).Skip(1).Any()).Take(FolderContents.MostModels)];
+        var chart = new Chart($"P({models[0]}) against tolerance", new("tolerance"), new("posterior probability", 0, 1)) { Width = 460, Height = 320 };
+        foreach ((int style, IGrouping<string, CellSummary> chain) in chains.Index())
+        {
+            var points = chain.Select(cell => (At: cell.Summary!.Answer.Tolerance!.Value, Find(cell, models[0])!.Probability)).ToArray();
+            chart.Band(points.Select(point => (point.At, point.Probability.Lower, point.Probability.Upper)), Chart.Faint(style, 45))
+                .Line(points.Select(point => point.At), points.Select(point => point.Probability.Value), style, chain.Key.Length > 0 ? chain.Key : null, marked: true);
+        }
+
+        return chains.Length > 0 ? chart : null;
+    }
+
+    private void WriteParameters(Page page)
+    {
+        string[] names = [.. drawn.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Where(model => model.Accepted > 0).SelectMany(model => model.Parameters).Select(parameter => parameter.Name).Distinct()
+            .OrderByDescending(name => models.Max(model => Movement([.. drawn.Select(cell => Quantiles(cell, model, name)).OfType<(double, double, double)>()]))).Take(MostFigures)];
+        if (names.Length == 0)
+        {
+            return;
+        }
+
+        page.Section("parameters", "Parameters across the cells");
+        page.Paragraph("Posterior medians and 95% credible intervals. The parameters whose medians move most, for the width of their intervals, come first.");
+        page.Figures(names.Take(Shown).Select(Draw));
+        if (names.Length > Shown)
+        {
+            page.Details($"{names.Length - Shown} more", () => page.Figures(names.Skip(Shown).Select(Draw)));
+        }
+
+        Chart Draw(string name) => Intervals($"{name} in each cell", new(name), (cell, model) => Quantiles(cell, model, name));
+
+        static (double, double, double)? Quantiles(CellSummary cell, string model, string name) =>
+            Find(cell, model)?.Parameters.FirstOrDefault(parameter => parameter.Name == name && double.IsFinite(parameter.Median)) is { } own ? (own.Q025, own.Median, own.Q975) : null;
+
+        static double Movement((double Lower, double Middle, double Upper)[] cells) =>
+            cells.Length == 0 ? 0 : (cells.Max(cell => cell.Middle) - cells.Min(cell => cell.Middle)) / Math.Max(cells.Average(cell => cell.Upper - cell.Lower), 1e-300);
+    }
+
+    private Chart Intervals(string title, Scale scale, Func<CellSummary, string, (double Lower, double Middle, double Upper)?> read)
+    {
+        int count = Math.Min(models.Length, FolderContents.MostModels);
+        var chart = new Chart(title, scale, Scale.Rows("cell", [.. drawn.Select((_, index) => $"{index + 1}")])) { Width = 460, Height = Math.Max(220, 120 + (22 * drawn.Length)) };
+        foreach ((int colour, string model) in models.Take(count).Index())
+        {
+            var rows = drawn.Select((cell, row) => (At: row + (0.6 * (colour + 0.5) / count) - 0.3, Found: read(cell, model))).Where(row => row.Found is { Middle: not double.NaN }).ToArray();
+            if (rows.Length > 0)
+            {
+                chart.Strokes(rows.Select(row => (row.Found!.Value.Lower, row.At, row.Found.Value.Upper, row.At)), Chart.Colour(colour))
+                    .Points(rows.Select(row => (row.Found!.Value.Middle, row.At)), Chart.Colour(colour), 3.2, model);
+            }
+        }
+
+        return chart;
+    }
+}
