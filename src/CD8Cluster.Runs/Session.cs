@@ -58,7 +58,7 @@ internal sealed class Session : IPoolEvents, IAsyncDisposable
     }
 
     /// <summary>Runs a study's jobs until <paramref name="stop"/> is cancelled. A job that fails cancels it, so the others end too.</summary>
-    public JobWork Work(Study study, CancellationTokenSource stop) => async (job, stage, log) =>
+    public JobWork Work(Study study, Action<string> logLine, CancellationTokenSource stop) => async (job, stage, log) =>
     {
         catalog.Add(study);
         if (stage.Kind == RejectionKernel.Kind && job.RowLimit < long.MaxValue)
@@ -69,17 +69,17 @@ internal sealed class Session : IPoolEvents, IAsyncDisposable
         try
         {
             stop.Token.ThrowIfCancellationRequested();
-            Log($"{job.Name}: {(log.Progress.Draws == 0 ? "started" : $"resumed after {log.Progress.Draws} draws")}.");
+            logLine($"{job.Name}: {(log.Progress.Draws == 0 ? "started" : $"resumed after {log.Progress.Draws} draws")}.");
             await (await pool.Value).RunAsync(job, log, stop.Token);
-            Log($"{job.Name}: done, with {log.Progress.Rows} rows from {log.Progress.Draws} draws.");
+            logLine($"{job.Name}: done, with {log.Progress.Rows} rows from {log.Progress.Draws} draws.");
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
-            Log($"{job.Name}: stopped after {log.Progress.Draws} draws.");
+            logLine($"{job.Name}: stopped after {log.Progress.Draws} draws.");
         }
         catch (Exception error)
         {
-            Log($"{job.Name}: failed: {error.Message}");
+            logLine($"{job.Name}: failed: {error.Message}");
             await stop.CancelAsync();
             throw;
         }

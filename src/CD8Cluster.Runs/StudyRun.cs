@@ -45,7 +45,7 @@ internal sealed class StudyRun : IDisposable
     }
 
     /// <summary>Each model's jobs, kept in this folder. See <see cref="FolderJobs.For"/> for <paramref name="looser"/>.</summary>
-    public ModelWork[] Models(RunFolder? looser = null) => FolderJobs.For(Folder, Study, session.Work(Study, stop), looser);
+    public ModelWork[] Models(RunFolder? looser = null) => FolderJobs.For(Folder, Study, session.Work(Study, Folder.Log, stop), looser);
 
     /// <summary>Calibrates, or goes on calibrating, and writes what was found even if it is stopped.</summary>
     public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null)
