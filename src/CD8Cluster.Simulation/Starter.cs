@@ -57,7 +57,13 @@ internal sealed class Starter
     {
         frame.ReadLane(program.States, lane, states);
         resolution = ResolutionOf(lane, states);
-        return statuses[lane];
+        bool finite = true;
+        foreach (double state in states)
+        {
+            finite &= double.IsFinite(state);
+        }
+
+        return finite || statuses[lane] != SolveStatus.Solved ? statuses[lane] : SolveStatus.NotANumber;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

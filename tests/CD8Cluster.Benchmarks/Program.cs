@@ -1,1 +1,28 @@
+using CD8Cluster.Benchmarks.Cluster;
+using CD8Cluster.Benchmarks.Speed;
+
+// Started by scripts/benchmark.sh from the top of the repository, with the yardstick and the installed tool in one folder.
+const string study = "examples/yfv/study.toml";
+var tools = new Tools(args[0]);
+var benchmarks = new Dictionary<string, Func<Task>>
+{
+    ["solver"] = () => Task.Run(() => SolverBenchmarks.Compare(study, tools)),
+    ["process"] = () => ProcessBenchmarks.RunAsync(study, tools),
+    ["size"] = () => Task.Run(SizeBenchmarks.Run),
+    ["smc"] = () => SmcBenchmark.RunAsync(study, tools),
+    ["million"] = () => Task.Run(() => SolverBenchmarks.Million(study)),
+    ["cluster"] = () => ClusterBenchmarks.RunAsync(study, Console.Out),
+};
+if (args.Skip(1).FirstOrDefault(name => !benchmarks.ContainsKey(name)) is { } unknown)
+{
+    Console.Error.WriteLine($"There is no benchmark '{unknown}'. Choose from: {string.Join(", ", benchmarks.Keys)}.");
+    return 2;
+}
+
+foreach (string name in args.Length > 1 ? args[1..] : [.. benchmarks.Keys])
+{
+    Console.WriteLine($"\n== {name}");
+    await benchmarks[name]();
+}
+
 return 0;

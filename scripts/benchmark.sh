@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Measures speed, accuracy and memory against the C++ yardstick, in one run. Use an idle machine.
+# usage: scripts/benchmark.sh [solver] [process] [size] [smc] [million] [cluster]     (all by default, about 15 minutes)
+# Needs g++. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev).
+set -euo pipefail
+cd "$(dirname "$0")/.."
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+cvode=()
+if echo '#include <cvode/cvode.h>' | g++ -fsyntax-only -x c++ - 2>/dev/null; then
+  cvode=(-DWITH_CVODE -lsundials_cvode -lsundials_nvecserial)
+  touch "$work/has-cvode"
+else
+  echo "SUNDIALS is not installed, so CVODE is left out." >&2
+fi
+for program in baseline answers; do
+  g++ -std=c++17 -O3 -march=native "tests/CD8Cluster.Benchmarks/Yardstick/$program.cpp" -o "$work/$program" "${cvode[@]}"
+done
+
+dotnet pack src/CD8Cluster.Cli --output "$work/package" --verbosity quiet
+dotnet tool install --tool-path "$work" --source "$work/package" CD8Cluster.Cli >/dev/null
+dotnet run -c Release --project tests/CD8Cluster.Benchmarks -- "$work" "$@"
