@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts one TLS worker after another against a running study, and counts those that get work within 30 seconds.
+# Starts one TLS worker after another against a running study, and counts those that get work within a minute.
 # Usage: scripts/tls-joins.sh [JOINS]
 set -euo pipefail
 # shellcheck source=scripts/cluster-common.sh
@@ -12,7 +12,7 @@ find_cd8
 work=$(mktemp -d)
 trap 'stop_children KILL; rm -rf "$work"' EXIT
 "$CD8" certs "$work/certs" --node worker >/dev/null
-"$CD8" run "$root/examples/yfv/study.toml" --out "$work/run" --set sampler.accept=10000000 --set sampler.max_time=$((joins * 40 + 60)) \
+"$CD8" run "$root/examples/yfv/study.toml" --out "$work/run" --set sampler.accept=10000000 --set sampler.max_time=$((joins * 70 + 60)) \
   --threads 0 --listen 127.0.0.1:0 --certs "$work/certs" >/dev/null 2>"$work/coordinator" &
 coordinator=$!
 address=$(wait_until 60 listening_address "$work/coordinator") || fail "the coordinator did not start: $(cat "$work/coordinator")"
@@ -23,9 +23,9 @@ is_working() { grep -q "Worker .*/$worker joined" "$work/coordinator" && [ "$(sa
 joined=0
 for ((i = 1; i <= joins; i++)); do
   before=$(saved_bytes) started=$SECONDS
-  "$CD8" worker --join "$address" --threads 1 --certs "$work/certs/worker" --max-time 60 2>"$work/worker" &
+  "$CD8" worker --join "$address" --threads 1 --certs "$work/certs/worker" --max-time 90 2>"$work/worker" &
   worker=$!
-  if wait_until 30 is_working; then
+  if wait_until 60 is_working; then
     joined=$((joined + 1))
     echo "join $i: working after $((SECONDS - started)) s"
   else

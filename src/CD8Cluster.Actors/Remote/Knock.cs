@@ -23,6 +23,7 @@ internal static class Knock
 {
     public const string OriginSuffix = ".knock.invalid";
     private const int Associate = 1, Disassociate = 2, MostReplyBytes = 4096;
+    private static readonly TimeSpan RepeatInterval = TimeSpan.FromMilliseconds(200);
 
     public static async Task<KnockAnswer> TryAsync(HostPort target, NetworkSettings settings, TimeSpan patience, CancellationToken cancellation)
     {
@@ -91,9 +92,17 @@ internal static class Knock
         byte[] request = new Association { Control = new() { Command = Associate, Identity = new() { Origin = origin, Uid = 1 } } }.ToByteArray();
         byte[] length = new byte[sizeof(int)];
         BinaryPrimitives.WriteInt32LittleEndian(length, request.Length);
-        await stream.WriteAsync((byte[])[.. length, .. request], cancellation);
+        byte[] framed = [.. length, .. request];
 
-        await stream.ReadExactlyAsync(length, cancellation);
+        // Akka's transport often misses a message that follows the TLS handshake closely, and answers a second copy.
+        Task answered = stream.ReadExactlyAsync(length, cancellation).AsTask();
+        do
+        {
+            await stream.WriteAsync(framed, cancellation);
+        }
+        while (await Task.WhenAny(answered, Task.Delay(RepeatInterval, cancellation)) != answered);
+
+        await answered;
         int size = BinaryPrimitives.ReadInt32LittleEndian(length);
         byte[] reply = new byte[size is > 0 and <= MostReplyBytes ? size : 0];
         await stream.ReadExactlyAsync(reply, cancellation);
