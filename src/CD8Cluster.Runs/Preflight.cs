@@ -39,9 +39,9 @@ internal static class Preflight
         int width = ModelFit.LeadingColumns + model.Problem.Parameters.Count;
         double[][] sample = [.. fit.Rows().SelectMany(piece => piece.Chunk(width)).Take(AuditedDraws)];
         double[] errors = SolverAccuracy.Errors(model.Compiled, relativeTolerance, tolerance ?? 0, [.. sample.SelectMany(row => row[ModelFit.LeadingColumns..])], sample.Length);
-        int poor = errors.Count(error => error > 10);
-        return poor <= 0.02 * errors.Length ? null
-            : $"for {poor} of {errors.Length} posterior draws, a much tighter solve changes the outputs by over 1%, or a tenth of the noise. "
+        int poor = errors.Count(error => error >= SolverAccuracy.Gross);
+        return poor <= 0.01 * errors.Length ? null
+            : $"for {poor} of {errors.Length} posterior draws, a much tighter solve fails, or changes the outputs by over 1% or a tenth of the noise. "
                 + $"The posterior may be wrong: run again with --set solver.rtol={relativeTolerance / 100:G2}.";
     }
 

@@ -26,6 +26,9 @@ internal sealed class BatchSolver
     // Explicit steps that cost as much as finishing a typical draw implicitly.
     private const double StepsWorthSwitching = 150;
 
+    // Early on the implicit method needs short steps too, and a draw may soon be dropped, so switching waits this many steps.
+    private const double StepsBeforeSwitching = 20;
+
     private const double FirstStepShare = 1e-3;
 
     // With rates that vary smoothly in time, a longer step could pass over a pulse without seeing it.
@@ -159,7 +162,8 @@ internal sealed class BatchSolver
         }
 
         double decay = nonStiff.FastestDecay(lane);
-        return progress.Step * decay > StabilityLimited && left * decay > StepsWorthSwitching * StabilityLimit;
+        return progress.Step * decay > StabilityLimited && left * decay > StepsWorthSwitching * StabilityLimit
+            && progress.Time * decay > StepsBeforeSwitching * StabilityLimit;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -9,8 +9,11 @@ namespace CD8Cluster.Inference.Fitting;
 /// </summary>
 internal static class SolverAccuracy
 {
-    /// <summary>The error allowed to 99% of draws, relative to the value; ten times this is allowed to all.</summary>
+    /// <summary>The error allowed to 99% of draws, relative to the value.</summary>
     public const double AllowedError = 1e-3;
+
+    /// <summary>The multiple of that which no draw may pass. A draw that only one tolerance can solve counts as this.</summary>
+    public const double Gross = 10;
 
     // Nor may the error be more than this share of the noise or the tolerance, whichever blurs the data more.
     private const double ShareOfBlur = 0.01;
@@ -34,11 +37,11 @@ internal static class SolverAccuracy
     {
         (double[] parameters, int count) = Pilot(problem);
         return Ladder.Where(rung => rung <= loosest).FirstOrDefault(
-            rung => Errors(problem, rung, tolerance, parameters, count) is var errors && errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= 10),
+            rung => Errors(problem, rung, tolerance, parameters, count) is var errors && errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= Gross),
             Ladder[^1]);
     }
 
-    /// <summary>For each draw solved at both tolerances, its worst error as a multiple of what is allowed.</summary>
+    /// <summary>For each draw that can be solved, its worst error as a multiple of what is allowed.</summary>
     public static double[] Errors(CompiledProblem problem, double relativeTolerance, double tolerance, double[] parameters, int count)
     {
         PredictionEvaluator loose = PredictionEvaluator.Of(problem.At(relativeTolerance), parameters, count);
@@ -47,16 +50,23 @@ internal static class SolverAccuracy
         double blur = tolerance / Math.Sqrt(groups.Sum(group => group.Data.Length));
         Dictionary<string, double> sizes = groups.GroupBy(group => group.Series.Name).ToDictionary(
             same => same.Key, same => same.Max(group => group.Noise == NoiseKind.Binomial ? 1 : Math.Max(-group.Data[0], group.Data[^1])));
+
+        // Running out of steps at the tight tolerance says nothing against the loose one.
         return [.. Enumerable.Range(0, count)
-            .Where(draw => loose.Status(draw) == SolveStatus.Solved && tight.Status(draw) == SolveStatus.Solved)
-            .Select(draw => groups.Max(group => Error(group, loose.Prediction(draw, group).Centre, tight.Prediction(draw, group))))];
+            .Where(draw => tight.Status(draw) == SolveStatus.Solved || (loose.Status(draw) == SolveStatus.Solved && tight.Status(draw) != SolveStatus.StepBudget))
+            .Select(draw => loose.Status(draw) == tight.Status(draw)
+                ? groups.Max(group => Error(group, loose.Prediction(draw, group).Centre, tight.Prediction(draw, group)))
+                : groups.Any(group => IsHopeless(group, (loose.Status(draw) == SolveStatus.Solved ? loose : tight).Prediction(draw, group))) ? 0 : Gross)];
+
+        double Width(DataGroup group, (double Centre, double Spread) value) => Math.Max(blur, group.Noise.Width(value.Centre, value.Spread));
+
+        bool IsHopeless(DataGroup group, (double Centre, double Spread) value) => Math.Abs(value.Centre - (group.Noise == NoiseKind.Binomial ? 0 : group.Mean))
+            > Math.Max(group.Series.LogScale ? HopelessLogs : HopelessFactor * sizes[group.Series.Name], 10 * Math.Max(Width(group, value), tolerance));
 
         double Error(DataGroup group, double found, (double Centre, double Spread) truth)
         {
-            double size = sizes[group.Series.Name], width = Math.Max(blur, group.Noise.Width(truth.Centre, truth.Spread));
-            double hopeless = Math.Max(group.Series.LogScale ? HopelessLogs : HopelessFactor * size, 10 * Math.Max(width, tolerance));
-            double mean = group.Noise == NoiseKind.Binomial ? 0 : group.Mean;
-            if (found == truth.Centre || Math.Min(Math.Abs(found - mean), Math.Abs(truth.Centre - mean)) > hopeless)
+            double size = sizes[group.Series.Name], width = Width(group, truth);
+            if (found == truth.Centre || (IsHopeless(group, truth) && IsHopeless(group, (found, truth.Spread))))
             {
                 return 0;
             }

@@ -57,6 +57,8 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, IReadOnlyList<d
 
     private async Task<double[][][]?> EachModelAsync(Stage stage, Func<int, int> rowWidth, long draws, long rows = long.MaxValue)
     {
+        // With its limits in the stage, a job never finds the longer journal of a validation with other settings.
+        stage = stage.With("limits", draws, rows);
         JobResult[] results = await Task.WhenAll(models.Select(model => model.Jobs.RunAsync(stage, rowWidth(model.Problem.Prior.Count), draws, rows)));
         for (int model = 0; model < models.Count; model++)
         {
@@ -117,6 +119,6 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, IReadOnlyList<d
     private sealed class OnOtherData(IModelJobs jobs, string prefix, double[] data) : IModelJobs
     {
         public Task<JobResult> RunAsync(Stage stage, int rowWidth, long drawLimit, long rowLimit = long.MaxValue) =>
-            jobs.RunAsync(stage.With("data", data) with { Label = $"{prefix}-{stage.Label}" }, rowWidth, drawLimit, rowLimit);
+            jobs.RunAsync(stage.With("data", data).With("limits", drawLimit, rowLimit) with { Label = $"{prefix}-{stage.Label}" }, rowWidth, drawLimit, rowLimit);
     }
 }

@@ -27,7 +27,11 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     {
         string stem = Path.GetFileNameWithoutExtension(study.Name);
         string name = stem is "study" or "problem" && Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(study.Name))) is { Length: > 0 } parent ? parent : stem;
-        return Path.Combine("runs", $"{name}-{StudyChanges.Fingerprint(study)[..8]}");
+        string path = Path.Combine("runs", $"{name}-{StudyChanges.Fingerprint(study)[..8]}");
+
+        // A longer run of the same study cannot be shortened, so a shorter one goes beside it.
+        bool isLonger = File.Exists(Path.Combine(path, ManifestName)) && StudyChanges.Between(ReadManifest(path), study).Any();
+        return isLonger ? $"{path}-{study.Sampler?.Draws ?? study.Sampler?.Accept}" : path;
     }
 
     /// <summary>Throws if the folder holds another study. It changes nothing.</summary>
