@@ -9,22 +9,24 @@ namespace CD8Cluster.Inference.Prediction;
 internal readonly record struct Discrimination(double Bits, double ChanceRight)
 {
     // Coarser bins lose information, and finer ones find it in chance differences.
-    private const int Bins = 16;
+    private const int Bins = 16, ValuesForEdges = 127;
 
-    /// <summary>From each model's simulated measurements. Bins are at pooled quantiles, so the scale of the measurement does not matter.</summary>
+    /// <summary>From each model's simulated measurements, which it overwrites. Bins are at pooled quantiles, so the scale of the measurement does not matter.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Discrimination Of(IReadOnlyList<double[]> measurements, IReadOnlyList<double> probabilities)
     {
-        double[][] samples = [.. measurements.Select(own => Array.FindAll(own, double.IsFinite))];
+        double[][] samples = [.. measurements.Select(own => Band.KeepFinite(own).ToArray())];
         if (samples.Any(own => own.Length == 0))
         {
             return new(double.NaN, double.NaN);
         }
 
-        double[] pooled = new double[samples.Sum(own => own.Length)];
-        for (int model = 0, start = 0; model < samples.Length; start += samples[model++].Length)
+        // The edges need only be near the quantiles, so some of the values will do.
+        double[] pooled = new double[samples.Length * ValuesForEdges];
+        for (int place = 0; place < pooled.Length; place++)
         {
-            samples[model].CopyTo(pooled, start);
+            double[] own = samples[place / ValuesForEdges];
+            pooled[place] = own[(long)(place % ValuesForEdges) * own.Length / ValuesForEdges];
         }
 
         Array.Sort(pooled);
@@ -37,8 +39,13 @@ internal readonly record struct Discrimination(double Bits, double ChanceRight)
             double weight = probabilities[model] / samples[model].Length;
             foreach (double value in samples[model])
             {
-                int place = edges.AsSpan().BinarySearch(value);
-                joint[model][place >= 0 ? (2 * place) + 1 : 2 * ~place] += weight;
+                int cell = 0;
+                foreach (double edge in edges)
+                {
+                    cell += (value > edge ? 1 : 0) + (value >= edge ? 1 : 0);
+                }
+
+                joint[model][cell] += weight;
             }
         }
 

@@ -32,8 +32,7 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
         from same in series.Points.GroupBy(point => point.Time, point => point.Value)
         let time = Array.BinarySearch(sample.Plan.Times, same.Key)
         where time >= 0
-        let predicted = sample.Measurements(series, time)
-        let band = Band.Of(predicted)
+        let band = Band.Of(sample.Measurements(series, time))
         where band.Draws > 1
         select new Departure(condition, course.Name, same.Key, same.Count(), same.Count(value => value < band.Lower || value > band.Upper), Score(sample, series, time, [.. same]));
 

@@ -124,7 +124,7 @@ internal sealed class Chart
     /// <summary>An svg element that scales with its place. <paramref name="id"/> keeps its clip paths apart from those of other figures.</summary>
     public string ToSvg(string id)
     {
-        string svg = new SvgExporter { Width = Width, Height = Height, IsDocument = false }.ExportToString(model);
+        string svg = new SvgExporter { Width = Width, Height = Height, IsDocument = false, TextMeasurer = new PixelMeasurer() }.ExportToString(model);
 
         // OxyPlot would otherwise draw the error in place of the figure.
         if (model.GetLastPlotException() is { } error)
@@ -159,7 +159,7 @@ internal sealed class Chart
         // Under a decade, round numbers evenly spaced read better than powers of ten.
         Axis axis = scale.Log && !(scale.High < 10 * scale.Low) ? new LogarithmicAxis() : new LinearAxis();
         (axis.Position, axis.Title, axis.Minimum, axis.Maximum) = (position, Plain(scale.Label, 44), scale.Low, scale.High);
-        (axis.MinorTickSize, axis.MajorTickSize, axis.TicklineColor, axis.ClipTitle, axis.AxisTitleDistance) = (0, 4, OxyColors.Gray, false, 8);
+        (axis.MinorTickSize, axis.MajorTickSize, axis.TicklineColor, axis.ClipTitle, axis.AxisTitleDistance) = (0, 4, OxyColors.Gray, false, 5);
         (axis.IntervalLength, axis.MinimumMajorStep, axis.LabelFormatter) = (position == AxisPosition.Bottom ? 50 : 30, scale.Whole ? 1 : 0, value => Tick(axis, value));
         (axis.MinimumPadding, axis.MaximumPadding) = (0.04, 0.04);
         if (!(scale.High - scale.Low > 1e-12 * Math.Abs(scale.High)) && !double.IsNaN(scale.High + scale.Low))
@@ -191,8 +191,8 @@ internal sealed class Chart
                 LegendPosition = LegendPosition.TopLeft,
                 LegendOrientation = LegendOrientation.Horizontal,
                 LegendFontSize = 11,
-                LegendMargin = 3,
-                LegendPadding = 3,
+                LegendMargin = 2,
+                LegendPadding = 2,
                 LegendItemSpacing = 12,
                 LegendSymbolLength = 20,
             });
@@ -201,5 +201,11 @@ internal sealed class Chart
         series.Title = label is null ? null : Plain(label, 30);
         model.Series.Add(series);
         return this;
+    }
+
+    // The stock measurer answers in points, a quarter short of the pixels that SVG uses, so that labels would collide.
+    private sealed class PixelMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => base.MeasureText(text, fontFamily, fontSize * 96 / 72, fontWeight);
     }
 }

@@ -1,6 +1,7 @@
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Models;
 using CD8Cluster.Reports.Analyses;
 using MathNet.Numerics;
@@ -69,6 +70,18 @@ public sealed class PredictionTests : IDisposable
         Assert.Equal(entropy - (0.5 * Math.Log2(2 * Math.PI * Math.E)), Discrimination.Of(samples, [first, 1 - first]).Bits, 0.015);
 
         double Mixture(double x) => (first * Normal.PDF(0, 1, x)) + ((1 - first) * Normal.PDF(gap, 1, x));
+    }
+
+    [Fact]
+    public void A_band_has_the_quantiles_that_sorting_gives()
+    {
+        for (int count = 1; count < 400; count++)
+        {
+            RandomStream random = StreamKey.For(1, "", "test").Stream(count);
+            double[] values = [.. Enumerable.Range(0, count).Select(_ => count % 3 == 0 ? random.NextIndex(4) : random.NextNormal())];
+            Band band = Band.Of([double.NaN, .. values, double.PositiveInfinity]);
+            Assert.Equal([.. Weighted.Quantiles(values, [], 0.025, 0.5, 0.975), count], [band.Lower, band.Median, band.Upper, band.Draws]);
+        }
     }
 
     [Fact]

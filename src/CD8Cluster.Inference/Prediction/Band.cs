@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+
+namespace CD8Cluster.Inference.Prediction;
+
+/// <summary>A median and its central 95% band, over the <paramref name="Draws"/> that had a value; NaN where none had.</summary>
+internal readonly record struct Band(double Lower, double Median, double Upper, int Draws)
+{
+    /// <summary>Overwrites the values. Every run ends by taking a thousand or so of these, so it selects and does not sort.</summary>
+    public static Band Of(Span<double> values)
+    {
+        values = KeepFinite(values);
+        (int lower, int middle, int upper) = (((values.Length + 39) / 40) - 1, (values.Length - 1) / 2, (int)(((39L * values.Length) + 39) / 40) - 1);
+        if (values.IsEmpty)
+        {
+            return new(double.NaN, double.NaN, double.NaN, 0);
+        }
+
+        double median = Select(values, middle);
+        return new(Select(values[..(middle + 1)], lower), median, upper == middle ? median : Select(values[(middle + 1)..], upper - middle - 1), values.Length);
+    }
+
+    /// <summary>Moves the finite values to the front, and returns them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Span<double> KeepFinite(Span<double> values)
+    {
+        int count = 0;
+        foreach (double value in values)
+        {
+            values[count] = value;
+            count += double.IsFinite(value) ? 1 : 0;
+        }
+
+        return values[..count];
+    }
+
+    // Hoare's selection: nothing before the place is then larger than its value, and nothing after it smaller.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Select(Span<double> values, int place)
+    {
+        for (int low = 0, high = values.Length - 1; low < high;)
+        {
+            (double pivot, int left, int right) = (values[(low + high) / 2], low, high);
+            while (left <= right)
+            {
+                while (values[left] < pivot)
+                {
+                    left++;
+                }
+
+                while (values[right] > pivot)
+                {
+                    right--;
+                }
+
+                if (left <= right)
+                {
+                    (values[left], values[right]) = (values[right], values[left]);
+                    (left, right) = (left + 1, right - 1);
+                }
+            }
+
+            (low, high) = (right < place ? left : low, place < left ? right : high);
+        }
+
+        return values[place];
+    }
+}
