@@ -1,4 +1,5 @@
 using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Reports.Analyses;
 using CD8Cluster.Reports.Html;
@@ -17,22 +18,27 @@ internal static class RunAnalyses
     public static async Task<SensitivitySummary?> SensitivityAsync(StudyRun run, IRunObserver observer)
     {
         Study study = run.Study;
-        SobolAnalysis[] analyses = [.. study.Models.Zip(run.Models(), (model, work) => new SobolAnalysis(
-            model.Problem,
-            model.Baseline,
-            model.Solver with { RelativeTolerance = study.RelativeTolerance ?? SensitivityTolerance },
-            study.Sensitivity.For(model, observer.Warn),
-            work.Jobs,
-            label => StreamKey.For(study.Seed, model.Name, label)))];
+        StudyModel[] bare = study.Models.Any(model => model.Problem.Parameters.Count > 0) ? [.. study.Models.Where(model => model.Problem.Parameters.Count == 0)] : [];
+        Array.ForEach(bare, model => observer.Warn($"{model.Name} has no parameters with priors, so it is left out."));
+        (StudyModel Model, ModelWork Work)[] chosen = [.. study.Models.Zip(run.Models()).Where(own => !bare.Contains(own.First))];
+        SobolAnalysis[] analyses = [.. chosen.Select(own => Analyse(own.Model, own.Work))];
         SobolResult?[] results = await Task.WhenAll(analyses.Select(analysis => Task.Run(analysis.RunAsync)));
         if (results.Contains(null))
         {
             return null;
         }
 
-        var summary = new SensitivitySummary([.. study.Models.Zip(results, (model, result) => (model.Name, result!))]);
+        var summary = new SensitivitySummary([.. chosen.Zip(results, (own, result) => (own.Model.Name, result!))]);
         await summary.WriteAsync(run.Folder);
         return summary;
+
+        SobolAnalysis Analyse(StudyModel model, ModelWork work) => new(
+            model.Problem,
+            model.Baseline,
+            model.Solver with { RelativeTolerance = study.RelativeTolerance ?? SensitivityTolerance },
+            study.Sensitivity.For(model, observer.Warn),
+            work.Jobs,
+            label => StreamKey.For(study.Seed, model.Name, label));
     }
 
     /// <summary>Writes the predictions and the report. Pass the summary if it is already known. A run that was stopped gets no predictions.</summary>

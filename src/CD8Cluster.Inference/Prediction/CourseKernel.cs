@@ -50,7 +50,7 @@ internal sealed class CoursePlan
     public int RowWidth => 1 + (Times.Length * Outputs.Length);
 }
 
-/// <summary>A row is the draw, then every output at each time in turn. A failed draw has none.</summary>
+/// <summary>A row is the draw, then every output at each time in turn. A failed draw has NaN at the times that it did not reach.</summary>
 internal sealed class CourseKernel(CoursePlan plan) : BatchKernel
 {
     public const string Kind = "courses";
@@ -67,7 +67,7 @@ internal sealed class CourseKernel(CoursePlan plan) : BatchKernel
         for (int draw = 0; draw < count; draw++)
         {
             CountFailure(start + draw, solver.Status(draw));
-            for (int time = 0; time < plan.Times.Length && !solver.Status(draw).IsFailure(); time++)
+            for (int time = 0; time < plan.Times.Length; time++)
             {
                 AddRow(time == 0 ? [start + draw] : [], solver.Outputs(draw, time));
             }

@@ -72,7 +72,7 @@ internal sealed class Predictor(Study study, Summary answer, IReadOnlyList<Poste
     private static IEnumerable<string> About(Effort effort, FitCheck fit)
     {
         const string Remedy = "Check the units, the noise and the priors; `cd8 validate` tests the fit more strictly.";
-        if (RunWarnings.Failures(effort, "so the predicted time courses leave those posterior draws out") is { } failures)
+        if (RunWarnings.Failures(effort, "so the predicted time courses leave those posterior draws out from the time that they fail") is { } failures)
         {
             yield return failures;
         }

@@ -19,7 +19,7 @@ internal sealed class CourseSections(Predictions predictions, ReportSettings set
     private const double NegligibleBits = 0.02;
 
     public string? Advice => predictions.Candidates is [{ Worth.Bits: > NegligibleBits } best, ..]
-        ? $"The measurement that would best tell the models apart is {Describe(best.Output, best.Condition)} at {(settings.TimeLabel == "time" ? $"time {Words.Time(best.Time)}" : $"{Words.Time(best.Time)} {settings.TimeLabel}")}."
+        ? $"The measurement that would best tell the models apart is {Describe(best.Output, best.Condition)} at time {Words.Time(best.Time)}{(settings.TimeLabel == "time" ? "" : $" ({settings.TimeLabel})")}."
         : null;
 
     public void WriteFit(Page page)
@@ -59,8 +59,14 @@ internal sealed class CourseSections(Predictions predictions, ReportSettings set
         double[] probabilities = [.. answer.Models.Select(model => model.Probability.Value).Where(probability => probability > 0)];
         Candidate[][] outputs = [.. predictions.Candidates.GroupBy(candidate => (candidate.Condition, candidate.Output)).Select(same => same.ToArray())];
         page.Section("next", "What to measure next");
-        page.Paragraph($"{Advice ?? "No single measurement among these would add much to what is known of which model is right."} "
-            + $"Each candidate is scored by the information that one more measurement is expected to give about the model; {-probabilities.Sum(p => p * Math.Log2(p)):F2} bits would settle the matter. "
+        if (Advice is null)
+        {
+            page.Paragraph($"No single measurement would add more than {NegligibleBits} bits to what is known of which model is right: "
+                + (probabilities.Max() > 0.99 ? "the verdict is already firm." : "the models predict much the same for every candidate, given the noise."));
+            return;
+        }
+
+        page.Paragraph($"{Advice} Each candidate is scored by the information that one more measurement is expected to give about the model; {-probabilities.Sum(p => p * Math.Log2(p)):F2} bits would settle the matter. "
             + $"With no new measurement, the chance that the leading model is the right one is {TextTable.Probability(probabilities.Max())}.");
         if (outputs.Any(same => same[0].NoiseIsAssumed))
         {

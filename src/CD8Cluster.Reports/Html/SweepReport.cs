@@ -45,16 +45,18 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
 
     private string Verdict()
     {
-        ModelSummary[] winners = [.. sweep.Cells.Select(cell => cell.Summary?.Answer.Models).Where(own => own is { Count: > 1 })
-            .Select(own => own!.MaxBy(model => model.Probability.Value)!).Where(model => !double.IsNaN(model.Probability.Value))];
+        ModelSummary[][] compared = [.. sweep.Cells.Select(cell => cell.Summary?.Answer.Models.OrderByDescending(model => model.Probability.Value).ToArray() ?? [])
+            .Where(ranked => ranked.Length > 1 && !double.IsNaN(ranked[0].Probability.Value))];
+        ModelSummary[] winners = [.. compared.Where(ranked => ranked[0].Probability.Lower > ranked[1].Probability.Upper).Select(ranked => ranked[0])];
+        string close = winners.Length == compared.Length ? "" : $" In {compared.Length - winners.Length:N0} of the cells, the lead is within the Monte Carlo error.";
         IGrouping<string, ModelSummary>[] wins = [.. winners.GroupBy(model => model.Name).OrderByDescending(same => same.Count())];
         return wins switch
         {
-            [] => $"{sweep.Cells.Count(cell => cell.Status == "complete"):N0} of {sweep.Cells.Count:N0} cells are complete, and none has a comparison of models.",
-            [var only] => $"{only.Key} is the most probable model in all {winners.Length:N0} cells with an answer, "
+            [] => $"{sweep.Cells.Count(cell => cell.Status == "complete"):N0} of {sweep.Cells.Count:N0} cells are complete, and none has a clear leader among its models.",
+            [var only] => $"{only.Key} is the most probable model in every cell with a clear answer ({winners.Length:N0} of {sweep.Cells.Count:N0}), "
                 + $"with probabilities from {TextTable.Probability(only.Min(model => model.Probability.Value))} to {TextTable.Probability(only.Max(model => model.Probability.Value))}.",
-            _ => $"The verdict depends on the settings. The most probable model is {Words.List([.. wins.Select(same => $"{same.Key} in {same.Count():N0}")])} of {winners.Length:N0} cells with an answer.",
-        };
+            _ => $"The verdict depends on the settings. The most probable model is {Words.List([.. wins.Select(same => $"{same.Key} in {same.Count():N0}")])} of {winners.Length:N0} cells with a clear answer.",
+        } + close;
     }
 
     private void WriteCells(Page page)

@@ -118,6 +118,19 @@ public sealed class PredictionTests : IDisposable
     }
 
     [Fact]
+    public async Task A_draw_that_fails_after_the_data_counts_until_then()
+    {
+        // It blows up at time 1 / r.
+        await bench.CalibrateAsync(bench.Write(
+            "r ~ uniform(0.25, 0.75)\nspecies x = 1\nx' = r * x^2\noutput y = x\n",
+            "observe.y = { noise = \"normal\", sd = 1 }\nsampler = { tolerance = 100, accept = 200 }\nreport = { until = 2, steps = 2 }\nsolver.rtol = 1e-8",
+            "day,y\n1,2\n"));
+        int lasting = Bench.Column<double>(bench.Run.PosteriorPath("m"), "r").Count(rate => rate < 0.5);
+        Assert.Equal([200, 200, lasting], Bench.Column<long>(bench.Files["run/predictions.parquet"], "draws"));
+        Assert.Contains($"{200 - lasting} of 200 solves failed", bench.Report, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task Each_condition_has_its_own_course_and_counts_are_shown_as_counts()
     {
         await bench.CalibrateAsync(bench.Write(
