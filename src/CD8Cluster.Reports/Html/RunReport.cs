@@ -135,12 +135,12 @@ internal sealed class RunReport
 
         page.Section("posteriors", "Prior against posterior");
         page.Paragraph("Parameters are in order of how much the data taught about them, in bits: one bit is as much as halving the prior's range. "
-            + "A rate whose prior is on its reciprocal is shown as that reciprocal, a time.");
+            + "A rate whose prior is on its reciprocal is shown as that reciprocal, a time. A narrow posterior is shown close up, where its prior may lie flat along the axis.");
         Array.ForEach([.. posteriors.Where(posterior => posterior.Learnt.Length > 0)], posterior => posterior.WriteMarginals(page));
         if (posteriors.SelectMany(posterior => posterior.Pairs(study.Report.Pairs)).ToArray() is { Length: > 0 } pairs)
         {
             page.Section("pairs", "Parameters that go together");
-            page.Paragraph("The priors are independent, so any pattern here comes from the data. These are each model's most correlated pairs"
+            page.Paragraph("The priors are independent, so a clear pattern here comes from the data; a faint one may be chance. These are each model's most correlated pairs"
                 + $"{(study.Report.Pairs.Count > 0 ? ", and those that the study asks for" : "")}. Whole numbers are spread a little to show their points.");
             page.Figures(pairs);
         }
