@@ -8,7 +8,10 @@ internal static partial class Headings
 {
     private static readonly string[] Times = ["day", "days", "time", "t", "timepoint", "dpi", "dayspostvaccination", "dayspostinfection"];
     private static readonly string[] Donors = ["donor", "subject", "id", "patient", "participant", "volunteer", "individual", "mouse", "animal", "sample", "replicate"];
-    private static readonly string[] Statistics = ["mean", "average", "avg", "median", "geomean", "sd", "std", "stdev", "se", "sem", "n", "error", "min", "max", "lower", "upper", "total", "sum", "value"];
+    private static readonly string[] Summaries = ["mean", "average", "avg", "median", "geomean", "std", "stdev", "sem", "total", "totals", "grandtotal", "subtotal", "sum"];
+
+    // These could be a donor's name or initials, so they count only in a wide table, where they commonly head summaries.
+    private static readonly string[] ShortSummaries = ["sd", "se", "n", "error", "min", "max", "lower", "upper", "value"];
 
     public static bool IsTime(string text) => Times.Contains(Key(text));
 
@@ -17,7 +20,7 @@ internal static partial class Headings
     public static bool IsCondition(string text) => Key(text) is "condition" or "conditionid";
 
     /// <summary>A summary of the donors, which must not be read as one more of them.</summary>
-    public static bool IsStatistic(string text) => Statistics.Contains(Key(text));
+    public static bool IsSummary(string text, bool wide) => Summaries.Contains(Key(text)) || (wide && ShortSummaries.Contains(Key(text)));
 
     public static bool IsPercent(string text) => text.Contains('%', StringComparison.Ordinal) || text.Contains("percent", StringComparison.OrdinalIgnoreCase);
 

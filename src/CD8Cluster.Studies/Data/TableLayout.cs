@@ -90,6 +90,7 @@ internal sealed class TableLayout
         (int? time, int? donor, int? condition) = (Find(Headings.IsTime, "day"), Find(Headings.IsDonor, "donor"), Find(Headings.IsCondition, "condition"));
         if (time is { } timeColumn && outputs.All(output => output.Column is not null))
         {
+            RequireNoSummary(body.Select(row => Grid.At(row, donor ?? first)), wide: false);
             return body.SelectMany(row => outputs.Select(output => Make(output.Name, row, Text(row, donor), Grid.At(row, timeColumn), output.Column!.Value)));
         }
 
@@ -111,16 +112,24 @@ internal sealed class TableLayout
             throw NoColumn(observed[0]);
         }
 
-        return Array.Find(donors, cell => Headings.IsStatistic(cell.Text)) is { Text: not null } statistic
-            ? throw grid.Locate(statistic).Error($"'{statistic.Text}' looks like a summary, but would be read as a donor. Remove it, or head the column of measurements '{observed[0]}'.")
-            : body.SelectMany(row => values.Select(column => daysAcross
-                ? Make(observed[0], row, Text(row, label), headings[column], column)
-                : Make(observed[0], row, headings[column].Text, Grid.At(row, label), column)));
+        RequireNoSummary(donors, wide: true);
+        return body.SelectMany(row => values.Select(column => daysAcross
+            ? Make(observed[0], row, Text(row, label), headings[column], column)
+            : Make(observed[0], row, headings[column].Text, Grid.At(row, label), column)));
 
         string Text(Cell[] row, int? column) => column is { } present ? Grid.At(row, present).Text : "";
 
         Entry Make(string output, Cell[] row, string who, Cell when, int column) =>
             new(output, Text(row, condition), who, when, Grid.At(row, column), Headings.IsPercent(headings[column].Text));
+    }
+
+    private void RequireNoSummary(IEnumerable<Cell> donors, bool wide)
+    {
+        if (donors.FirstOrDefault(cell => Headings.IsSummary(cell.Text, wide)) is { Text: not null } summary)
+        {
+            throw grid.Locate(summary).Error(
+                $"'{summary.Text}' looks like a summary, but would be read as a donor. Remove it, or rename it if it is one{(wide ? $"; a lone column of measurements is headed '{observed[0]}'" : "")}.");
+        }
     }
 
     // A corner cell may name the column below it or the row beside it, so the cells themselves speak first.

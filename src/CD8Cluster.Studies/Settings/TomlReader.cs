@@ -64,6 +64,7 @@ internal static partial class TomlReader
             string line = text.Split('\n').ElementAtOrDefault(problem.Span.Start.Line) ?? "";
             string hint = line.Contains('\\', StringComparison.Ordinal) ? "Write a path with / in place of \\."
                 : line.AsSpan().IndexOfAny("\u201C\u201D\u2018\u2019") >= 0 ? "Use straight quotation marks."
+                : line.Contains('\u00A0', StringComparison.Ordinal) ? "The line holds a no-break space; type a plain one."
                 : "Text goes in double quotes, numbers take a decimal point, and each key stands once.";
             throw Locate(problem.Span).Error($"this is not valid TOML: {problem.Message.TrimEnd('.')}. {hint}");
         }

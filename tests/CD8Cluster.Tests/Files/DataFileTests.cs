@@ -72,6 +72,7 @@ public class DataFileTests
     [InlineData("donor,day,f8\nA,-1,0.1", "data.csv:2:2", "before the model starts")]
     [InlineData("donor,day,f9\nA,1,0.1", "data.csv:1:1", "Is 'f9' meant?")]
     [InlineData("donor,day,f8,F8\nA,1,0.1,0.2", "data.csv:1:4", "Rename or remove one")]
+    [InlineData("donor,day,f8\nMax,1,0.1\nTotal,1,0.1", "data.csv:3:1", "looks like a summary")]
     [InlineData("day,mean,sd\n1,0.1,0.2", "data.csv:1:2", "looks like a summary")]
     [InlineData(",1,2\n7,0.1,0.2\n14,0.1,0.2", "data.csv:1:1", "down or across")]
     [InlineData("donor,when,f8\nA,1,0.1", "data.csv:1:1", "no column is headed 'day'")]
