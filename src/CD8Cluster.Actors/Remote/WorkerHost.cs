@@ -109,6 +109,8 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
                 continue;
             }
 
+            // A finished actor system is old garbage, which a worker that allocates little would otherwise keep for many runs.
+            GC.Collect();
             if (end.IsRefusal)
             {
                 events.Warn($"The coordinator at {target} refused this worker: {end.Reason}.");
