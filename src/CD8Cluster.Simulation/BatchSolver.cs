@@ -24,10 +24,10 @@ internal sealed class BatchSolver
     private const double StabilityLimit = 3.7;
 
     // Explicit steps that cost as much as finishing a typical draw implicitly.
-    private const double StepsWorthSwitching = 150;
+    private const double StepsWorthSwitching = 70;
 
     // Early on the implicit method needs short steps too, and a draw may soon be dropped, so switching waits this many steps.
-    private const double StepsBeforeSwitching = 20;
+    private const double StepsBeforeSwitching = 40;
 
     private const double FirstStepShare = 1e-3;
 

@@ -11,7 +11,7 @@ internal readonly record struct Progress(double Time, double PhaseStart, double 
 /// <summary>Steps one draw in each lane of a frame. What happens to a lane depends on that lane alone.</summary>
 internal sealed class Integrator
 {
-    private const int StepsBetweenReviews = 6;
+    private const int StepsBetweenReviews = 12;
 
     // A leap's step and the least gap between two, as shares of the time; its error, as a share of the resolution.
     private const double LeapStep = 1e-14, LeapGap = 1e-9, LeapError = 1e-2;
@@ -28,6 +28,8 @@ internal sealed class Integrator
     {
         (this.stepper, frame, slots) = (stepper, new(stepper.Layout), stepper.Slots);
         present = new bool[stepper.StateCount];
+        Array.Fill(present, true);
+        stepper.Groups?.Refresh(frame, slots.Trial, present);
         (leapSlack, draws) = (Math.Max(1, LeapError / relativeTolerance), new (double, double)[frame.LaneCount]);
         frame.Vectors(slots.ErrorWeight).Fill(4 / (relativeTolerance * relativeTolerance));
         frame.Vectors(slots.LongestStep).Fill(longestStep);

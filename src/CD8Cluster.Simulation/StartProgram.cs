@@ -37,7 +37,9 @@ internal sealed class StartProgram
             values = [.. rest.Restart.Select(withoutEmpty.Apply)];
         }
 
-        Rests = rests;
+        (Rests, NotFinite, var code) = (rests, Layout.Allocate(), new KernelBuilder(Layout));
+        code.Store(NotFinite, code.Fold(new(states.Count), code.Constant(0), found => found | (code.Load(States.Current) - code.Load(States.Current))));
+        FindNotFinite = code.Compile().Entries;
     }
 
     public FrameLayout Layout { get; }
@@ -50,6 +52,11 @@ internal sealed class StartProgram
     public Slot Resolution { get; }
 
     public KernelMethod[] Initial { get; }
+
+    /// <summary>Zero if every state is finite, once <see cref="FindNotFinite"/> has run: x - x is NaN for any other x.</summary>
+    public Slot NotFinite { get; }
+
+    public KernelMethod[] FindNotFinite { get; }
 
     public IReadOnlyList<RestProgram> Rests { get; }
 

@@ -50,6 +50,8 @@ internal sealed class Starter
             Settle(program.Rests[phase], integrators[phase], parameters, draws);
             frame.Run(program.Rests[phase].Restart);
         }
+
+        frame.Run(program.FindNotFinite);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -57,13 +59,7 @@ internal sealed class Starter
     {
         frame.ReadLane(program.States, lane, states);
         resolution = ResolutionOf(lane, states);
-        bool finite = true;
-        foreach (double state in states)
-        {
-            finite &= double.IsFinite(state);
-        }
-
-        return finite || statuses[lane] != SolveStatus.Solved ? statuses[lane] : SolveStatus.NotANumber;
+        return statuses[lane] == SolveStatus.Solved && frame[program.NotFinite, lane] != 0 ? SolveStatus.NotANumber : statuses[lane];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -165,7 +165,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     {
         ScheduledJob job = lease.Job;
         (blocks, busySeconds) = (blocks + 1, busySeconds + done.BusySeconds);
-        node.Rate.Add(done.Block.Count, now);
+        node.Rate.Add((long)done.Block.Count * job.Job.SolvesPerDraw, now);
         if (job.HasEnded)
         {
             return;
@@ -179,7 +179,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             job.HeldBytes += part.Bytes();
             heldBytes += part.Bytes();
             job.Rate.Add(part.Count, now);
-            rate.Add(part.Count, now);
+            rate.Add((long)part.Count * job.Job.SolvesPerDraw, now);
             output.Fold(job.Id, part);
         }
     }

@@ -23,5 +23,8 @@ internal sealed class Blob(byte[] bytes)
 /// <param name="RowLimit">How many rows are wanted.</param>
 internal sealed record Job(string Name, Blob Study, Blob Stage, int RowWidth, long DrawLimit, long RowLimit = long.MaxValue)
 {
+    /// <summary>For reporting speed, where an index stands for a chain of simulations.</summary>
+    public int SolvesPerDraw { get; init; } = 1;
+
     public bool IsDone(JobProgress progress) => progress.Draws >= DrawLimit || progress.Rows >= RowLimit;
 }

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
-using MathNet.Numerics.Distributions;
 
 namespace CD8Cluster.Inference.Randomness;
 
@@ -60,5 +59,5 @@ internal struct RandomStream(StreamKey key, long draw, int part)
 
     public int NextIndex(int count) => (int)Math.BigMul(NextBits(), (ulong)count, out _);
 
-    public double NextNormal() => Normal.InvCDF(0, 1, NextUniform());
+    public double NextNormal() => Ziggurat.Next(ref this);
 }

@@ -83,6 +83,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
 
         if (name.Index is null)
         {
+            Spend(2, name.At);
             return [new(species.Name, scope.Guard)];
         }
 

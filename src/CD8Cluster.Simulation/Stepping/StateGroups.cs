@@ -14,12 +14,14 @@ internal sealed class StateGroups
     private readonly RateSystem system;
     private readonly OrderedDictionary<Expr, Slot> flags = [];
     private readonly Slot[] flagOfState;
+    private readonly int[] firstOfGroup;
     private readonly Slot list;
 
     public StateGroups(RateSystem system, IReadOnlyList<Expr> exists, FrameLayout layout)
     {
         this.system = system;
         flagOfState = [.. exists.Select(test => flags.TryGetValue(test, out Slot flag) ? flag : flags[test] = layout.Allocate())];
+        firstOfGroup = [.. Enumerable.Range(0, exists.Count).DistinctBy(state => flagOfState[state])];
         list = layout.Allocate((exists.Count / (2 * (int)layout.Width)) + 1);
     }
 
@@ -36,6 +38,21 @@ internal sealed class StateGroups
     /// <summary>Lists the states that some lane has, once the flags are fresh, and clears the trial values of those that have gone.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Refresh(Frame frame, Slot trial, bool[] wasPresent)
+    {
+        bool changed = false;
+        foreach (int state in firstOfGroup)
+        {
+            changed |= wasPresent[state] != (frame.LaneBits(flagOfState[state]) != 0);
+        }
+
+        if (changed)
+        {
+            Relist(frame, trial, wasPresent);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Relist(Frame frame, Slot trial, bool[] wasPresent)
     {
         Span<int> offsets = frame.Integers(list, flagOfState.Length + 1);
         int count = 0, vectorBytes = frame.LaneCount * sizeof(double);

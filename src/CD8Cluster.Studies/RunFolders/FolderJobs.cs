@@ -25,7 +25,10 @@ internal sealed class FolderJobs(RunFolder folder, Study study, StudyModel model
     public async Task<JobResult> RunAsync(Stage stage, int rowWidth, long drawLimit, long rowLimit = long.MaxValue)
     {
         stage = stage with { Model = model.Name, RelativeTolerance = stage.RelativeTolerance > 0 ? stage.RelativeTolerance : relativeTolerance };
-        var job = new Job($"{model.Name}/{stage.Label}", study.Blob, stage.ToBlob(), rowWidth, drawLimit, rowLimit);
+        var job = new Job($"{model.Name}/{stage.Label}", study.Blob, stage.ToBlob(), rowWidth, drawLimit, rowLimit)
+        {
+            SolvesPerDraw = stage.Kind == MoveKernel.Kind ? (int)stage["steps"] : 1,
+        };
         if (looser?.Manifest.SolverTolerances?.GetValueOrDefault(model.Name) == stage.RelativeTolerance && stage.Label == RejectionKernel.Kind && !File.Exists(folder.JournalPath(stage)))
         {
             Inherit(JobJournal.Read(looser.JournalPath(stage)), job, stage);

@@ -49,6 +49,20 @@ public class DistributionTests
             RandomStream.Philox(0x243F6A8885A308D3, 0x13198A2E03707344, 0xA4093822299F31D0, 0x082EFA98EC4E6C89, 0x452821E638D01377, 0xBE5466CF34E90C6C));
     }
 
+    // Bins a quarter wide reach into the tails, where an error in the ziggurat's edge cases would show.
+    [Fact]
+    public void Normal_variates_fill_every_bin_as_they_should()
+    {
+        const int count = 4_000_000;
+        RandomStream random = new StreamKey(3, 3).Stream(0);
+        Dictionary<double, int> bins = Enumerable.Range(0, count).CountBy(_ => Math.Floor(4 * random.NextNormal())).ToDictionary();
+        for (int bin = -18; bin < 18; bin++)
+        {
+            double expected = count * (Normal.CDF(0, 1, (bin + 1) / 4.0) - Normal.CDF(0, 1, bin / 4.0));
+            Assert.Equal(expected, bins[bin], 4.5 * Math.Sqrt(expected));
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Priors))]
     public void A_prior_has_its_distribution_however_it_is_drawn(string text)
