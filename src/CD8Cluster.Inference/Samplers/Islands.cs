@@ -45,6 +45,30 @@ internal sealed record Islands(Particle[] Particles, double[] LogEvidence)
         return islands with { LogEvidence = [.. draws.Select((own, island) => Math.Log((islands.SizeOf(island) - 1) / (own - 1)))] };
     }
 
+    /// <summary>
+    /// The effective size of a finished population, for its worst parameter. Weights alone overstate it when particles
+    /// keep to their modes, which shows as islands whose means disagree.
+    /// </summary>
+    public static double EffectiveSize(double[] weights, IReadOnlyList<double[]> parameters)
+    {
+        double least = double.PositiveInfinity, total = weights.Sum();
+        foreach (double[] values in parameters)
+        {
+            (double mean, double sd) = Weighted.Moments(values, weights);
+            double[] gaps = new double[Count];
+            for (int index = 0; index < values.Length; index++)
+            {
+                gaps[index % Count] += weights[index] / total * (values[index] - mean);
+            }
+
+            least = sd > 0 ? Math.Min(least, (Count - 1.0) / Count / gaps.Sum(gap => gap / sd * (gap / sd))) : least;
+        }
+
+        // The worst of many parameters looks worse than it is, by about this much.
+        double chance = ChiSquared.InvCDF(Count - 1, Math.Pow(0.5, 1.0 / Math.Max(1, parameters.Count))) / (Count - 1);
+        return Math.Min(Weighted.EffectiveSize(weights), least * chance);
+    }
+
     /// <summary>The largest rise in temperature, up to <paramref name="most"/>, that keeps enough of the sample.</summary>
     public double NextRise(double most)
     {

@@ -48,7 +48,7 @@ internal static class RunWarnings
         }
         else if (model.Accepted > 0 && answer.Method != SamplerMethod.Rejection && model.EffectiveSize < CollapsedShare * model.Accepted)
         {
-            yield return $"its weights have collapsed: {model.Accepted:N0} particles have an effective sample size of {model.EffectiveSize:N0}. Do not trust its posterior or evidence; raise sampler.accept.";
+            yield return $"its sample has collapsed: {model.Accepted:N0} particles have an effective sample size of {model.EffectiveSize:N0}. Do not trust its posterior or evidence; raise sampler.accept.";
         }
         else if (model.Accepted > 0 && model.EffectiveSize < SmallEffectiveSize)
         {

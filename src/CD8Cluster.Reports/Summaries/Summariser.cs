@@ -75,9 +75,12 @@ internal static class Summariser
 
         int[] order = new int[count];
         ParameterSummary[][] parameters = [.. model.Parameters.Select((parameter, index) => Describe(parameter.Name, model.Posterior.Parameter(index, buffer), order, depths, weights, totals))];
+        double? ofIslands = method == SamplerMethod.Likelihood && count > 0
+            ? Islands.EffectiveSize(weights!, [.. model.Parameters.Select((_, index) => model.Posterior.Parameter(index))])
+            : null;
         return [.. totals.Select((total, rung) => total.Squares == 0
             ? Blank(model.Name, model.Effort, model.Parameters.Select(parameter => parameter.Name), EvidenceOf(model, method, total))
-            : new(model.Name, model.Effort, total.Rows, total.EffectiveSize, smallest, EvidenceOf(model, method, total), default, [.. parameters.Select(own => own[rung])]))];
+            : new(model.Name, model.Effort, total.Rows, ofIslands ?? total.EffectiveSize, smallest, EvidenceOf(model, method, total), default, [.. parameters.Select(own => own[rung])]))];
     }
 
     private static Evidence EvidenceOf(ModelResults model, SamplerMethod method, Totals total) =>
