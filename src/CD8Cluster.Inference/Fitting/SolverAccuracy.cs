@@ -51,6 +51,11 @@ internal static class SolverAccuracy
         Dictionary<string, double> sizes = groups.GroupBy(group => group.Series.Name).ToDictionary(
             same => same.Key, same => same.Max(group => group.Noise == NoiseKind.Binomial ? 1 : Math.Max(-group.Data[0], group.Data[^1])));
 
+        // The typical noise counts, not each draw's own: a wide prior has many draws with far less noise than any that could fit.
+        int[] solved = [.. Enumerable.Range(0, count).Where(draw => tight.Status(draw) == SolveStatus.Solved)];
+        Dictionary<DataGroup, double> widths = groups.ToDictionary(
+            group => group, group => solved.Select(draw => Width(group, tight.Prediction(draw, group))).Order().ElementAtOrDefault(solved.Length / 2));
+
         // Running out of steps at the tight tolerance says nothing against the loose one.
         return [.. Enumerable.Range(0, count)
             .Where(draw => tight.Status(draw) == SolveStatus.Solved || (loose.Status(draw) == SolveStatus.Solved && tight.Status(draw) != SolveStatus.StepBudget))
@@ -65,7 +70,7 @@ internal static class SolverAccuracy
 
         double Error(DataGroup group, double found, (double Centre, double Spread) truth)
         {
-            double size = sizes[group.Series.Name], width = Width(group, truth);
+            double size = sizes[group.Series.Name], width = widths[group];
             if (found == truth.Centre || (IsHopeless(group, truth) && IsHopeless(group, (found, truth.Spread))))
             {
                 return 0;
