@@ -22,8 +22,8 @@ internal sealed class CompiledModel
         LengthParameters = DrawOrder.LengthParameters(model, numbered);
 
         // Compiled on first use: a coordinator that only checks a model, or a model that is never stiff, pays nothing.
-        nonStiff = new(() => CashKarp.Compile(new(system, numbered, outputs, options.Width), [.. model.States.Select(state => state.Exists)]));
-        stiff = new(() => Rodas.Compile(new(system, numbered, outputs, options.Width), order));
+        nonStiff = new(() => CashKarp.Compile(new(system, numbered, outputs, new(options.Width, "explicit")), [.. model.States.Select(state => state.Exists)]));
+        stiff = new(() => Rodas.Compile(new(system, numbered, outputs, new(options.Width, "stiff")), order));
         start = new(() => new(model, numbered, options));
     }
 

@@ -19,7 +19,7 @@ internal sealed class StartProgram
     {
         this.parameters = parameters;
         states = model.States.Index().ToDictionary(state => state.Item.Name, state => state.Index);
-        Layout = new(options.Width);
+        Layout = new(options.Width, "starting");
         (Parameters, States, Resolution) = (Layout.Allocate(parameters.Count), Layout.Allocate(states.Count), Layout.Allocate());
 
         Expr[] values = [.. model.States.Select(state => state.Initial)];
@@ -31,7 +31,7 @@ internal sealed class StartProgram
             var system = new RateSystem([.. live.Select(index => model.States[index].Name)], live.Select(index => withoutEmpty.Apply(rest.Rates[index])));
             int[] changed = [.. Enumerable.Range(0, states.Count).Where(index => !rest.Restart[index].Equals(Expr.State(model.States[index].Name)))];
             rests.Add(new(
-                Rodas.Compile(new(system, parameters, [], options.Width), CompiledModel.Order(system)),
+                Rodas.Compile(new(system, parameters, [], new(options.Width, "resting")), CompiledModel.Order(system)),
                 live,
                 Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])));
             values = [.. rest.Restart.Select(withoutEmpty.Apply)];

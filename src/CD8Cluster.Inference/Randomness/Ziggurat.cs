@@ -4,7 +4,7 @@ namespace CD8Cluster.Inference.Randomness;
 
 /// <summary>
 /// Standard normals by the ziggurat of Marsaglia and Tsang (2000), with separate bits for the layer and the place in it.
-/// Noise is a tenth of the cost of a draw by the inverse distribution function; this is several times quicker.
+/// It is several times quicker than inverting the distribution function, and noise is on the hot path.
 /// </summary>
 internal static class Ziggurat
 {

@@ -64,8 +64,11 @@ internal readonly record struct Instruction(VectorOp Op, int A = -1, int B = -1,
 }
 
 /// <summary>Hands out the slots of a frame, the block of memory that a set of kernels shares.</summary>
-internal sealed class FrameLayout(VectorWidth width)
+internal sealed class FrameLayout(VectorWidth width, string name = "kernel")
 {
+    /// <summary>What a profiler calls the kernels.</summary>
+    public string Name => name;
+
     public VectorWidth Width => width;
 
     public int Slots { get; private set; }

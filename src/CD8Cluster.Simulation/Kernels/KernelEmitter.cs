@@ -25,13 +25,13 @@ internal sealed unsafe class KernelEmitter
     private readonly IReadOnlyList<Kernel> callees;
     private Action? endBlock;
 
-    private KernelEmitter(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, IReadOnlyDictionary<int, Slot> handedOn, VectorWidth width)
+    private KernelEmitter(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, IReadOnlyDictionary<int, Slot> handedOn, FrameLayout layout)
     {
-        (this.code, this.callees, this.handedOn, this.width) = (code, callees, handedOn, width);
+        (this.code, this.callees, this.handedOn, width) = (code, callees, handedOn, layout.Width);
         vector = Intrinsic("Create").ReturnType;
 
         // The unused first argument lets the delegate be called without a thunk that shifts the others.
-        method = new("kernel", null, [typeof(object), typeof(double*), typeof(double*), typeof(double*)], typeof(KernelEmitter).Module, skipVisibility: true) { InitLocals = false };
+        method = new(layout.Name, null, [typeof(object), typeof(double*), typeof(double*), typeof(double*)], typeof(KernelEmitter).Module, skipVisibility: true) { InitLocals = false };
         il = method.GetILGenerator();
         (cursor, cursorEnd) = (il.DeclareLocal(typeof(double*)), il.DeclareLocal(typeof(double*)));
     }
@@ -56,7 +56,7 @@ internal sealed unsafe class KernelEmitter
             }
         }
 
-        return new([.. pieces.Select(piece => new KernelEmitter(code, callees, handedOn, layout.Width).Method(piece))]);
+        return new([.. pieces.Select(piece => new KernelEmitter(code, callees, handedOn, layout).Method(piece))]);
     }
 
     private static List<List<int>> Cut(IReadOnlyList<Instruction> code)

@@ -26,10 +26,10 @@ internal sealed class StepperBuilder
     private readonly IReadOnlyList<Expr> outputs;
     private readonly OrderedDictionary<Expr, Slot> coefficients = [];
 
-    public StepperBuilder(RateSystem system, IReadOnlyDictionary<string, int> parameters, IReadOnlyList<Expr> outputs, VectorWidth width)
+    public StepperBuilder(RateSystem system, IReadOnlyDictionary<string, int> parameters, IReadOnlyList<Expr> outputs, FrameLayout layout)
     {
         (System, this.parameters, this.outputs) = (system, parameters, outputs);
-        Layout = new(width);
+        Layout = layout;
         Slots = new(Layout, parameters.Count, StateCount, outputs.Count);
         IsUnrolled = StateCount <= MostUnrolledStates && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MostUnrolledNodes;
     }
