@@ -20,6 +20,8 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
 
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
+    private HashSet<string> Mentioned => field ??= MentionedNames();
+
     /// <summary>The [priors] and [values] under a table. A number given as a prior fixes the name too.</summary>
     public static IEnumerable<(string Name, SourceLocation At, PriorSpec? Prior, double Value)> Choices(Section parent)
     {
@@ -48,10 +50,9 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
     {
         var free = new OrderedDictionary<string, PriorSpec>(source.Priors.Select(named => KeyValuePair.Create(named.Name, named.Prior)));
         var fixedValues = new Dictionary<string, Expr>();
-        HashSet<string> mentioned = MentionedNames();
         foreach (var (choice, shared) in Choices(root).Select(choice => (choice, true)).Concat(Choices(section).Select(choice => (choice, false))))
         {
-            if (source.SettableNames.Contains(choice.Name) || mentioned.Contains(choice.Name) || KeepUnused(choice.Name, choice.At, choice.Prior is not null, shared ? settableAnywhere : source.SettableNames, mentioned))
+            if (source.SettableNames.Contains(choice.Name) || Mentioned.Contains(choice.Name) || KeepUnused(choice.Name, choice.At, choice.Prior is not null, shared ? settableAnywhere : source.SettableNames))
             {
                 fixedValues.Remove(choice.Name);
                 if (choice.Prior is null)
@@ -78,14 +79,14 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
     }
 
     // A name that nothing uses is a slip if it is close to one that is used. Otherwise its posterior is its prior.
-    private bool KeepUnused(string name, SourceLocation at, bool hasPrior, IReadOnlyList<string> settable, HashSet<string> mentioned)
+    private bool KeepUnused(string name, SourceLocation at, bool hasPrior, IReadOnlyList<string> settable)
     {
         if (settable.Contains(name))
         {
             return false;
         }
 
-        string[] known = [.. settable.Concat(mentioned.Order(StringComparer.Ordinal))];
+        string[] known = [.. settable.Concat(Mentioned.Order(StringComparer.Ordinal))];
         if (!hasPrior || (Suggestions.Nearest(name, known) is { } near && (name.Length >= 3 || near.Equals(name, StringComparison.OrdinalIgnoreCase)) && IsSlipOf(name, near)))
         {
             throw at.Error($"'{name}' is not a name in the model or the noise.{Suggestions.For(name, known)}");
@@ -133,7 +134,7 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
     private Experiment Link(string modelName, IModelSource source, Bindings shared, string conditionName, Measurement[] measurements)
     {
         Section condition = conditions.Table(conditionName);
-        Bindings bindings = shared.With(condition.Keys.Select(key => KeyValuePair.Create(key, settableAnywhere.Contains(key) || MentionedNames().Contains(key)
+        Bindings bindings = shared.With(condition.Keys.Select(key => KeyValuePair.Create(key, settableAnywhere.Contains(key) || Mentioned.Contains(key)
             ? Formula.Parse(condition.Formula(key)!, condition.Locate(key), shared.Values.GetValueOrDefault, shared.Values.Keys)
             : throw condition.Error(key, $"'{key}' is not a name in any model.{Suggestions.For(key, settableAnywhere)}"))));
         IBuiltModel model = source.Build(bindings);

@@ -1,40 +1,26 @@
 using CD8Cluster.Inference.Fitting;
-using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Randomness;
 
 namespace CD8Cluster.Inference.Samplers;
 
 /// <summary>One SMC generation. Workers weigh what they accept, which spreads the quadratic cost. A row is draw, distance, log weight, then z.</summary>
-internal sealed class SmcKernel(CompiledProblem problem, DistanceRule rule, StreamKey key, SmcProposal proposal) : BatchKernel
+internal sealed class SmcKernel(CompiledProblem problem, DistanceRule rule, StreamKey key, SmcProposal proposal) : AbcKernel(problem, rule, key)
 {
     public const string Kind = "smc";
     public const int LeadingColumns = 3;
 
-    private readonly DistanceEvaluator evaluator = new(problem, rule, key);
     private readonly double[] z = new double[problem.Prior.Count], scratch = new double[problem.Prior.Count];
 
-    protected override int Capacity => evaluator.Capacity;
-
-    protected override void RunBatch(long start, int count)
+    protected override void Propose(long draw, Span<double> parameters)
     {
-        evaluator.Reserve(count);
-        for (int draw = 0; draw < count; draw++)
-        {
-            proposal.Sample(key.Stream(start + draw), z, scratch);
-            problem.Prior.FromNormal(z, evaluator.Parameters(draw));
-        }
+        proposal.Sample(StreamOf(draw), z, scratch);
+        Prior.FromNormal(z, parameters);
+    }
 
-        evaluator.Evaluate(start, count);
-        for (int draw = 0; draw < count; draw++)
-        {
-            double distance = evaluator.Distance(draw);
-            Closest = Math.Min(Closest, distance);
-            CountFailure(start + draw, evaluator.Status(draw));
-            if (distance <= rule.Tolerance && double.IsFinite(distance))
-            {
-                proposal.Sample(key.Stream(start + draw), z, scratch);
-                AddRow([start + draw, distance, proposal.LogWeight(z, scratch)], z);
-            }
-        }
+    // Few draws are accepted, so drawing z again costs less than keeping every one.
+    protected override void Accept(long draw, double distance, ReadOnlySpan<double> parameters)
+    {
+        proposal.Sample(StreamOf(draw), z, scratch);
+        AddRow([draw, distance, proposal.LogWeight(z, scratch)], z);
     }
 }

@@ -8,10 +8,10 @@ internal readonly record struct Evidence(double Log, double Lower, double Upper)
     public static readonly Evidence Unknown = new(double.NegativeInfinity, double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>Wilson's interval, which stays sensible with few acceptances or none.</summary>
-    public static (double Lower, double Upper) ShareInterval(double hits, double trials)
+    public static (double Lower, double Upper) ShareInterval(double hits, double trials, double z = Normal975)
     {
-        const double z2 = Normal975 * Normal975;
-        double centre = hits + (z2 / 2), half = Normal975 * Math.Sqrt((hits * Math.Max(0, 1 - (hits / trials))) + (z2 / 4));
+        double z2 = z * z;
+        double centre = hits + (z2 / 2), half = z * Math.Sqrt((hits * Math.Max(0, 1 - (hits / trials))) + (z2 / 4));
         return trials > 0 ? (hits > 0 ? (centre - half) / (trials + z2) : 0, hits < trials ? (centre + half) / (trials + z2) : 1) : (0, 1);
     }
 

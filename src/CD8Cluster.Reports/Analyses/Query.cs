@@ -86,10 +86,8 @@ internal sealed class Query
             size = Math.Min(size, mean * (1 - mean) * (Islands.Count - 1) / (Islands.Count * variance));
         }
 
-        // Wilson's interval, which stays honest at 0 and 1.
-        double z = Normal.InvCDF(0, 1, (1 + Level) / 2), pull = z * z / size;
-        double centre = (mean + (pull / 2)) / (1 + pull), margin = Math.Sqrt((pull * mean * (1 - mean)) + (pull * pull / 4)) / (1 + pull);
-        return answer with { EffectiveSize = size, Mean = mean, Lower = mean == 0 ? 0 : centre - margin, Upper = mean == 1 ? 1 : centre + margin };
+        (double lower, double upper) = Evidence.ShareInterval(mean * size, size, Normal.InvCDF(0, 1, (1 + Level) / 2));
+        return answer with { EffectiveSize = size, Mean = mean, Lower = lower, Upper = upper };
     }
 
     private static double[] Evaluate(CompiledReadout compiled, double[][] columns, int count)

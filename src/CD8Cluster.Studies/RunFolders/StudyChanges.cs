@@ -22,8 +22,11 @@ internal static class StudyChanges
     public static string Fingerprint(Study study, params string[] ignoring) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join(
         '\n', Facts(study.Resolved, Describe(study)).Where(fact => !Raisable.Concat(ignoring).Contains(fact.Key)).Select(fact => $"{fact.Key}={fact.Value}")))));
 
-    public static bool AsksForMore(Manifest stored, Study study) =>
-        Raisable.Any(key => Facts(stored.Study, stored.Inputs).GetValueOrDefault(key) != Facts(study.Resolved, Describe(study)).GetValueOrDefault(key));
+    public static bool AsksForMore(Manifest stored, Study study)
+    {
+        SortedDictionary<string, string> before = Facts(stored.Study, stored.Inputs), now = Facts(study.Resolved, Describe(study));
+        return Raisable.Any(key => before.GetValueOrDefault(key) != now.GetValueOrDefault(key));
+    }
 
     /// <summary>Each reason why the study cannot go on in the folder.</summary>
     public static IEnumerable<string> Between(Manifest stored, Study study)
