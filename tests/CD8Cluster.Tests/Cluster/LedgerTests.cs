@@ -1,5 +1,6 @@
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Tests.Support;
 using CsCheck;
 
 namespace CD8Cluster.Tests.Cluster;
@@ -8,7 +9,8 @@ public sealed class LedgerTests
 {
     [Fact]
     public void A_range_set_agrees_with_a_set_of_numbers() =>
-        Gen.Select(Gen.Bool, Gen.Int[0, 60], Gen.Int[1, 15]).Array[0, 30].Sample(
+        Gen.Select(Gen.Bool, Gen.Int[0, 60], Gen.Int[1, 15]).Array[0, 30].Check(
+            500,
             steps =>
             {
                 var set = new RangeSet();
@@ -21,16 +23,15 @@ public sealed class LedgerTests
                     ((Action<IEnumerable<long>>)(add ? truth.UnionWith : truth.ExceptWith))(Indices(range));
                     Assert.Equal(truth.TakeWhile((index, i) => index == truth.Min + i), set.First is { } first ? Indices(first) : []);
                 }
-            },
-            seed: "0000000000cd",
-            iter: 500,
-            threads: 1);
+            });
 
     [Fact]
     public void However_ranges_are_returned_reissued_and_answered_twice_each_draw_is_folded_once() =>
-        Gen.Select(Gen.Int[1, 400], Gen.Int[1, 90], Gen.Select(Gen.Int[0, 3], Gen.Int[1, 50]).Array[0, 60]).Sample(
-            (drawLimit, rowLimit, steps) =>
+        Gen.Select(Gen.Int[1, 400], Gen.Int[1, 90], Gen.Select(Gen.Int[0, 3], Gen.Int[1, 50]).Array[0, 60]).Check(
+            500,
+            drawn =>
             {
+                var (drawLimit, rowLimit, steps) = drawn;
                 Job job = FakeCatalog.Job(drawLimit, rowLimit);
                 var log = new MemoryLog();
                 (WorkLedger ledger, Aggregation aggregation) = (new(job, log.Progress), new(job, log));
@@ -67,10 +68,7 @@ public sealed class LedgerTests
                         aggregation.Add(part);
                     }
                 }
-            },
-            seed: "0000000000cd",
-            iter: 500,
-            threads: 1);
+            });
 
     private static IEnumerable<long> Indices(DrawRange range) => Enumerable.Range((int)range.Start, (int)range.Count).Select(index => (long)index);
 }

@@ -3,6 +3,7 @@ using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Actors.Wire;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;
+using CD8Cluster.Tests.Support;
 using CsCheck;
 using Google.Protobuf;
 
@@ -97,17 +98,16 @@ public sealed class WireTests
     {
         Job job = FakeCatalog.Job(1);
         byte[][] sound = [ReportCodec.Encode(new RangeDone(1, FakeCatalog.Run(job.Stage, 0, 200), 1)), .. new OrderCodec().Encode(new OpenJob(1, job.Study, job.Stage, Probe: true))];
-        Gen.Select(Gen.Int[0, sound.Length - 1].Select(i => sound[i]), Gen.Select(Gen.Int[0, 5000], Gen.Byte).Array[1, 4]).Sample(
-            (message, changes) =>
+        Gen.Select(Gen.Int[0, sound.Length - 1].Select(i => sound[i]), Gen.Select(Gen.Int[0, 5000], Gen.Byte).Array[1, 4]).Check(
+            2000,
+            drawn =>
             {
+                var (message, changes) = drawn;
                 byte[] damaged = [.. message];
                 Array.ForEach(changes, change => damaged[change.Item1 % damaged.Length] = change.Item2);
                 Assert.True(Record.Exception(() => (ReportCodec.Decode(ByteString.CopyFrom(damaged)) as RangeDone)?.Block.Flaw(new(0, 200), job.RowWidth)) is null or InvalidDataException);
                 Assert.True(Record.Exception(() => new OrderCodec().Decode(ByteString.CopyFrom(damaged))) is null or InvalidDataException);
-            },
-            seed: "0000000000cd",
-            iter: 2000,
-            threads: 1);
+            });
     }
 
     [Fact]
