@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using Akka.Actor;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Actors;
 
@@ -35,7 +37,7 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
 
     void ISchedulerOutput.CompareProbe(string worker, Job job, ulong bits) => parts.Audit.Compare(worker, job, bits);
 
-    void ISchedulerOutput.Warn(string line) => parts.Events.Warn(line);
+    void ISchedulerOutput.Emit(RunEvent happened) => parts.Events.Emit(happened);
 
     protected override void PreStart()
     {
@@ -99,7 +101,7 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
         }
     }
 
-    internal sealed record Parts(PoolOptions Options, IJobCatalog Catalog, IPoolEvents Events, IActorRef Aggregator, StatusBoard Board, ProbeAudit Audit);
+    internal sealed record Parts(PoolOptions Options, IJobCatalog Catalog, IEventSink Events, IActorRef Aggregator, StatusBoard Board, ProbeAudit Audit);
 
     internal sealed record JobStarted(long JobId, Job Job, JobProgress Progress);
 

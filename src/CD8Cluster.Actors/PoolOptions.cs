@@ -2,7 +2,7 @@ namespace CD8Cluster.Actors;
 
 internal sealed record PoolOptions
 {
-    public const int MostThreads = 4096, LargestBlockSize = 1 << 24;
+    public const int MaxThreads = 4096, MaxBlockSize = 1 << 24;
 
     /// <summary>Worker threads in this process. With none it only coordinates.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
@@ -24,18 +24,4 @@ internal sealed record PoolOptions
     public int? BlockSize { get; init; }
 }
 
-/// <summary>What a pool has to say. Called from any thread.</summary>
-internal interface IPoolEvents
-{
-    /// <summary>For the log file only.</summary>
-    void Log(string line);
 
-    /// <summary>For standard error and the log: the listening address, joins and losses.</summary>
-    void Notice(string line);
-
-    /// <summary>For standard error and the log.</summary>
-    void Warn(string line);
-
-    /// <summary>A warning that bears on the results, and is kept with them.</summary>
-    void Record(string line);
-}

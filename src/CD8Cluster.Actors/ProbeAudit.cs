@@ -1,9 +1,10 @@
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
 
 namespace CD8Cluster.Actors;
 
 /// <summary>Compares workers' probe draws with this machine's, off the coordinator's thread.</summary>
-internal sealed class ProbeAudit(IJobCatalog catalog, IPoolEvents events)
+internal sealed class ProbeAudit(IJobCatalog catalog, IEventSink events)
 {
     private readonly Lock gate = new();
     private readonly HashSet<string> recorded = [];
@@ -41,13 +42,12 @@ internal sealed class ProbeAudit(IJobCatalog catalog, IPoolEvents events)
 
             if (own != bits && recorded.Add(worker))
             {
-                events.Record($"Worker {worker} gave other bits than the coordinator for the probe draws of {job.Name} ({bits:x16}, not {own:x16}), most likely from another maths library. "
-                    + "Its rows are used, so this run may not repeat bit for bit. Run every node on one operating system image to avoid that.");
+                events.Emit(new ProbeDiffered(worker, job.Name, bits, own));
             }
         }
         catch (Exception error)
         {
-            events.Warn($"The probe draws of worker {worker} could not be checked: {error.Message}");
+            events.Emit(new ProbeUnchecked(worker, error.Message));
         }
     }
 }

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Remote;
 using CD8Cluster.Actors.Scheduling;
@@ -17,7 +18,7 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
     private long lastJobId;
     private int isDisposed;
 
-    private WorkerPool(ActorSystem system, NetworkSettings? network, PoolOptions options, IJobCatalog catalog, IPoolEvents events)
+    private WorkerPool(ActorSystem system, NetworkSettings? network, PoolOptions options, IJobCatalog catalog, IEventSink events)
     {
         (this.system, audit) = (system, new(catalog, events));
         aggregator = system.ActorOf(LocalProps.Of(() => new AggregatorActor()).WithDispatcher("cd8.aggregator-dispatcher"), "aggregator");
@@ -36,7 +37,7 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
     public PoolStatus Status => board.Read();
 
     /// <summary>Starts on another thread, so the caller can compile its models meanwhile.</summary>
-    public static Task<WorkerPool> StartAsync(PoolOptions options, IJobCatalog catalog, IPoolEvents events) =>
+    public static Task<WorkerPool> StartAsync(PoolOptions options, IJobCatalog catalog, IEventSink events) =>
         options.Listen is null
             ? Task.Run(() => new WorkerPool(ActorSystem.Create(NetworkSystem.Name, ClusterConfig.Local()), network: null, options, catalog, events))
             : Task.Run(() => ListenAsync(options, catalog, events));
@@ -86,16 +87,15 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
         await NetworkSystem.StopAsync(system);
     }
 
-    private static async Task<WorkerPool> ListenAsync(PoolOptions options, IJobCatalog catalog, IPoolEvents events)
+    private static async Task<WorkerPool> ListenAsync(PoolOptions options, IJobCatalog catalog, IEventSink events)
     {
         var network = NetworkSettings.From(options, events);
         ActorSystem system = await NetworkSystem.StartAsync(network, (await network.ResolveListenAsync())!, events);
         var pool = new WorkerPool(system, network, options, catalog, events);
-        string security = options switch { { CertsFolder: not null } => " --certs DIR", { Insecure: true } => " --insecure", _ => "" };
-        events.Notice($"Listening on {pool.Address} for workers{(options.Threads == 0 ? ", which do all the work" : "")}. Add one with: cd8 worker --join {pool.Address}{security}");
+        events.Emit(new Listening($"{pool.Address}", options));
         if (options.Insecure)
         {
-            events.Warn("This cluster has no TLS. Anyone who can reach it can read the data and forge results.");
+            events.Emit(new ClusterUnencrypted());
         }
 
         return pool;

@@ -25,6 +25,9 @@ internal interface IBuiltModel
 
     /// <summary>The value of an output, species, definition or parameter; null for an unknown name.</summary>
     Expr? Find(string name);
+
+/// <summary>As <see cref="Find"/>, but an output of that name comes first.</summary>
+Expr? FindOutputOrName(string name) => Equations.Outputs.FirstOrDefault(output => output.Name == name)?.Value ?? Find(name);
 }
 
 internal sealed record NamedPrior(string Name, PriorSpec Prior);

@@ -3,7 +3,7 @@ namespace CD8Cluster.Models;
 /// <summary>Turns an unknown name into a hint.</summary>
 internal static class Suggestions
 {
-    private const int MostListed = 12;
+    private const int MaxListed = 12;
 
     /// <summary>A sentence, with a leading space, offering the nearest name or else listing the choices.</summary>
     public static string For(string unknown, IEnumerable<string> known)
@@ -16,7 +16,7 @@ internal static class Suggestions
 
         return names.Length == 0
             ? ""
-            : $" Choose from: {string.Join(", ", names.Take(MostListed))}{(names.Length > MostListed ? ", ..." : ".")}";
+            : $" Choose from: {string.Join(", ", names.Take(MaxListed))}{(names.Length > MaxListed ? ", ..." : ".")}";
     }
 
     public static string? Nearest(string unknown, IEnumerable<string> known)

@@ -1,9 +1,15 @@
-using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Actors.Events;
+using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Prediction;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Sensitivity;
-using CD8Cluster.Reports.Analyses;
+using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Validation;
 using CD8Cluster.Reports.Html;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Reports.Json;
+using CD8Cluster.Runs.Events;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies;
 
 namespace CD8Cluster.Runs;
@@ -15,44 +21,55 @@ internal static class RunAnalyses
     private const double SensitivityTolerance = 1e-4;
 
     /// <summary>Writes the Sobol indices into the folder. Null if the run is stopped first.</summary>
-    public static async Task<SensitivitySummary?> SensitivityAsync(StudyRun run, IRunObserver observer)
+public static async Task<SensitivitySummary?> SensitivityAsync(StudyRun run)
+{
+    Study study = run.Study;
+    ModelWork[] models = run.Models();
+    if (models.Any(HasParameters))
     {
-        Study study = run.Study;
-        StudyModel[] bare = study.Models.Any(model => model.Problem.Parameters.Count > 0) ? [.. study.Models.Where(model => model.Problem.Parameters.Count == 0)] : [];
-        Array.ForEach(bare, model => observer.Warn($"{model.Name} has no parameters with priors, so it is left out."));
-        (StudyModel Model, ModelWork Work)[] chosen = [.. study.Models.Zip(run.Models()).Where(own => !bare.Contains(own.First))];
-        SobolAnalysis[] analyses = [.. chosen.Select(own => Analyse(own.Model, own.Work))];
-        SobolResult?[] results = await Task.WhenAll(analyses.Select(analysis => Task.Run(analysis.RunAsync)));
-        if (results.Contains(null))
-        {
-            return null;
-        }
+        foreach (ModelWork bare in models.Where(work => !HasParameters(work))) { Warn($"{bare.Model.Name} has no parameters with priors, so it is left out."); }
 
-        var summary = new SensitivitySummary([.. chosen.Zip(results, (own, result) => (own.Model.Name, result!))]);
-        await summary.WriteAsync(run.Folder);
-        return summary;
-
-        SobolAnalysis Analyse(StudyModel model, ModelWork work) => new(
-            model.Problem,
-            model.Baseline,
-            model.Solver with { RelativeTolerance = study.RelativeTolerance ?? SensitivityTolerance },
-            study.Sensitivity.For(model, observer.Warn),
-            work.Jobs,
-            label => StreamKey.For(study.Seed, model.Name, label));
+        models = Array.FindAll(models, HasParameters);
     }
 
+    double relativeTolerance = study.RelativeTolerance ?? SensitivityTolerance;
+    SobolAnalysis[] analyses = [.. models.Select(work => new SobolAnalysis(work, relativeTolerance, study.Sensitivity.For(work.Model, Warn)))];
+    SobolResult?[] results = await Task.WhenAll(analyses.Select(analysis => Task.Run(analysis.RunAsync)));
+    if (results.Contains(null)) { return null; }
+
+    var summary = new SensitivitySummary([.. models.Zip(results, (work, result) => (work.Model.Name, result!))]);
+    await summary.WriteParquetAsync(run.Folder);
+    DurableFile.Write(run.Folder[SensitivitySummary.FileName], JsonFiles.ToText(SensitivityJson.Write(summary)));
+    return summary;
+
+    static bool HasParameters(ModelWork work) => work.Model.Problem.Parameters.Count > 0;
+
+    void Warn(string warning) => run.Events.Emit(new StudyDoubted(warning));
+}
+
+/// <summary>Writes the validation into the folder. Null if the run is stopped first.</summary>
+public static async Task<ValidationSummary?> ValidateAsync(StudyRun run)
+{
+    var validator = new Validator(run.Models(), run.Study.RequireSampler(), run.Study.Validation);
+    if (await validator.RunAsync() is not { } result) { return null; }
+
+    var summary = new ValidationSummary(run.Study, result);
+    DurableFile.Write(run.Folder[ValidationSummary.FileName], JsonFiles.ToText(ValidationJson.Write(summary)));
+    return summary;
+}
+
     /// <summary>Writes the predictions and the report. Pass the summary if it is already known. A run that was stopped gets no predictions.</summary>
-    public static Task ReportAsync(StudyRun run, IRunObserver observer, RunSummary? summary = null) => TryReportAsync(observer, async () =>
+    public static Task ReportAsync(StudyRun run, RunSummary? summary = null) => TryReportAsync(run.Events, async () =>
     {
         Predictions.Delete(run.Folder);
         FolderContents contents = await FolderContents.ReadAsync(run.Folder, run.Study, summary);
-        contents = run.IsStopped ? contents : await contents.PredictAsync([.. run.Models().Select(model => model.Jobs)]);
+        contents = run.IsStopped ? contents : await contents.PredictAsync(run.Models());
         Task saving = Task.Run(() => contents.Predictions?.WriteAsync(run.Folder) ?? Task.CompletedTask);
         try
         {
             foreach (string warning in contents.Predictions?.Warnings ?? [])
             {
-                observer.Warn(warning);
+                run.Events.Emit(new StudyDoubted(warning));
             }
 
             return RunReport.Write(contents);
@@ -63,18 +80,18 @@ internal static class RunAnalyses
         }
     });
 
-    public static Task ReportAsync(string folder, SweepSummary sweep, IRunObserver observer) => TryReportAsync(observer, () => Task.FromResult(new SweepReport(folder, sweep).Write()));
+    public static Task ReportAsync(string folder, SweepSummary sweep, IEventSink observer) => TryReportAsync(observer, () => Task.FromResult(new SweepReport(folder, sweep).Write()));
 
     // The results are saved by now, and nothing that goes wrong here may make a night's work look failed.
-    private static async Task TryReportAsync(IRunObserver observer, Func<Task<string>> write)
+    private static async Task TryReportAsync(IEventSink observer, Func<Task<string>> write)
     {
         try
         {
-            observer.Notice($"The report is {await write()}");
+            observer.Emit(new ReportWritten(await write()));
         }
         catch (Exception error)
         {
-            observer.Warn($"The results are saved, but the report or its predictions could not be written: {error.Message} `cd8 report` tries again.");
+            observer.Emit(new ReportFailed(error.Message));
         }
     }
 }

@@ -1,175 +1,119 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using CD8Cluster.Actors;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Runs.Events;
+using CD8Cluster.Storage.Journals;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Runs;
 
-/// <summary>Where a command's progress and warnings go. Called from any thread.</summary>
-internal interface IRunObserver
+/// <summary>One worker pool. Its events go to an observer, and to the logs of the open folders whose jobs it runs.</summary>
+internal sealed class Session : IEventSink, IAsyncDisposable
 {
-    void Notice(string line);
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan LogEvery = TimeSpan.FromMinutes(1);
 
-    void Warn(string line);
-
-    void Progress(PoolStatus status);
-}
-
-/// <summary>One worker pool, and the open folders whose jobs it runs and whose logs hear about it.</summary>
-internal sealed class Session : IPoolEvents, IAsyncDisposable
-{
-    // A job that has accepted nothing is reported after this many draws, or after this long if draws are slow.
-    private const long BarrenDraws = 100_000;
-    private static readonly TimeSpan BarrenTime = TimeSpan.FromSeconds(10), Tick = TimeSpan.FromMilliseconds(200), LogEvery = TimeSpan.FromMinutes(1);
-
-    private readonly IRunObserver observer;
+    private readonly IEventSink observer;
     private readonly StudyCatalog catalog = new();
     private readonly Lazy<Task<WorkerPool>> pool;
-    private readonly ConcurrentDictionary<Listener, bool> listeners = [];
-    private readonly ConcurrentDictionary<IJobLog, (string Model, double Tolerance, long Since)> hopeful = [];
+    private readonly ConcurrentDictionary<IEventSink, bool> logs = [];
+    private readonly ConcurrentDictionary<IJobLog, AcceptanceWatch> watches = [];
     private readonly Timer timer;
     private long lastLogged = Stopwatch.GetTimestamp();
 
-    public Session(PoolOptions options, IRunObserver observer)
+/// <summary>With <paramref name="onDemand"/>, the pool starts only if some job needs it.</summary>
+    public Session(PoolOptions options, IEventSink observer, bool onDemand = false)
     {
         this.observer = observer;
         pool = new(() => Task.Run(() => WorkerPool.StartAsync(options, catalog, this)));
         timer = new(_ => Watch(), null, Tick, Tick);
 
         // A local pool starts while the study loads. One that listens waits, so that workers never join a run that is refused.
-        if (options.Listen is null)
-        {
-            _ = pool.Value;
-        }
+        if (options.Listen is null && !onDemand) { _ = pool.Value; }
     }
 
-    /// <summary>Null until the pool has started.</summary>
+/// <summary>Null until the pool has started.</summary>
     public PoolStatus? Status => pool.IsValueCreated && pool.Value.IsCompletedSuccessfully ? pool.Value.Result.Status : null;
 
-    /// <summary>Sends what happens to a folder's log and notes, until the result is disposed.</summary>
-    public IDisposable Attach(Action<string> log, Action<string>? note = null)
+/// <summary>Sends events to a folder's log too, until the result is disposed.</summary>
+    public IDisposable Attach(IEventSink log)
     {
-        var listener = new Listener(this, log, note);
-        listeners[listener] = true;
-        return listener;
+        logs[log] = true;
+        return new Attachment(this, log);
     }
 
-    /// <summary>Runs a study's jobs until <paramref name="stop"/> is cancelled. A job that fails cancels it, so the others end too.</summary>
-    public JobWork Work(Study study, Action<string> logLine, CancellationTokenSource stop) => async (job, stage, log) =>
+/// <summary>
+/// Runs a study's jobs until <paramref name="stop"/> is cancelled. A job that fails cancels it, so the others end too.
+/// Starts and ends go to <paramref name="own"/> alone, as they are no concern of other studies.
+/// </summary>
+    public JobWork Work(Study study, IEventSink own, CancellationTokenSource stop) => async (job, stage, log) =>
     {
         catalog.Add(study);
-        if (stage.Kind == RejectionKernel.Kind && job.RowLimit < long.MaxValue)
-        {
-            hopeful[log] = (stage.Model, stage["tolerance"], Stopwatch.GetTimestamp());
-        }
+        if (stage.FixedTolerance is { } tolerance && job.RowLimit < long.MaxValue) { watches[log] = new(stage.Model, tolerance, log); }
 
         try
         {
             stop.Token.ThrowIfCancellationRequested();
-            logLine($"{job.Name}: {(log.Progress.Draws == 0 ? "started" : $"resumed after {log.Progress.Draws} draws")}.");
-            await (await pool.Value).RunAsync(job, log, stop.Token);
-            logLine($"{job.Name}: done, with {log.Progress.Rows} rows from {log.Progress.Draws} draws.");
+            own.Emit(new JobStarted(job.Name, log.Progress.Draws));
+            WorkerPool workers = await pool.Value;
+            await workers.RunAsync(job, log, stop.Token);
+            own.Emit(new JobFinished(job.Name, log.Progress));
         }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-            logLine($"{job.Name}: stopped after {log.Progress.Draws} draws.");
-        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested) { own.Emit(new JobStopped(job.Name, log.Progress.Draws)); }
         catch (Exception error)
         {
-            logLine($"{job.Name}: failed: {error.Message}");
+            own.Emit(new JobFaulted(job.Name, error.Message));
             await stop.CancelAsync();
             throw;
         }
-        finally
-        {
-            hopeful.TryRemove(log, out _);
-        }
+        finally { watches.TryRemove(log, out _); }
     };
 
-    public void Log(string line)
+    public void Emit(RunEvent happened)
     {
-        foreach (Listener listener in listeners.Keys)
-        {
-            listener.Log(line);
-        }
+        foreach (IEventSink log in logs.Keys) { log.Emit(happened); }
+
+        observer.Emit(happened);
     }
 
-    public void Notice(string line)
-    {
-        Log(line);
-        observer.Notice(line);
-    }
-
-    public void Warn(string line)
-    {
-        Log($"warning: {line}");
-        observer.Warn(line);
-    }
-
-    public void Record(string line)
-    {
-        Warn(line);
-        foreach (Listener listener in listeners.Keys)
-        {
-            try
-            {
-                listener.Note?.Invoke(line);
-            }
-            catch (IOException)
-            {
-                // The note stays in memory and is saved with the results; the full disk is reported there.
-            }
-        }
-    }
+/// <summary>Events that concern one folder go to its log and the observer, and not to other folders.</summary>
+    public IEventSink Only(IEventSink log) => new Both(log, observer);
 
     public async ValueTask DisposeAsync()
     {
         await timer.DisposeAsync();
-        if (pool.IsValueCreated)
-        {
-            await ((Task)pool.Value).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await (pool.Value.IsCompletedSuccessfully ? pool.Value.Result.DisposeAsync() : default);
-        }
+        if (!pool.IsValueCreated) { return; }
+
+        await ((Task)pool.Value).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (pool.Value.IsCompletedSuccessfully) { await pool.Value.Result.DisposeAsync(); }
     }
 
     private void Watch()
     {
-        if (Status is not { } status)
-        {
-            return;
-        }
+        if (Status is not { } status) { return; }
 
-        observer.Progress(status);
-        if (status.Jobs.Count > 0 && Stopwatch.GetElapsedTime(lastLogged) > LogEvery)
+        bool isDue = status.Jobs.Count > 0 && Stopwatch.GetElapsedTime(lastLogged) > LogEvery;
+        lastLogged = isDue ? Stopwatch.GetTimestamp() : lastLogged;
+        Emit(new Progressed(status, isDue ? EventLevel.Detail : EventLevel.Progress));
+        foreach ((IJobLog log, AcceptanceWatch watch) in watches)
         {
-            lastLogged = Stopwatch.GetTimestamp();
-            Log(ProgressText.Line(status));
-        }
-
-        foreach ((IJobLog log, (string model, double tolerance, long since)) in hopeful)
-        {
-            // Time spent waiting for a first worker says nothing about the tolerance.
-            if (log.Progress.Draws == 0)
-            {
-                hopeful.TryUpdate(log, (model, tolerance, Stopwatch.GetTimestamp()), (model, tolerance, since));
-            }
-            else if (log.Progress is { Rows: 0, Draws: > 0 } progress && (progress.Draws >= BarrenDraws || Stopwatch.GetElapsedTime(since) > BarrenTime) && hopeful.TryRemove(log, out _))
-            {
-                Warn($"{model}: nothing accepted in {progress.Draws:N0} draws. The smallest distance seen is {progress.Closest:G4}, against a tolerance of {tolerance:G4}. "
-                    + "The tolerance may be out of reach: raise it, use method = \"smc\", or set sampler.max_time.");
-            }
+            if (watch.Look() is { } warning && watches.TryRemove(log, out _)) { Emit(warning); }
         }
     }
 
-    private sealed class Listener(Session session, Action<string> log, Action<string>? note) : IDisposable
+    private sealed class Attachment(Session session, IEventSink log) : IDisposable
     {
-        public Action<string> Log => log;
+        public void Dispose() => session.logs.TryRemove(log, out _);
+    }
 
-        public Action<string>? Note => note;
-
-        public void Dispose() => session.listeners.TryRemove(this, out _);
+    private sealed class Both(IEventSink first, IEventSink second) : IEventSink
+    {
+        public void Emit(RunEvent happened)
+        {
+            first.Emit(happened);
+            second.Emit(happened);
+        }
     }
 }

@@ -1,9 +1,13 @@
+using CD8Cluster.Actors.Events;
+using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Models;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Runs.Events;
+using CD8Cluster.Storage;
+using CD8Cluster.Storage.Journals;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.Results;
-using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Runs;
 
@@ -11,19 +15,25 @@ namespace CD8Cluster.Runs;
 internal sealed class StudyRun : IDisposable
 {
     private readonly Session session;
-    private readonly IDisposable attachment;
+    private readonly FolderLog log;
+private readonly IDisposable attachment;
     private readonly CancellationTokenSource stop;
 
     private StudyRun(Study study, WritableRunFolder folder, Session session, CancellationToken cancellation)
     {
         (Study, Folder, this.session) = (study, folder, session);
-        attachment = session.Attach(folder.Log, folder.Note);
+        log = new(folder.Log, folder.Note);
+attachment = session.Attach(log);
+Events = session.Only(log);
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
     }
 
     public Study Study { get; }
 
     public WritableRunFolder Folder { get; }
+
+/// <summary>Reaches this folder's log and the session's observer.</summary>
+public IEventSink Events { get; }
 
     /// <summary>Whether a signal or the time budget has ended the work.</summary>
     public bool IsStopped => stop.IsCancellationRequested;
@@ -32,20 +42,19 @@ internal sealed class StudyRun : IDisposable
     public static StudyRun Open(Study study, string path, Session session, CancellationToken cancellation)
     {
         Dictionary<string, double>? tolerances = WritableRunFolder.RequireSameStudy(path, study)?.SolverTolerances
-            ?? (study.Sampler is null ? null : Preflight.Run(study, session.Warn));
+            ?? (study.Sampler is null ? null : Preflight.Run(study, warning => session.Emit(new StudyDoubted(warning))));
         var run = new StudyRun(study, WritableRunFolder.Open(path, study, tolerances), session, cancellation);
-        run.Folder.Log($"cd8 {Product.Version} opened this folder for {study.Name}{string.Concat(study.Inputs.Request.Settings.Select(setting => $" --set {setting}"))}.");
+        run.Events.Emit(new FolderOpened(study.Name, study.Inputs.Request.Settings));
         if (run.Folder.EarlierVersion is { } earlier)
         {
-            string where = string.Join(", ", run.Folder.Journals().Select(journal => $"{journal.Name} at draw {journal.Draws}").TakeLast(8));
-            session.Record($"This folder was last run by cd8 {earlier}, and goes on under {Product.Version} from: {where}. Later rows are as valid, but may differ in their bits from a run under one version.");
+            run.Events.Emit(new VersionChanged(earlier, [.. run.Folder.Journals()]));
         }
 
         return run;
     }
 
     /// <summary>Each model's jobs, kept in this folder. See <see cref="FolderJobs.For"/> for <paramref name="looser"/>.</summary>
-    public ModelWork[] Models(RunFolder? looser = null) => FolderJobs.For(Folder, Study, session.Work(Study, Folder.Log, stop), looser);
+    public ModelWork[] Models(RunFolder? looser = null) => FolderJobs.For(Folder, Study, session.Work(Study, Events, stop), looser);
 
     /// <summary>Calibrates, or goes on calibrating, and writes what was found even if it is stopped.</summary>
     public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null)
@@ -53,16 +62,19 @@ internal sealed class StudyRun : IDisposable
         SamplerSettings sampler = Study.RequireSampler();
         if (Folder.Manifest.Results is { Complete: true } && await ReadFinishedAsync() is { } finished)
         {
-            session.Notice($"{Folder.Root} is already complete. Raise sampler.{(sampler.Draws is null ? "accept" : "draws")} to extend it.");
+            Events.Emit(new AlreadyComplete(Folder.Root, sampler.Draws is null ? "accept" : "draws"));
             return await SealAsync(finished);
         }
 
         Folder.Change(manifest => manifest with { Results = null });
         stop.CancelAfter(sampler.MaxTime ?? Timeout.InfiniteTimeSpan);
-        Fit fit = await Fit.RunAsync(Models(looser), sampler);
-        Task<string?[]> audits = Task.Run(() => Study.Models.Zip(fit.Models, (model, own) => Preflight.Audit(model, own, Folder.Manifest.SolverTolerances![model.Name], fit.Tolerance)).ToArray());
-        RunResults results = await Folder.WritePosteriorsAsync(Study, fit);
-        return await SealAsync(results with { Models = [.. results.Models.Zip(await audits, (model, audit) => audit is null ? model : model with { Warnings = [.. model.Warnings, audit] })] });
+        Fit fit = await sampler.FitAsync(Models(looser));
+Task<string[][]> audits = Task.Run(() => Study.Models.Zip(fit.Models, Audit).ToArray());
+RunResults results = await Folder.WritePosteriorsAsync(Study, fit);
+ModelResults[] audited = [.. results.Models.Zip(await audits, (model, found) => model with { Warnings = [.. model.Warnings, .. found] })];
+return await SealAsync(results with { Models = audited });
+
+string[] Audit(StudyModel model, ModelFit own) => [.. Preflight.Audit(model, own, Folder.Manifest.SolverTolerances![model.Name], fit.Tolerance)];
     }
 
     public void Dispose()
@@ -92,10 +104,11 @@ internal sealed class StudyRun : IDisposable
         Folder.Seal(results);
         foreach (string warning in summary.Warnings)
         {
-            Folder.Log($"warning: {warning}");
+            // The caller shows the summary's warnings with the summary.
+log.Emit(new StudyDoubted(warning));
         }
 
-        Folder.Log(results.IsComplete ? "The run is complete." : "The run stopped unfinished; the same command resumes it.");
+        Events.Emit(new RunEnded(results.IsComplete));
         return summary;
     }
 }

@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
+using CD8Cluster.Actors.Events;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Runs.Events;
+using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
-using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Runs;
 
@@ -21,15 +23,12 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
     public async Task<SweepSummary> RunAsync(CancellationToken cancellation)
     {
         Plan[] plans = [.. sweep.Cells.Select(Check)];
-        foreach (string line in plans.SelectMany(plan => plan.Account).Distinct())
-        {
-            session.Notice(line);
-        }
+        foreach (RunEvent line in plans.SelectMany(plan => plan.Account).Distinct()) { session.Emit(line); }
 
         using var folderLock = new FolderLock(folder, SweepManifest.FileName);
-        using IDisposable attachment = session.Attach(folderLock.Log);
+        using IDisposable attachment = session.Attach(new FolderLog(folderLock.Log));
         SweepManifest.Of(sweep, errors).Write(folder);
-        session.Notice($"All {plans.Length} cells are valid. Results go to {folder}");
+        session.Emit(new SweepStarted(plans.Length, folder));
 
         // Cells that differ only in tolerance run from the largest down, each starting from the draws of the one before.
         await Parallel.ForEachAsync(plans.GroupBy(plan => plan.Chain), new ParallelOptions { MaxDegreeOfParallelism = ChainsAtOnce }, async (chain, _) =>
@@ -54,9 +53,10 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
             Study study = StudyLoader.Load(cell.Request);
             SamplerSettings sampler = study.RequireSampler();
             WritableRunFolder.RequireSameStudy(Path.Combine(folder, cell.Folder), study);
-            bool canShare = sampler is { Method: SamplerMethod.Rejection, Tolerance: not null };
+            bool canShare = sampler.FixedTolerance is not null;
             string chain = canShare ? $"{StudyChanges.Fingerprint(study, "sampler.tolerance")} {sampler.Accept} {sampler.Draws}" : cell.Folder;
-            return new(cell, study.Inputs, chain, sampler.Tolerance, [.. study.Account, .. study.Warnings.Select(warning => $"warning: {warning}")]);
+            IEnumerable<RunEvent> account = study.Account.Select(line => new InputRead(line));
+return new(cell, study.Inputs, chain, sampler.Tolerance, [.. account, .. study.Warnings.Select(warning => new StudyDoubted(warning))]);
         }
         catch (BadInputException error)
         {
@@ -70,17 +70,17 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
         {
             using var run = StudyRun.Open(StudyLoader.Load(plan.Inputs), Path.Combine(folder, plan.Cell.Folder), session, cancellation);
             RunSummary summary = await run.CalibrateAsync(looser);
-            session.Notice($"[{plan.Cell.Name}] {(summary.Answer.IsComplete ? "complete" : "unfinished")}");
+            session.Emit(new CellEnded(plan.Cell.Name, summary.Answer.IsComplete));
             return run.Folder;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             errors[plan.Cell.Name] = error.Message;
-            session.Warn($"[{plan.Cell.Name}] failed, and the other cells go on: {error.Message}");
+            session.Emit(new CellFailed(plan.Cell.Name, error.Message));
             return null;
         }
     }
 
     // The files are held from the check on, so editing one overnight cannot change a later cell.
-    private sealed record Plan(SweepCell Cell, StudyInputs Inputs, string Chain, double? Tolerance, string[] Account);
+    private sealed record Plan(SweepCell Cell, StudyInputs Inputs, string Chain, double? Tolerance, RunEvent[] Account);
 }

@@ -31,7 +31,7 @@ internal static class SolveStatuses
         SolveStatus.StepTooSmall => "step_too_small",
         SolveStatus.StepBudget => "step_budget",
         SolveStatus.NoSteadyState => "no_steady_state",
-        _ => "invalid_output",
+        SolveStatus.InvalidOutput => "invalid_output",
     };
 
     public static string Remedy(this SolveStatus status) => status switch
@@ -41,6 +41,7 @@ internal static class SolveStatuses
         SolveStatus.StepTooSmall => "the solver could not pass a singularity; check for a rate that divides by a vanishing species",
         SolveStatus.StepBudget => "the solver ran out of steps; raise solver.max_steps",
         SolveStatus.NoSteadyState => "the resting system did not settle; check that it has a stable steady state",
-        _ => "an observed output or its noise was NaN, infinite or outside what the noise allows; check the output and the noise",
+        SolveStatus.Solved or SolveStatus.Dropped => throw new ArgumentOutOfRangeException(nameof(status), status, "Not a failure."),
+SolveStatus.InvalidOutput => "an observed output or its noise was NaN, infinite or outside what the noise allows; check the output and the noise",
     };
 }

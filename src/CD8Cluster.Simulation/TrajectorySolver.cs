@@ -1,17 +1,19 @@
+using CD8Cluster.Simulation.Randomness;
+
 namespace CD8Cluster.Simulation;
 
 /// <summary>Solves draws to the last time and keeps every output.</summary>
-internal sealed class TrajectorySolver(CompiledModel model, IReadOnlyList<double> times) : IOutputObserver
+internal sealed class TrajectorySolver(ISimulator model, IReadOnlyList<double> times) : IOutputObserver
 {
-    private readonly BatchSolver solver = new(model, times);
+    
     private readonly int timeCount = times.Count;
     private double[] values = [];
     private SolveStatus[] statuses = [];
 
-    public (long Resting, long NonStiff, long Stiff) Steps => solver.Steps;
+public IBatchSolver Solver { get; } = model.CreateSolver(times);
 
     /// <summary>Replaces the results held. <paramref name="parameters"/> holds one draw after another.</summary>
-    public void Solve(ReadOnlySpan<double> parameters, int count)
+    public void Solve(ReadOnlySpan<double> parameters, int count, DrawStreams streams = default)
     {
         if (statuses.Length < count)
         {
@@ -19,7 +21,7 @@ internal sealed class TrajectorySolver(CompiledModel model, IReadOnlyList<double
         }
 
         values.AsSpan(0, count * timeCount * model.OutputCount).Fill(double.NaN);
-        solver.Solve(parameters, statuses.AsSpan(0, count), this);
+        Solver.Solve(parameters, streams, statuses.AsSpan(0, count), this);
     }
 
     public SolveStatus Status(int draw) => statuses[draw];

@@ -1,5 +1,6 @@
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Noise;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Studies.Settings;
 
@@ -8,45 +9,28 @@ namespace CD8Cluster.Studies;
 /// <summary>One [observe.NAME] table: a column of the data, the model's value for it, and the noise between them.</summary>
 internal sealed class ObservedOutput
 {
-    private static readonly Dictionary<string, (NoiseKind Kind, string[] SpreadKeys)> Noises = new()
-    {
-        ["none"] = (NoiseKind.None, []),
-        ["normal"] = (NoiseKind.Normal, ["variance", "sd"]),
-        ["lognormal"] = (NoiseKind.LogNormal, ["variance", "sd"]),
-        ["laplace"] = (NoiseKind.Laplace, ["scale"]),
-        ["loglaplace"] = (NoiseKind.LogLaplace, ["scale"]),
-        ["poisson"] = (NoiseKind.Poisson, []),
-        ["binomial"] = (NoiseKind.Binomial, ["trials"]),
-        ["negative_binomial"] = (NoiseKind.NegativeBinomial, ["size"]),
-    };
+private static readonly string[] SpreadKeys = [.. NoiseModels.All.SelectMany(noise => noise.SpreadKeys).Distinct()];
 
     private readonly string? spreadKey;
     private readonly bool logScale;
 
-    private ObservedOutput(string name, Section section)
-    {
-        (Name, Section) = (name, section.Allow("noise", "output", "unit", "log", "variance", "sd", "scale", "trials", "size"));
-        string noise = section.Choice("noise", [.. Noises.Keys]);
-        (Noise, string[] spreadKeys) = Noises[noise];
-        string[] given = [.. Noises.Values.SelectMany(kind => kind.SpreadKeys).Distinct().Where(key => section[key] is not null)];
-        if (given.Length != Math.Min(1, spreadKeys.Length) || given.Except(spreadKeys).Any())
-        {
-            throw section.Error(given.LastOrDefault() ?? "noise", $"noise = \"{noise}\" takes {(spreadKeys.Length == 0 ? "no spread" : $"one of: {string.Join(", ", spreadKeys)}")}; "
-                + $"[observe.{name}] has {(given.Length == 0 ? "none. Add it, as a number or a parameter's name" : $"{string.Join(" and ", given)}. Change the noise or the key")}.");
-        }
+private ObservedOutput(string name, Section section)
+{
+    Name = name;
+    Section = section.Allow(["noise", "output", "unit", "log", .. SpreadKeys]);
+    Noise = section.Choice("noise", NoiseModels.All, noise => noise.Name);
+    spreadKey = FindSpreadKey();
+    Unit = section.Has("unit") ? section.Choice("unit", ["percent", "model"]) : null;
+    if (Noise.HasDensity && section.Has("log")) { throw section.Error("log", "log is for noise = \"none\"; any other noise sets the scale itself. Remove it."); }
 
-        spreadKey = given.FirstOrDefault();
-        Unit = section["unit"] is null ? null : section.Choice("unit", ["percent", "model"]);
-        logScale = Noise == NoiseKind.None ? section.Flag("log", false)
-            : section["log"] is null ? Noise is NoiseKind.LogNormal or NoiseKind.LogLaplace
-            : throw section.Error("log", "log is for noise = \"none\"; any other noise sets the scale itself. Remove it.");
-    }
+    logScale = Noise.HasDensity ? Noise.IsLogScale : section.Flag("log", false);
+}
 
     public string Name { get; }
 
     public Section Section { get; }
 
-    public NoiseKind Noise { get; }
+    public INoise Noise { get; }
 
     /// <summary>"percent", "model", or null where the study does not say.</summary>
     public string? Unit { get; }
@@ -69,27 +53,34 @@ internal sealed class ObservedOutput
         : throw observe.At.Error("the study observes nothing. Add a table such as [observe.f8], named after a column of the data and an output of the models.");
 
     /// <summary><paramref name="values"/> are the <see cref="Formulas"/>, evaluated in one model.</summary>
-    public Series ToSeries(Expr[] values, Observation[] points)
+public Series ToSeries(Expr[] values, Observation[] points)
+{
+    Expr spread = spreadKey switch { null => 0, "variance" => Expr.Call(Op.Sqrt, values[1]), _ => values[1] };
+    if (spreadKey is not null && spread.IsConstant && !(spread.Value > 0 && Noise.Allows(0.5, spread.Value))) { throw Section.Wrong(spreadKey, Noise.SpreadRule); }
+
+    foreach (Observation point in points)
     {
-        Expr spread = spreadKey is null ? 0 : spreadKey == "variance" ? Expr.Call(Op.Sqrt, values[1]) : values[1];
-        if (spreadKey is not null && spread.IsConstant && !(spread.Value > 0 && Noise.Allows(0.5, spread.Value)))
+        if (logScale && point.Value <= 0)
         {
-            throw Section.Wrong(spreadKey, Noise == NoiseKind.Binomial ? "a positive whole number" : "positive");
+            throw point.At.Error($"{Name} is {point.Value}, which has no logarithm. Replace it with a small value such as half the detection limit, or with NA, or use noise = \"normal\".");
         }
 
-        foreach (Observation point in points)
+        if (Noise.Objection(point.Value, spread.IsConstant ? spread.Value : null) is { } rule)
         {
-            if (logScale && point.Value <= 0)
-            {
-                throw point.At.Error($"{Name} is {point.Value}, which has no logarithm. Replace it with a small value such as half the detection limit, or with NA, or use noise = \"normal\".");
-            }
-
-            if (Noise.IsCount() && (point.Value < 0 || !double.IsInteger(point.Value) || (Noise == NoiseKind.Binomial && spread.IsConstant && point.Value > spread.Value)))
-            {
-                throw point.At.Error($"{Name} is {point.Value}, but its noise needs a count: a whole number from 0{(Noise == NoiseKind.Binomial ? " to the number of trials" : "")}. Give counts, or choose another noise.");
-            }
+            throw point.At.Error($"{Name} is {point.Value}, but its noise needs {rule}. Give counts, or choose another noise.");
         }
-
-        return new(Name, values[0], Noise, spread, points) { LogScale = logScale };
     }
+
+    return new(Name, values[0], Noise, spread, points) { LogScale = logScale };
+}
+
+private string? FindSpreadKey()
+{
+    string[] given = Array.FindAll(SpreadKeys, Section.Has);
+    if (given.Length == Math.Min(1, Noise.SpreadKeys.Count) && given.All(Noise.SpreadKeys.Contains)) { return given.FirstOrDefault(); }
+
+    string takes = Noise.SpreadKeys.Count == 0 ? "no spread" : $"one of: {string.Join(", ", Noise.SpreadKeys)}";
+    string has = given.Length == 0 ? "none. Add it, as a number or a parameter's name" : $"{string.Join(" and ", given)}. Change the noise or the key";
+    throw Section.Error(given.LastOrDefault() ?? "noise", $"noise = \"{Noise.Name}\" takes {takes}; [observe.{Name}] has {has}.");
+}
 }

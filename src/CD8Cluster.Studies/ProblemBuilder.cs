@@ -12,7 +12,7 @@ namespace CD8Cluster.Studies;
 /// <summary>Sets each model against the data: applies the study's priors, values and conditions, and links what is observed.</summary>
 internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> allModels, IReadOnlyList<ObservedOutput> observed, DataSet? data)
 {
-    private const int MostConditions = 1000;
+    private const int MaxConditions = 1000;
 
     private readonly string[] settableAnywhere = [.. allModels.SelectMany(model => model.SettableNames).Distinct()];
     private readonly Section conditions = root.Table("conditions");
@@ -40,20 +40,23 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
 
         PriorSpec ReadPrior(string name, string text)
         {
-            PriorSpec prior = PriorReader.Parse(text, priors.Locate(name));
+            PriorSpec prior = PriorFamilies.Reader.Parse(text, priors.Locate(name));
             priors.Resolved[name] = prior.ToString();
             return prior;
         }
     }
 
-    public StudyModel Build(string name, double priorProbability, Section section, IModelSource source, SolverOptions solver)
-    {
+    public StudyModel Build(ModelEntry model, IModelSource source, SolverOptions solver)
+{
+(string name, double priorProbability, Section section) = model;
         var free = new OrderedDictionary<string, PriorSpec>(source.Priors.Select(named => KeyValuePair.Create(named.Name, named.Prior)));
         var fixedValues = new Dictionary<string, Expr>();
-        foreach (var (choice, shared) in Choices(root).Select(choice => (choice, true)).Concat(Choices(section).Select(choice => (choice, false))))
-        {
-            if (source.SettableNames.Contains(choice.Name) || Mentioned.Contains(choice.Name) || KeepUnused(choice.Name, choice.At, choice.Prior is not null, shared ? settableAnywhere : source.SettableNames))
-            {
+        var choices = Choices(root).Select(choice => (choice, Settable: (IReadOnlyList<string>)settableAnywhere)).Concat(Choices(section).Select(choice => (choice, source.SettableNames)));
+foreach (var (choice, settable) in choices)
+{
+bool isUsed = source.SettableNames.Contains(choice.Name) || Mentioned.Contains(choice.Name);
+if (isUsed || KeepUnused(choice.Name, choice.At, choice.Prior is not null, settable))
+{
                 fixedValues.Remove(choice.Name);
                 if (choice.Prior is null)
                 {
@@ -115,9 +118,9 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
     private IGrouping<string, Measurement>[] MeasurementsByCondition()
     {
         IGrouping<string, Measurement>[] groups = [.. (data?.Measurements ?? []).GroupBy(measurement => measurement.Condition)];
-        if (groups.Length > MostConditions)
+        if (groups.Length > MaxConditions)
         {
-            throw conditions.At.Error($"the data have {groups.Length} conditions; the limit is {MostConditions}.");
+            throw conditions.At.Error($"the data have {groups.Length} conditions; the limit is {MaxConditions}.");
         }
 
         foreach (IGrouping<string, Measurement> same in groups.Where(same => conditions[same.Key] is null && (same.Key.Length > 0 || conditions.Keys.Any())))
@@ -134,14 +137,17 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
     private Experiment Link(string modelName, IModelSource source, Bindings shared, string conditionName, Measurement[] measurements)
     {
         Section condition = conditions.Table(conditionName);
-        Bindings bindings = shared.With(condition.Keys.Select(key => KeyValuePair.Create(key, settableAnywhere.Contains(key) || Mentioned.Contains(key)
-            ? Formula.Parse(condition.Formula(key)!, condition.Locate(key), shared.Values.GetValueOrDefault, shared.Values.Keys)
-            : throw condition.Error(key, $"'{key}' is not a name in any model.{Suggestions.For(key, settableAnywhere)}"))));
-        IBuiltModel model = source.Build(bindings);
-        return new(conditionName, model, [.. observed
-            .Select(output => (output, points: measurements.Where(measurement => measurement.Output == output.Name).Select(measurement => measurement.Point).ToArray()))
-            .Where(series => series.points.Length > 0)
-            .Select(series => series.output.ToSeries([.. series.output.Formulas.Select(formula => Evaluate(formula.Text, series.output.Section.Locate(formula.Key)))], series.points))]);
+        Bindings bindings = shared.With(condition.Keys.Select(key => KeyValuePair.Create(key, ValueUnder(condition, key, shared))));
+IBuiltModel model = source.Build(bindings);
+ILookup<string, Observation> points = measurements.ToLookup(measurement => measurement.Output, measurement => measurement.Point);
+var series = new List<Series>();
+foreach (ObservedOutput output in observed.Where(output => points.Contains(output.Name)))
+{
+    Expr[] values = [.. output.Formulas.Select(formula => Evaluate(formula.Text, output.Section.Locate(formula.Key)))];
+    series.Add(output.ToSeries(values, [.. points[output.Name]]));
+}
+
+return new(conditionName, model, series);
 
         Expr Evaluate(string text, SourceLocation at) => Formula.Parse(
             text,
@@ -154,4 +160,11 @@ internal sealed class ProblemBuilder(Section root, IReadOnlyList<IModelSource> a
             ? $". Did you mean '{near}'?"
             : ". Define it there or, if it is a parameter of the noise, give it a prior under [priors].";
     }
+
+private Expr ValueUnder(Section condition, string name, Bindings shared)
+{
+    if (!settableAnywhere.Contains(name) && !Mentioned.Contains(name)) { throw condition.Error(name, $"'{name}' is not a name in any model.{Suggestions.For(name, settableAnywhere)}"); }
+
+    return Formula.Parse(condition.Formula(name)!, condition.Locate(name), shared.Values.GetValueOrDefault, shared.Values.Keys);
+}
 }

@@ -3,6 +3,7 @@ using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
@@ -50,19 +51,12 @@ internal sealed class Study
 
     public Blob Blob => blob ??= Inputs.ToBlob();
 
-    public SamplerSettings RequireSampler() => Sampler
+    /// <summary>The stage must name its model.</summary>
+public Job JobFor(Stage stage, int rowWidth, JobLimits limits) =>
+    new($"{stage.Model}/{stage.Label}", Blob, StageCodec.Encode(stage), rowWidth, limits.Draws, limits.Rows) { SolvesPerDraw = stage.SolvesPerDraw };
+
+public SamplerSettings RequireSampler() => Sampler
         ?? throw new SourceLocation(Name).Error("the study has no data to calibrate on. Add a line such as data = \"data.csv\" at the top, with [observe] and [sampler] tables.");
 }
 
-/// <summary>One of a study's models.</summary>
-/// <param name="Name">Any text.</param>
-/// <param name="PriorProbability">These sum to one over the study's models.</param>
-/// <param name="Problem">It has no experiments in a study without data.</param>
-/// <param name="Baseline">The model under the study's priors and values, and its first condition if it has any.</param>
-/// <param name="Solver">Its relative tolerance is replaced by that of each job.</param>
-internal sealed record StudyModel(string Name, double PriorProbability, Problem Problem, IBuiltModel Baseline, SolverOptions Solver)
-{
-    private readonly Lazy<CompiledProblem> compiled = new(() => CompiledProblem.Compile(Problem, Solver));
 
-    public CompiledProblem Compiled => compiled.Value;
-}

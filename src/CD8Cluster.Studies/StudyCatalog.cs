@@ -1,19 +1,20 @@
 using System.Collections.Concurrent;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
-using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Sensitivity;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies;
 
-/// <summary>Turns the bytes of a job into kernels. This is the one list of the kinds of work that a worker can do.</summary>
+/// <summary>Turns the bytes of a job into a program, keeping the last few studies loaded.</summary>
 internal sealed class StudyCatalog : IJobCatalog
 {
-    private const int MostStudies = 16;
+    private const int MaxStudies = 16;
 
     private readonly OrderedDictionary<string, Lazy<Study>> studies = [];
     private readonly ConcurrentDictionary<(string, string), ulong> probes = [];
@@ -21,46 +22,17 @@ internal sealed class StudyCatalog : IJobCatalog
     /// <summary>Offers a study that this process has loaded already, so that it is not compiled twice.</summary>
     public void Add(Study study) => Find(study.Blob, () => study);
 
-    public IJobProgram Open(Blob study, Blob stage)
-    {
-        Study loaded = Find(study, () => StudyLoader.Load(StudyInputs.From(study))).Value;
-        var work = Stage.From(stage);
-        StudyModel model = loaded.Models.Single(candidate => candidate.Name == work.Model);
-        return new Program(Kernels(loaded, model, work, StreamKey.For(loaded.Seed, model.Name, work.Label)), () => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled)));
-    }
+public IJobProgram Open(Blob study, Blob stage)
+{
+    Study loaded = Find(study, () => StudyLoader.Load(StudyInputs.From(study))).Value;
+    Stage work = StageCodec.Decode(stage);
+    StudyModel model = loaded.Models.Single(candidate => candidate.Name == work.Model);
+    return new Program(work.Open(new(work, model, loaded.Sampler, loaded.Seed)), Probe);
 
-    private static Func<IDrawKernel> Kernels(Study study, StudyModel model, Stage stage, StreamKey key)
-    {
-        switch (stage.Kind)
-        {
-            case RejectionKernel.Kind:
-                return () => new RejectionKernel(Problem(), Rule(), key);
-            case SmcKernel.Kind:
-                var proposal = new SmcProposal(stage.Numbers["points"], stage.Numbers["weights"], model.Problem.Parameters.Count);
-                return () => new SmcKernel(Problem(), Rule(), key, proposal);
-            case PriorLikelihoodKernel.Kind:
-                return () => new PriorLikelihoodKernel(Problem(), key);
-            case MoveKernel.Kind:
-                var plan = new MovePlan(stage, model.Problem.Parameters.Count);
-                return () => new MoveKernel(Problem(), key, plan);
-            case DataSetKernel.Kind:
-                return () => new DataSetKernel(Problem(), key, study.RequireSampler().Ranked);
-            case NearnessKernel.Kind:
-                return () => new NearnessKernel(Problem(), key, study.RequireSampler().Ranked, stage);
-            case SobolKernel.Kind:
-                var sobol = new SobolPlan(model.Problem, model.Baseline, model.Solver, stage, key);
-                return () => new SobolKernel(sobol);
-            case CourseKernel.Kind:
-                var courses = new CoursePlan(model.Problem, model.Solver, stage);
-                return () => new CourseKernel(courses);
-            default:
-                throw new InvalidDataException($"This version has no job of the kind '{stage.Kind}'.");
-        }
+    ulong Probe() => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled));
+}
 
-        CompiledProblem Problem() => stage.Numbers.TryGetValue("data", out double[]? data) ? model.Compiled.At(stage.RelativeTolerance).With(data) : model.Compiled.At(stage.RelativeTolerance);
 
-        DistanceRule Rule() => new(study.RequireSampler().Ranked, stage["tolerance"], study.RequireSampler().DropEarly);
-    }
 
     private Lazy<Study> Find(Blob blob, Func<Study> load)
     {
@@ -68,7 +40,7 @@ internal sealed class StudyCatalog : IJobCatalog
         {
             Lazy<Study> study = studies.Remove(blob.Digest, out Lazy<Study>? known) ? known : new(load);
             studies[blob.Digest] = study;
-            if (studies.Count > MostStudies)
+            if (studies.Count > MaxStudies)
             {
                 studies.RemoveAt(0);
                 probes.Clear();
@@ -78,10 +50,10 @@ internal sealed class StudyCatalog : IJobCatalog
         }
     }
 
-    private sealed class Program(Func<IDrawKernel> kernels, Func<ulong> probe) : IJobProgram
+    private sealed class Program(Func<IDrawMapper> createMapper, Func<ulong> probe) : IJobProgram
     {
         public ulong Probe() => probe();
 
-        public IDrawKernel CreateKernel() => kernels();
+        public IDrawMapper CreateMapper() => createMapper();
     }
 }

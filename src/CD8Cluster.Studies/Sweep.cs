@@ -12,7 +12,7 @@ internal sealed record SweepCell(string Name, string Folder, IReadOnlyDictionary
 /// <summary>A base study, and the settings to vary: every [[cell]], crossed with every combination of [grid].</summary>
 internal sealed record Sweep(string Name, IReadOnlyList<SweepCell> Cells)
 {
-    public const int MostCells = 1000;
+    public const int MaxCells = 1000;
 
     /// <summary><paramref name="settings"/> apply to every cell, under the cell's own.</summary>
     public static Sweep Read(string path, IReadOnlyList<string> settings)
@@ -47,9 +47,9 @@ internal sealed record Sweep(string Name, IReadOnlyList<SweepCell> Cells)
 
     private static void RequireFew(long cells, SourceLocation at)
     {
-        if (cells > MostCells)
+        if (cells > MaxCells)
         {
-            throw at.Error($"this makes {cells} cells; the limit is {MostCells}. Shorten a list, or split the sweep.");
+            throw at.Error($"this makes {cells} cells; the limit is {MaxCells}. Shorten a list, or split the sweep.");
         }
     }
 

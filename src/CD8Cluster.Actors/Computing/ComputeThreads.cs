@@ -76,12 +76,12 @@ internal sealed class ComputeThreads : IDisposable
 
     private void Work()
     {
-        List<(OpenedJob Job, IDrawKernel Kernel)> kernels = [];
+        List<(OpenedJob Job, IDrawMapper Kernel)> kernels = [];
         while (NextSlice() is var (range, slice))
         {
             try
             {
-                IDrawKernel kernel = KernelFor(range.Job, kernels);
+                IDrawMapper kernel = KernelFor(range.Job, kernels);
                 int offset = slice * range.Order.SliceSize;
                 long started = Stopwatch.GetTimestamp();
                 Block block = kernel.Run(range.Order.Start + offset, Math.Min(range.Order.SliceSize, range.Order.Count - offset));
@@ -98,16 +98,16 @@ internal sealed class ComputeThreads : IDisposable
         }
     }
 
-    private static IDrawKernel KernelFor(OpenedJob job, List<(OpenedJob Job, IDrawKernel Kernel)> kernels)
+    private static IDrawMapper KernelFor(OpenedJob job, List<(OpenedJob Job, IDrawMapper Kernel)> kernels)
     {
-        IDrawKernel? kernel = kernels.Find(entry => entry.Job == job).Kernel;
+        IDrawMapper? kernel = kernels.Find(entry => entry.Job == job).Kernel;
         kernels.RemoveAll(entry => entry.Job == job || entry.Job.IsClosed);
         if (kernels.Count == KernelsPerThread)
         {
             kernels.RemoveAt(0);
         }
 
-        kernels.Add((job, kernel ??= job.Program.Value.CreateKernel()));
+        kernels.Add((job, kernel ??= job.Program.Value.CreateMapper()));
         return kernel;
     }
 

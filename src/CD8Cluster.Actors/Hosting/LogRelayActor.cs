@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Akka.Event;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Remote;
 using CD8Cluster.Actors.Wire;
 
@@ -28,17 +29,17 @@ internal sealed class LineLimiter(int linesPerMinute)
 }
 
 /// <summary>Passes Akka's own log on to the run's.</summary>
-internal sealed class LogRelayActor(IPoolEvents events) : UntypedActor
+internal sealed class LogRelayActor(IEventSink events) : UntypedActor
 {
     private readonly LineLimiter limiter = new(linesPerMinute: 100);
 
     protected override void OnReceive(object message)
     {
-        // Akka takes the end of every knock for a failure.
+        // Akka takes the end of every handshake probe for a failure.
         if (message is LogEvent entry && WireText.Clean($"akka: {entry.Message} {entry.Cause?.Message}", 400) is var line
-            && !line.Contains(Knock.OriginSuffix, StringComparison.Ordinal) && limiter.Admits(line))
+            && !line.Contains(HandshakeProbe.OriginSuffix, StringComparison.Ordinal) && limiter.Admits(line))
         {
-            events.Log(line);
+            events.Emit(new AkkaLogged(line));
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Akka.Configuration;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Security;
 
 namespace CD8Cluster.Actors.Hosting;
@@ -12,11 +13,11 @@ internal sealed record NetworkSettings(HostPort? Listen, HostPort? Advertise, No
 
     public TimeSpan SilenceLimit => Config.GetTimeSpan("cd8.silence-limit");
 
-    public int MostSilentTicks => (int)Math.Ceiling(SilenceLimit / Heartbeat);
+    public int MaxSilentTicks => (int)Math.Ceiling(SilenceLimit / Heartbeat);
 
     public string Scheme => Certificates is null ? "akka.tcp" : "akka.ssl.tcp";
 
-    public static NetworkSettings From(PoolOptions options, IPoolEvents events)
+    public static NetworkSettings From(PoolOptions options, IEventSink events)
     {
         if (options is { Insecure: true, CertsFolder: not null })
         {

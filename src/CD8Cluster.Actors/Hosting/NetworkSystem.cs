@@ -5,6 +5,7 @@ using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Event;
 using Akka.Remote.Transport.DotNetty;
+using CD8Cluster.Actors.Events;
 
 namespace CD8Cluster.Actors.Hosting;
 
@@ -14,7 +15,7 @@ internal static class NetworkSystem
     public const string Name = "cd8";
     private static readonly TimeSpan StopLimit = TimeSpan.FromSeconds(5);
 
-    public static async Task<ActorSystem> StartAsync(NetworkSettings settings, IPEndPoint bind, IPoolEvents events)
+    public static async Task<ActorSystem> StartAsync(NetworkSettings settings, IPEndPoint bind, IEventSink events)
     {
         settings.RequireTlsBeyondLoopback(bind.Address, $"Listening on {bind}");
         RequireFree(bind);
@@ -65,7 +66,7 @@ internal static class NetworkSystem
         }
     }
 
-    private static Setup[] TlsSetup(NetworkSettings settings, IPoolEvents events)
+    private static Setup[] TlsSetup(NetworkSettings settings, IEventSink events)
     {
         if (settings.Certificates is not { } certificates)
         {
@@ -80,7 +81,7 @@ internal static class NetworkSystem
                 string? objection = certificates.Objection(certificate);
                 if (objection is not null && limiter.Admits(objection))
                 {
-                    events.Warn($"Refused a connection with {peer}: {objection}.");
+                    events.Emit(new ConnectionRefused(peer, objection));
                 }
 
                 return objection is null;

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Actors.Wire;
@@ -17,7 +18,7 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
     private readonly Roster roster;
     private bool isOpen;
 
-    public GatewayActor(Parts parts) => (this.parts, roster) = (parts, new(this, parts.Events, parts.Settings.MostSilentTicks));
+    public GatewayActor(Parts parts) => (this.parts, roster) = (parts, new(this, parts.Events, parts.Settings.MaxSilentTicks));
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -98,7 +99,7 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
         }
     }
 
-    internal sealed record Parts(NetworkSettings Settings, IPoolEvents Events, IActorRef Coordinator, IActorRef Aggregator, StatusBoard Board);
+    internal sealed record Parts(NetworkSettings Settings, IEventSink Events, IActorRef Coordinator, IActorRef Aggregator, StatusBoard Board);
 
     internal sealed record Close(TaskCompletionSource Closed);
 

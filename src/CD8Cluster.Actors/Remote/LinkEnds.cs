@@ -8,7 +8,7 @@ internal sealed class CoordinatorEnd(Action<Frame> transmit, int pieceBytes = Li
 {
     private readonly OrderCodec codec = new();
 
-    public Link Link { get; } = new(transmit, pieceBytes, ReportCodec.MostBytes);
+    public Link Link { get; } = new(transmit, pieceBytes, ReportCodec.MaxBytes);
 
     public void Send(Order order)
     {

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Actors.Wire;
@@ -25,9 +26,9 @@ internal interface IRosterOutput
 /// The coordinator's view of its workers. A worker is given work once its version is accepted and it is a member of the
 /// Akka cluster. Only this downs members, and never the coordinator, whatever happens to the rest.
 /// </summary>
-internal sealed class Roster(IRosterOutput output, IPoolEvents events, int mostSilentTicks, int pieceBytes = Link.PieceBytes)
+internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSilentTicks, int pieceBytes = Link.PieceBytes)
 {
-    private const int MostWorkers = 10_000;
+    private const int MaxWorkers = 10_000;
 
     private readonly Dictionary<Address, Session> byAddress = [];
     private readonly Dictionary<long, Session> byNodeId = [];
@@ -67,7 +68,7 @@ internal sealed class Roster(IRosterOutput output, IPoolEvents events, int mostS
         else if (session.NodeId == 0)
         {
             byNodeId[session.NodeId = ++lastNodeId] = session;
-            events.Notice($"Worker {session.Name} joined from {address.HostAndPort()} with {session.Threads} thread{(session.Threads == 1 ? "" : "s")}.");
+            events.Emit(new WorkerJoined(session.Name, address.HostAndPort(), session.Threads));
             output.Joined(session.NodeId, session.Name, session.Threads);
         }
     }
@@ -87,7 +88,7 @@ internal sealed class Roster(IRosterOutput output, IPoolEvents events, int mostS
         foreach (Session session in byAddress.Values.ToList())
         {
             session.End.Link.Tick();
-            if (session.End.Link.SilentTicks > mostSilentTicks)
+            if (session.End.Link.SilentTicks > maxSilentTicks)
             {
                 Drop(session, session.NodeId == 0 ? "it never finished joining" : "it fell silent");
             }
@@ -107,20 +108,20 @@ internal sealed class Roster(IRosterOutput output, IPoolEvents events, int mostS
 
     private bool Admit(Address from, ulong sessionId, Hello hello)
     {
-        string name = WireText.Clean(hello.Name, WireText.MostNameLength);
+        string name = WireText.Clean(hello.Name, WireText.MaxNameLength);
         string? objection = hello switch
         {
             _ when hello.Version != Product.Version =>
                 $"the worker is version {WireText.Clean(hello.Version, 40)} and the coordinator is version {Product.Version}, and their draws could differ. Install one version on both",
-            { Threads: < 1 or > PoolOptions.MostThreads } => $"it offers {hello.Threads} threads, and the limit is 1 to {PoolOptions.MostThreads}",
-            _ => byAddress.Count < MostWorkers ? null : $"the coordinator already has {MostWorkers} workers",
+            { Threads: < 1 or > PoolOptions.MaxThreads } => $"it offers {hello.Threads} threads, and the limit is 1 to {PoolOptions.MaxThreads}",
+            _ => byAddress.Count < MaxWorkers ? null : $"the coordinator already has {MaxWorkers} workers",
         };
         if (objection is not null)
         {
             output.Send(from, new() { Session = sessionId, Goodbye = new() { Reason = objection, Refused = true } });
             if (refusals.Admits(name))
             {
-                events.Warn($"Refused worker {name} at {from.HostAndPort()}: {objection}.");
+                events.Emit(new WorkerRefused(name, from.HostAndPort(), objection));
             }
 
             return false;
@@ -158,11 +159,11 @@ internal sealed class Roster(IRosterOutput output, IPoolEvents events, int mostS
         if (byNodeId.Remove(session.NodeId))
         {
             output.Lost(session.NodeId);
-            events.Notice($"Worker {session.Name} is gone: {reason}. Its work goes out again. Workers left: {byNodeId.Count}.");
+            events.Emit(new WorkerLost(session.Name, reason, byNodeId.Count));
         }
         else
         {
-            events.Log($"Worker {session.Name} at {session.Address.HostAndPort()} did not join: {reason}.");
+            events.Emit(new JoinAbandoned(session.Name, session.Address.HostAndPort(), reason));
         }
     }
 

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Wire;
 
@@ -7,18 +8,18 @@ namespace CD8Cluster.Actors.Remote;
 /// <summary>Asks a coordinator how it is doing, without joining its cluster.</summary>
 internal static class StatusClient
 {
-    private const int Knocks = 4, Requests = 30;
-    private static readonly TimeSpan KnockPatience = TimeSpan.FromSeconds(2), RequestInterval = TimeSpan.FromMilliseconds(500);
+    private const int HandshakeAttempts = 4, Requests = 30;
+    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2), RequestInterval = TimeSpan.FromMilliseconds(500);
 
     /// <summary>Throws <see cref="IOException"/>, saying what to check, if there is no answer.</summary>
-    public static async Task<StatusReply> FetchAsync(PoolOptions options, string join, IPoolEvents events, CancellationToken cancellation)
+    public static async Task<StatusReply> FetchAsync(PoolOptions options, string join, IEventSink events, CancellationToken cancellation)
     {
         var target = HostPort.Parse(join, "--join", allowAnyPort: false);
         var settings = NetworkSettings.From(options, events);
-        KnockAnswer answer = new(null, null, null);
-        for (int attempt = 1; attempt <= Knocks && answer.Coordinator is null; attempt++)
+        HandshakeResult answer = new(null, null, null);
+        for (int attempt = 1; attempt <= HandshakeAttempts && answer.Coordinator is null; attempt++)
         {
-            answer = await Knock.TryAsync(target, settings, KnockPatience * attempt, cancellation);
+            answer = await HandshakeProbe.TryAsync(target, settings, HandshakeTimeout * attempt, cancellation);
         }
 
         if (answer is not { Coordinator: { } coordinator, LocalAddress: { } local })

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Akka.Actor;
 using Akka.Cluster;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Actors.Wire;
@@ -90,7 +91,7 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
             gateway = Sender;
             pool = Context.ActorOf(LocalProps.Of(() => new WorkerPoolActor(0, parts.Worker.Threads, parts.Worker.Catalog)), "pool");
             cluster.Join(parts.Coordinator);
-            parts.Worker.Events.Notice($"Joined the coordinator at {parts.Coordinator.HostAndPort()} with {parts.Worker.Threads} thread{(parts.Worker.Threads == 1 ? "" : "s")}.");
+            parts.Worker.Events.Emit(new JoinedCoordinator(parts.Coordinator.HostAndPort(), parts.Worker.Threads));
         }
 
         if (packet.Frame is { } frame && end.Receive(frame) is { } order)
@@ -124,7 +125,7 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
         }
 
         end.Link.Tick();
-        if (end.Link.SilentTicks > parts.Settings.MostSilentTicks)
+        if (end.Link.SilentTicks > parts.Settings.MaxSilentTicks)
         {
             Finish($"nothing was heard from it for {parts.Settings.SilenceLimit.TotalSeconds} s");
         }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using Akka.Actor;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Models;
@@ -16,9 +17,9 @@ internal enum WorkerExit
 }
 
 /// <summary>Lends this process's threads to whichever coordinator is at an address, run after run.</summary>
-internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog catalog, IPoolEvents events)
+internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog catalog, IEventSink events)
 {
-    private static readonly TimeSpan KnockPatience = TimeSpan.FromSeconds(2), KnockInterval = TimeSpan.FromMilliseconds(250), WatchInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2), HandshakeInterval = TimeSpan.FromMilliseconds(250), WatchInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly LineLimiter problems = new(linesPerMinute: 5);
     private long lastWorked, draws;
@@ -36,7 +37,7 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
 
     public IJobCatalog Catalog => catalog;
 
-    public IPoolEvents Events => events;
+    public IEventSink Events => events;
 
     public long Draws => Interlocked.Read(ref draws);
 
@@ -76,21 +77,21 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
         Interlocked.Add(ref this.draws, draws);
     }
 
-    public void Failed(Exception cause) => Complain($"A range could not be run, and the coordinator has been told: {cause.Message}");
+    public void Failed(Exception cause) => Complain(new RangeNotRun(cause.Message));
 
     /// <summary>Returns only when the coordinator refuses this worker.</summary>
     private async Task ServeAsync(HostPort target, NetworkSettings settings, IPEndPoint? bind, CancellationToken stop)
     {
-        for (int misses = 0; ; await Task.Delay(KnockInterval * Math.Clamp(misses / 10, 1, 4), stop))
+        for (int misses = 0; ; await Task.Delay(HandshakeInterval * Math.Clamp(misses / 10, 1, 4), stop))
         {
             // A slow link is given longer on later tries.
-            KnockAnswer answer = await Knock.TryAsync(target, settings, KnockPatience * Math.Min(1 + (misses / 2), 5), stop);
+            HandshakeResult answer = await HandshakeProbe.TryAsync(target, settings, HandshakeTimeout * Math.Min(1 + (misses / 2), 5), stop);
             if (answer is not { Coordinator: { } coordinator, LocalAddress: { } local })
             {
                 // One miss means little: a TLS connection may hang, and a coordinator may be just starting.
                 if (++misses > 1)
                 {
-                    Complain($"{answer.Problem} Still trying.");
+                    Complain(new JoinDelayed(answer.Problem));
                 }
 
                 continue;
@@ -105,7 +106,7 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             catch (BadInputException error) when (before > 0)
             {
                 // These options have worked, so the trouble may pass: a port still closing, or a network card that is down.
-                Complain($"{error.Message} Still trying.");
+                Complain(new JoinDelayed(error.Message));
                 continue;
             }
 
@@ -113,17 +114,17 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             GC.Collect();
             if (end.IsRefusal)
             {
-                events.Warn($"The coordinator at {target} refused this worker: {end.Reason}.");
+                events.Emit(new RefusedByCoordinator($"{target}", end.Reason));
                 return;
             }
 
             if (end.WasWelcomed)
             {
-                events.Notice($"Left the coordinator at {target} after {Draws - before:N0} draws: {end.Reason}. Waiting for the next run.");
+                events.Emit(new LeftCoordinator($"{target}", Draws - before, end.Reason));
             }
             else
             {
-                Complain($"The coordinator at {target} calls itself {coordinator.HostAndPort()}, but {end.Reason}. Check that this address is reachable from here, or change its --advertise. Still trying.");
+                Complain(new JoinDelayed($"The coordinator at {target} calls itself {coordinator.HostAndPort()}, but {end.Reason}. Check that this address is reachable from here, or change its --advertise."));
             }
         }
     }
@@ -150,11 +151,8 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
         }
     }
 
-    private void Complain(string line)
-    {
-        if (problems.Admits(line))
-        {
-            events.Warn(line);
-        }
-    }
+private void Complain(RunEvent problem)
+{
+    if (problems.Admits(problem.Text)) { events.Emit(problem); }
+}
 }

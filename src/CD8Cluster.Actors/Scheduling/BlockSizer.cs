@@ -3,22 +3,22 @@ namespace CD8Cluster.Actors.Scheduling;
 /// <summary>Chooses how many draws go in a slice (one call of a kernel) and in a range (one message each way).</summary>
 internal sealed class BlockSizer(int? fixedSlice)
 {
-    public const long MostRangeDraws = 1 << 30;
+    public const long MaxRangeDraws = 1 << 30;
 
     private const int FirstSlice = 8, FullLanesSlice = 256, Growth = 16;
-    private const double ShortestTargetSeconds = 0.15, LongestTargetSeconds = 2, RangesPerSecond = 500, LeastSliceSeconds = 0.003;
-    private const double BytesInFlight = 32 << 20, MostSliceBytes = 1 << 20, LeastRangeBytes = 32 << 10;
+    private const double ShortestTargetSeconds = 0.15, MaxTargetSeconds = 2, RangesPerSecond = 500, LeastSliceSeconds = 0.003;
+    private const double BytesInFlight = 32 << 20, MaxSliceBytes = 1 << 20, LeastRangeBytes = 32 << 10;
 
     /// <summary>Longer in a large cluster, to hold the coordinator's message rate down.</summary>
-    public static double TargetSeconds(int nodes) => Math.Clamp(nodes / RangesPerSecond, ShortestTargetSeconds, LongestTargetSeconds);
+    public static double TargetSeconds(int nodes) => Math.Clamp(nodes / RangesPerSecond, ShortestTargetSeconds, MaxTargetSeconds);
 
     public (int Slice, long Range) Choose(ScheduledJob job, Node node, double drawSeconds, int nodes, int threads)
     {
-        double rangeBytes = Math.Clamp(BytesInFlight / (Node.RangesQueued * nodes), LeastRangeBytes, node.Threads * MostSliceBytes);
-        double mostByBytes = Math.Max(1, rangeBytes / job.Ledger.BytesPerDraw);
+        double rangeBytes = Math.Clamp(BytesInFlight / (Node.RangesQueued * nodes), LeastRangeBytes, node.Threads * MaxSliceBytes);
+        double maxByBytes = Math.Max(1, rangeBytes / job.Ledger.BytesPerDraw);
         if (fixedSlice is { } size)
         {
-            return (size, Math.Min(MostRangeDraws, size * (long)Math.Clamp(mostByBytes / size, 1, node.Threads)));
+            return (size, Math.Min(MaxRangeDraws, size * (long)Math.Clamp(maxByBytes / size, 1, node.Threads)));
         }
 
         double slice = FirstSlice;
@@ -28,11 +28,11 @@ internal sealed class BlockSizer(int? fixedSlice)
             double share = Math.Max(job.Ledger.Wanted / (2.0 * threads), LeastSliceSeconds / drawSeconds);
 
             // Lanes idle while the slowest draw of a slice ends, so slow draws get longer slices, if every thread still has one.
-            double fillsLanes = Math.Min(Math.Min(FullLanesSlice, LongestTargetSeconds / 2 / drawSeconds), job.Ledger.Wanted / (double)threads);
-            slice = Math.Max(FirstSlice, Math.Min(Math.Max(Math.Min(TargetSeconds(nodes) / drawSeconds, share), fillsLanes), (double)job.LargestTimedSlice * Growth));
+            double fillsLanes = Math.Min(Math.Min(FullLanesSlice, MaxTargetSeconds / 2 / drawSeconds), job.Ledger.Wanted / (double)threads);
+            slice = Math.Max(FirstSlice, Math.Min(Math.Max(Math.Min(TargetSeconds(nodes) / drawSeconds, share), fillsLanes), (double)job.MaxTimedSlice * Growth));
         }
 
-        int draws = (int)Math.Clamp(Math.Min(slice, mostByBytes / node.Threads), 1, MostRangeDraws / node.Threads);
+        int draws = (int)Math.Clamp(Math.Min(slice, maxByBytes / node.Threads), 1, MaxRangeDraws / node.Threads);
         return (draws, (long)draws * node.Threads);
     }
 

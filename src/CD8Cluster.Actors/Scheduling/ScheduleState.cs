@@ -22,7 +22,7 @@ internal sealed class ScheduledJob(long id, Job job, JobProgress start, double n
 
     public bool HasEnded { get; set; }
 
-    public int LargestTimedSlice { get; set; }
+    public int MaxTimedSlice { get; set; }
 
     /// <summary>Thread time planned for its ranges that are out. The job with least goes next.</summary>
     public double SecondsOut { get; set; }

@@ -1,3 +1,4 @@
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
 
 namespace CD8Cluster.Actors.Scheduling;
@@ -14,13 +15,13 @@ internal interface ISchedulerOutput
 
     void CompareProbe(string worker, Job job, ulong bits);
 
-    void Warn(string line);
+    void Emit(RunEvent happened);
 }
 
 /// <summary>The coordinator's logic: which node runs which range. It has no clock and no threads; times are in seconds.</summary>
-internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null, long mostHeldBytes = 48 << 20)
+internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null, long maxHeldBytes = 48 << 20)
 {
-    private const int MostFailures = 3;
+    private const int MaxFailures = 3;
     private const double Patience = 3, SlackSeconds = 0.25;
 
     private readonly BlockSizer sizer = new(fixedSlice);
@@ -134,7 +135,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         busySeconds,
         blocks);
 
-    private static bool IsBarred(ScheduledJob job, Node node) => job.Placements.GetValueOrDefault(node)?.Failures >= MostFailures;
+    private static bool IsBarred(ScheduledJob job, Node node) => job.Placements.GetValueOrDefault(node)?.Failures >= MaxFailures;
 
     private void Settle(Node node, Lease lease, RangeEnded report, double now)
     {
@@ -173,7 +174,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
 
         job.Cost.Add(done.Block.Count, done.BusySeconds);
         job.Placements[node].Cost.Add(done.Block.Count, done.BusySeconds);
-        job.LargestTimedSlice = Math.Max(job.LargestTimedSlice, Math.Min(lease.SliceSize, done.Block.Count));
+        job.MaxTimedSlice = Math.Max(job.MaxTimedSlice, Math.Min(lease.SliceSize, done.Block.Count));
         foreach (Block part in job.Ledger.Complete(done.Block))
         {
             job.HeldBytes += part.Bytes();
@@ -201,7 +202,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         job.Ledger.Return(lease.Range);
         if (++job.Placements[node].Failures == 1)
         {
-            output.Warn($"Worker {node.Name} could not run {job.Job.Name}, and its range goes out again. {cause.Message}");
+            output.Emit(new RangeRetried(node.Name, job.Job.Name, cause.Message));
         }
     }
 
@@ -223,7 +224,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     }
 
     // Returned ranges go out even when the aggregator is full, as it may be waiting for just those.
-    private bool HasWork(ScheduledJob job, bool mayRedo) => (mayRedo && job.Ledger.HasReturned) || (heldBytes < mostHeldBytes && job.Ledger.Wanted > 0);
+    private bool HasWork(ScheduledJob job, bool mayRedo) => (mayRedo && job.Ledger.HasReturned) || (heldBytes < maxHeldBytes && job.Ledger.Wanted > 0);
 
     /// <summary>Deals one range at a time to each node in turn, so that a small job is spread over all of them.</summary>
     private void Dispatch(double now)

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Wire;
 
 namespace CD8Cluster.Actors.Security;
@@ -9,7 +10,7 @@ internal sealed record NodeCertificates(X509Certificate2 Own, X509Certificate2 A
 {
     private const int ExpiryWarningDays = 14;
 
-    public static NodeCertificates Load(string folder, IPoolEvents events)
+    public static NodeCertificates Load(string folder, IEventSink events)
     {
         using X509Certificate2 pem = ReadPem(folder, CertificateAuthority.NodeFile, CertificateAuthority.NodeKeyFile);
 
@@ -23,12 +24,12 @@ internal sealed record NodeCertificates(X509Certificate2 Own, X509Certificate2 A
 
         if (loaded.Own.NotAfter < DateTime.Now.AddDays(ExpiryWarningDays))
         {
-            events.Warn($"{path} expires on {loaded.Own.NotAfter.ToUniversalTime():u}, after which this node cannot connect. Renew it with `cd8 certs DIR --renew`.");
+            events.Emit(new CertificateExpiring(path, loaded.Own.NotAfter.ToUniversalTime()));
         }
 
         if (!OperatingSystem.IsWindows() && File.GetUnixFileMode(keyPath).HasFlag(UnixFileMode.OtherRead))
         {
-            events.Warn($"Every user of this machine can read {keyPath}, and so join the cluster. Use chmod 600 on it.");
+            events.Emit(new KeyExposed(keyPath));
         }
 
         return loaded;
@@ -65,7 +66,7 @@ internal sealed record NodeCertificates(X509Certificate2 Own, X509Certificate2 A
             return null;
         }
 
-        string name = WireText.Clean(certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false), WireText.MostNameLength);
+        string name = WireText.Clean(certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false), WireText.MaxNameLength);
         return chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid)
             ? $"the certificate '{name}' has expired or is not yet valid ({certificate.NotBefore.ToUniversalTime():u} to {certificate.NotAfter.ToUniversalTime():u})"
             : $"the certificate '{name}' was not signed by this node's CA";

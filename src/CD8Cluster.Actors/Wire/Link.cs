@@ -7,9 +7,9 @@ namespace CD8Cluster.Actors.Wire;
 /// or that meets a broken connection, tells nobody, and queues without limit; this cuts messages into frames, sends
 /// lost ones again and keeps only a window of them in flight.
 /// </summary>
-internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBytes, int mostMessageBytes = Link.MostMessageBytes)
+internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBytes, int maxMessageBytes = Link.MaxMessageBytes)
 {
-    public const int PieceBytes = 64 << 10, MostMessageBytes = 512 << 20;
+    public const int PieceBytes = 64 << 10, MaxMessageBytes = 512 << 20;
     private const int WindowPieces = 8;
 
     private readonly Queue<Piece> waiting = [], inFlight = [];
@@ -92,9 +92,9 @@ internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBy
         received++;
         unacknowledgedCost += Cost(frame.Data.Length);
         assembledBytes += frame.Data.Length;
-        if (assembledBytes > mostMessageBytes || (!frame.EndsMessage && frame.Data.Length != pieceBytes))
+        if (assembledBytes > maxMessageBytes || (!frame.EndsMessage && frame.Data.Length != pieceBytes))
         {
-            throw new InvalidDataException($"It sent a message of over {mostMessageBytes} bytes, or one cut into the wrong pieces.");
+            throw new InvalidDataException($"It sent a message of over {maxMessageBytes} bytes, or one cut into the wrong pieces.");
         }
 
         assembling.Add(frame.Data);

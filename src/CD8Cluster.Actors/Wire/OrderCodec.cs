@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
@@ -35,7 +36,8 @@ internal sealed class OrderCodec
         {
             OpenJob open => new() { OpenJob = new() { JobId = open.JobId, StudyDigest = open.Study.Digest, StageDigest = open.Stage.Digest, Probe = open.Probe } },
             RunRange run => new() { RunRange = new() { LeaseId = run.LeaseId, JobId = run.JobId, Start = run.Start, Count = run.Count, SliceSize = run.SliceSize } },
-            _ => new() { CloseJob = ((CloseJob)order).JobId },
+            CloseJob close => new() { CloseJob = close.JobId },
+_ => throw new UnreachableException($"{order.GetType().Name} has no wire form."),
         };
         yield return wire.ToByteArray();
     }
@@ -64,7 +66,7 @@ internal sealed class OrderCodec
     }
 
     private static bool IsSound(WireRunRange range) =>
-        range is { Start: >= 0, Count: > 0, SliceSize: > 0 } && range.Start <= long.MaxValue - range.Count && range.Count <= (long)range.SliceSize * PoolOptions.MostThreads;
+        range is { Start: >= 0, Count: > 0, SliceSize: > 0 } && range.Start <= long.MaxValue - range.Count && range.Count <= (long)range.SliceSize * PoolOptions.MaxThreads;
 
     private OpenJob Open(WireOpenJob open)
     {

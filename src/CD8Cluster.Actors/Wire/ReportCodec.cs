@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;
@@ -8,17 +9,18 @@ namespace CD8Cluster.Actors.Wire;
 internal static class ReportCodec
 {
     /// <summary>Far above the size that the scheduler aims for. Only a huge fixed block size comes near it.</summary>
-    public const int MostBytes = 64 << 20;
+    public const int MaxBytes = 64 << 20;
 
-    private const double MostBusySeconds = 1e9;
+    private const double MaxBusySeconds = 1e9;
 
     public static byte[] Encode(Report report) => (report switch
     {
-        RangeDone done when done.Block.Bytes() > MostBytes => new() { Id = done.LeaseId, Failed = $"Its result passed {MostBytes >> 20} MB. Lower --block-size, or leave it out." },
+        RangeDone done when done.Block.Bytes() > MaxBytes => new() { Id = done.LeaseId, Failed = $"Its result passed {MaxBytes >> 20} MB. Lower --block-size, or leave it out." },
         RangeDone done => new() { Id = done.LeaseId, Done = ToWire(done.Block, done.BusySeconds) },
         RangeFailed failed => new() { Id = failed.LeaseId, Failed = WireText.Clean(failed.Cause.Message) },
         JobProbed probed => new() { Id = probed.JobId, ProbeBits = probed.Bits },
-        _ => new WireReport { Id = ((RangeDropped)report).LeaseId, Dropped = true },
+        RangeDropped dropped => new WireReport { Id = dropped.LeaseId, Dropped = true },
+_ => throw new UnreachableException($"{report.GetType().Name} has no wire form."),
     }).ToByteArray();
 
     /// <summary>Throws <see cref="InvalidDataException"/> for a malformed report. The scheduler checks a block against its lease.</summary>
@@ -35,7 +37,7 @@ internal static class ReportCodec
         };
     }
 
-    private static bool IsSound(WireBlock block) => block.FailedDraws.Count == block.FailedStatuses.Length && block.BusySeconds is >= 0 and < MostBusySeconds;
+    private static bool IsSound(WireBlock block) => block.FailedDraws.Count == block.FailedStatuses.Length && block.BusySeconds is >= 0 and < MaxBusySeconds;
 
     private static WireBlock ToWire(Block block, double busySeconds) => new()
     {

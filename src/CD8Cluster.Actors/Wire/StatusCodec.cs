@@ -33,7 +33,7 @@ internal static class StatusCodec
 
     private static StatusOfJob ToWire(JobStatus job)
     {
-        var wire = new StatusOfJob { Name = WireText.Clean(job.Name, WireText.MostNameLength), Draws = job.Draws, Rows = job.Rows, DrawsPerSecond = job.DrawsPerSecond };
+        var wire = new StatusOfJob { Name = WireText.Clean(job.Name, WireText.MaxNameLength), Draws = job.Draws, Rows = job.Rows, DrawsPerSecond = job.DrawsPerSecond };
         if (job.DrawLimit != long.MaxValue)
         {
             wire.DrawLimit = job.DrawLimit;

@@ -5,7 +5,7 @@ namespace CD8Cluster.Cli.Commands;
 
 internal static class CertsCommand
 {
-    private const int LongestName = 64;
+    private const int MaxNameLength = 64;
 
     public static Command Create()
     {
@@ -27,7 +27,7 @@ internal static class CertsCommand
 
         if (Array.Find(names, name => !IsFolderName(name)) is { } bad)
         {
-            throw new BadInputException($"--node is '{bad}', but must be 1 to {LongestName} letters, digits, hyphens and underscores.");
+            throw new BadInputException($"--node is '{bad}', but must be 1 to {MaxNameLength} letters, digits, hyphens and underscores.");
         }
 
         if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
@@ -62,5 +62,5 @@ internal static class CertsCommand
 
     private static bool Holds(string folder, params string[] names) => names.Any(name => File.Exists(Path.Combine(folder, name)));
 
-    private static bool IsFolderName(string name) => name.Length is > 0 and <= LongestName && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_');
+    private static bool IsFolderName(string name) => name.Length is > 0 and <= MaxNameLength && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_');
 }

@@ -30,7 +30,7 @@ internal sealed class ColumnArguments
         }
 
         // The SBML Test Suite lists compartments among its amounts, so a name that is not a species prints as it is.
-        IEnumerable<ModelOutput> outputs = chosen.Length > 0 ? chosen.Select(name => new ModelOutput(name, Find(model, name)!)) : sbml?.Quantities ?? model.Equations.Outputs;
+        IEnumerable<ModelOutput> outputs = chosen.Length > 0 ? chosen.Select(name => new ModelOutput(name, model.FindOutputOrName(name)!)) : sbml?.Quantities ?? model.Equations.Outputs;
         return model.Equations with
         {
             Outputs = [.. outputs.Select(output => output with
@@ -40,12 +40,12 @@ internal sealed class ColumnArguments
         };
     }
 
-    private static Expr? Find(IBuiltModel model, string name) => model.Equations.Outputs.FirstOrDefault(output => output.Name == name)?.Value ?? model.Find(name);
+
 
     private static string[] Names(ParseResult parsed, Option<string?> option, IBuiltModel model)
     {
         string[] names = (parsed.GetValue(option) ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        return Array.Find(names, name => Find(model, name) is null) is { } unknown
+        return Array.Find(names, name => model.FindOutputOrName(name) is null) is { } unknown
             ? throw new BadInputException($"{option.Name} holds '{unknown}', which is not a name in the model.{Suggestions.For(unknown, model.Names)}")
             : names;
     }

@@ -1,6 +1,8 @@
+using CD8Cluster.Analyses;
+using CD8Cluster.Reports.Text;
 using CD8Cluster.Simulation;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies.Petab;
-using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Cli.Commands;
 

@@ -49,13 +49,13 @@ internal sealed class PoolArguments
 
     private PoolOptions ReadValues(ParseResult parsed, int leastThreads) => new()
     {
-        Threads = Within(parsed, threads, leastThreads, PoolOptions.MostThreads) ?? Environment.ProcessorCount,
+        Threads = Within(parsed, threads, leastThreads, PoolOptions.MaxThreads) ?? Environment.ProcessorCount,
         Listen = parsed.GetValue(listen),
         Advertise = parsed.GetValue(advertise),
         CertsFolder = parsed.GetValue(certs),
         Insecure = parsed.GetValue(insecure),
         ConfigFile = parsed.GetValue(config),
-        BlockSize = Within(parsed, blockSize, 1, PoolOptions.LargestBlockSize),
+        BlockSize = Within(parsed, blockSize, 1, PoolOptions.MaxBlockSize),
     };
 
     private static int? Within(ParseResult parsed, Option<int?> option, int least, int most)

@@ -1,7 +1,8 @@
 using System.CommandLine;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Reports.Html;
-using CD8Cluster.Reports.Summaries;
-using CD8Cluster.Studies.RunFolders;
+using CD8Cluster.Runs;
+using CD8Cluster.Storage;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -13,11 +14,19 @@ internal static class ReportCommand
         var command = new Command("report", "Write DIR/report.html, one file that opens offline.") { folder };
         command.SetAction(async (parsed, _) =>
         {
-            string path = parsed.GetRequiredValue(folder);
-            string report = SweepManifest.IsIn(path) ? new SweepReport(path, await SweepSummary.ReadAsync(path)).Write() : await RunReport.WriteAsync(RunFolder.Open(path));
+            string report = await WriteAsync(parsed.GetRequiredValue(folder));
             Terminal.Instance.Print($"{report}\n");
             return ExitCodes.Done;
         });
         return command.WithExample("cd8 report runs/first");
     }
+
+private static async Task<string> WriteAsync(string path)
+{
+    if (SweepManifest.IsIn(path)) { return new SweepReport(path, await SweepSummary.ReadAsync(path)).Write(); }
+
+    await using var session = new Session(new(), Terminal.Instance, onDemand: true);
+    using var reader = new FolderReader(RunFolder.Open(path), session, CancellationToken.None);
+    return await reader.WriteReportAsync();
+}
 }

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Runs;
 
 namespace CD8Cluster.Cli.Commands;
@@ -14,18 +14,22 @@ internal static class RunCommand
         {
             RunSummary summary = await run.CalibrateAsync();
             SummaryCommand.Print(summary, parsed.GetValue(json));
-            await RunAnalyses.ReportAsync(run, Terminal.Instance, summary);
+            await RunAnalyses.ReportAsync(run, summary);
             if (summary.Answer.IsComplete)
             {
                 return ExitCodes.Done;
             }
 
-            Terminal.Instance.Notice(
-                Shutdown.Token.IsCancellationRequested ? "Stopped by a signal. The same command resumes."
-                : run.IsStopped ? "Stopped at sampler.max_time. The same command resumes."
-                : "Stopped at sampler.max_draws or sampler.min_acceptance. Change that, and the same command resumes.");
+            Terminal.Instance.Notice(WhyStopped(run));
             return ExitCodes.Stopped;
         }));
         return command.WithExample("cd8 run demo/study.toml", "cd8 run demo/study.toml --set sampler.tolerance=4 --listen 127.0.0.1:4053");
     }
+
+private static string WhyStopped(StudyRun run)
+{
+    if (Shutdown.Token.IsCancellationRequested) { return "Stopped by a signal. The same command resumes."; }
+
+    return run.IsStopped ? "Stopped at sampler.max_time. The same command resumes." : "Stopped at sampler.max_draws or sampler.min_acceptance. Change that, and the same command resumes.";
+}
 }

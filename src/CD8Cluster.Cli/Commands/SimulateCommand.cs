@@ -16,7 +16,7 @@ namespace CD8Cluster.Cli.Commands;
 internal static class SimulateCommand
 {
     private const double DefaultRelativeTolerance = 1e-8;
-    private const int MostTimes = 1_000_000, StepBudget = 2_000_000;
+    private const int MaxTimes = 1_000_000, StepBudget = 2_000_000;
 
     public static Command Create()
     {
@@ -47,10 +47,10 @@ internal static class SimulateCommand
             double[] when = ReadTimes(parsed.GetValue(times) ?? throw new BadInputException("--times is missing. Add it, as in --times 0,1,3 or --times 0:90."));
             Dictionary<string, Expr> values = ReadValues(parsed.GetValue(settings) ?? [], source.SettableNames);
             ParameterTable table = parsed.GetValue(parameters) is { } path ? await ReadTableAsync(path, source, values) : PriorMedians(source, values);
-            OdeModel equations = columns.Choose(parsed, source.Build(Simulator.Bind(source, table, values)));
+            OdeModel equations = columns.Choose(parsed, source.Build(TableSimulation.Bind(source, table, values)));
 
             await using var output = new StreamWriter(Console.OpenStandardOutput());
-            List<(int Row, SolveStatus Status)> failures = Simulator.Write(equations, table, when, options, output);
+            List<(int Row, SolveStatus Status)> failures = TableSimulation.Write(equations, table, when, options, output);
             Terminal.Instance.Warn(failures.GroupBy(failure => failure.Status, failure => failure.Row).Select(rows =>
                 $"{rows.Count()} of {table.RowCount} solves failed with {rows.Key.Key()} (row {string.Join(", ", rows.Take(8))}{(rows.Count() > 8 ? ", ..." : "")}), and their later outputs are empty: {rows.Key.Remedy()}."));
             return failures.Count == 0 ? ExitCodes.Done : ExitCodes.Failed;
@@ -75,8 +75,8 @@ internal static class SimulateCommand
 
     private static double[] ReadTimes(string text)
     {
-        double[] times = [.. text.Split(',').SelectMany(Expand).Take(MostTimes + 1)];
-        return times.Length <= MostTimes ? times : throw new BadInputException($"--times {text} gives more than {MostTimes} times, which is the limit. Take a longer step.");
+        double[] times = [.. text.Split(',').SelectMany(Expand).Take(MaxTimes + 1)];
+        return times.Length <= MaxTimes ? times : throw new BadInputException($"--times {text} gives more than {MaxTimes} times, which is the limit. Take a longer step.");
 
         static IEnumerable<double> Expand(string item) =>
             item.Split(':').Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double time) && time is >= 0 and < 1e300 ? time + 0.0 : double.NaN).ToArray() switch
@@ -88,7 +88,7 @@ internal static class SimulateCommand
             };
 
         // Rounding to 14 figures makes three steps of 0.1 come to 0.3.
-        static IEnumerable<double> Steps(double first, double last, double step) => Enumerable.Range(0, (int)Math.Min(MostTimes, ((last - first) / step) + 1e-9) + 1)
+        static IEnumerable<double> Steps(double first, double last, double step) => Enumerable.Range(0, (int)Math.Min(MaxTimes, ((last - first) / step) + 1e-9) + 1)
             .Select(index => double.Parse($"{first + (index * step):G14}", CultureInfo.InvariantCulture));
     }
 
@@ -109,7 +109,7 @@ internal static class SimulateCommand
     private static async Task<ParameterTable> ReadTableAsync(string path, IModelSource source, Dictionary<string, Expr> values)
     {
         // SBML already keeps what it works out from being set, and may leave values for the table to give.
-        ParameterTable table = await ParameterTable.ReadAsync(path, source is SbmlModel ? source.SettableNames : Simulator.TableNames(source, values));
+        ParameterTable table = await TableSimulation.ReadTableAsync(path, source is SbmlModel ? source.SettableNames : TableSimulation.TableNames(source, values));
         if (source.Priors.Select(prior => prior.Name).Except(table.Columns.Keys).Except(values.Keys).ToArray() is [var first, ..] missing)
         {
             string hint = Suggestions.Nearest(first, table.IgnoredColumns) is { } near ? $"Is '{near}' meant? Rename it." : $"Add {(missing.Length == 1 ? "it" : "them")}, or use --set {first}=VALUE.";

@@ -24,7 +24,7 @@ internal static class StatusCommand
     {
         try
         {
-            StatusReply status = await StatusClient.FetchAsync(options, join, new WorkerEvents(isVerbose: false), CancellationToken.None);
+            StatusReply status = await StatusClient.FetchAsync(options, join, new TimestampedLog(isVerbose: false), CancellationToken.None);
             Terminal.Instance.Print($"{(asJson ? Json(status).ToJsonString(new() { WriteIndented = true }) : string.Join('\n', Lines(status)))}\n");
             return ExitCodes.Done;
         }

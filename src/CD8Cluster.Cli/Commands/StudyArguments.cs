@@ -1,7 +1,8 @@
 using System.CommandLine;
 using CD8Cluster.Runs;
+using CD8Cluster.Storage;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.RunFolders;
+using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -39,7 +40,7 @@ internal sealed class StudyArguments
     /// <summary>Loads the study, and says what was read.</summary>
     public Study Load(ParseResult parsed)
     {
-        Study loaded = StudyLoader.Load(new Studies.Inputs.StudyRequest(
+        Study loaded = StudyLoader.Load(new StudyRequest(
             parsed.GetRequiredValue(study), parsed.GetValue(data), [.. parsed.GetValue(settings) ?? [], .. parsed.GetValue(seed) is { } given ? [$"seed={given}"] : Array.Empty<string>()]));
         foreach (string line in loaded.Account)
         {

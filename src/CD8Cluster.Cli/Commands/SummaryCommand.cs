@@ -1,6 +1,9 @@
 using System.CommandLine;
-using CD8Cluster.Reports.Summaries;
-using CD8Cluster.Studies.RunFolders;
+using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Reports.Json;
+using CD8Cluster.Reports.Text;
+using CD8Cluster.Storage;
+using CD8Cluster.Storage.Files;
 
 namespace CD8Cluster.Cli.Commands;
 

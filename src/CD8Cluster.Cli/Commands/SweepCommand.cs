@@ -1,8 +1,10 @@
 using System.CommandLine;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Reports.Json;
+using CD8Cluster.Reports.Text;
 using CD8Cluster.Runs;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -31,7 +33,7 @@ internal static class SweepCommand
 
     public static void Print(SweepSummary summary, bool json)
     {
-        Terminal.Instance.Print(json ? JsonFiles.ToText(summary.ToJson()) : summary.ToText());
+        Terminal.Instance.Print(json ? JsonFiles.ToText(SummaryJson.Write(summary)) : SweepText.Write(summary));
         Terminal.Instance.Warn(summary.Warnings);
     }
 }

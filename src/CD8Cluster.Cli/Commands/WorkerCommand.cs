@@ -1,5 +1,6 @@
 using System.CommandLine;
 using CD8Cluster.Actors;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Remote;
 using CD8Cluster.Models;
 using CD8Cluster.Studies;
@@ -20,7 +21,7 @@ internal static class WorkerCommand
         pool.AddToWorker(command);
         command.SetAction((parsed, _) =>
         {
-            var events = new WorkerEvents(parsed.GetValue(verbose));
+            var events = new TimestampedLog(parsed.GetValue(verbose));
             var worker = new WorkerHost(pool.ReadForJoining(parsed), parsed.GetValue(join)!, new StudyCatalog(), events) { MaxTime = Time(parsed, maxTime), IdleExit = Time(parsed, idleExit) };
             return ServeAsync(worker);
         });
@@ -29,35 +30,18 @@ internal static class WorkerCommand
 
     private static async Task<int> ServeAsync(WorkerHost worker)
     {
-        (string reason, int exitCode) = await worker.RunAsync(Shutdown.Token) switch
-        {
-            WorkerExit.TimeUp => ("its --max-time is up", ExitCodes.Done),
-            WorkerExit.Idle => ("it has had no work for the time given to --idle-exit", ExitCodes.Done),
-            WorkerExit.Cancelled => ("it was told to stop", ExitCodes.Stopped),
-            _ => ("it was refused", ExitCodes.Failed),
-        };
-        worker.Events.Notice($"Worker {worker.Name} (cd8 {Product.Version}) ends after {worker.Draws:N0} draws: {reason}.");
-        return exitCode;
+        WorkerExit exit = await worker.RunAsync(Shutdown.Token);
+worker.Events.Emit(new WorkerEnded(worker.Name, worker.Draws, exit));
+return exit switch
+{
+    WorkerExit.TimeUp or WorkerExit.Idle => ExitCodes.Done,
+    WorkerExit.Cancelled => ExitCodes.Stopped,
+    WorkerExit.Refused => ExitCodes.Failed,
+};
     }
 
     private static TimeSpan? Time(ParseResult parsed, Option<string?> option) =>
         parsed.GetValue(option) is { } text ? Duration.Parse(text) ?? throw new BadInputException($"{option.Name} is '{text}', but must be {Duration.Forms}.") : null;
 }
 
-/// <summary>For a process with no run folder, whose standard error is its log.</summary>
-internal sealed class WorkerEvents(bool isVerbose) : IPoolEvents
-{
-    public void Log(string line)
-    {
-        if (isVerbose)
-        {
-            Notice(line);
-        }
-    }
 
-    public void Notice(string line) => Terminal.Instance.Notice($"{DateTime.UtcNow:u} {line}");
-
-    public void Warn(string line) => Notice($"warning: {line}");
-
-    public void Record(string line) => Warn(line);
-}

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
@@ -7,10 +8,10 @@ namespace CD8Cluster.Inference.Fitting;
 internal abstract class BatchEvaluator : IOutputObserver
 {
     // Large enough for draws of like shape to share lanes, small enough to stay in the processor's outer cache.
-    private const int MostDraws = 16_384, MostValues = 1 << 19;
+    private const int MaxDraws = 16_384, MaxValues = 1 << 19;
 
     private readonly CompiledProblem problem;
-    private readonly BatchSolver[] solvers;
+    private readonly IBatchSolver[] solvers;
     private readonly int width;
     private double[] parameters = [], survivorParameters = [];
     private SolveStatus[] statuses = [], survivorStatuses = [];
@@ -21,8 +22,9 @@ internal abstract class BatchEvaluator : IOutputObserver
     protected BatchEvaluator(CompiledProblem problem, int valuesPerDraw)
     {
         (this.problem, width) = (problem, problem.Prior.Count);
-        solvers = [.. problem.Experiments.Select(experiment => new BatchSolver(experiment.Model, experiment.Times))];
-        Capacity = Math.Clamp(MostValues / (width + valuesPerDraw + (problem.Experiments.Max(experiment => experiment.Model.StateCount) / 8) + 1), 8, MostDraws);
+        solvers = [.. problem.Experiments.Select(experiment => experiment.Simulator.CreateSolver(experiment.Times))];
+int states = problem.Experiments.Max(experiment => experiment.Simulator.StateCount);
+Capacity = Math.Clamp(MaxValues / (width + valuesPerDraw + (states / 8) + 1), 8, MaxDraws);
     }
 
     /// <summary>The most draws that a batch should hold.</summary>
@@ -49,7 +51,9 @@ internal abstract class BatchEvaluator : IOutputObserver
     {
         foreach (DataGroup group in groups[timeIndex])
         {
-            SolveStatus status = group.TryRead(outputs, out double centre, out double spread) ? Observe(survivors[draw], group, centre, spread) : SolveStatus.InvalidOutput;
+            if (!group.TryRead(outputs, out ModelValue value)) { return SolveStatus.InvalidOutput; }
+
+SolveStatus status = Observe(survivors[draw], group, value);
             if (status != SolveStatus.Solved)
             {
                 return status;
@@ -61,10 +65,10 @@ internal abstract class BatchEvaluator : IOutputObserver
 
     protected abstract void Grow(int count);
 
-    protected abstract SolveStatus Observe(int draw, DataGroup group, double centre, double spread);
+    protected abstract SolveStatus Observe(int draw, DataGroup group, ModelValue value);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected void SolveAll(int count)
+    protected void SolveAll(int count, DrawStreams streams)
     {
         for (int experiment = 0; experiment < solvers.Length; experiment++)
         {
@@ -83,7 +87,8 @@ internal abstract class BatchEvaluator : IOutputObserver
             }
 
             groups = problem.Experiments[experiment].Groups;
-            solvers[experiment].Solve(experiment == 0 ? parameters : survivorParameters, survivorStatuses.AsSpan(0, alive), this);
+            DrawStreams survivorStreams = streams.For(experiment, survivors.AsSpan(0, alive));
+solvers[experiment].Solve(experiment == 0 ? parameters : survivorParameters, survivorStreams, survivorStatuses.AsSpan(0, alive), this);
             for (int survivor = 0; survivor < alive; survivor++)
             {
                 statuses[survivors[survivor]] = survivorStatuses[survivor];

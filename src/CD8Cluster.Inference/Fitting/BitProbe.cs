@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
-using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 

@@ -6,7 +6,34 @@ using CD8Cluster.Simulation;
 namespace CD8Cluster.Inference.Fitting;
 
 /// <summary><paramref name="Groups"/> holds, for each of the <paramref name="Times"/>, what was measured then.</summary>
-internal sealed record CompiledExperiment(CompiledModel Model, double[] Times, DataGroup[][] Groups);
+internal sealed record CompiledExperiment(ISimulator Simulator, double[] Times, DataGroup[][] Groups)
+{
+/// <summary><paramref name="offset"/> is where the experiment's data start among the problem's.</summary>
+    public static CompiledExperiment Compile(Experiment experiment, IReadOnlyList<string> parameters, SolverOptions options, int offset)
+    {
+        List<Expr> outputs = [.. experiment.Series.SelectMany(series => (Expr[])[series.Value, series.Spread]).Distinct()];
+        var replicates =
+            from series in experiment.Series
+            from points in series.Points.GroupBy(point => point.Time, point => series.Scaled(point.Value))
+            orderby points.Key
+            select (Series: series, Time: points.Key, Data: points.ToArray());
+
+        var byTime = new SortedList<double, List<DataGroup>>();
+        foreach ((Series series, double time, double[] data) in replicates)
+        {
+            byTime.TryAdd(time, []);
+            byTime[time].Add(new(series, outputs.IndexOf(series.Value), outputs.IndexOf(series.Spread), offset, data));
+            offset += data.Length;
+        }
+
+        ISimulator simulator = Simulators.Compile(experiment.Model.Equations, outputs, parameters, options);
+        return new(simulator, [.. byTime.Keys], [.. byTime.Values.Select(groups => groups.ToArray())]);
+    }
+
+    public CompiledExperiment At(double relativeTolerance) => this with { Simulator = Simulator.At(relativeTolerance) };
+
+    public CompiledExperiment With(double[] data) => this with { Groups = [.. Groups.Select(groups => Array.ConvertAll(groups, group => group.With(data)))] };
+}
 
 /// <summary>A problem ready to solve. Threads share it.</summary>
 internal sealed record CompiledProblem(Problem Problem, JointPrior Prior, IReadOnlyList<CompiledExperiment> Experiments)
@@ -22,30 +49,15 @@ internal sealed record CompiledProblem(Problem Problem, JointPrior Prior, IReadO
         int offset = 0;
         foreach (Experiment experiment in problem.Experiments)
         {
-            List<Expr> outputs = [.. experiment.Series.SelectMany(series => (Expr[])[series.Value, series.Spread]).Distinct()];
-            var byTime = new SortedList<double, List<DataGroup>>();
-            foreach (var same in experiment.Series.SelectMany(series => series.Points.GroupBy(point => point.Time, (time, points) => (series, time, points))).OrderBy(same => same.time))
-            {
-                byTime.TryAdd(same.time, []);
-                byTime[same.time].Add(new(
-                    same.series, outputs.IndexOf(same.series.Value), outputs.IndexOf(same.series.Spread), offset,
-                    same.points.Select(point => same.series.LogScale ? Math.Log(point.Value) : point.Value)));
-                offset += same.points.Count();
-            }
-
-            OdeModel equations = experiment.Model.Equations with { Outputs = [.. outputs.Select(output => new ModelOutput("", output))] };
-            experiments.Add(new(new(equations, problem.ParameterNames, options), [.. byTime.Keys], [.. byTime.Values.Select(groups => groups.ToArray())]));
+            experiments.Add(CompiledExperiment.Compile(experiment, problem.ParameterNames, options, offset));
+offset += experiment.Series.Sum(series => series.Points.Count);
         }
 
         return new(problem, new(problem.Parameters), experiments);
     }
 
-    public CompiledProblem At(double relativeTolerance) =>
-        this with { Experiments = [.. Experiments.Select(experiment => experiment with { Model = experiment.Model.At(relativeTolerance) })] };
+public CompiledProblem At(double relativeTolerance) => this with { Experiments = [.. Experiments.Select(experiment => experiment.At(relativeTolerance))] };
 
     /// <summary>The same design with other values, laid out like <see cref="Data"/>.</summary>
-    public CompiledProblem With(double[] data) => this with
-    {
-        Experiments = [.. Experiments.Select(experiment => experiment with { Groups = [.. experiment.Groups.Select(groups => groups.Select(group => group.With(data)).ToArray())] })],
-    };
+public CompiledProblem With(double[] data) => this with { Experiments = [.. Experiments.Select(experiment => experiment.With(data))] };
 }

@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
-using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
-internal sealed record DistanceRule(bool Ranked, double Tolerance, bool DropEarly = true);
+internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool DropEarly = true);
 
 /// <summary>Measures each draw's distance from the data, dropping a draw as soon as it cannot be accepted.</summary>
 internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule rule, StreamKey key) : BatchEvaluator(problem, 1)
@@ -12,8 +13,8 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     // These draws are always solved to the end, so that a run with no acceptances can say how near it came.
     private const int FirstMeasured = 1024, MeasuredEvery = 256;
 
-    // A hair above the tolerance squared, so that rounding cannot drop a draw that the root would accept.
-    private readonly double limit = rule.DropEarly ? rule.Tolerance * rule.Tolerance * (1 + 1e-12) : double.PositiveInfinity;
+    
+private readonly double limit = rule.DropEarly ? DistanceMeasures.SquaredLimit(rule.Tolerance) : double.PositiveInfinity;
     private readonly double[] scratch = new double[problem.Groups.Max(group => group.Data.Length)];
     private double[] sums = [];
     private long firstDraw;
@@ -23,7 +24,7 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     {
         firstDraw = start;
         sums.AsSpan(0, count).Clear();
-        SolveAll(count);
+        SolveAll(count, new(key, start));
     }
 
     /// <summary>Infinite for a draw that was dropped or failed.</summary>
@@ -32,11 +33,12 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     protected override void Grow(int count) => sums = new double[count];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override SolveStatus Observe(int draw, DataGroup group, double centre, double spread)
+    protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
         long index = firstDraw + draw;
         double dropAbove = index < FirstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
-        sums[draw] = group.AddSquaredDistance(sums[draw], dropAbove, centre, spread, key.Stream(index, 1 + group.Offset), rule.Ranked, scratch);
+        RandomStream random = key.Stream(index, 1 + group.Offset);
+sums[draw] = rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch);
         return sums[draw] > dropAbove ? SolveStatus.Dropped : SolveStatus.Solved;
     }
 }

@@ -1,4 +1,5 @@
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
@@ -8,10 +9,10 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
     private readonly double offset = problem.Problem.LogLikelihoodOffset;
     private double[] sums = [];
 
-    public void Evaluate(int count)
+    public void Evaluate(int count, DrawStreams streams)
     {
         sums.AsSpan(0, count).Fill(offset);
-        SolveAll(count);
+        SolveAll(count, streams);
     }
 
     /// <summary>Minus infinity for a draw that failed.</summary>
@@ -19,10 +20,14 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
 
     protected override void Grow(int count) => sums = new double[count];
 
-    protected override SolveStatus Observe(int draw, DataGroup group, double centre, double spread) => (sums[draw] += group.LogLikelihood(centre, spread)) switch
+protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
+{
+    sums[draw] += group.LogLikelihood(value);
+    return sums[draw] switch
     {
         double.NegativeInfinity => SolveStatus.Dropped,
         < double.PositiveInfinity => SolveStatus.Solved,
         _ => SolveStatus.InvalidOutput,
     };
+}
 }

@@ -1,4 +1,5 @@
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
@@ -6,7 +7,7 @@ namespace CD8Cluster.Inference.Fitting;
 internal sealed class PredictionEvaluator(CompiledProblem problem) : BatchEvaluator(problem, 2 * problem.Groups.Count())
 {
     private readonly Dictionary<int, int> places = problem.Groups.Index().ToDictionary(group => group.Item.Offset, group => group.Index);
-    private (double Centre, double Spread)[] predictions = [];
+    private ModelValue[] predictions = [];
 
     public static PredictionEvaluator Of(CompiledProblem problem, double[] parameters, int count)
     {
@@ -17,20 +18,20 @@ internal sealed class PredictionEvaluator(CompiledProblem problem) : BatchEvalua
             parameters.AsSpan(draw * problem.Prior.Count, problem.Prior.Count).CopyTo(evaluator.Parameters(draw));
         }
 
-        evaluator.Evaluate(count);
+        evaluator.Evaluate(count, new(StreamKey.For(0, "", "trial"), 0));
         return evaluator;
     }
 
-    public void Evaluate(int count) => SolveAll(count);
+    public void Evaluate(int count, DrawStreams streams) => SolveAll(count, streams);
 
     /// <summary>On the scale of the distance. Meaningful only for a solved draw.</summary>
-    public (double Centre, double Spread) Prediction(int draw, DataGroup group) => predictions[(draw * places.Count) + places[group.Offset]];
+    public ModelValue Prediction(int draw, DataGroup group) => predictions[(draw * places.Count) + places[group.Offset]];
 
-    protected override void Grow(int count) => predictions = new (double, double)[count * places.Count];
+    protected override void Grow(int count) => predictions = new ModelValue[count * places.Count];
 
-    protected override SolveStatus Observe(int draw, DataGroup group, double centre, double spread)
+    protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
-        predictions[(draw * places.Count) + places[group.Offset]] = (centre, spread);
+        predictions[(draw * places.Count) + places[group.Offset]] = value;
         return SolveStatus.Solved;
     }
 }

@@ -13,12 +13,12 @@ internal interface IJobProgram
     /// <summary>A digest of a few solves. It differs between machines whose maths libraries round differently.</summary>
     ulong Probe();
 
-    /// <summary>Kernels hold working memory, so keep one for each thread and job.</summary>
-    IDrawKernel CreateKernel();
+    /// <summary>Mappers hold working memory, so keep one for each thread and job.</summary>
+    IDrawMapper CreateMapper();
 }
 
-/// <summary>Makes draws on one thread.</summary>
-internal interface IDrawKernel
+/// <summary>Maps ranges of draw indices to rows, on one thread.</summary>
+internal interface IDrawMapper
 {
     /// <summary>Fastest with 8,192 draws or more, or a tenth of a second's worth where draws are slow.</summary>
     Block Run(long start, int count);

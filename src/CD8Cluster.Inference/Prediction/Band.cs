@@ -9,14 +9,18 @@ internal readonly record struct Band(double Lower, double Median, double Upper, 
     public static Band Of(Span<double> values)
     {
         values = KeepFinite(values);
-        (int lower, int middle, int upper) = (((values.Length + 39) / 40) - 1, (values.Length - 1) / 2, (int)(((39L * values.Length) + 39) / 40) - 1);
-        if (values.IsEmpty)
+        int lower = ((values.Length + 39) / 40) - 1;
+int middle = (values.Length - 1) / 2;
+int upper = (int)(((39L * values.Length) + 39) / 40) - 1;
+if (values.IsEmpty)
         {
             return new(double.NaN, double.NaN, double.NaN, 0);
         }
 
         double median = Select(values, middle);
-        return new(Select(values[..(middle + 1)], lower), median, upper == middle ? median : Select(values[(middle + 1)..], upper - middle - 1), values.Length);
+        double low = Select(values[..(middle + 1)], lower);
+double high = upper == middle ? median : Select(values[(middle + 1)..], upper - middle - 1);
+return new(low, median, high, values.Length);
     }
 
     /// <summary>Moves the finite values to the front, and returns them.</summary>
@@ -55,7 +59,7 @@ internal readonly record struct Band(double Lower, double Median, double Upper, 
                 if (left <= right)
                 {
                     (values[left], values[right]) = (values[right], values[left]);
-                    (left, right) = (left + 1, right - 1);
+                    left++; right--;
                 }
             }
 

@@ -21,35 +21,46 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
     public bool HasManyOutside => Outside > NotableShare * Points && 1 - Binomial.CDF(0.05, Points, Outside - 1) < FalseAlarm;
 
     /// <summary>The worst time, if chance is unlikely to give one so bad among this many.</summary>
-    public Departure? Outlier => Departures.MaxBy(departure => Math.Abs(departure.Score)) is { } worst
-        && 2 * Departures.Count * Normal.CDF(0, 1, -Math.Abs(worst.Score)) < FalseAlarm ? worst : null;
+public Departure? Outlier
+{
+    get
+    {
+        Departure? worst = Departures.MaxBy(departure => Math.Abs(departure.Score));
+        double chance = worst is null ? 1 : 2 * Departures.Count * Normal.CDF(0, 1, -Math.Abs(worst.Score));
+        return chance < FalseAlarm ? worst : null;
+    }
+}
 
     /// <summary>Covers the data at the sample's times whose noise it holds.</summary>
-    public static IEnumerable<Departure> Of(string condition, CourseSample sample) =>
-        from course in sample.Plan.Courses
-        from series in course.Observed
-        where series.Noise != NoiseKind.None && (series.Spread.IsConstant || sample.Plan.Outputs.Contains(series.Spread))
+    public static IEnumerable<Departure> Of(string condition, TrajectorySample sample) =>
+        from trajectory in sample.Plan.Trajectories
+        from series in trajectory.Observed
+        where series.Noise.HasDensity && (series.Spread.IsConstant || sample.Plan.Outputs.Contains(series.Spread))
         from same in series.Points.GroupBy(point => point.Time, point => point.Value)
         let time = Array.BinarySearch(sample.Plan.Times, same.Key)
         where time >= 0
         let band = Band.Of(sample.Measurements(series, time))
         where band.Draws > 1
-        select new Departure(condition, course.Name, same.Key, same.Count(), same.Count(value => value < band.Lower || value > band.Upper), Score(sample, series, time, [.. same]));
+        let outside = same.Count(value => value < band.Lower || value > band.Upper)
+select new Departure(condition, trajectory.Name, same.Key, same.Count(), outside, Score(sample, series, time, [.. same]));
 
-    private static double Score(CourseSample sample, Series series, int time, double[] data)
+    private static double Score(TrajectorySample sample, Series series, int time, double[] data)
     {
-        (double Centre, double Variance)[] draws = [.. sample.Read(series.Value, time).Zip(sample.Read(series.Spread, time), (value, spread) =>
-        {
-            double centre = series.LogScale ? Math.Log(value) : value, scale = series.Noise == NoiseKind.Binomial ? spread : 1;
-            return (Centre: centre * scale, Math.Pow(series.Noise.Width(centre, spread) * scale, 2));
-        }).Where(draw => double.IsFinite(draw.Centre + draw.Item2))];
+        (double Centre, double Variance)[] draws = [.. sample.Read(series.Value, time).Zip(sample.Read(series.Spread, time), Moments).Where(draw => double.IsFinite(draw.Centre + draw.Variance))];
         if (draws.Length < 2)
         {
             return 0;
         }
 
         (double mean, double sd) = Weighted.Moments([.. draws.Select(draw => draw.Centre)], []);
-        double gap = data.Average(datum => series.LogScale ? Math.Log(datum) : datum) - mean;
+        double gap = data.Average(series.Scaled) - mean;
         return gap == 0 ? 0 : gap / Math.Sqrt((sd * sd) + (draws.Average(draw => draw.Variance) / data.Length));
+
+(double Centre, double Variance) Moments(double value, double spread)
+{
+    double centre = series.Scaled(value);
+    double scale = series.Noise.DataPerCentre(spread);
+    return (centre * scale, Math.Pow(series.Noise.Width(centre, spread) * scale, 2));
+}
     }
 }

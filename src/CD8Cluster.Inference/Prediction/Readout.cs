@@ -19,7 +19,7 @@ internal sealed record Reading(Expr Value, ReadingKind Kind, double Time);
 
 /// <summary>
 /// Quantities, read against one model. They are expressions of its parameters and of readings from its time
-/// courses: x(30), at(x + y, 30), peak(x) and peak_time(x).
+/// trajectories: x(30), at(x + y, 30), peak(x) and peak_time(x).
 /// </summary>
 internal sealed class Readout
 {
@@ -27,23 +27,16 @@ internal sealed class Readout
     private readonly IBuiltModel model;
     private readonly List<Reading> readings = [];
 
-    public Readout(Problem problem, IBuiltModel model, IEnumerable<Quantity> quantities)
-    {
-        (this.problem, this.model) = (problem, model);
-        Expr[] values = [.. quantities.Select(quantity => Formula.Evaluate(TakeReadings(ExpressionParser.Parse(quantity.Text, quantity.At), 0), name => FindFixed(name, quantity.At), Names))];
-        (Count, Tape) = (values.Length, new(values, [.. problem.ParameterNames, .. readings.Select((_, index) => SlotName(index))]));
-
-        IEnumerable<Expr> equations = readings.Count == 0 ? [] : model.Equations.States.SelectMany(state => (Expr[])[state.Initial, state.Rate, state.Exists])
-            .Concat(model.Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
-        var seen = new HashSet<Expr>();
-        var walk = new Rewriter(node => seen.Add(node) ? null : node);
-        foreach (Expr root in values.Concat(readings.Select(reading => reading.Value)).Concat(equations))
-        {
-            walk.Apply(root);
-        }
-
-        UsedParameters = [.. problem.ParameterNames.Index().Where(name => seen.Contains(Expr.Parameter(name.Item))).Select(name => name.Index)];
-    }
+public Readout(Problem problem, IBuiltModel model, IEnumerable<Quantity> quantities)
+{
+    this.problem = problem;
+    this.model = model;
+    Expr[] values = [.. quantities.Select(Read)];
+    IEnumerable<string> inputs = problem.ParameterNames.Concat(readings.Select((_, index) => SlotName(index)));
+    Count = values.Length;
+    Interpreter = new(values, [.. inputs.Select(Expr.Parameter)]);
+    UsedParameters = ParametersBehind(values);
+}
 
     public int Count { get; }
 
@@ -52,7 +45,7 @@ internal sealed class Readout
     public IReadOnlyList<Reading> Readings => readings;
 
     /// <summary>Its inputs are the parameters, then the readings.</summary>
-    public Tape Tape { get; }
+    public Interpreter Interpreter { get; }
 
     /// <summary>The places of the parameters that can change a quantity.</summary>
     public int[] UsedParameters { get; }
@@ -66,18 +59,46 @@ internal sealed class Readout
     public static bool ChangesWithTime(Expr value) => value.DependsOn(Dependence.Moving | Dependence.Phase);
 
     /// <summary>An output, any other name of the model, a free parameter, or something observed under the first condition.</summary>
-    public static Expr? Find(Problem problem, IBuiltModel model, string name) =>
-        problem.ParameterNames.Contains(name) && model.Equations.States.All(state => state.Name != name) ? Expr.Parameter(name)
-        : model.Equations.Outputs.FirstOrDefault(output => output.Name == name)?.Value ?? model.Find(name)
-            ?? problem.Experiments.Take(1).SelectMany(experiment => experiment.Series).FirstOrDefault(series => series.Name == name)?.Value;
+public static Expr? Find(Problem problem, IBuiltModel model, string name)
+{
+    if (problem.ParameterNames.Contains(name) && model.Equations.States.All(state => state.Name != name)) { return Expr.Parameter(name); }
+
+    IEnumerable<Series> observed = problem.Experiments.Take(1).SelectMany(experiment => experiment.Series);
+    return model.FindOutputOrName(name) ?? observed.FirstOrDefault(series => series.Name == name)?.Value;
+}
+
+/// <summary>Quantities that were checked when the job was made.</summary>
+public static Readout Of(StudyModel model, IEnumerable<string> texts) => new(model.Problem, model.Baseline, texts.Select(text => new Quantity("", text, new("a job"))));
 
     private static string SlotName(int reading) => $"#{reading}";
 
     // A prior on a species is on its starting value, which is what the bare name means here.
-    private Expr? FindFixed(string name, SourceLocation at) =>
-        name.StartsWith('#') || problem.ParameterNames.Contains(name) ? Expr.Parameter(name)
-        : Find(problem, model, name) is var value && (value is null || !ChangesWithTime(value)) ? value
-        : throw at.Error($"'{name}' changes with time, so say when: at({name}, 0) is its starting value, and peak({name}) its largest.");
+private Expr? FindFixed(string name, SourceLocation at)
+{
+    if (name.StartsWith('#') || problem.ParameterNames.Contains(name)) { return Expr.Parameter(name); }
+
+    Expr? value = Find(problem, model, name);
+    return value is null || !ChangesWithTime(value) ? value : throw at.Error($"'{name}' changes with time, so say when: at({name}, 0) is its starting value, and peak({name}) its largest.");
+}
+
+private Expr Read(Quantity quantity)
+{
+    Syntax syntax = TakeReadings(ExpressionParser.Parse(quantity.Text, quantity.At), 0);
+    return Formula.Evaluate(syntax, name => FindFixed(name, quantity.At), Names);
+}
+
+private int[] ParametersBehind(Expr[] values)
+{
+    List<Expr> roots = [.. values, .. readings.Select(reading => reading.Value)];
+    if (readings.Count > 0)
+    {
+        roots.AddRange(Equations.States.SelectMany(state => (Expr[])[state.Initial, state.Rate, state.Exists]));
+        roots.AddRange(Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
+    }
+
+    HashSet<Expr> nodes = [.. Expr.Sum(roots).Nodes()];
+    return [.. problem.ParameterNames.Index().Where(name => nodes.Contains(Expr.Parameter(name.Item))).Select(name => name.Index)];
+}
 
     private Syntax TakeReadings(Syntax syntax, int depth)
     {
@@ -99,7 +120,8 @@ internal sealed class Readout
             case var name when (char.IsLetter(name[0]) || name[0] == '_') && !Builtins.FunctionNames.Contains(name):
                 if (Find(problem, model, name) is null)
                 {
-                    throw call.At.Error($"'{name}' is neither a function nor a name in the model.{Suggestions.For(name, Names.Concat(Builtins.FunctionNames).Concat(["at", "peak", "peak_time"]))}");
+                    string[] known = [.. Names, .. Builtins.FunctionNames, "at", "peak", "peak_time"];
+throw call.At.Error($"'{name}' is neither a function nor a name in the model.{Suggestions.For(name, known)}");
                 }
 
                 Builtins.RequireArguments(call, 1);

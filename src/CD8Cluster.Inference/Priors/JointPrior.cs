@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Models;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Priors;
 
@@ -41,4 +41,11 @@ internal sealed class JointPrior(IEnumerable<NamedPrior> parameters)
             values[i] = priors[i].FromNormal(z[i]);
         }
     }
+
+public double[] FromNormal(ReadOnlySpan<double> z)
+{
+    double[] values = new double[Count];
+    FromNormal(z, values);
+    return values;
+}
 }

@@ -8,7 +8,10 @@ internal readonly record struct Tails(double Below, double Above)
 {
     public Tails Flipped => new(Above, Below);
 
-    public double NormalQuantile => Below < Above ? Normal.InvCDF(0, 1, Below) : -Normal.InvCDF(0, 1, Above);
+    /// <summary>Neither tail is zero, so that every quantile is finite.</summary>
+public Tails Positive => new(Math.Max(Below, 1e-300), Math.Max(Above, 1e-300));
+
+public double NormalQuantile => Below < Above ? Normal.InvCDF(0, 1, Below) : -Normal.InvCDF(0, 1, Above);
 
     public double LaplaceQuantile => Below < Above ? Math.Log(2 * Below) : -Math.Log(2 * Above);
 

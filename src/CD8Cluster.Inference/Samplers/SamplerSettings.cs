@@ -1,28 +1,24 @@
+using CD8Cluster.Inference.Distances;
+using CD8Cluster.Inference.Stages;
+
 namespace CD8Cluster.Inference.Samplers;
 
-internal enum SamplerMethod
+/// <summary>A sampler, as the [sampler] table of a study sets it up. Counts are for each model.</summary>
+internal abstract record SamplerSettings
 {
-    Rejection,
-    Smc,
-    Likelihood,
-}
+    public const long DefaultAccept = 2000;
 
-/// <summary>The [sampler] table of a study. Counts are for each model.</summary>
-internal sealed record SamplerSettings
-{
-    public SamplerMethod Method { get; init; }
+    public abstract ISamplerMethod Method { get; }
 
-    public bool Ranked { get; init; }
+    public IDistance Distance { get; init; } = DistanceMeasures.All[0];
 
-    /// <summary>Null for the likelihood, and where <see cref="Keep"/> decides it.</summary>
+/// <summary>Null for the likelihood, and where the sampler chooses it.</summary>
     public double? Tolerance { get; init; }
 
-    public long Accept { get; init; } = 2000;
+    public long Accept { get; init; } = DefaultAccept;
 
-    /// <summary>A fixed number of draws, in place of <see cref="Accept"/>.</summary>
+/// <summary>A fixed number of draws, in place of <see cref="Accept"/>.</summary>
     public long? Draws { get; init; }
-
-    public double? Keep { get; init; }
 
     public long MaxDraws { get; init; } = long.MaxValue;
 
@@ -30,15 +26,14 @@ internal sealed record SamplerSettings
 
     public bool DropEarly { get; init; } = true;
 
-    /// <summary>Tolerances for SMC to pass through; empty to choose them as it goes.</summary>
-    public IReadOnlyList<double> Schedule { get; init; } = [];
+/// <summary>The acceptance rate below which a model is given up.</summary>
+    public double MinAcceptance { get; init; }
 
-    /// <summary>The share of one SMC generation that the next tolerance keeps.</summary>
-    public double Quantile { get; init; } = 0.3;
+/// <summary>The tolerance, where every draw comes from the prior and is held to it; otherwise null.</summary>
+    public double? FixedTolerance => Method.AcceptsPriorDraws ? Tolerance : null;
 
-    /// <summary>The acceptance rate below which a model is given up.</summary>
-    public double MinAcceptance { get; init; } = 1e-4;
+/// <summary>The draws after which a population that is still not full is given up.</summary>
+    public long Patience => (long)Math.Min(Accept / MinAcceptance, 1e17);
 
-    /// <summary>The most MCMC moves for a particle at one temperature.</summary>
-    public int MaxMoves { get; init; } = 200;
+    public abstract Task<Fit> FitAsync(IReadOnlyList<ModelWork> models);
 }

@@ -1,129 +1,138 @@
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
-using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Sensitivity;
 
-/// <summary>An estimate with its 95% bootstrap interval.</summary>
-internal readonly record struct Estimate(double Value, double Lower, double Upper);
 
-internal sealed record Effect(string Parameter, Estimate Main, Estimate Total, IReadOnlyList<CurvePoint> Curve);
 
-/// <summary><paramref name="Points"/> is how many design points gave the output a value.</summary>
-internal sealed record OutputEffects(string Output, long Points, IReadOnlyList<Effect> Effects);
 
-/// <summary>
-/// <paramref name="Effort"/> counts design points. <paramref name="Overall"/> is the average over the components, each
-/// weighted by its variance, or over the outputs where there are none.
-/// </summary>
-internal sealed record SobolResult(SensitivitySettings Settings, Effort Effort, IReadOnlyList<OutputEffects> Outputs, IReadOnlyList<Component> Components, IReadOnlyList<Effect> Overall);
+
+
+
+
 
 /// <summary>Variance-based sensitivity of one model's outputs to its parameters, over their priors.</summary>
-internal sealed class SobolAnalysis(Problem problem, IBuiltModel model, SolverOptions options, SensitivitySettings settings, IModelJobs jobs, Func<string, StreamKey> keyFor)
+internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, SensitivitySettings settings)
 {
-    private const int PilotDraws = 8192, Resamples = 1000;
+    private const int PilotDraws = 8192;
+    private const int Resamples = 1000;
 
-    /// <summary>Null if the run is stopped first.</summary>
+/// <summary>Null if the run is stopped first.</summary>
     public async Task<SobolResult?> RunAsync()
     {
-        Component[] components = [];
-        if (settings.Set.Count > 0)
-        {
-            (_, JobResult pilot) = await RunAsync("sensitivity-components", settings.Set, settings.Set.Count, [], mixed: false, PilotDraws);
-            if (!pilot.IsDone)
-            {
-                return null;
-            }
-
-            double[][] rows = [.. pilot.Rows().Select(row => row[1..]).Where(row => Array.TrueForAll(row, double.IsFinite))];
-            components = rows.Length < 2 ? [] : PrincipalComponents.Of(rows, settings.Components, settings.Standardise);
-        }
+        if (await FindComponentsAsync() is not { } components) { return null; }
 
         if (settings.Outputs.Count + components.Length == 0)
         {
             throw settings.Set[0].At.Error("these quantities have no principal components: they are constant or have no value over the prior. Choose others, or check them with `cd8 simulate`.");
         }
 
-        (SobolPlan plan, JobResult job) = await RunAsync(
-            "sensitivity", [.. settings.Outputs, .. components.Length > 0 ? settings.Set : []], settings.Outputs.Count, [.. components.SelectMany(component => component.Loadings)], mixed: true, settings.Samples);
-        return job.IsDone ? Estimate(plan, job, components) : null;
+        IEnumerable<Quantity> quantities = components.Length > 0 ? settings.Outputs.Concat(settings.Set) : settings.Outputs;
+        double[] loadings = [.. components.SelectMany(component => component.Loadings)];
+        var stage = new SobolStage("sensitivity", Texts(quantities), settings.Until, settings.Outputs.Count, loadings, IsMixed: true, settings.Samples);
+        JobResult<SobolRow> job = await RunAsync(stage);
+        return job.IsDone ? Estimate(new(stage, work.Model, work.KeyFor(stage.Label)), job, components) : null;
     }
 
-    private static void ForEachRow(JobResult job, Action<ReadOnlySpan<double>> use)
+    private static string[] Texts(IEnumerable<Quantity> quantities) => [.. quantities.Select(quantity => quantity.Text)];
+
+    // The first of the samples is the whole design, and the rest are the bootstrap's.
+    private static Estimate Interval(double[][] samples, int index)
     {
-        foreach (double[] rows in job.Record.ReadRows())
+        double[] resampled = [.. samples.Skip(1).Select(own => own[index]).Where(double.IsFinite)];
+        double[] ends = resampled.Length > 0 ? Weighted.Quantiles(resampled, [], 0.025, 0.975) : [double.NaN, double.NaN];
+        return new(samples[0][index], ends[0], ends[1]);
+    }
+
+    private static double[][] Average(double[][][] indices, double[] weights)
+    {
+        return [.. indices[0].Select((first, sample) => first.Select((_, index) => Mean(sample, index)).ToArray())];
+
+        double Mean(int sample, int index) => weights.Select((weight, output) => weight > 0 ? weight * indices[output][sample][index] : 0).Sum() / weights.Sum();
+    }
+
+    private Task<JobResult<SobolRow>> RunAsync(SobolStage stage) => work.RunAsync(stage with { RelativeTolerance = relativeTolerance }, new(stage.Points));
+
+    private async Task<Component[]?> FindComponentsAsync()
+    {
+        int count = settings.Set.Count;
+        if (count == 0) { return []; }
+
+        JobResult<SobolRow> pilot = await RunAsync(new("sensitivity-components", Texts(settings.Set), settings.Until, count, [], IsMixed: false, PilotDraws));
+        if (!pilot.IsDone) { return null; }
+
+        double[][] rows = [.. pilot.Rows().Select(row => Enumerable.Range(0, count).Select(row.OfA).ToArray()).Where(values => values.All(double.IsFinite))];
+        return rows.Length < 2 ? [] : PrincipalComponents.Of(rows, settings.Components, settings.Standardise);
+    }
+
+    private SobolSums[] Fold(SobolPlan plan, JobResult<SobolRow> job)
+    {
+        double[] means = new double[plan.Stage.Outputs];
+        long[] counts = new long[means.Length];
+        foreach (SobolRow row in job.Rows())
         {
-            for (int start = 0; start < rows.Length; start += job.RowWidth)
+            for (int output = 0; output < means.Length; output++)
             {
-                use(rows.AsSpan(start, job.RowWidth));
+                if (row.HasValues(output))
+                {
+                    double value = (row.OfA(output) + row.OfB(output)) / 2;
+                    means[output] += (value - means[output]) / ++counts[output];
+                }
             }
         }
-    }
 
-    private async Task<(SobolPlan, JobResult)> RunAsync(string label, IEnumerable<Quantity> quantities, int plain, double[] loadings, bool mixed, int points)
-    {
-        Stage stage = new Stage(SobolKernel.Kind, label) { RelativeTolerance = options.RelativeTolerance, Words = [.. quantities.Select(quantity => quantity.Text)] }
-            .With("until", settings.Until).With("plain", plain).With("loadings", loadings).With("mixed", mixed ? 1 : 0).With("points", points);
-        var plan = new SobolPlan(problem, model, options, stage, keyFor(label));
-        return (plan, await jobs.RunAsync(stage, plan.RowWidth, points));
-    }
-
-    private SobolSums[] Fold(SobolPlan plan, JobResult job)
-    {
-        (double[] means, long[] counts, int[] places) = (new double[plan.Outputs], new long[plan.Outputs], new int[2 * plan.Varied.Length]);
-        ForEachRow(job, row =>
-        {
-            for (int output = 0; output < plan.Outputs; output++)
-            {
-                means[output] += SobolSums.IsUsable(plan, row, output) ? (((row[1 + output] + row[1 + plan.Outputs + output]) / 2) - means[output]) / ++counts[output] : 0;
-            }
-        });
         SobolSums[] sums = [.. means.Select((mean, output) => new SobolSums(plan, output, settings.Samples, mean))];
-        ForEachRow(job, row =>
+        int[] places = new int[2 * plan.Varied.Length];
+        foreach (SobolRow row in job.Rows())
         {
-            SobolSums.Place(plan, (long)row[0], places);
-            foreach (SobolSums own in sums)
-            {
-                own.Add(row, places);
-            }
-        });
+            SobolSums.Place(plan, row.Point, places);
+            foreach (SobolSums own in sums) { own.Add(row, places); }
+        }
+
         return sums;
     }
 
-    private SobolResult Estimate(SobolPlan plan, JobResult job, Component[] components)
+    private int[] ResampleBatches(int resample)
+    {
+        RandomStream random = work.KeyFor("bootstrap").Stream(resample);
+        return [.. Enumerable.Range(0, SobolSums.Batches).Select(_ => random.NextIndex(SobolSums.Batches))];
+    }
+
+    private SobolResult Estimate(SobolPlan plan, JobResult<SobolRow> job, Component[] components)
     {
         SobolSums[] sums = Fold(plan, job);
-        int[][] choices = [[.. Enumerable.Range(0, SobolSums.Batches)], .. Enumerable.Range(0, Resamples).Select(resample =>
+        int plain = settings.Outputs.Count;
+        int[] wholeDesign = [.. Enumerable.Range(0, SobolSums.Batches)];
+        int[][] samples = [wholeDesign, .. Enumerable.Range(0, Resamples).Select(ResampleBatches)];
+
+        // By output, then by sample of the batches, then by index.
+        double[][][] indices = [.. sums.Select(own => samples.Select(own.Indices).ToArray())];
+        OutputEffects[] outputs = [.. sums.Select((own, output) => new OutputEffects(NameOf(output), own.Points, Effects(indices[output], own.Curve)))];
+        double[][] overall = Average(indices, [.. Enumerable.Range(0, sums.Length).Select(WeightOf)]);
+        Effect[] ranked = [.. Effects(overall, _ => []).OrderByDescending(effect => effect.Total.Value)];
+        return new(settings, Effort.Of(job.Progress), outputs, components, ranked);
+
+        string NameOf(int output) => output < plain ? settings.Outputs[output].Name : SensitivitySettings.ComponentName(output - plain);
+
+        double WeightOf(int output)
         {
-            RandomStream random = keyFor("bootstrap").Stream(resample);
-            return Enumerable.Range(0, SobolSums.Batches).Select(_ => random.NextIndex(SobolSums.Batches)).ToArray();
-        })];
+            if (indices[output][0].Any(double.IsNaN)) { return 0; }
 
-        // By output, then by choice of batches (the whole design first), then by index.
-        double[][][] indices = [.. sums.Select(own => choices.Select(own.Indices).ToArray())];
-        double[] weights = [.. indices.Select((own, output) =>
-            own[0].Any(double.IsNaN) ? 0 : components.Length == 0 ? 1 : output < plan.Plain ? 0 : components[output - plan.Plain].Share)];
-        double[][] overall = [.. choices.Select((_, choice) => indices[0][0].Select((_, index) =>
-            weights.Select((weight, output) => weight > 0 ? weight * indices[output][choice][index] : 0).Sum() / weights.Sum()).ToArray())];
-        return new(
-            settings,
-            Effort.None.Plus(job.Progress),
-            [.. sums.Select((own, output) => new OutputEffects(
-                output < plan.Plain ? settings.Outputs[output].Name : SensitivitySettings.ComponentName(output - plan.Plain), own.Points, Effects(indices[output], own.Curve)))],
-            components,
-            [.. Effects(overall, _ => []).OrderByDescending(effect => effect.Total.Value)]);
+            if (components.Length == 0) { return 1; }
 
-        Effect[] Effects(double[][] found, Func<int, CurvePoint[]> curve) =>
-            [.. plan.Varied.Select((parameter, i) => new Effect(problem.Parameters[parameter].Name, Interval(found, i), Interval(found, plan.Varied.Length + i), curve(i)))];
+            return output < plain ? 0 : components[output - plain].Share;
+        }
 
-        static Estimate Interval(double[][] found, int index)
+        Effect[] Effects(double[][] found, Func<int, CurvePoint[]> curve)
         {
-            double[] resampled = [.. found.Skip(1).Select(own => own[index]).Where(double.IsFinite)];
-            return resampled.Length > 0 && Weighted.Quantiles(resampled, [], 0.025, 0.975) is var ends ? new(found[0][index], ends[0], ends[1]) : new(found[0][index], double.NaN, double.NaN);
+            IReadOnlyList<string> names = work.Model.Problem.ParameterNames;
+            return [.. plan.Varied.Select((parameter, i) => new Effect(names[parameter], Interval(found, i), Interval(found, plan.Varied.Length + i), curve(i)))];
         }
     }
 }

@@ -1,5 +1,5 @@
 using System.Numerics;
-using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Sensitivity;
 

@@ -8,35 +8,24 @@ internal sealed record CurvePoint(double Value, double From, double To, double M
 
 /// <summary>
 /// Folds one output of a Sobol job into sums, for the main effects of Saltelli et al. (2010) and the total effects of
-/// Jansen (1999). Runs of consecutive points are summed apart, as each is well spread and the bootstrap resamples them whole.
+/// Jansen (1999). Times the variance, these are the means of f(B) (f(ABi) - f(A)) and of (f(ABi) - f(A))² / 2.
+/// <summary>Runs of consecutive points</summary> are summed apart, as each is well spread and the bootstrap resamples them whole.
 /// </summary>
 internal sealed class SobolSums(SobolPlan plan, int output, int samples, double centre)
 {
     public const int Batches = 128;
 
-    private const int CurveBins = 20, MostLevels = 30, Leading = 3;
+    private const int CurveBins = 20, MaxLevels = 30, CountColumn = 0, SumColumn = 1, SquaresColumn = 2, Leading = 3;
 
     private readonly int varied = plan.Varied.Length;
 
     // Points, sum, sum of squares; then each parameter's main and total terms.
     private readonly double[][] batches = [.. Enumerable.Range(0, Batches).Select(_ => new double[Leading + (2 * plan.Varied.Length)])];
-    private readonly (double Sum, int Count)[,] bins = new (double, int)[plan.Varied.Length, MostLevels];
+    private readonly (double Sum, int Count)[,] bins = new (double, int)[plan.Varied.Length, MaxLevels];
 
     public long Points { get; private set; }
 
-    /// <summary>Whether every solve of a point gave the output a finite value.</summary>
-    public static bool IsUsable(SobolPlan plan, ReadOnlySpan<double> row, int output)
-    {
-        for (int at = 1 + output; at < row.Length; at += plan.Outputs)
-        {
-            if (!double.IsFinite(row[at]))
-            {
-                return false;
-            }
-        }
 
-        return true;
-    }
 
     /// <summary>Which bin of its main-effect curve each dimension of a design point falls in.</summary>
     public static void Place(SobolPlan plan, long index, Span<int> places)
@@ -49,19 +38,23 @@ internal sealed class SobolSums(SobolPlan plan, int output, int samples, double 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(ReadOnlySpan<double> row, ReadOnlySpan<int> places)
+    public void Add(SobolRow row, ReadOnlySpan<int> places)
     {
-        if (!IsUsable(plan, row, output))
+        if (!row.HasValues(output))
         {
             return;
         }
 
-        double[] sums = batches[(long)row[0] * Batches / samples];
-        double a = row[1 + output] - centre, b = row[1 + plan.Outputs + output] - centre;
-        (Points, sums[0], sums[1], sums[2]) = (Points + 1, sums[0] + 1, sums[1] + a + b, sums[2] + (a * a) + (b * b));
+        double[] sums = batches[row.Point * Batches / samples];
+double a = row.OfA(output) - centre;
+double b = row.OfB(output) - centre;
+Points++;
+sums[CountColumn]++;
+sums[SumColumn] = sums[SumColumn] + a + b;
+sums[SquaresColumn] = sums[SquaresColumn] + (a * a) + (b * b);
         for (int i = 0; i < varied; i++)
         {
-            double change = row[1 + ((2 + i) * plan.Outputs) + output] - centre - a;
+            double change = row.OfMixed(i, output) - centre - a;
             sums[Leading + i] += b * change;
             sums[Leading + varied + i] += change * change / 2;
 
@@ -85,10 +78,10 @@ internal sealed class SobolSums(SobolPlan plan, int output, int samples, double 
             }
         }
 
-        double mean = sums[1] / (2 * sums[0]), variance = (sums[2] / (2 * sums[0])) - (mean * mean);
+        double mean = sums[SumColumn] / (2 * sums[CountColumn]), variance = (sums[SquaresColumn] / (2 * sums[CountColumn])) - (mean * mean);
 
         // A spread this small beside the mean is rounding error.
-        double scale = variance > 1e-24 * centre * centre ? 1 / (sums[0] * variance) : double.NaN;
+        double scale = variance > 1e-24 * centre * centre ? 1 / (sums[CountColumn] * variance) : double.NaN;
         return Array.ConvertAll(sums[Leading..], sum => sum * scale);
     }
 
@@ -96,11 +89,16 @@ internal sealed class SobolSums(SobolPlan plan, int output, int samples, double 
     {
         Prior prior = plan.Prior[plan.Varied[i]];
         double count = BinCount(prior);
-        return [.. Enumerable.Range(0, (int)count).Where(bin => bins[i, bin].Count > 0).Select(bin => new CurvePoint(
-            prior.Quantile((bin + 0.5) / count), prior.Quantile((bin + 1e-6) / count), prior.Quantile((bin + 1 - 1e-6) / count), centre + (bins[i, bin].Sum / bins[i, bin].Count)))];
+        return [.. Enumerable.Range(0, (int)count).Where(bin => bins[i, bin].Count > 0).Select(PointOf)];
+
+CurvePoint PointOf(int bin) => new(
+    Value: prior.Quantile((bin + 0.5) / count), From: prior.Quantile((bin + 1e-6) / count), To: prior.Quantile((bin + 1 - 1e-6) / count), Mean: centre + (bins[i, bin].Sum / bins[i, bin].Count));
     }
 
     // Bins have equal prior probability, so an integer with few values gets one for each.
-    private static int BinCount(Prior prior) =>
-        prior.Spec.Family == Models.PriorFamily.Integer && prior.Spec.Support is var (low, high) && high - low < MostLevels ? (int)(high - low + 1) : CurveBins;
+private static int BinCount(Prior prior)
+{
+    (double low, double high) = prior.Spec.Support;
+    return prior.Spec.Family.IsInteger && high - low < MaxLevels ? (int)(high - low + 1) : CurveBins;
+}
 }

@@ -7,12 +7,16 @@ internal readonly record struct Evidence(double Log, double Lower, double Upper)
 
     public static readonly Evidence Unknown = new(double.NegativeInfinity, double.NegativeInfinity, double.PositiveInfinity);
 
-    /// <summary>Wilson's interval, which stays sensible with few acceptances or none.</summary>
+    /// <summary>The interval of Wilson (1927), (k + z²/2 ± z √(k (1 - k/n) + z²/4)) / (n + z²), which stays sensible with few acceptances or none.</summary>
     public static (double Lower, double Upper) ShareInterval(double hits, double trials, double z = Normal975)
     {
         double z2 = z * z;
         double centre = hits + (z2 / 2), half = z * Math.Sqrt((hits * Math.Max(0, 1 - (hits / trials))) + (z2 / 4));
-        return trials > 0 ? (hits > 0 ? (centre - half) / (trials + z2) : 0, hits < trials ? (centre + half) / (trials + z2) : 1) : (0, 1);
+        if (!(trials > 0)) { return (0, 1); }
+
+double lower = hits > 0 ? (centre - half) / (trials + z2) : 0;
+double upper = hits < trials ? (centre + half) / (trials + z2) : 1;
+return (lower, upper);
     }
 
     /// <summary>

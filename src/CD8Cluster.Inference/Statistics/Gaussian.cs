@@ -1,4 +1,4 @@
-using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Simulation.Randomness;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CD8Cluster.Inference.Statistics;

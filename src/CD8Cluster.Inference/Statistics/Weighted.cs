@@ -18,7 +18,7 @@ internal static class Weighted
         return [.. all.Select(log => Math.Exp(log - total))];
     }
 
-    /// <summary>Kish's effective sample size.</summary>
+    /// <summary>The effective sample size of Kish (1965): (Σ w)² / Σ w².</summary>
     public static double EffectiveSize(ReadOnlySpan<double> weights)
     {
         double sum = 0, squares = 0;

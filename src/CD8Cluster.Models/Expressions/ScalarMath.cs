@@ -31,7 +31,7 @@ internal static class ScalarMath
         Op.Acosh => Math.Acosh(x),
         Op.Atanh => Math.Atanh(x),
         Op.Factorial => Factorial(x),
-        _ => throw new ArgumentOutOfRangeException(nameof(op), op, "Not an operation on one or two numbers."),
+        Op.Constant or Op.Parameter or Op.State or Op.Time or Op.PhaseStart or Op.Sum or Op.Select => throw new ArgumentOutOfRangeException(nameof(op), op, "Not an operation on one or two numbers."),
     };
 
     private static double Factorial(double n)

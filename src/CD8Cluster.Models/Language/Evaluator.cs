@@ -1,10 +1,11 @@
 using System.Collections.Immutable;
+using System.Diagnostics;
 using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Models.Language;
 
 /// <summary>What a name stands for: a value, or else species.</summary>
-internal readonly record struct Meaning(Expr? Value, Population? Species);
+internal readonly record struct Meaning(Expr? Value, SpeciesSet? Species);
 
 /// <summary>The loop indices and arguments in force, and the guard under which the code applies.</summary>
 internal readonly record struct Scope(ImmutableDictionary<string, Meaning> Locals, Guard Guard)
@@ -27,7 +28,8 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
         NameSyntax name => NameValue(name, scope),
         SumOverSyntax sum => Expr.Sum(Iterate(sum.Variable, sum.Range, scope, sum.At)
             .Select(inner => Expr.Select(inner.Guard.Test(scope.Guard), Value(sum.Term, inner), 0))),
-        _ => CallValue((CallSyntax)syntax, scope),
+        CallSyntax call => CallValue(call, scope),
+_ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
     });
 
     /// <summary>Counts one level and one step against the limits that keep expansion finite.</summary>
@@ -73,7 +75,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
     /// <summary>The states that a name, perhaps indexed, can mean.</summary>
     public List<Member> Members(NameSyntax name, Scope scope)
     {
-        Population species = Species(name, scope);
+        SpeciesSet species = Species(name, scope);
         if (species.IsIndexed != (name.Index is not null))
         {
             throw name.At.Error(species.IsIndexed
@@ -100,7 +102,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
     }
 
     public IEnumerable<Scope> Iterate(string variable, RangeSyntax range, Scope scope, SourceLocation at) =>
-        Population.Indices(Whole(range.First, scope), Whole(range.Last, scope), scope.Guard, at)
+        SpeciesSet.Indices(Whole(range.First, scope), Whole(range.Last, scope), scope.Guard, at)
             .Select(index => scope.With(variable, index.Value, index.When));
 
     /// <summary>The scope inside a function or process. A bare species, family or lineage is passed as itself.</summary>
@@ -112,7 +114,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
         Meaning Pass(Syntax argument) => argument switch
         {
             NameSyntax { Index: null } name => Resolve(name.Name, name.At, caller),
-            NameSyntax name when Members(name, caller) is [var only] => new(null, Population.Single(only.State, Global.Guard)),
+            NameSyntax name when Members(name, caller) is [var only] => new(null, SpeciesSet.Single(only.State, Global.Guard)),
             _ => new(Value(argument, caller), null),
         };
     }
@@ -127,26 +129,26 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
 
     private Meaning Define(Declaration declaration, SourceLocation usedAt) => declaration switch
     {
-        SpeciesDeclaration { Range: { } range } => new(null, Population.Family(
+        SpeciesDeclaration { Range: { } range } => new(null, SpeciesSet.Family(
             declaration.Name, Whole(range.First, Global), Whole(range.Last, Global), Global.Guard, declaration.At)),
-        SpeciesDeclaration => new(null, Population.Single(declaration.Name, Global.Guard)),
-        LineageDeclaration lineage => new(null, Population.Lineage(lineage.Name, [.. lineage.Parts.Select(part => LineagePart(part.Species))])),
+        SpeciesDeclaration => new(null, SpeciesSet.Single(declaration.Name, Global.Guard)),
+        LineageDeclaration lineage => new(null, SpeciesSet.Lineage(lineage.Name, [.. lineage.Parts.Select(part => LineagePart(part.Species))])),
         FunctionDeclaration or ProcessDeclaration => throw usedAt.Error($"'{declaration.Name}' needs its arguments: {declaration.Name}(...)."),
         _ when bindings.Values.TryGetValue(declaration.Name, out Expr? bound) => new(bound, null),
         ValueDeclaration definition => new(Value(definition.Value, Global), null),
         _ => throw usedAt.Error($"'{declaration.Name}' is drawn from a prior, but a fixed number is needed here."),
     };
 
-    private Population LineagePart(NameSyntax part)
+    private SpeciesSet LineagePart(NameSyntax part)
     {
-        Population species = part.Index is null ? Species(part, Global)
-            : Members(part, Global) is [var only] ? Population.Single(only.State, Global.Guard)
+        SpeciesSet species = part.Index is null ? Species(part, Global)
+            : Members(part, Global) is [var only] ? SpeciesSet.Single(only.State, Global.Guard)
             : throw part.At.Error("a lineage can hold one member of a family only by a fixed index. Name the whole family, or a fixed member.");
         Spend(species.Members.Count, part.At);
         return species;
     }
 
-    private Population Species(NameSyntax name, Scope scope) => Resolve(name.Name, name.At, scope).Species
+    private SpeciesSet Species(NameSyntax name, Scope scope) => Resolve(name.Name, name.At, scope).Species
         ?? throw name.At.Error($"'{name.Name}' is a value, but a species is needed here. Declare it with: species {name.Name} = starting value");
 
     private Affine Whole(Syntax syntax, Scope scope) => Affine.From(Value(syntax, scope), bindings.Ranges)
@@ -179,7 +181,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
         }
     }
 
-    private Expr Total(Population species, SourceLocation at)
+    private Expr Total(SpeciesSet species, SourceLocation at)
     {
         Spend(species.Members.Count / 8, at);
         return species.Total;

@@ -7,6 +7,7 @@ internal sealed class Expansion
 {
     private readonly IReadOnlyDictionary<string, Declaration> declarations;
     private readonly OrderedDictionary<string, Entry> entries = [];
+    private readonly List<Reaction> reactions = [];
 
     public Expansion(IReadOnlyDictionary<string, Declaration> declarations, IEnumerable<Statement> statements, Bindings bindings)
     {
@@ -36,6 +37,8 @@ internal sealed class Expansion
     public Evaluator Evaluator { get; }
 
     public IReadOnlyList<StateVariable> States { get; }
+
+    public IReadOnlyList<Reaction> Reactions => reactions;
 
     private bool Run(IEnumerable<Statement> statements, Scope scope)
     {
@@ -74,6 +77,7 @@ internal sealed class Expansion
     {
         Expr rate = Evaluator.Value(reaction.Rate, scope);
         Guard known = ZeroUnless(rate, scope.Guard);
+        var terms = new List<Stoichiometry>();
         foreach (ReactionTerm term in reaction.Terms)
         {
             foreach (Member member in Evaluator.Members(term.Species, scope))
@@ -86,8 +90,11 @@ internal sealed class Expansion
 
                 entry.ReactionAt = reaction.At;
                 entry.Rates.Add(Expr.Select(member.When.Test(known), term.Count * rate, 0));
-            }
-        }
+terms.Add(new(member.State, Expr.Select(member.When.Test(scope.Guard), term.Count, 0)));
+} }
+
+Expr applies = scope.Guard.Test(Evaluator.Global.Guard);
+reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
     }
 
     private void Differentiate(DerivativeStatement derivative, Scope scope)

@@ -25,7 +25,7 @@ internal readonly record struct Token(TokenKind Kind, string Text, SourceLocatio
 /// <summary>Cuts model text into tokens. A line goes on while a bracket is open or after a trailing operator.</summary>
 internal static class Lexer
 {
-    private const int LongestToken = 500;
+    private const int MaxTokenLength = 500;
     private const string SingleSymbols = "+-*/^()[],;:=<>~'";
     private static readonly string[] DoubleSymbols = ["->", "..", "<=", ">=", "==", "!=", "**"];
 
@@ -60,9 +60,9 @@ internal static class Lexer
             else
             {
                 (TokenKind kind, int end) = Scan(text, i, at);
-                if (end - i > LongestToken)
+                if (end - i > MaxTokenLength)
                 {
-                    throw at.Error($"this word is {end - i} characters long; the limit is {LongestToken}.");
+                    throw at.Error($"this word is {end - i} characters long; the limit is {MaxTokenLength}.");
                 }
 
                 var token = new Token(kind, kind == TokenKind.Text ? text[(i + 1)..(end - 1)] : text[i..end], at);

@@ -16,7 +16,7 @@ internal sealed class ModelFile : IModelSource
     private readonly OrderedDictionary<string, Declaration> declarations = [];
     private readonly List<Statement> statements = [];
 
-    public ModelFile(SourceText source, IncludeResolver include)
+    public ModelFile(SourceText source, IncludeResolver include, PriorReader priors)
     {
         Read(source, include, [], []);
         foreach (Declaration declaration in statements.OfType<Declaration>())
@@ -27,7 +27,7 @@ internal sealed class ModelFile : IModelSource
         DeclareImpliedSpecies();
         var constants = new Evaluator(declarations, Bindings.Free([]));
         Priors = [.. declarations.Values.OfType<PriorDeclaration>().Select(declared =>
-            new NamedPrior(declared.Name, PriorReader.Read(declared.Prior, argument => constants.Value(argument, constants.Global))))];
+            new NamedPrior(declared.Name, priors.Read(declared.Prior, argument => constants.Value(argument, constants.Global))))];
         SettableNames = [.. declarations.Values
             .Where(declared => declared is PriorDeclaration or ValueDeclaration or SpeciesDeclaration { Range: null })
             .Select(declared => declared.Name)];
@@ -48,20 +48,36 @@ internal sealed class ModelFile : IModelSource
             evaluator.Resolve(declared.Name, declared.At, evaluator.Global);
         }
 
-        List<ModelOutput> outputs = [.. statements.OfType<OutputStatement>().DistinctBy(output => output.Name)
-            .Select(output => new ModelOutput(output.Name, evaluator.Value(new NameSyntax(output.At, output.Name), evaluator.Global)))];
-        var equations = new OdeModel(expansion.States, outputs.Count > 0 ? outputs : [.. expansion.States.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))])
-        {
-            Rests = AtMostOne<SteadyStartStatement>("start steady") is { } steady ? [Rest(steady, expansion, bindings)] : [],
-            Resolution = AtMostOne<ResolutionStatement>("resolution") is { } resolution ? Resolution(resolution, evaluator) : null,
-        };
-        return new Built(equations, evaluator, SettableNames);
+        SteadyStartStatement? steady = AtMostOne<SteadyStartStatement>("start steady");
+ResolutionStatement? resolution = AtMostOne<ResolutionStatement>("resolution");
+var equations = new OdeModel(expansion.States, Outputs(expansion))
+{
+    Reactions = expansion.Reactions,
+    Rests = steady is null ? [] : [Rest(steady, expansion, bindings)],
+    Resolution = resolution is null ? null : Resolution(resolution, evaluator),
+};
+return new Built(equations, evaluator, SettableNames);
     }
 
-    private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator) =>
-        evaluator.Value(statement.Amount, evaluator.Global) is { IsMoving: false } amount and not { IsConstant: true, Value: not (> 0 and < double.PositiveInfinity) }
-            ? amount
-            : throw statement.At.Error("the resolution must be a positive amount that depends on neither time nor species.");
+private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator)
+{
+    Expr amount = evaluator.Value(statement.Amount, evaluator.Global);
+    bool isValid = amount.IsConstant ? amount.Value is > 0 and < double.PositiveInfinity : !amount.IsMoving;
+    return isValid ? amount : throw statement.At.Error("the resolution must be a positive amount that depends on neither time nor species.");
+}
+
+// A model that names no output shows every species.
+private List<ModelOutput> Outputs(Expansion expansion)
+{
+    Evaluator evaluator = expansion.Evaluator;
+    var outputs = new List<ModelOutput>();
+    foreach (OutputStatement output in statements.OfType<OutputStatement>().DistinctBy(output => output.Name))
+    {
+        outputs.Add(new(output.Name, evaluator.Value(new NameSyntax(output.At, output.Name), evaluator.Global)));
+    }
+
+    return outputs.Count > 0 ? outputs : [.. expansion.States.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))];
+}
 
     private void Read(SourceText source, IncludeResolver include, List<string> open, HashSet<string> seen)
     {

@@ -3,12 +3,12 @@ using CD8Cluster.Models.Expressions;
 namespace CD8Cluster.Models.Language;
 
 /// <summary>Reads a prior such as <c>1 / truncate(normal(2, 1), 0, inf)</c>.</summary>
-internal static class PriorReader
+internal sealed class PriorReader(IReadOnlyList<IPriorFamily> families)
 {
-    public static PriorSpec Parse(string text, SourceLocation origin) =>
+    public PriorSpec Parse(string text, SourceLocation origin) =>
         Read(ExpressionParser.Parse(text, origin), argument => Formula.Evaluate(argument, _ => null, []));
 
-    public static PriorSpec Read(Syntax syntax, Func<Syntax, Expr> evaluate)
+    public PriorSpec Read(Syntax syntax, Func<Syntax, Expr> evaluate)
     {
         PriorSpec prior = Visit(syntax, 0);
         return prior.Problem is { } problem ? throw syntax.At.Error($"{prior} is not a valid prior. {problem}") : prior;
@@ -26,11 +26,9 @@ internal static class PriorReader
                     Builtins.RequireArguments(call, 3);
                     return Truncate(Visit(call.Args[0], depth + 1), Number(call.Args[1]), Number(call.Args[2]), call.At);
                 case CallSyntax call when char.IsLetter(call.Name[0]):
-                    string plain = call.Name.Replace("_", "", StringComparison.Ordinal);
-                    string name = PriorSpec.Families.Keys.FirstOrDefault(known => known.Replace("_", "", StringComparison.Ordinal) == plain)
-                        ?? throw call.At.Error($"there is no prior '{call.Name}'.{Suggestions.For(call.Name, PriorSpec.Families.Keys.Append("truncate"))}");
-                    Builtins.RequireArguments(call, 2);
-                    return new(PriorSpec.Families[name], Number(call.Args[0]), Number(call.Args[1]));
+                    IPriorFamily family = FamilyOf(call);
+Builtins.RequireArguments(call, family.ArgumentCount);
+return new(family, [.. call.Args.Select(Number)]);
                 default:
                     throw node.At.Error("expected a prior, such as uniform(0, 1), 1 / uniform(1, 5) or truncate(normal(0, 1), 0, inf).");
             }
@@ -52,4 +50,13 @@ internal static class PriorReader
 
         return prior with { Low = Math.Max(prior.Low, low), High = Math.Min(prior.High, high) };
     }
+
+private static string WithoutUnderscores(string name) => name.Replace("_", "", StringComparison.Ordinal);
+
+private IPriorFamily FamilyOf(CallSyntax call)
+{
+    IEnumerable<string> names = families.Select(family => family.Name).Append("truncate");
+    return families.FirstOrDefault(family => WithoutUnderscores(family.Name) == WithoutUnderscores(call.Name))
+        ?? throw call.At.Error($"there is no prior '{call.Name}'.{Suggestions.For(call.Name, names)}");
+}
 }

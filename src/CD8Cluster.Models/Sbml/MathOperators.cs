@@ -8,7 +8,7 @@ internal static class MathOperators
     private const int Any = int.MaxValue;
 
     // Past this many, pieces are split in halves, which keeps a long table of them within the depth limit.
-    private const int LongestChain = 16;
+    private const int MaxChainLength = 16;
 
     /// <summary>The logbase of log and the degree of root come as a first argument.</summary>
     public static readonly IReadOnlyDictionary<string, (int Fewest, int Most, Func<Expr[], Expr> Apply)> All = new Dictionary<string, (int, int, Func<Expr[], Expr>)>
@@ -70,7 +70,7 @@ internal static class MathOperators
     /// <summary>The value of the first piece whose condition holds.</summary>
     public static Expr Piecewise((Expr Value, Expr When)[] pieces, Expr otherwise)
     {
-        if (pieces.Length <= LongestChain)
+        if (pieces.Length <= MaxChainLength)
         {
             return Enumerable.Reverse(pieces).Aggregate(otherwise, (rest, piece) => Expr.Select(piece.When, piece.Value, rest));
         }

@@ -23,7 +23,7 @@ internal sealed class SbmlEquations : IBuiltModel
         Symbol[] shown = [.. model.Symbols.Where(symbol => symbol.Kind <= SymbolKind.Compartment && start.HasValue(symbol)).OrderBy(symbol => symbol.Kind)];
         Equations = new(
             [.. states.Select(state => new StateVariable(state.Id, start.Stored(state), running.StoredRate(state)))],
-            [.. shown.Where(symbol => symbol is Species || symbol.HasRule).Select(Output)]);
+            [.. shown.Where(symbol => symbol is Species || symbol.HasRule).Select(Output)]) { Reactions = [.. Reactions()] };
         Quantities = [.. shown.Select(Output)];
 
         ModelOutput Output(Symbol symbol) => new(symbol.Id, running.Value(symbol));
@@ -59,4 +59,11 @@ internal sealed class SbmlEquations : IBuiltModel
         var resumed = new Rewriter(node => node.Op == Op.Time ? Expr.Zero : node.Op == Op.State ? values[node.Name] : null);
         return [.. states.Select(state => state is Species { IsDiluted: true } species ? values[state.Id] * resumed.Apply(running.Size(species)) : values[state.Id])];
     }
+
+private IEnumerable<Reaction> Reactions() =>
+    from species in states.OfType<Species>()
+    from change in species.Changes
+    let term = new Stoichiometry(species.Id, running.StoredChange(species, change.Stoichiometry, change.Sign))
+    group term by change.Reaction into terms
+    select new Reaction(running.Value(terms.Key), [.. terms], terms.Key.At);
 }

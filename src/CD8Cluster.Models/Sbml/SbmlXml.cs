@@ -8,7 +8,7 @@ namespace CD8Cluster.Models.Sbml;
 internal sealed class SbmlXml
 {
     // Room for the deepest expression allowed, and for the elements around it.
-    private const int DeepestElement = 2 * ModelLimits.ExpressionDepth;
+    private const int MaxElementDepth = 2 * ModelLimits.ExpressionDepth;
 
     private readonly string file;
 
@@ -22,9 +22,9 @@ internal sealed class SbmlXml
             {
                 while (scan.Read())
                 {
-                    if (scan.Depth > DeepestElement)
+                    if (scan.Depth > MaxElementDepth)
                     {
-                        throw Locate((IXmlLineInfo)scan).Error($"elements are nested more than {DeepestElement} deep here. Give parts of the formula assignment rules of their own.");
+                        throw Locate((IXmlLineInfo)scan).Error($"elements are nested more than {MaxElementDepth} deep here. Give parts of the formula assignment rules of their own.");
                     }
                 }
             }

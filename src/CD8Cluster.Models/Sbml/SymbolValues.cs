@@ -47,11 +47,18 @@ internal sealed class SymbolValues
     public Expr StoredRate(Symbol state) => Once(state, isRate: true, () => state switch
     {
         { RateRule: { } formula } => Read(formula, []),
-        Species { Changes.Count: > 0 } species => Production(species) / (species is { IsConcentration: true, IsDiluted: false } ? Size(species) : 1),
+        Species { Changes.Count: > 0 } species => Production(species) / StoredSize(species),
         _ => Expr.Zero,
     });
 
-    public Expr Size(Species species) => species.Compartment is null ? Expr.One : Value(species.Compartment);
+    /// <summary>The change in the number that the solver holds for a species, for each unit of a reaction's extent.</summary>
+public Expr StoredChange(Species species, Symbol stoichiometry, int sign)
+{
+    Expr amount = Conversion(species) * (sign * Value(stoichiometry));
+    return amount / StoredSize(species);
+}
+
+public Expr Size(Species species) => species.Compartment is null ? Expr.One : Value(species.Compartment);
 
     private Expr? Bound(Symbol symbol) => model.Find(symbol.Id) == symbol && symbol.Kind != SymbolKind.Reaction ? bindings.Values.GetValueOrDefault(symbol.Id) : null;
 
@@ -67,11 +74,15 @@ internal sealed class SymbolValues
             SymbolKind.Compartment => "a size.",
             SymbolKind.Stoichiometry => "a stoichiometry.",
             SymbolKind.Reaction => "a kinetic law.",
-            _ => "one.",
+            SymbolKind.Parameter or SymbolKind.LocalParameter => "one.",
         }),
     };
 
-    private Expr Production(Species species) => (species.ConversionFactor is { } factor ? Value(factor) : 1)
+    private Expr StoredSize(Species species) => species is { IsConcentration: true, IsDiluted: false } ? Size(species) : 1;
+
+private Expr Conversion(Species species) => species.ConversionFactor is { } factor ? Value(factor) : 1;
+
+private Expr Production(Species species) => Conversion(species)
         * Expr.Sum(species.Changes.Select(change => change.Sign * Value(change.Stoichiometry) * Value(change.Reaction)));
 
     private Expr RateOf(Symbol symbol, XElement use) => symbol switch

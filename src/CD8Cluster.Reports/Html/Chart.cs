@@ -7,19 +7,7 @@ using OxyPlot.Series;
 
 namespace CD8Cluster.Reports.Html;
 
-/// <summary>An axis. NaN leaves an end to the data.</summary>
-internal sealed record Scale(string Label, double Low = double.NaN, double High = double.NaN)
-{
-    public bool Log { get; init; }
 
-    /// <summary>Ticks fall on whole numbers only.</summary>
-    public bool Whole { get; init; }
-
-    /// <summary>The rows of a bar chart, which lie at 0, 1, 2 and so on from the top.</summary>
-    public IReadOnlyList<string>? Names { get; init; }
-
-    public static Scale Rows(string label, IReadOnlyList<string> names) => new(label, -0.6, names.Count - 0.4) { Names = names };
-}
 
 /// <summary>One figure, drawn by OxyPlot as SVG.</summary>
 internal sealed class Chart

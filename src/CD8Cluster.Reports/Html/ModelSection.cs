@@ -1,17 +1,14 @@
+using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Reports.Text;
 
 namespace CD8Cluster.Reports.Html;
 
 /// <summary>The comparison of the models, in words, a table and a figure.</summary>
 internal static class ModelSection
 {
-    public static string Method(Summary answer) => answer.Method switch
-    {
-        SamplerMethod.Rejection => $"rejection ABC at tolerance {answer.Tolerance:G4}",
-        SamplerMethod.Smc => $"ABC-SMC at tolerance {answer.Tolerance:G4}",
-        _ => "the exact likelihood",
-    };
+public static string Method(Summary answer) => answer.Tolerance is null ? answer.Method.Phrase : $"{answer.Method.Phrase} at tolerance {answer.Tolerance:G4}";
 
     public static string Verdict(Summary answer)
     {
@@ -42,8 +39,8 @@ internal static class ModelSection
             < 150 => "That is a strong preference",
             _ => "That is a very strong preference",
         };
-        return $"{best.Name} is the {(ranked.Length == 2 ? "more" : "most")} probable model, with probability {TextTable.Probability(best.Probability.Value)} "
-            + $"against {TextTable.Probability(next.Probability.Value)} for {next.Name}. {strength}.";
+        return $"{best.Name} is the {(ranked.Length == 2 ? "more" : "most")} probable model, with probability {NumberText.Probability(best.Probability.Value)} "
+            + $"against {NumberText.Probability(next.Probability.Value)} for {next.Name}. {strength}.";
     }
 
     public static void Write(Page page, RunSummary summary, IReadOnlyList<int> leading, Func<string, int> colourOf)
@@ -52,7 +49,7 @@ internal static class ModelSection
         page.Section("models", answer.Models.Count > 1 ? "Model probabilities" : "The calibration");
         page.Table(["model", "probability", "95% interval", "log evidence", "draws", "accepted", "effective", "failed"], answer.Models.Select(model => (string[])
         [
-            model.Name, TextTable.Probability(model.Probability.Value), SummaryText.Interval(model), double.IsFinite(model.Evidence.Log) ? $"{model.Evidence.Log:F2}" : "-",
+            model.Name, NumberText.Probability(model.Probability.Value), SummaryText.Interval(model), double.IsFinite(model.Evidence.Log) ? $"{model.Evidence.Log:F2}" : "-",
             $"{model.Effort.Draws:N0}", $"{model.Accepted:N0}", $"{model.EffectiveSize:N0}", $"{model.Failed:N0}",
         ]));
         Summary[] ladder = [.. summary.Ladder.Where(rung => rung.Tolerance is { } tolerance && double.IsFinite(tolerance) && !double.IsNaN(rung.Models[0].Probability.Value)).OrderBy(rung => rung.Tolerance)];

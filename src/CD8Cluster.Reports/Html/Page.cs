@@ -21,6 +21,8 @@ internal sealed class Page(string title)
 
     public void Paragraph(string text) => Add($"<p>{text}</p>");
 
+public void Preformatted(IEnumerable<string> lines) => Add($"<pre>{string.Join('\n', lines)}</pre>");
+
     /// <summary>The list of sections goes where the first of them begins.</summary>
     public void Section(string id, string heading)
     {

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
-using CD8Cluster.Reports.Analyses;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Reports.Text;
+using CD8Cluster.Storage;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.RunFolders;
 
 namespace CD8Cluster.Reports.Html;
 
@@ -18,7 +20,7 @@ internal sealed class RunReport
     private readonly Study study;
     private readonly int[] leading;
     private readonly PosteriorSections[] posteriors;
-    private readonly CourseSections? courses;
+    private readonly TrajectorySections? trajectories;
     private readonly SensitivitySection? sensitivity;
     private readonly JsonObject? sensitivityJson, validationJson;
 
@@ -26,22 +28,18 @@ internal sealed class RunReport
     {
         (this.contents, study) = (contents, contents.Study);
         leading = contents.Summary is { } summary ? [.. FolderContents.Leading(summary.Answer)] : [];
-        posteriors = [.. leading.Select(model => new PosteriorSections(study.Models[model], contents.Samples[model], ColourOf(study.Models[model].Name)))];
-        courses = contents.Predictions is { Courses.Count: > 0 } predictions ? new(predictions, study.Report, ColourOf) : null;
+        posteriors = [.. leading.Select(model => new PosteriorSections(new(study.Models[model], contents.Samples[model]), ColourOf(study.Models[model].Name)))];
+        trajectories = contents.Predictions is { Trajectories.Count: > 0 } predictions ? new(predictions, study.Report, ColourOf) : null;
         (sensitivityJson, validationJson) = (contents.ReadJson(SensitivitySummary.FileName), contents.ReadJson(ValidationSummary.FileName));
         sensitivity = sensitivityJson is null ? null : new(sensitivityJson, study, ColourOf);
     }
 
     public static string ToHtml(FolderContents contents) => new RunReport(contents).Write().ToHtml();
 
-    /// <summary>Writes the report from the folder alone, without its lock, and returns the report's path.</summary>
-    public static async Task<string> WriteAsync(RunFolder folder)
-    {
-        Study study = folder.LoadStudy();
-        return Write(await (await FolderContents.ReadAsync(folder, study)).PredictAsync(UnsavedJobs.For(folder, study)));
-    }
 
-    public static string Write(FolderContents contents)
+
+    /// <summary>Returns the report's path.</summary>
+public static string Write(FolderContents contents)
     {
         DurableFile.Write(contents.Folder[FileName], ToHtml(contents));
         return contents.Folder[FileName];
@@ -52,7 +50,7 @@ internal sealed class RunReport
     private int ColourOf(string model)
     {
         int place = study.Models.Index().FirstOrDefault(own => own.Item.Name == model).Index;
-        return study.Models.Count > FolderContents.MostModels && leading.Contains(place) ? Array.IndexOf(leading, place) : place;
+        return study.Models.Count > FolderContents.MaxModels && leading.Contains(place) ? Array.IndexOf(leading, place) : place;
     }
 
     private Page Write()
@@ -62,9 +60,9 @@ internal sealed class RunReport
         if (contents.Summary is { } summary)
         {
             ModelSection.Write(page, summary, leading, ColourOf);
-            courses?.WriteFit(page);
-            courses?.WriteCourses(page);
-            courses?.WriteNext(page, summary.Answer);
+            trajectories?.WriteFit(page);
+            trajectories?.WriteTrajectories(page);
+            trajectories?.WriteNext(page, summary.Answer);
             WritePosteriors(page, summary.Answer);
         }
 
@@ -86,16 +84,19 @@ internal sealed class RunReport
         }
 
         Summary? answer = contents.Summary?.Answer;
-        page.Add($"<p class=\"answer\">{(answer is not null ? ModelSection.Verdict(answer) : study.Sampler is null ? "This study has no data, so nothing is calibrated." : "The models have not been calibrated yet.")}</p>");
+        string uncalibrated = study.Sampler is null ? "This study has no data, so nothing is calibrated." : "The models have not been calibrated yet.";
+page.Add($"<p class=\"answer\">{(answer is null ? uncalibrated : ModelSection.Verdict(answer))}</p>");
         if (answer is { Models.Count: > 1 })
         {
             bool equal = study.Models.All(model => model.PriorProbability == study.Models[0].PriorProbability);
-            page.Paragraph($"This is by {ModelSection.Method(answer)}, from {(equal ? "equal prior probabilities" : $"prior probabilities of {Words.List([.. study.Models.Select(model => $"{model.PriorProbability:G3} for {model.Name}")])}")}. "
+            string each = Words.List([.. study.Models.Select(model => $"{model.PriorProbability:G3} for {model.Name}")]);
+string priors = equal ? "equal prior probabilities" : $"prior probabilities of {each}";
+page.Paragraph($"This is by {ModelSection.Method(answer)}, from {priors}. "
                 + "It weighs these models against each other, and does not show that any of them is right.");
         }
 
         page.Warnings(Warnings());
-        string[] findings = [.. posteriors.Zip(leading, (posterior, model) => Lesson(posterior, answer!.Models[model])).Append(courses?.Advice).Concat(sensitivity?.Findings ?? []).OfType<string>()];
+        string[] findings = [.. posteriors.Zip(leading, (posterior, model) => Lesson(posterior, answer!.Models[model])).Append(trajectories?.Advice).Concat(sensitivity?.Findings ?? []).OfType<string>()];
         page.Add($"<ul>");
         foreach (string finding in findings)
         {
@@ -128,7 +129,7 @@ internal sealed class RunReport
 
     private void WritePosteriors(Page page, Summary answer)
     {
-        if (posteriors.All(posterior => posterior.Learnt.Length == 0))
+        if (posteriors.All(posterior => posterior.Learnt.Count == 0))
         {
             return;
         }
@@ -136,7 +137,7 @@ internal sealed class RunReport
         page.Section("posteriors", "Prior against posterior");
         page.Paragraph("Parameters are in order of how much the data taught about them, in bits: one bit is as much as halving the prior's range. "
             + "A rate whose prior is on its reciprocal is shown as that reciprocal, a time. A narrow posterior is shown close up, where its prior may lie flat along the axis.");
-        Array.ForEach([.. posteriors.Where(posterior => posterior.Learnt.Length > 0)], posterior => posterior.WriteMarginals(page));
+        Array.ForEach([.. posteriors.Where(posterior => posterior.Learnt.Count > 0)], posterior => posterior.WriteMarginals(page));
         if (posteriors.SelectMany(posterior => posterior.Pairs(study.Report.Pairs)).ToArray() is { Length: > 0 } pairs)
         {
             page.Section("pairs", "Parameters that go together");
@@ -146,7 +147,7 @@ internal sealed class RunReport
         }
 
         page.Section("summary", "Posterior summary");
-        foreach ((PosteriorSections posterior, int model) in posteriors.Zip(leading).Where(own => own.First.Learnt.Length > 0))
+        foreach ((PosteriorSections posterior, int model) in posteriors.Zip(leading).Where(own => own.First.Learnt.Count > 0))
         {
             posterior.WriteTable(page, answer.Models[model]);
         }
@@ -161,8 +162,8 @@ internal sealed class RunReport
         page.Section("repeat", "Repeating this run");
         page.Paragraph($"It was made by cd8 {manifest.ProductVersion} with seed {manifest.Seed}. The run folder keeps a copy of each file below under inputs/. "
             + "With that version and those files, these commands give the same numbers on any count of threads or machines that share a maths library.");
-        page.Add($"<pre>{string.Join('\n', commands.OfType<string>().Select(command => $"cd8 {command} {arguments}"))}</pre>");
-        page.Details("The files and their SHA-256 digests", () => page.Add($"<pre>{string.Join('\n', manifest.Inputs.Files.Select(file => $"{file.Sha256}  {file.Id}"))}</pre>"));
+        page.Preformatted(commands.OfType<string>().Select(command => $"cd8 {command} {arguments}"));
+page.Details("The files and their SHA-256 digests", () => page.Preformatted(manifest.Inputs.Files.Select(file => $"{file.Sha256}  {file.Id}")));
         page.Details("Every setting in force", () =>
         {
             page.Add($"<pre>{JsonFiles.ToText(manifest.Study)}</pre>");

@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
+using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Models;
-using CD8Cluster.Reports.Analyses;
+using CD8Cluster.Reports.Text;
 using CD8Cluster.Studies;
 
 namespace CD8Cluster.Reports.Html;
@@ -9,7 +11,7 @@ namespace CD8Cluster.Reports.Html;
 /// <summary>What `cd8 sensitivity` left in the folder.</summary>
 internal sealed class SensitivitySection(JsonObject json, Study study, Func<string, int> colourOf)
 {
-    private const int MostBars = 10, MostOutputs = 12, CurvesForEach = 3;
+    private const int MaxBars = 10, MaxOutputs = 12, CurvesForEach = 3;
 
     private readonly ILookup<(string, string), JsonNode> indices = Items(json["indices"]).ToLookup(Key), curves = Items(json["curves"]).ToLookup(Key);
 
@@ -18,7 +20,7 @@ internal sealed class SensitivitySection(JsonObject json, Study study, Func<stri
         .Where(own => own.Leaders.Length > 0)
         .Select(own => $"Over the priors, the outputs of {Name(own.model)} depend most on {Words.List(own.Leaders)}.");
 
-    private IEnumerable<JsonNode> Models => Items(json["models"]).Take(FolderContents.MostModels);
+    private IEnumerable<JsonNode> Models => Items(json["models"]).Take(FolderContents.MaxModels);
 
     public static IEnumerable<JsonNode> Items(JsonNode? list) => list?.AsArray().OfType<JsonNode>() ?? [];
 
@@ -28,10 +30,10 @@ internal sealed class SensitivitySection(JsonObject json, Study study, Func<stri
     {
         page.Section("sensitivity", "Sensitivity");
         page.Paragraph("These Sobol indices come from the priors alone, and use no data. A parameter's main effect is the share of an output's variance that it explains by itself; "
-            + $"its total effect adds its interactions with the others. Thin lines are 95% bootstrap intervals. Each figure shows at most the {MostBars} largest.");
+            + $"its total effect adds its interactions with the others. Thin lines are 95% bootstrap intervals. Each figure shows at most the {MaxBars} largest.");
         foreach (JsonNode model in Models)
         {
-            (string name, JsonNode[] outputs, JsonNode[] components) = (Name(model), [.. Items(model["outputs"]).Take(MostOutputs)], [.. Items(model["components"]).Take(MostOutputs)]);
+            (string name, JsonNode[] outputs, JsonNode[] components) = (Name(model), [.. Items(model["outputs"]).Take(MaxOutputs)], [.. Items(model["components"]).Take(MaxOutputs)]);
             page.Add($"<h3>{name}</h3>");
             page.Paragraph($"From {(long)model["samples"]!:N0} design points. " + (components.Length > 0
                 ? $"\"Overall\" averages {components.Length} principal components of {Items(components[0]["loadings"]).Count()} outputs, which carry {components.Sum(component => Number(component["variance_share"])):0%} of their variance."
@@ -62,7 +64,7 @@ internal sealed class SensitivitySection(JsonObject json, Study study, Func<stri
 
     private Chart? Bars(string model, string output, string remark = "")
     {
-        JsonNode[] rows = [.. Ranked(model, output).Take(MostBars)];
+        JsonNode[] rows = [.. Ranked(model, output).Take(MaxBars)];
         return rows.Length == 0 ? null
             : new Chart($"{model}: {output}{remark}", new("share of variance", 0), Scale.Rows("parameter", [.. rows.Select(row => (string)row["parameter"]!)])) { Height = 130 + (18 * Math.Max(4, rows.Length)) }
                 .Bars(rows.Select((row, place) => (0.0, place - 0.4, Math.Max(0, Number(row["main"])), place + 0.0)), Chart.Colour(colourOf(model)), "main effect")
@@ -82,7 +84,7 @@ internal sealed class SensitivitySection(JsonObject json, Study study, Func<stri
 
         var axis = new ParameterAxis(parameter);
         double[] values = [.. found["values"]!.AsArray().Select(Number).Select(axis.Show)];
-        return new Chart($"{model}: main effect of {name}", axis.IsLog ? axis.ToScale(values.Min(), values.Max()) : axis.ToScale(double.NaN, double.NaN), new($"mean {output}")) { Height = 230 }
+        return new Chart($"{model}: main effect of {name}", Scale.Around(axis, values), new($"mean {output}")) { Height = 230 }
             .Line(values, found["means"]!.AsArray().Select(Number), colourOf(model), marked: true);
     }
 }

@@ -1,16 +1,18 @@
-using CD8Cluster.Reports.Analyses;
-using CD8Cluster.Reports.Summaries;
-using CD8Cluster.Studies.RunFolders;
+using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Reports.Text;
+using CD8Cluster.Storage;
+using CD8Cluster.Storage.Files;
 
 namespace CD8Cluster.Reports.Html;
 
 /// <summary>The report on a sweep: its cells side by side.</summary>
 internal sealed class SweepReport(string folder, SweepSummary sweep)
 {
-    private const int MostRows = 60, MostWarnings = 20, MostFigures = 24, Shown = 4;
+    private const int MaxRows = 60, MaxWarnings = 20, MaxFigures = 24, Shown = 4;
 
-    private readonly string[] models = [.. sweep.Cells.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Select(model => model.Name).Distinct()];
-    private readonly CellSummary[] drawn = [.. sweep.Cells.Take(MostRows)];
+private readonly string[] models = [.. sweep.ModelNames];
+    private readonly CellSummary[] drawn = [.. sweep.Cells.Take(MaxRows)];
 
     /// <summary>Returns the report's path.</summary>
     public string Write()
@@ -25,9 +27,9 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
         page.Add($"<p class=\"answer\">{Verdict()}</p>");
         string[] warnings = [.. sweep.Warnings];
         page.Warnings([
-            .. sweep.IsComplete ? Array.Empty<string>() : [$"Only {sweep.Cells.Count(cell => cell.Status == "complete"):N0} of {sweep.Cells.Count:N0} cells are complete. The same `cd8 sweep` command resumes the rest."],
-            .. warnings.Take(MostWarnings),
-            .. warnings.Length > MostWarnings ? [$"There are {warnings.Length - MostWarnings:N0} more warnings, which `cd8 summary` prints."] : Array.Empty<string>(),
+            .. sweep.IsComplete ? Array.Empty<string>() : [$"Only {sweep.Cells.Count(cell => cell.IsComplete):N0} of {sweep.Cells.Count:N0} cells are complete. The same `cd8 sweep` command resumes the rest."],
+            .. warnings.Take(MaxWarnings),
+            .. warnings.Length > MaxWarnings ? [$"There are {warnings.Length - MaxWarnings:N0} more warnings, which `cd8 summary` prints."] : Array.Empty<string>(),
         ]);
         WriteCells(page);
         WriteParameters(page);
@@ -35,13 +37,13 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
         page.Section("repeat", "Repeating this sweep");
         page.Paragraph($"It was made by cd8 {SweepManifest.Read(folder).ProductVersion}. Each cell's folder holds its inputs, seed and settings. "
             + "For a cell's full report, with its fit and posteriors, run this in the sweep's folder:");
-        page.Add($"<pre>{string.Join('\n', drawn.Select(cell => $"cd8 report {Words.ShellWord(cell.Cell.Folder)}"))}</pre>");
+        page.Preformatted(drawn.Select(cell => $"cd8 report {Words.ShellWord(cell.Cell.Folder)}"));
         string path = Path.Combine(folder, RunReport.FileName);
         DurableFile.Write(path, page.ToHtml());
         return path;
     }
 
-    private static ModelSummary? Find(CellSummary cell, string model) => cell.Summary?.Answer.Models.FirstOrDefault(own => own.Name == model);
+
 
     private string Verdict()
     {
@@ -52,9 +54,9 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
         IGrouping<string, ModelSummary>[] wins = [.. winners.GroupBy(model => model.Name).OrderByDescending(same => same.Count())];
         return wins switch
         {
-            [] => $"{sweep.Cells.Count(cell => cell.Status == "complete"):N0} of {sweep.Cells.Count:N0} cells are complete, and none has a clear leader among its models.",
+            [] => $"{sweep.Cells.Count(cell => cell.IsComplete):N0} of {sweep.Cells.Count:N0} cells are complete, and none has a clear leader among its models.",
             [var only] => $"{only.Key} is the most probable model in every cell with a clear answer ({winners.Length:N0} of {sweep.Cells.Count:N0}), "
-                + $"with probabilities from {TextTable.Probability(only.Min(model => model.Probability.Value))} to {TextTable.Probability(only.Max(model => model.Probability.Value))}.",
+                + $"with probabilities from {NumberText.Probability(only.Min(model => model.Probability.Value))} to {NumberText.Probability(only.Max(model => model.Probability.Value))}.",
             _ => $"The verdict depends on the settings. The most probable model is {Words.List([.. wins.Select(same => $"{same.Key} in {same.Count():N0}")])} of {winners.Length:N0} cells with a clear answer.",
         } + close;
     }
@@ -64,28 +66,28 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
         page.Section("cells", "The cells");
         page.Table(
             ["cell", "settings", "status", "tolerance", .. models.Select(model => $"P({model})")],
-            sweep.Cells.Select((cell, index) => (string[])[$"{index + 1}", cell.Cell.Name, cell.Status, $"{cell.Summary?.Answer.Tolerance:G4}", .. models.Select(model => Find(cell, model) is { } own ? TextTable.Probability(own.Probability.Value) : "")]),
+            sweep.Cells.Select((cell, index) => (string[])[$"{index + 1}", cell.Cell.Name, cell.Status, $"{cell.Summary?.Answer.Tolerance:G4}", .. models.Select(model => cell.Find( model) is { } own ? NumberText.Probability(own.Probability.Value) : "")]),
             wordColumns: 3);
         if (models.Length < 2)
         {
             return;
         }
 
-        page.Paragraph($"Lines and bands are 95% Monte Carlo intervals.{(drawn.Length < sweep.Cells.Count ? $" The figures show the first {MostRows} cells." : "")}");
-        Chart byCell = Intervals("Model probability in each cell", new("posterior probability", 0, 1), (cell, model) => Find(cell, model)?.Probability is { } own ? (own.Lower, own.Value, own.Upper) : null);
+        page.Paragraph($"Lines and bands are 95% Monte Carlo intervals.{(drawn.Length < sweep.Cells.Count ? $" The figures show the first {MaxRows} cells." : "")}");
+        Chart byCell = Intervals("Model probability in each cell", new("posterior probability", 0, 1), (cell, model) => cell.Find( model)?.Probability is { } own ? (own.Lower, own.Value, own.Upper) : null);
         page.Figures(AgainstTolerance() is { } ladder ? [byCell, ladder] : [byCell]);
     }
 
     // One line for each set of cells that differ only in their tolerance.
     private Chart? AgainstTolerance()
     {
-        IGrouping<string, CellSummary>[] chains = [.. sweep.Cells.Where(cell => cell.Summary?.Answer.Tolerance is not null && Find(cell, models[0]) is not null).OrderBy(cell => cell.Summary!.Answer.Tolerance)
+        IGrouping<string, CellSummary>[] chains = [.. sweep.Cells.Where(cell => cell.Summary?.Answer.Tolerance is not null && cell.Find( models[0]) is not null).OrderBy(cell => cell.Summary!.Answer.Tolerance)
             .GroupBy(cell => string.Join(", ", cell.Cell.Settings.Where(setting => setting.Key != "sampler.tolerance").Select(setting => setting.Value.Trim('"'))))
-            .Where(chain => chain.DistinctBy(cell => cell.Summary!.Answer.Tolerance).Skip(1).Any()).Take(FolderContents.MostModels)];
+            .Where(chain => chain.DistinctBy(cell => cell.Summary!.Answer.Tolerance).Skip(1).Any()).Take(FolderContents.MaxModels)];
         var chart = new Chart($"P({models[0]}) against tolerance", new("tolerance"), new("posterior probability", 0, 1)) { Width = 460, Height = 320 };
         foreach ((int style, IGrouping<string, CellSummary> chain) in chains.Index())
         {
-            var points = chain.Select(cell => (At: cell.Summary!.Answer.Tolerance!.Value, Find(cell, models[0])!.Probability)).ToArray();
+            var points = chain.Select(cell => (At: cell.Summary!.Answer.Tolerance!.Value, cell.Find( models[0])!.Probability)).ToArray();
             chart.Band(points.Select(point => (point.At, point.Probability.Lower, point.Probability.Upper)), Chart.Faint(style, 45))
                 .Line(points.Select(point => point.At), points.Select(point => point.Probability.Value), style, chain.Key.Length > 0 ? chain.Key : null, marked: true);
         }
@@ -96,7 +98,7 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
     private void WriteParameters(Page page)
     {
         string[] names = [.. drawn.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Where(model => model.Accepted > 0).SelectMany(model => model.Parameters).Select(parameter => parameter.Name).Distinct()
-            .OrderByDescending(name => models.Max(model => Movement([.. drawn.Select(cell => Quantiles(cell, model, name)).OfType<(double, double, double)>()]))).Take(MostFigures)];
+            .OrderByDescending(name => models.Max(model => Movement([.. drawn.Select(cell => Quantiles(cell, model, name)).OfType<(double, double, double)>()]))).Take(MaxFigures)];
         if (names.Length == 0)
         {
             return;
@@ -113,7 +115,7 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
         Chart Draw(string name) => Intervals($"{name} in each cell", new(name), (cell, model) => Quantiles(cell, model, name));
 
         static (double, double, double)? Quantiles(CellSummary cell, string model, string name) =>
-            Find(cell, model)?.Parameters.FirstOrDefault(parameter => parameter.Name == name && double.IsFinite(parameter.Median)) is { } own ? (own.Q025, own.Median, own.Q975) : null;
+            cell.Find( model)?.Parameters.FirstOrDefault(parameter => parameter.Name == name && double.IsFinite(parameter.Median)) is { } own ? (own.Q025, own.Median, own.Q975) : null;
 
         static double Movement((double Lower, double Middle, double Upper)[] cells) =>
             cells.Length == 0 ? 0 : (cells.Max(cell => cell.Middle) - cells.Min(cell => cell.Middle)) / Math.Max(cells.Average(cell => cell.Upper - cell.Lower), 1e-300);
@@ -121,7 +123,7 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
 
     private Chart Intervals(string title, Scale scale, Func<CellSummary, string, (double Lower, double Middle, double Upper)?> read)
     {
-        int count = Math.Min(models.Length, FolderContents.MostModels);
+        int count = Math.Min(models.Length, FolderContents.MaxModels);
         var chart = new Chart(title, scale, Scale.Rows("cell", [.. drawn.Select((_, index) => $"{index + 1}")])) { Width = 460, Height = Math.Max(220, 120 + (22 * drawn.Length)) };
         foreach ((int colour, string model) in models.Take(count).Index())
         {

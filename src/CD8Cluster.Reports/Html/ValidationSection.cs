@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using CD8Cluster.Analyses;
 using static CD8Cluster.Reports.Html.SensitivitySection;
 
 namespace CD8Cluster.Reports.Html;
@@ -12,7 +13,7 @@ internal static class ValidationSection
         page.Add($"<h3>Does any model fit?</h3>");
         page.Paragraph("How near each model comes to the observed data, and to data sets of its own making. A small p-value says that the model could not have produced the data.");
         page.Table(["model", "observed distance", "typical distance", "p-value", "fits"], Items(json["goodness_of_fit"]).Select(fit => (string[])
-            [(string)fit["model"]!, TextTable.Number(Number(fit["distance"])), TextTable.Number(Number(fit["typical_distance"])), TextTable.Probability(Number(fit["p_value"])), (bool)fit["fits"]! ? "yes" : "no"]));
+            [(string)fit["model"]!, NumberText.Number(Number(fit["distance"])), NumberText.Number(Number(fit["typical_distance"])), NumberText.Probability(Number(fit["p_value"])), (bool)fit["fits"]! ? "yes" : "no"]));
 
         JsonNode[] confusion = [.. Items(json["confusion"])];
         if (confusion.Length > 1)
@@ -21,7 +22,7 @@ internal static class ValidationSection
             page.Add($"<h3>Can the models be told apart?</h3>");
             page.Paragraph("Data sets were simulated from each model, in the design of the real one. The table counts which model was then found most probable.");
             page.Table(["simulated from", .. names.Select(name => $"chose {name}"), "mean probability of the true model"], confusion.Select(row => (string[])
-                [(string)row["true_model"]!, .. names.Select(name => $"{Number(row["chosen"]![name]):0.#}"), TextTable.Probability(Number(row["mean_probability"]))]));
+                [(string)row["true_model"]!, .. names.Select(name => $"{Number(row["chosen"]![name]):0.#}"), NumberText.Probability(Number(row["mean_probability"]))]));
         }
 
         JsonNode[] coverage = [.. Items(json["coverage"])];

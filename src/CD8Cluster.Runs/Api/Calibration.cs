@@ -1,4 +1,5 @@
 using CD8Cluster.Actors;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Runs;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
@@ -42,17 +43,13 @@ public sealed class Calibration
         return new(folder, await run.CalibrateAsync());
     }
 
-    private sealed class Observer(Action<string>? log) : IRunObserver
+private sealed class Observer(Action<string>? log) : IEventSink
+{
+    public void Emit(RunEvent happened)
     {
-        public void Notice(string line) => log?.Invoke(line);
-
-        public void Warn(string line) => log?.Invoke($"warning: {line}");
-
-        public void Progress(PoolStatus status)
-        {
-            // A library caller has the folder's log, and can read the result at any time.
-        }
+        if (happened.Level >= EventLevel.Notice) { log?.Invoke(happened.Line); }
     }
+}
 }
 
 /// <summary>How to run a study. Nothing here changes a result.</summary>

@@ -1,5 +1,5 @@
-using CD8Cluster.Reports.Summaries;
-using CD8Cluster.Studies.RunFolders;
+using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Storage;
 
 namespace CD8Cluster;
 

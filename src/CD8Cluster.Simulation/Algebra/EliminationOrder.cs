@@ -3,9 +3,9 @@ namespace CD8Cluster.Simulation.Algebra;
 /// <summary>Orders the diagonal pivots of a sparse matrix to keep its factors small, by Markowitz's rule.</summary>
 internal static class EliminationOrder
 {
-    public const int MostOperations = 300_000;
+    public const int MaxOperations = 300_000;
 
-    /// <summary>Null where factoring would take more than <see cref="MostOperations"/> multiply-adds.</summary>
+    /// <summary>Null where factoring would take more than <see cref="MaxOperations"/> multiply-adds.</summary>
     public static int[]? Find(IReadOnlyList<IEnumerable<int>> pattern)
     {
         HashSet<int>[] rows = [.. pattern.Select((columns, row) => columns.Where(column => column != row).ToHashSet())];
@@ -25,7 +25,7 @@ internal static class EliminationOrder
         while (remaining.Count > 0)
         {
             (long fill, _, int pivot) = remaining.Min;
-            if ((operations += fill) > MostOperations)
+            if ((operations += fill) > MaxOperations)
             {
                 return null;
             }

@@ -57,7 +57,7 @@ internal sealed class RateSystem
     /// <summary>Whether the rates change with time other than by switching.</summary>
     public bool IsForced => Rates.Any(rate => rate.DependsOn(Dependence.Time));
 
-    private static bool IsTotal(Expr node) => node.Op == Op.Sum && node.Args.Count(term => term.DependsOn(Dependence.State)) > TermCollector.LongestExpandedSum;
+    private static bool IsTotal(Expr node) => node.Op == Op.Sum && node.Args.Count(term => term.DependsOn(Dependence.State)) > TermCollector.MaxExpandedTerms;
 
     private static bool IsPolynomial(Expr slope) => !slope.IsMoving || slope.Nodes().All(node => !node.IsMoving || node.Op is Op.State or Op.Time or Op.Sum or Op.Multiply);
 }

@@ -9,7 +9,7 @@ namespace CD8Cluster.Simulation.Algebra;
 internal sealed class TermCollector
 {
     /// <summary>A longer sum stays whole inside other expressions: a family's total is shared by all its members.</summary>
-    public const int LongestExpandedSum = 4;
+    public const int MaxExpandedTerms = 4;
 
     private readonly Dictionary<Expr, Term[]> known = [];
     private readonly Dictionary<Expr, Expr> collected = [];
@@ -41,7 +41,7 @@ internal sealed class TermCollector
         _ => [new(1, node.With([.. node.Args.Select(Collect)]))],
     };
 
-    private Term[] Nested(Expr node) => Terms(node).Length <= LongestExpandedSum ? Terms(node) : [Whole(node)];
+    private Term[] Nested(Expr node) => Terms(node).Length <= MaxExpandedTerms ? Terms(node) : [Whole(node)];
 
     private Term Whole(Expr node) => Terms(node) is [var only] ? only : new(1, Collect(node));
 

@@ -274,7 +274,8 @@ internal sealed unsafe class KernelEmitter
         }
         else
         {
-            il.Emit(slot.Origin switch { Origin.Frame => OpCodes.Ldarg_1, Origin.Input => OpCodes.Ldarg_2, _ => OpCodes.Ldarg_3 });
+            OpCode argument = slot.Origin switch { Origin.Frame or Origin.Cursor => OpCodes.Ldarg_1, Origin.Input => OpCodes.Ldarg_2, Origin.Output => OpCodes.Ldarg_3 };
+il.Emit(argument);
         }
 
         il.Emit(OpCodes.Ldc_I4, slot.Index * VectorBytes);
@@ -288,7 +289,7 @@ internal sealed unsafe class KernelEmitter
         {
             VectorWidth.Bits512 => (typeof(Vector512), typeof(Vector512<>)),
             VectorWidth.Bits256 => (typeof(Vector256), typeof(Vector256<>)),
-            _ => (typeof(Vector128), typeof(Vector128<>)),
+            VectorWidth.Bits128 => (typeof(Vector128), typeof(Vector128<>)),
         };
         if (name == "Create")
         {

@@ -8,7 +8,7 @@ namespace CD8Cluster.Simulation.Kernels;
 /// </summary>
 internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, bool everyStep, Lowering? outer = null)
 {
-    private const int LargestWholePower = 32;
+    private const int MaxWholePower = 32;
 
     private readonly Dictionary<Expr, Lanes> done = [];
 
@@ -64,14 +64,15 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
             Op.Exp when everyStep => VectorMath.Exp(x),
             Op.Log when everyStep => VectorMath.Log(x),
             Op.Log10 when everyStep => 1 / Math.Log(10) * VectorMath.Log(x),
-            _ => code.CallEachLane(node.Op, x, x),
+            // Any other function has no vector form, and takes its meaning from ScalarMath.
+_ => code.CallEachLane(node.Op, x, x),
         };
     }
 
     private Lanes Power(Lanes x, Expr exponent) => exponent switch
     {
         { IsConstant: true, Value: 0.5 } => x.Sqrt(),
-        { IsConstant: true, Value: >= -LargestWholePower and <= LargestWholePower and var whole } when double.IsInteger(whole) => VectorMath.WholePower(x, (int)whole),
+        { IsConstant: true, Value: >= -MaxWholePower and <= MaxWholePower and var whole } when double.IsInteger(whole) => VectorMath.WholePower(x, (int)whole),
         _ => everyStep ? VectorMath.Power(x, Value(exponent)) : code.CallEachLane(Op.Power, x, Value(exponent)),
     };
 

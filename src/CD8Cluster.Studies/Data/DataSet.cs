@@ -9,7 +9,7 @@ internal sealed record Measurement(string Output, string Condition, Observation 
 /// <summary>A study's measurements in a fixed order, and an account of what was read and what was left out.</summary>
 internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnlyList<string> Account)
 {
-    private const int MostListed = 8;
+    private const int MaxListed = 8;
 
     /// <summary><paramref name="inPercent"/> names the outputs that the study declares to be given in percent.</summary>
     public static DataSet Read(InputFile file, IReadOnlyList<string> observed, IReadOnlyCollection<string> inPercent)
@@ -92,5 +92,5 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
     }
 
     private static string Some(IEnumerable<string> items) =>
-        items.ToArray() is var all && all.Length <= MostListed ? string.Join(", ", all) : $"{string.Join(", ", all[..(MostListed - 2)])} ... {all[^1]} ({all.Length} in all)";
+        items.ToArray() is var all && all.Length <= MaxListed ? string.Join(", ", all) : $"{string.Join(", ", all[..(MaxListed - 2)])} ... {all[^1]} ({all.Length} in all)";
 }

@@ -1,6 +1,5 @@
 using CD8Cluster.Models;
 using CD8Cluster.Studies.Inputs;
-using CD8Cluster.Studies.RunFolders;
 using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data;
@@ -14,22 +13,7 @@ internal sealed record ParameterTable(IReadOnlyDictionary<string, double[]> Colu
     /// <summary>Where a value stands, for a message about it.</summary>
     public Func<string, int, SourceLocation> Locate { get; init; } = (_, _) => default;
 
-    public static async Task<ParameterTable> ReadAsync(string path, IReadOnlyList<string> settable)
-    {
-        if (!path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase) || !File.Exists(path))
-        {
-            return FromGrid(Grid.Read(new DiskFiles().Open(path, null)), settable);
-        }
-
-        (IReadOnlyList<string> headings, long rows) = await ParquetFiles.DescribeAsync(path);
-        var columns = new OrderedDictionary<string, double[]>();
-        foreach (string name in settable.Where(name => headings.Contains(PosteriorFile.ColumnName(name))))
-        {
-            await ParquetFiles.ReadNumbersAsync(path, PosteriorFile.ColumnName(name), columns[name] = new double[rows]);
-        }
-
-        return new(columns, (int)rows, [.. headings.Except(columns.Keys.Select(PosteriorFile.ColumnName))]) { Locate = (name, row) => new($"{path}, row {row}, column {name}") };
-    }
+public static ParameterTable Read(string path, IReadOnlyList<string> settable) => FromGrid(Grid.Read(new DiskFiles().Open(path, null)), settable);
 
     private static ParameterTable FromGrid(Grid grid, IReadOnlyList<string> settable)
     {

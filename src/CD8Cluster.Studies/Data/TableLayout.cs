@@ -9,7 +9,7 @@ internal readonly record struct Entry(string Output, string Condition, string Do
 /// <summary>Finds the headings of a data table and works out its shape: long, or wide either way round.</summary>
 internal sealed class TableLayout
 {
-    private const int MostTitleRows = 100;
+    private const int MaxTitleRows = 100;
 
     private readonly Grid grid;
     private readonly IReadOnlyList<string> observed;
@@ -21,10 +21,10 @@ internal sealed class TableLayout
     public TableLayout(Grid grid, IReadOnlyList<string> observed)
     {
         (this.grid, this.observed) = (grid, observed);
-        int top = Enumerable.Range(0, Math.Min(grid.Rows.Count, MostTitleRows)).FirstOrDefault(IsHeadingRow, -1);
+        int top = Enumerable.Range(0, Math.Min(grid.Rows.Count, MaxTitleRows)).FirstOrDefault(IsHeadingRow, -1);
         if (top < 0)
         {
-            Cell[] likely = grid.Rows.Take(MostTitleRows).MaxBy(row => row.Count(cell => !cell.IsEmpty))!;
+            Cell[] likely = grid.Rows.Take(MaxTitleRows).MaxBy(row => row.Count(cell => !cell.IsEmpty))!;
             throw grid.Locate(likely[0]).Error(
                 $"no column is headed 'day' or 'time', and no heading reads like 'Day 14'; found: {List(likely)}. The plain form is: donor,day,{string.Join(',', observed)}");
         }

@@ -49,14 +49,14 @@ internal sealed class DiskFiles : IInputFiles
         using var stream = new FileStream(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         using var bytes = new MemoryStream();
         byte[] piece = new byte[1 << 16];
-        for (int count; bytes.Length <= InputFile.MostBytes && (count = stream.Read(piece)) > 0;)
+        for (int count; bytes.Length <= InputFile.MaxBytes && (count = stream.Read(piece)) > 0;)
         {
             bytes.Write(piece, 0, count);
         }
 
-        return bytes.Length <= InputFile.MostBytes
+        return bytes.Length <= InputFile.MaxBytes
             ? bytes.ToArray()
-            : throw Refuse(namedAt, $"'{name}' is larger than the limit of {InputFile.MostBytes >> 20} MB. Check that it is the file you meant.");
+            : throw Refuse(namedAt, $"'{name}' is larger than the limit of {InputFile.MaxBytes >> 20} MB. Check that it is the file you meant.");
     }
 
     private string UnusedId(string fileName)

@@ -6,7 +6,7 @@ namespace CD8Cluster.Studies.Inputs;
 /// <summary>A user's file in memory. <paramref name="Name"/> is what messages call it; <paramref name="Id"/> names its copy in a run folder.</summary>
 internal sealed record InputFile(string Id, string Name, byte[] Bytes)
 {
-    public const int MostBytes = 64 << 20;
+    public const int MaxBytes = 64 << 20;
 
     public SourceLocation Location => new(Name);
 

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Language;
 using CD8Cluster.Models.Sbml;
@@ -16,11 +17,13 @@ internal static class ModelLoader
         }
 
         var byName = new Dictionary<string, InputFile> { [file.Name] = file };
-        return new ModelFile(new(file.Name, text), (path, at) =>
-        {
-            InputFile included = files.Open(path, byName[at.File], at);
-            byName[included.Name] = included;
-            return new(included.Name, included.ReadText());
-        });
+        return new ModelFile(new(file.Name, text), Include, PriorFamilies.Reader);
+
+SourceText Include(string path, SourceLocation at)
+{
+    InputFile included = files.Open(path, byName[at.File], at);
+    byName[included.Name] = included;
+    return new(included.Name, included.ReadText());
+}
     }
 }

@@ -12,7 +12,7 @@ internal sealed record PetabFiles(InputFile Model, IReadOnlyList<InputFile> Cond
 /// <summary>The YAML file that names the files of a problem.</summary>
 internal sealed class PetabIndex
 {
-    private const int DeepestNode = 20;
+    private const int MaxNodeDepth = 20;
 
     private static readonly string[] TopKeys = ["format_version", "parameter_file", "problems"];
     private static readonly string[] ProblemKeys = ["sbml_files", "condition_files", "observable_files", "measurement_files", "visualization_files"];
@@ -56,7 +56,7 @@ internal sealed class PetabIndex
             for (int depth = 0; parser.MoveNext();)
             {
                 depth += parser.Current is MappingStart or SequenceStart ? 1 : parser.Current is MappingEnd or SequenceEnd ? -1 : 0;
-                if (depth > DeepestNode || parser.Current is AnchorAlias)
+                if (depth > MaxNodeDepth || parser.Current is AnchorAlias)
                 {
                     throw Locate(parser.Current!.Start).Error("a PEtab file has no use for YAML aliases or deep nesting. Write out each list of files.");
                 }

@@ -1,4 +1,5 @@
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Noise;
 using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Studies.Petab;
@@ -33,7 +34,7 @@ internal sealed class PetabObservable
     {
         Expr predicted = value.Evaluate(find, names);
         Expr spread = noise.Evaluate(name => find(name) ?? (name == Id ? predicted : null), names);
-        NoiseKind kind = isLaplace ? IsLog ? NoiseKind.LogLaplace : NoiseKind.Laplace : IsLog ? NoiseKind.LogNormal : NoiseKind.Normal;
+        INoise kind = (isLaplace, IsLog) switch { (true, true) => NoiseModels.LogLaplace, (true, false) => NoiseModels.Laplace, (false, true) => NoiseModels.LogNormal, (false, false) => NoiseModels.Normal, };
         return new(Id, predicted, kind, transformation == "log10" ? Math.Log(10) * spread : spread, points);
     }
 

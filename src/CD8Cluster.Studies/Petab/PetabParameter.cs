@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Studies.Inputs;
 
@@ -50,7 +51,7 @@ internal sealed class PetabParameter(string id, PetabRow row)
         Field given = row[PriorParameters];
         if (given.IsEmpty && isUniform)
         {
-            return new(onLogScale ? PriorFamily.LogUniform : PriorFamily.Uniform, low, high);
+            return new(onLogScale ? PriorFamilies.LogUniform : PriorFamilies.Uniform, [low, high]);
         }
 
         (double first, double second) = given.Split() is [var one, var two]
@@ -58,15 +59,14 @@ internal sealed class PetabParameter(string id, PetabRow row)
             : throw given.At.Error($"a {type} prior needs two numbers in {PriorParameters}, but has '{given.Text}'. Write them like 0;1.");
         if (isUniform)
         {
-            return onLogScale ? new(PriorFamily.LogUniform, Linear(first), Linear(second)) : new(PriorFamily.Uniform, first, second);
+            return onLogScale ? new(PriorFamilies.LogUniform, [Linear(first), Linear(second)]) : new(PriorFamilies.Uniform, [first, second]);
         }
 
         double toNaturalLog = onLogScale && scale == "log10" ? Math.Log(10) : 1;
         bool isOfLog = onLogScale || type is "logNormal" or "logLaplace";
-        PriorFamily family = type.EndsWith("normal", StringComparison.OrdinalIgnoreCase)
-            ? isOfLog ? PriorFamily.LogNormal : PriorFamily.Normal
-            : isOfLog ? PriorFamily.LogLaplace : PriorFamily.Laplace;
-        return new(family, toNaturalLog * first, toNaturalLog * second);
+        bool isNormal = type.EndsWith("normal", StringComparison.OrdinalIgnoreCase);
+PriorFamily family = (isNormal, isOfLog) switch { (true, true) => PriorFamilies.LogNormal, (true, false) => PriorFamilies.Normal, (false, true) => PriorFamilies.LogLaplace, (false, false) => PriorFamilies.Laplace, };
+return new(family, [toNaturalLog * first, toNaturalLog * second]);
     }
 
     private double Linear(double scaled) => scale == "log10" ? Math.Pow(10, scaled) : Math.Exp(scaled);

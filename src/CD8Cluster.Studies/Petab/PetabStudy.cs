@@ -33,10 +33,10 @@ internal sealed class PetabStudy
         + $"in {problems[0].Measurements.DistinctBy(measurement => measurement.ExperimentName).Count():N0} experiment(s).";
 
     /// <summary>The study that a problem amounts to when it is given in place of one.</summary>
-    public static SettingTable SettingsFor(InputFile yaml, int longestName)
+    public static SettingTable SettingsFor(InputFile yaml, int maxNameLength)
     {
         var table = new SettingTable();
-        string name = string.Concat(Path.GetFileNameWithoutExtension(yaml.Id).Take(longestName));
+        string name = string.Concat(Path.GetFileNameWithoutExtension(yaml.Id).Take(maxNameLength));
         table.Descend(["models", name.Length > 0 ? name : "problem"], yaml.Location)["file"] = new(yaml.Location, yaml.Id);
         return table;
     }
@@ -61,8 +61,9 @@ internal sealed class PetabStudy
     }
 
     /// <summary>A model's own priors and values go over the study's, and those over the parameter table.</summary>
-    public StudyModel Build(int index, string name, double priorProbability, Section section, SolverOptions solver)
-    {
+    public StudyModel Build(int index, ModelEntry model, SolverOptions solver)
+{
+(string name, double priorProbability, Section section) = model;
         var priors = new Dictionary<string, PriorSpec>();
         var values = new Dictionary<string, double>();
         foreach ((Section owner, IEnumerable<PetabProblem> reach) in new[] { (root, problems), (section, [problems[index]]) })

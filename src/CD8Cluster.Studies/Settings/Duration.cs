@@ -8,7 +8,7 @@ internal static partial class Duration
 {
     public const string Forms = "a number of seconds, or a time such as \"90s\", \"30m\" or \"8h\"";
 
-    private const double MostSeconds = 4e6;
+    private const double MaxSeconds = 4e6;
 
     /// <summary>Null where the text is no positive time. Beyond 46 days, which timers cannot hold, it is 46 days.</summary>
     public static TimeSpan? Parse(string text)
@@ -17,7 +17,7 @@ internal static partial class Duration
             : Clock().Match(text) is { Success: true } clock ? Value(clock.Groups[1]) * 3600 + Value(clock.Groups[2]) * 60 + Value(clock.Groups[3])
             : Parts().Match(text) is { Success: true } parts ? parts.Groups[1].Captures.Zip(parts.Groups[2].Captures).Sum(part => Value(part.First) * Unit(part.Second.Value))
             : 0;
-        return seconds > 0 ? TimeSpan.FromSeconds(Math.Min(seconds, MostSeconds)) : null;
+        return seconds > 0 ? TimeSpan.FromSeconds(Math.Min(seconds, MaxSeconds)) : null;
 
         static double Value(Capture number) => double.Parse(number.Value, CultureInfo.InvariantCulture);
 

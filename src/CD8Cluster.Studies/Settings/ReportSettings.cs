@@ -1,3 +1,4 @@
+using CD8Cluster.Inference;
 using CD8Cluster.Models;
 
 namespace CD8Cluster.Studies.Settings;
@@ -5,7 +6,7 @@ namespace CD8Cluster.Studies.Settings;
 /// <summary>The [report] table: what to predict, and the words that explain it to a reader.</summary>
 internal sealed class ReportSettings
 {
-    private const int MostSteps = 1000;
+    private const int MaxSteps = 1000;
 
     private readonly Section section;
 
@@ -22,7 +23,7 @@ internal sealed class ReportSettings
             ? (first, second)
             : throw section.Wrong("pairs", "a list of pairs of parameters, such as [\"a, b\"]"))];
         Until = section.Number("until", "a positive time", time => time is > 1e-100 and < 1e100);
-        (Steps, Draws) = ((int?)section.Whole("steps", 2, MostSteps), (int)(section.Whole("draws", 100, 20_000) ?? 1000));
+        (Steps, Draws) = ((int?)section.Whole("steps", 2, MaxSteps), (int)(section.Whole("draws", 100, 20_000) ?? 1000));
         MeasurementError = section.Number("measurement_error", "a standard deviation of the natural log, from 0 to 10", sd => sd is >= 0 and <= 10) ?? 0.3;
         DetectionLimit = section.Number("detection_limit", "a share from 0 to 1", share => share is >= 0 and <= 1) ?? 0.01;
     }

@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Models;
 
 namespace CD8Cluster.Studies.Settings;
 
 /// <summary>Typed, checked access to one table. Each value read, default or not, is noted in <see cref="Resolved"/>.</summary>
-internal sealed class Section(string path, SourceLocation at, SettingTable table, JsonObject resolved)
+internal sealed class Section(string path, SourceLocation at, SettingTable table, JsonObject resolved) : ISettingsTable
 {
     public SourceLocation At => at;
 
@@ -15,18 +16,23 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
     public Setting? this[string key] => table.GetValueOrDefault(key);
 
     /// <summary>Refuses any other key.</summary>
-    public Section Allow(params string[] keys) => table.Keys.FirstOrDefault(key => !keys.Contains(key)) is { } unknown
-        ? throw table[unknown].At.Error($"there is no key '{unknown}' {(path.Length == 0 ? "at the top of this file" : $"in [{path}]")}.{Suggestions.For(unknown, keys)}")
-        : this;
+public Section Allow(params string[] keys)
+{
+    if (table.Keys.FirstOrDefault(key => !keys.Contains(key)) is not { } unknown) { return this; }
+
+    string place = path.Length == 0 ? "at the top of this file" : $"in [{path}]";
+    throw table[unknown].At.Error($"there is no key '{unknown}' {place}.{Suggestions.For(unknown, keys)}");
+}
 
     /// <summary>An absent table reads as an empty one.</summary>
-    public Section Table(string key) => new(
-        Name(key),
-        this[key]?.At ?? at,
-        this[key] is null ? [] : this[key]!.Value as SettingTable ?? throw Wrong(key, $"a table, headed [{Name(key)}]"),
-        (resolved[key] ??= new JsonObject()).AsObject());
+public Section Table(string key)
+{
+    SettingTable inner = Has(key) ? Value<SettingTable>(key, $"a table, headed [{Name(key)}]") : [];
+    resolved[key] ??= new JsonObject();
+    return new(Name(key), Locate(key), inner, resolved[key]!.AsObject());
+}
 
-    public string? Text(string key) => Note(key, this[key] is null ? null : this[key]!.Value as string ?? throw Wrong(key, "text in double quotes"));
+public string? Text(string key) => Has(key) ? Note(key, Value<string>(key, "text in double quotes")) : null;
 
     /// <summary>Text or a number, as text.</summary>
     public string? Formula(string key) => Note(key, this[key] is { AsNumber: not null } number ? number.ToString() : Text(key));
@@ -38,9 +44,19 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
         return choices.Contains(choice) ? Note(key, choice)! : throw Error(key, $"{Name(key)} cannot be '{choice}'.{Suggestions.For(choice, choices)}");
     }
 
-    public bool Flag(string key, bool byDefault)
+    public T Choice<T>(string key, IReadOnlyList<T> choices, Func<T, string> name, T? byDefault = null) where T : class
+{
+    string chosen = Choice(key, [.. choices.Select(name)], byDefault is null ? null : name(byDefault));
+    return choices.First(choice => name(choice) == chosen);
+}
+
+public bool Has(string key) => table.ContainsKey(key);
+
+public bool HasText(string key, string text) => this[key]?.Value as string == text;
+
+public bool Flag(string key, bool byDefault)
     {
-        bool flag = this[key] is null ? byDefault : this[key]!.Value as bool? ?? throw Wrong(key, "true or false");
+        bool flag = Has(key) ? Value<bool>(key, "true or false") : byDefault;
         resolved[key] = flag;
         return flag;
     }
@@ -48,7 +64,8 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
     /// <summary><paramref name="must"/> finishes the sentence "it must be ...".</summary>
     public double? Number(string key, string must, Func<double, bool> isValid, double? byDefault = null)
     {
-        double? number = this[key] is null ? byDefault : this[key]!.AsNumber is { } given && double.IsFinite(given) && isValid(given) ? given : throw Wrong(key, must);
+        double? number = Has(key) ? table[key].AsNumber : byDefault;
+if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given))) { throw Wrong(key, must); }
         if (number is not null)
         {
             resolved[key] = number;
@@ -108,8 +125,13 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
 
     private string Name(string key) => path.Length == 0 ? Setting.Key(key) : $"{path}.{Setting.Key(key)}";
 
-    private List<Setting>? List(string key, string must, Predicate<Setting> isValid) =>
-        this[key] is null ? null : this[key]!.Value is List<Setting> items && items.TrueForAll(isValid) ? items : throw Wrong(key, must);
+private T Value<T>(string key, string must) => table[key].Value is T value ? value : throw Wrong(key, must);
+
+private List<Setting>? List(string key, string must, Predicate<Setting> isValid)
+{
+    List<Setting>? items = Has(key) ? Value<List<Setting>>(key, must) : null;
+    return items is null || items.TrueForAll(isValid) ? items : throw Wrong(key, must);
+}
 
     private string? Note(string key, string? text)
     {

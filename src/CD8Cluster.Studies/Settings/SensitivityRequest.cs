@@ -12,7 +12,7 @@ namespace CD8Cluster.Studies.Settings;
 /// <summary>The [sensitivity] table. Its names are looked up only when the analysis is asked for, so that it never holds up a calibration.</summary>
 internal sealed partial class SensitivityRequest
 {
-    private const int MostQuantities = 200, MostDefaultOutputs = 12, MostDefaultTimes = 4, MostParameters = 1000;
+    private const int MaxQuantities = 200, MaxDefaultOutputs = 12, MaxDefaultTimes = 4, MaxParameters = 1000;
 
     private readonly SourceLocation at;
     private readonly double? until;
@@ -45,10 +45,10 @@ internal sealed partial class SensitivityRequest
             .SelectMany(member => times?.Select(time => new Quantity($"{member.Name} at {Show(time)}", $"at({member.Text}, {Show(time)})", member.At)) ?? [member])];
         given = new(
             (int)samples, 0, [.. outputs.Keys.Select(name => Read(name, outputs.Text(name)!, outputs.Locate(name)))], set,
-            (int)(components.Whole("count", 1, MostQuantities) ?? 4), components["standardise"] is not null && components.Flag("standardise", false));
-        if (Math.Max(given.Outputs.Count, set.Length) > MostQuantities)
+            (int)(components.Whole("count", 1, MaxQuantities) ?? 4), components["standardise"] is not null && components.Flag("standardise", false));
+        if (Math.Max(given.Outputs.Count, set.Length) > MaxQuantities)
         {
-            throw at.Error($"[sensitivity] has {Math.Max(given.Outputs.Count, set.Length)} quantities in one list; the limit is {MostQuantities}.");
+            throw at.Error($"[sensitivity] has {Math.Max(given.Outputs.Count, set.Length)} quantities in one list; the limit is {MaxQuantities}.");
         }
     }
 
@@ -61,7 +61,7 @@ internal sealed partial class SensitivityRequest
     {
         SensitivitySettings settings = given with { Until = until ?? LastTime(model.Problem) ?? 1 };
         bool byDefault = given.Outputs.Count + given.Set.Count == 0;
-        settings = byDefault ? settings with { Outputs = [.. Defaults(model, settings.Until).Take(MostDefaultOutputs)] } : settings;
+        settings = byDefault ? settings with { Outputs = [.. Defaults(model, settings.Until).Take(MaxDefaultOutputs)] } : settings;
         if (settings.Outputs.Count + settings.Set.Count == 0)
         {
             throw at.Error($"the model '{model.Name}' has no outputs to analyse. Add a table [sensitivity.outputs] with a line such as level = \"log(x(30))\".");
@@ -77,9 +77,9 @@ internal sealed partial class SensitivityRequest
             throw new BadInputException($"{error.Message} (This is in the model '{model.Name}'.)", error);
         }
 
-        if (readout.UsedParameters.Length is 0 or > MostParameters)
+        if (readout.UsedParameters.Length is 0 or > MaxParameters)
         {
-            throw at.Error($"the outputs of '{model.Name}' depend on {readout.UsedParameters.Length} parameters with priors, but the analysis needs from 1 to {MostParameters}. Change [priors] or [values].");
+            throw at.Error($"the outputs of '{model.Name}' depend on {readout.UsedParameters.Length} parameters with priors, but the analysis needs from 1 to {MaxParameters}. Change [priors] or [values].");
         }
 
         if ((until ?? LastTime(model.Problem)) is null && readout.Readings.Any(reading => byDefault || reading.Kind != ReadingKind.AtTime))
@@ -102,7 +102,7 @@ internal sealed partial class SensitivityRequest
         IEnumerable<Quantity> measured = observed.SelectMany(series =>
         {
             double[] times = [.. series.Points.Select(point => point.Time).Where(time => time > 0).Distinct().Order().DefaultIfEmpty(end)];
-            int count = Math.Clamp(MostDefaultOutputs / observed.Length, 1, Math.Min(MostDefaultTimes, times.Length));
+            int count = Math.Clamp(MaxDefaultOutputs / observed.Length, 1, Math.Min(MaxDefaultTimes, times.Length));
             return Enumerable.Range(1, count).Select(step => At(series.Name, times[(step * times.Length / count) - 1], series.LogScale));
         });
         return observed.Length > 0 ? measured

@@ -11,12 +11,12 @@ namespace CD8Cluster.Studies.Settings;
 /// <summary>Reads TOML into settings that remember their lines.</summary>
 internal static partial class TomlReader
 {
-    private const int MostBytes = 1 << 20, MostNesting = 32;
+    private const int MaxBytes = 1 << 20, MaxNesting = 32;
 
     public static SettingTable Read(InputFile file)
     {
-        string text = file.Bytes.Length <= MostBytes ? file.ReadText().ReplaceLineEndings("\n")
-            : throw file.Location.Error($"this is larger than the limit of {MostBytes >> 20} MB for a TOML file. Check that it is the file you meant.");
+        string text = file.Bytes.Length <= MaxBytes ? file.ReadText().ReplaceLineEndings("\n")
+            : throw file.Location.Error($"this is larger than the limit of {MaxBytes >> 20} MB for a TOML file. Check that it is the file you meant.");
         return Parse(text, (line, column) => new(file.Name, line + 1, column + 1));
     }
 
@@ -52,7 +52,7 @@ internal static partial class TomlReader
         DocumentSyntax document;
         try
         {
-            document = SyntaxParser.Parse(text + "\n", new TomlSerializerOptions { MaxDepth = MostNesting }, "", validate: true);
+            document = SyntaxParser.Parse(text + "\n", new TomlSerializerOptions { MaxDepth = MaxNesting }, "", validate: true);
         }
         catch (Exception error) when (error is TomlException or ArgumentException or InvalidOperationException or OverflowException or FormatException)
         {

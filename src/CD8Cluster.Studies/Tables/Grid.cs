@@ -17,7 +17,7 @@ internal readonly record struct Cell(string Text, int Line, int Column, bool IsN
 /// <summary>The cells of a CSV, TSV or Excel file, without its blank rows.</summary>
 internal sealed record Grid(string File, IReadOnlyList<Cell[]> Rows)
 {
-    public const int MostRows = 1_000_000, MostCells = 30_000_000;
+    public const int MaxRows = 1_000_000, MaxCells = 30_000_000;
 
     private static readonly string[] Delimiters = ["\t", ";", ",", "|"];
 
@@ -28,9 +28,9 @@ internal sealed record Grid(string File, IReadOnlyList<Cell[]> Rows)
         long cells = 0;
         foreach (Cell[] row in IsWorkbook(file) ? WorkbookRows(file) : TextRows(file, delimiter))
         {
-            if (rows.Count > MostRows || (cells += row.Length) > MostCells)
+            if (rows.Count > MaxRows || (cells += row.Length) > MaxCells)
             {
-                throw file.Location.Error($"the table has more than {MostRows} rows or {MostCells} cells, which is the limit. Split it.");
+                throw file.Location.Error($"the table has more than {MaxRows} rows or {MaxCells} cells, which is the limit. Split it.");
             }
 
             if (!row.All(cell => cell.IsEmpty))
@@ -96,7 +96,7 @@ internal sealed record Grid(string File, IReadOnlyList<Cell[]> Rows)
             do
             {
                 var rows = new List<Cell[]>();
-                for (int line = 1; rows.Count <= MostRows + 1 && (long)line * reader.FieldCount <= MostCells + reader.FieldCount && reader.Read(); line++)
+                for (int line = 1; rows.Count <= MaxRows + 1 && (long)line * reader.FieldCount <= MaxCells + reader.FieldCount && reader.Read(); line++)
                 {
                     rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(column => WorkbookCell(reader.GetValue(column), line, column + 1))]);
                 }

@@ -1,8 +1,11 @@
 using System.Diagnostics;
 using CD8Cluster.Actors;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Security;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Runs;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
@@ -42,9 +45,9 @@ internal static class ClusterBenchmarks
     private static async Task CompareWithOneProcessAsync(Job job, string certs, TextWriter output, CancellationToken limit)
     {
         using var bytes = new SocketBytes();
-        await using WorkerPool local = await WorkerPool.StartAsync(new() { Threads = 2 }, new StudyCatalog(), new Unheard());
-        await using WorkerPool remote = await WorkerPool.StartAsync(new() { Threads = 0, Listen = "127.0.0.1:0", CertsFolder = certs }, new StudyCatalog(), new Unheard());
-        using Cd8Child first = Worker(remote.Address!, certs), second = Worker(remote.Address!, certs);
+        await using WorkerPool local = await WorkerPool.StartAsync(new() { Threads = 2 }, new StudyCatalog(), new WarningsOnly());
+        await using WorkerPool remote = await WorkerPool.StartAsync(new() { Threads = 0, Listen = "127.0.0.1:0", CertsFolder = certs }, new StudyCatalog(), new WarningsOnly());
+        using Child first = Worker(remote.Address!, certs), second = Worker(remote.Address!, certs);
         await AwaitWorkersAsync(remote, limit);
         long draws = await WarmUpAsync(local, job, limit);
         await WarmUpAsync(remote, job, limit);
@@ -70,8 +73,8 @@ internal static class ClusterBenchmarks
     private static async Task<double> MeasureBlocksAsync(Job job, string certs, TextWriter output, CancellationToken limit)
     {
         using var bytes = new SocketBytes();
-        await using WorkerPool pool = await WorkerPool.StartAsync(new() { Threads = 0, Listen = "127.0.0.1:0", CertsFolder = certs, BlockSize = SmallBlock }, new StudyCatalog(), new Unheard());
-        using Cd8Child first = Worker(pool.Address!, certs), second = Worker(pool.Address!, certs);
+        await using WorkerPool pool = await WorkerPool.StartAsync(new() { Threads = 0, Listen = "127.0.0.1:0", CertsFolder = certs, BlockSize = SmallBlock }, new StudyCatalog(), new WarningsOnly());
+        using Child first = Worker(pool.Address!, certs), second = Worker(pool.Address!, certs);
         await AwaitWorkersAsync(pool, limit);
         long draws = await WarmUpAsync(pool, job, limit);
 
@@ -96,12 +99,12 @@ internal static class ClusterBenchmarks
         string data = Path.Combine(folder, "one-point.csv");
         await File.WriteAllTextAsync(data, "donor,day,f8\nA,0.01,0.001\n", limit);
         long started = Stopwatch.GetTimestamp();
-        using var coordinator = new Cd8Child(
+        using var coordinator = Child.Cd8(
             "run", studyPath, "--out", Path.Combine(folder, "run"), "--data", data, "--set", "sampler.tolerance=1e9", "--set", $"sampler.accept={ManyRows / 2}",
             "--threads", "0", "--listen", "127.0.0.1:0", "--certs", folder);
-        string address = await coordinator.Address.WaitAsync(limit);
-        using Cd8Child first = Worker(address, folder), second = Worker(address, folder);
-        long peak = await coordinator.PeakBytesAsync(limit);
+        string address = await coordinator.AddressAsync().WaitAsync(limit);
+        using Child first = Worker(address, folder), second = Worker(address, folder);
+        (_, _, long peak) = await coordinator.WaitAsync(limit);
         output.WriteLine($"Coordinator with {ManyRows:N0} accepted rows, through to Parquet and the summary: peak {peak / 1e6:N0} MB, in {Stopwatch.GetElapsedTime(started).TotalSeconds:N0} s");
     }
 
@@ -109,12 +112,11 @@ internal static class ClusterBenchmarks
     private static Job RejectionJob(Study study)
     {
         StudyModel model = study.Models[0];
-        var stage = new Stage(RejectionKernel.Kind, RejectionKernel.Kind) { Model = model.Name, RelativeTolerance = Preflight.Run(study, Console.Error.WriteLine)[model.Name] };
-        Blob blob = stage.With("tolerance", study.RequireSampler().Tolerance!.Value).ToBlob();
-        return new($"{model.Name}/benchmark", study.Blob, blob, RejectionKernel.LeadingColumns + model.Problem.Parameters.Count, long.MaxValue);
+        var stage = new PriorDistanceStage("benchmark", study.RequireSampler().Tolerance!.Value) { Model = model.Name, RelativeTolerance = Preflight.Run(study, Console.Error.WriteLine)[model.Name] };
+return study.JobFor(stage, stage.Layout(model).Width, new(long.MaxValue));
     }
 
-    private static Cd8Child Worker(string address, string certs) => new("worker", "--join", address, "--threads", "1", "--certs", certs, "--max-time", "30m");
+    private static Child Worker(string address, string certs) => Child.Cd8("worker", "--join", address, "--threads", "1", "--certs", certs, "--max-time", "30m");
 
     private static async Task AwaitWorkersAsync(WorkerPool pool, CancellationToken limit)
     {
@@ -139,18 +141,5 @@ internal static class ClusterBenchmarks
         return (Stopwatch.GetElapsedTime(started).TotalSeconds, (Environment.CpuUsage.TotalTime - cpu).TotalSeconds);
     }
 
-    private sealed class Unheard : IPoolEvents
-    {
-        public void Log(string line)
-        {
-        }
 
-        public void Notice(string line)
-        {
-        }
-
-        public void Warn(string line) => Console.Error.WriteLine(line);
-
-        public void Record(string line) => Warn(line);
-    }
 }

@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Benchmarks.Cluster;
 
@@ -68,7 +70,7 @@ internal sealed class SimulatedScale : ISchedulerOutput
 
     public void CompareProbe(string worker, Job job, ulong bits) => throw new InvalidOperationException("Simulated nodes do not probe.");
 
-    public void Warn(string line) => throw new InvalidOperationException(line);
+    public void Emit(RunEvent happened) => throw new InvalidOperationException(happened.Text);
 
     private void Tick()
     {

@@ -1,10 +1,12 @@
 using System.Diagnostics;
+using CD8Cluster.Analyses;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Language;
-using CD8Cluster.Reports;
+using CD8Cluster.Reports.Text;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Benchmarks.Speed;
 
@@ -39,7 +41,7 @@ internal static class SizeBenchmarks
         {
             (double compile, double draw, double steps, int states, bool stiff) = Measure(model.Text, model.End);
             double perState = draw / steps / states;
-            return (string[])[model.Name, $"{1e3 * compile:F0}", TextTable.Number(1e6 * draw), $"{steps:F0}", TextTable.Number(1e9 * perState), stiff ? "" : $"{OperationsPerState / perState / peak:0%}"];
+            return (string[])[model.Name, $"{1e3 * compile:F0}", NumberText.Number(1e6 * draw), $"{steps:F0}", NumberText.Number(1e9 * perState), stiff ? "" : $"{OperationsPerState / perState / peak:0%}"];
         })));
         Console.WriteLine($"Peak: {peak / 1e9:F1} thousand million multiply-adds a second, over all lanes");
 
@@ -66,7 +68,7 @@ internal static class SizeBenchmarks
     private static (double Compile, double Draw, double Steps, int States, bool Stiff) Measure(string text, double end)
     {
         var clock = Stopwatch.StartNew();
-        var source = new ModelFile(new("benchmark", text), (path, at) => throw at.Error(path));
+        var source = new ModelFile(new("benchmark", text), (path, at) => throw at.Error(path), PriorFamilies.Reader);
         var model = new CompiledModel(source.Build(Bindings.Free(source.Priors)).Equations, [.. source.Priors.Select(prior => prior.Name)], new() { RelativeTolerance = Tolerance });
         var solver = new TrajectorySolver(model, [end]);
         int count = 400_000 / model.StateCount / 8 * 8;
@@ -75,14 +77,15 @@ internal static class SizeBenchmarks
         double compile = clock.Elapsed.TotalSeconds;
 
         draws = new JointPrior(source.Priors).Sample(new(1, 1), count);
-        long before = solver.Steps.NonStiff + solver.Steps.Stiff;
+        var ode = (OdeBatchSolver)solver.Solver;
+long before = ode.Steps.NonStiff + ode.Steps.Stiff;
         double seconds = Tools.Median(Enumerable.Range(0, 5).Select(_ =>
         {
             clock.Restart();
             solver.Solve(draws, count);
             return clock.Elapsed.TotalSeconds;
         }));
-        return (compile, seconds / count, (solver.Steps.NonStiff + solver.Steps.Stiff - before) * (double)model.Options.Width / 5 / count, model.StateCount, solver.Steps.Stiff > 0);
+        return (compile, seconds / count, (ode.Steps.NonStiff + ode.Steps.Stiff - before) * (double)model.Options.Width / 5 / count, model.StateCount, ode.Steps.Stiff > 0);
     }
 
     // Independent multiply-adds on registers, through the product's own compiler.

@@ -14,20 +14,13 @@ internal static class SmcBenchmark
     {
         const int threads = 2;
         Study study = StudyLoader.Load(new StudyRequest(studyPath, null, ["sampler.method=smc", "sampler.accept=10000"]));
-        await using var session = new Session(new() { Threads = threads }, new Quiet());
+        await using var session = new Session(new() { Threads = threads }, new WarningsOnly());
         using var run = StudyRun.Open(study, tools.NewFolder(), session, CancellationToken.None);
         var clock = Stopwatch.StartNew();
-        Fit fit = await Fit.RunAsync(run.Models(), study.RequireSampler());
+        Fit fit = await study.RequireSampler().FitAsync(run.Models());
         double seconds = clock.Elapsed.TotalSeconds;
         Console.WriteLine($"10,000 particles, {fit.Models.Sum(model => model.Effort.Draws):N0} draws in {seconds:F1} s: {threads} workers were busy {session.Status!.BusySeconds / threads / seconds:0%} of the time");
     }
 
-    private sealed class Quiet : IRunObserver
-    {
-        public void Notice(string line) => Debug.WriteLine(line);
 
-        public void Warn(string line) => Console.Error.WriteLine(line);
-
-        public void Progress(PoolStatus status) => Debug.WriteLine(ProgressText.Line(status));
-    }
 }

@@ -1,10 +1,13 @@
 using System.Diagnostics;
 using System.Globalization;
+using CD8Cluster.Analyses;
+using CD8Cluster.Inference;
 using CD8Cluster.Models;
-using CD8Cluster.Reports;
+using CD8Cluster.Reports.Text;
 using CD8Cluster.Runs;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
 
@@ -54,9 +57,9 @@ internal static class SolverBenchmarks
             }
 
             string[] Row(string name, double microseconds, double ratio, double[] errors) =>
-                [model.Name, name, TextTable.Number(microseconds), TextTable.Number(ratio), $"{errors[errors.Length * 99 / 100]:0.0e0}", $"{errors[^1]:0.0e0}"];
+                [model.Name, name, NumberText.Number(microseconds), NumberText.Number(ratio), $"{errors[errors.Length * 99 / 100]:0.0e0}", $"{errors[^1]:0.0e0}"];
 
-            TrajectorySolver Solver(OdeModel ode, double tolerance, VectorWidth width) => new(new(ode, model.Problem.ParameterNames, new() { RelativeTolerance = tolerance, Width = width }), Days);
+            TrajectorySolver Solver(OdeModel ode, double tolerance, VectorWidth width) => new(Simulators.Compile(ode, model.Problem.ParameterNames, new() { RelativeTolerance = tolerance, Width = width }), Days);
 
             double[] YardstickErrors(string method, int count)
             {
@@ -77,7 +80,7 @@ internal static class SolverBenchmarks
         Dictionary<string, double> tolerances = Preflight.Run(study, Console.Error.WriteLine);
         Parallel.ForEach(study.Models, model =>
         {
-            CompiledModel compiled = model.Compiled.Experiments[0].Model;
+            ISimulator compiled = model.Compiled.Experiments[0].Simulator;
             (TrajectorySolver usual, TrajectorySolver tight, var errors, int failed) = (new(compiled.At(tolerances[model.Name]), Days), new(compiled.At(1e-6), Days), new List<double>(), 0);
             for (ulong batch = 0; batch < batches; batch++)
             {

@@ -1,9 +1,11 @@
+using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Priors;
-using CD8Cluster.Inference.Randomness;
+using CD8Cluster.Inference.Priors.Families;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Models;
-using CD8Cluster.Reports.Analyses;
+using CD8Cluster.Simulation.Randomness;
+using CD8Cluster.Tests.Support;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
@@ -88,9 +90,9 @@ public sealed class PredictionTests : IDisposable
     public void Bits_learnt_is_the_divergence_from_the_prior()
     {
         double[] even = [.. Enumerable.Range(0, 4000).Select(place => (place + 0.5) / 4000)];
-        Assert.Equal(10, PosteriorShape.BitsLearnt(new Prior(new(PriorFamily.Uniform, 0, 1024)), even), 0.01);
-        Assert.Equal(2, PosteriorShape.BitsLearnt(new Prior(new(PriorFamily.Integer, 1, 8)), [.. even.Select(share => share < 0.5 ? 3.0 : 4)]), 1e-9);
-        foreach (PriorSpec spec in (PriorSpec[])[new(PriorFamily.Uniform, 0.25, 5) { Numerator = 1 }, new(PriorFamily.Integer, 1, 11) { Numerator = 2 }, new(PriorFamily.InverseGamma, 3, 1)])
+        Assert.Equal(10, PosteriorShape.BitsLearnt(new Prior(new(PriorFamilies.Uniform, [0, 1024])), even), 0.01);
+        Assert.Equal(2, PosteriorShape.BitsLearnt(new Prior(new(new IntegerFamily(), [1, 8])), [.. even.Select(share => share < 0.5 ? 3.0 : 4)]), 1e-9);
+        foreach (PriorSpec spec in (PriorSpec[])[new(PriorFamilies.Uniform, [0.25, 5]) { Numerator = 1 }, new(new IntegerFamily(), [1, 11]) { Numerator = 2 }, new(new InverseGammaFamily(), [3, 1])])
         {
             Assert.Equal(0, PosteriorShape.BitsLearnt(new Prior(spec), [.. even.Select(new Prior(spec).Quantile)]), 0.005);
         }

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using CD8Cluster.Reports.Analyses;
+using CD8Cluster.Analyses.Queries;
 using CD8Cluster.Tests.Support;
 using MathNet.Numerics.Distributions;
 
@@ -69,6 +69,6 @@ public sealed class QueryTests : IDisposable
         Assert.Contains("'zeta' is not known", (await Assert.ThrowsAsync<BadInputException>(() => bench.AskAsync("zeta > 1"))).Message, StringComparison.Ordinal);
         Assert.Contains("must be a comparison", (await Assert.ThrowsAsync<BadInputException>(() => bench.AskAsync("mu > 1", "n"))).Message, StringComparison.Ordinal);
         Assert.Contains("--level is 95", (await Assert.ThrowsAsync<BadInputException>(() => bench.AskAsync("mu > 1", null, 95))).Message, StringComparison.Ordinal);
-        Assert.Contains("Did you mean 'other'?", (await Assert.ThrowsAsync<BadInputException>(() => QuerySummary.AskAsync(bench.Run, new("y > 0", null, 0.95), "othr"))).Message, StringComparison.Ordinal);
+        Assert.Contains("Did you mean 'other'?", (await Assert.ThrowsAsync<BadInputException>(() => bench.ReadAsync(reader => reader.AskAsync(new("y > 0", null, 0.95), "othr")))).Message, StringComparison.Ordinal);
     }
 }

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.Json.Nodes;
-using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Runs;
+using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Studies;
 using CD8Cluster.Tests.Support;
 
@@ -79,7 +79,7 @@ public sealed class SensitivityTests : IDisposable
     public async Task The_result_is_the_same_on_any_pool_and_after_a_stop()
     {
         Study study = bench.Write(Decay, "[sensitivity]\nsamples = 1024\nuntil = 4\noutputs.top = \"peak(x * t)\"\ncomponents = { of = [\"log(x)\"], times = [1, 2, 3] }");
-        Assert.Null(await bench.WithAsync(study, run => RunAnalyses.SensitivityAsync(run, bench), stopped: true));
+        Assert.Null(await bench.WithAsync(study, run => RunAnalyses.SensitivityAsync(run), stopped: true));
         Assert.False(File.Exists(bench.Files["run/sensitivity.json"]));
         Assert.Equal((await bench.SensitivityAsync(study, 1, "one")).ToJsonString(), (await bench.SensitivityAsync(study, 3)).ToJsonString());
     }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
@@ -20,91 +21,65 @@ internal sealed class Cd8Process : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
 
-    private readonly Process process;
-    private readonly Task<string> output;
-    private readonly StringBuilder error = new();
+    private readonly CancellationTokenSource kill = new();
+    private readonly StringBuilder output = new();
+    private readonly ConcurrentQueue<string> errorLines = [];
+    private readonly CliWrap.CommandTask<CliWrap.CommandResult> running;
 
-    public Cd8Process(string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
+    public Cd8Process(string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string?>? environment = null)
     {
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "cd8.dll"), .. arguments])
-        {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
-        {
-            start.Environment[name] = value;
-        }
-
-        process = Process.Start(start)!;
-        process.ErrorDataReceived += (_, line) =>
-        {
-            lock (error)
-            {
-                error.Append(line.Data).Append(line.Data is null ? "" : "\n");
-            }
-        };
-        process.BeginErrorReadLine();
-        output = process.StandardOutput.ReadToEndAsync();
+        running = CliWrap.Cli.Wrap("dotnet")
+            .WithArguments([Path.Combine(AppContext.BaseDirectory, "cd8.dll"), .. arguments])
+            .WithWorkingDirectory(folder)
+            .WithEnvironmentVariables(environment ?? new Dictionary<string, string?>())
+            .WithValidation(CliWrap.CommandResultValidation.None)
+            .WithStandardOutputPipe(CliWrap.PipeTarget.ToStringBuilder(output, Encoding.UTF8))
+            .WithStandardErrorPipe(CliWrap.PipeTarget.ToDelegate(errorLines.Enqueue, Encoding.UTF8))
+            .ExecuteAsync(kill.Token);
     }
 
-    public int Id => process.Id;
+    public int Id => running.ProcessId;
 
-    /// <summary>Standard error so far.</summary>
-    public string Error
-    {
-        get
-        {
-            lock (error)
-            {
-                return error.ToString();
-            }
-        }
-    }
+/// <summary>Standard error so far.</summary>
+    public string Error => string.Concat(errorLines.Select(line => $"{line}\n"));
 
     public static async Task<Cd8Result> RunAsync(string folder, params string[] arguments)
     {
-        using var running = new Cd8Process(folder, arguments);
-        return await running.WaitAsync();
+        using var process = new Cd8Process(folder, arguments);
+        return await process.WaitAsync();
     }
 
     public async Task<Cd8Result> WaitAsync()
     {
-        await process.WaitForExitAsync(TestContext.Current.CancellationToken).WaitAsync(Patience);
-        return new(process.ExitCode, await output, Error);
+        CliWrap.CommandResult result = await running.Task.WaitAsync(Patience, TestContext.Current.CancellationToken);
+        return new(result.ExitCode, output.ToString(), Error);
     }
 
-    /// <summary>Fails if the process ends, or too long passes, before the condition holds.</summary>
+/// <summary>Fails if the process ends, or too long passes, before the condition holds.</summary>
     public async Task WaitUntilAsync(Func<bool> condition)
     {
-        for (var clock = Stopwatch.StartNew(); !condition(); await Task.Delay(20))
-        {
-            if (process.HasExited || clock.Elapsed > Patience)
-            {
-                process.WaitForExit(process.HasExited ? Timeout.Infinite : 0);
-                Assert.True(condition(), $"The awaited condition never held:\n{Error}");
-            }
-        }
+        var clock = Stopwatch.StartNew();
+        while (!condition() && !running.Task.IsCompleted && clock.Elapsed < Patience) { await Task.Delay(20); }
+
+        Assert.True(condition(), $"The awaited condition never held:\n{Error}");
     }
 
-    /// <summary>Sends a signal, such as TERM, to this process alone.</summary>
-    public void Signal(string name)
+/// <summary>Sends a signal, such as TERM, to this process alone.</summary>
+    public async Task SignalAsync(string name)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Needs POSIX signals.");
-        using Process kill = Process.Start("sh", ["-c", $"kill -{name} {Id}"]);
-        kill.WaitForExit();
+        await CliWrap.Cli.Wrap("sh").WithArguments(["-c", $"kill -{name} {Id}"]).ExecuteAsync();
     }
 
     public void Kill()
     {
-        process.Kill();
-        process.WaitForExit();
+        kill.Cancel();
+        ((Task)running.Task).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
     }
 
     public void Dispose()
     {
         Kill();
-        process.Dispose();
+        kill.Dispose();
     }
 }

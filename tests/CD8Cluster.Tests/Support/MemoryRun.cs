@@ -1,11 +1,11 @@
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Inference.Randomness;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Reports.Summaries;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Runs;
+using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
-using CD8Cluster.Studies.Results;
 
 namespace CD8Cluster.Tests.Support;
 
@@ -28,33 +28,26 @@ internal static class MemoryRun
         var catalog = new StudyCatalog();
         catalog.Add(study);
         Dictionary<string, double> tolerances = Preflight.Run(study, _ => { });
-        return [.. study.Models.Select(model => new ModelWork(
-            model.Compiled, new Jobs(catalog, study, model.Name, tolerances[model.Name], blockSize), StreamKey.For(study.Seed, model.Name, "coordinator")))];
+        return [.. study.Models.Select(model => new ModelWork(model, new Jobs(catalog, study, model.Name, tolerances[model.Name], blockSize), study.Seed))];
     }
 
-    public static Task<Fit> FitAsync(Study study, int blockSize = 8192) => Fit.RunAsync(Models(study, blockSize), study.RequireSampler());
+    public static Task<Fit> FitAsync(Study study, int blockSize = 8192) => study.RequireSampler().FitAsync(Models(study, blockSize));
 
     public static async Task<RunSummary> SummariseAsync(Study study) => Summariser.Summarise(RunResults.Of(study, await FitAsync(study)));
 
     private sealed class Jobs(StudyCatalog catalog, Study study, string model, double relativeTolerance, int blockSize) : IModelJobs
     {
-        public Task<JobResult> RunAsync(Stage stage, int rowWidth, long drawLimit, long rowLimit = long.MaxValue)
-        {
-            var job = new Job(stage.Label, study.Blob, (stage with { Model = model, RelativeTolerance = relativeTolerance }).ToBlob(), rowWidth, drawLimit, rowLimit);
-            IDrawKernel kernel = catalog.Open(job.Study, job.Stage).CreateKernel();
-            (JobProgress progress, var rows) = (JobProgress.None, new List<double[]>());
-            while (!job.IsDone(progress))
-            {
-                progress = progress.After(kernel.Run(progress.Draws, (int)Math.Min(blockSize, drawLimit - progress.Draws)), job, out ReadOnlySpan<double> used);
-                rows.Add(used.ToArray());
-            }
+public Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits)
+{
+    Job job = study.JobFor(stage with { Model = model, RelativeTolerance = relativeTolerance }, rowWidth, limits);
+    IDrawMapper mapper = catalog.Open(job.Study, job.Stage).CreateMapper();
+    var log = new MemoryJobLog();
+    while (!job.IsDone(log.Progress)) { log.RunBlock(job, mapper, blockSize); }
 
-            return Task.FromResult(new JobResult(new Record(progress, rows), rowWidth, true));
-        }
+    return Task.FromResult<IJobRecord>(log);
+}
     }
 
-    private sealed record Record(JobProgress Progress, List<double[]> Rows) : IJobRecord
-    {
-        public IEnumerable<double[]> ReadRows() => Rows;
-    }
+/// <summary>Every number of a posterior, row after row.</summary>
+public static double[] Numbers(ModelFit fit) => [.. fit.Rows.SelectMany(row => (double[])[row.Draw, row.Distance, row.Weight, .. row.Parameters.Span])];
 }

@@ -1,13 +1,15 @@
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Language;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Tests.Support;
 
 internal static class TestModel
 {
-    public static IModelSource Parse(string text) => new ModelFile(new("test.model", text), (path, at) => throw at.Error($"there is no file '{path}'."));
+    public static IModelSource Parse(string text) => new ModelFile(new("test.model", text), (path, at) => throw at.Error($"there is no file '{path}'."), PriorFamilies.Reader);
 
     public static IModelSource Load(string path)
     {
@@ -28,4 +30,6 @@ internal static class TestModel
 
     public static void AssertClose(double expected, double actual, double relative, string what = "") =>
         Assert.True(Math.Abs(actual - expected) <= relative * Math.Abs(expected), $"{what}: expected {expected} within {relative} relative, but got {actual}.");
+
+public static (long Resting, long NonStiff, long Stiff) OdeSteps(this TrajectorySolver solver) => ((OdeBatchSolver)solver.Solver).Steps;
 }

@@ -1,0 +1,51 @@
+using CD8Cluster.Inference.Stages;
+
+namespace CD8Cluster.Inference.Samplers.Smc;
+
+internal sealed class SmcMethod : ISamplerMethod
+{
+    public string Name => "smc";
+
+    public string Title => "ABC-SMC";
+
+    public string Phrase => "ABC-SMC";
+
+    public IReadOnlyList<string> Keys => ["schedule", "quantile"];
+
+    public (double Min, double Max)? DrawsPerParticle => (20, 500);
+
+    public SamplerSettings ReadSettings(ISettingsTable table)
+    {
+        SamplerKeys.RefuseFixedDraws(table);
+        return new SmcSettings
+        {
+            MinAcceptance = SamplerKeys.MinAcceptance(table, 1e-4),
+            Distance = SamplerKeys.Distance(table),
+            DropEarly = SamplerKeys.DropEarly(table),
+            Tolerance = SamplerKeys.Tolerance(table),
+            Accept = SamplerKeys.Accept(table, 20, SamplerKeys.MaxParticles),
+            Schedule = ReadSchedule(table),
+            Quantile = table.Number("quantile", "from 0.05 to 0.9", share => share is >= 0.05 and <= 0.9, 0.3)!.Value,
+        };
+    }
+
+    private static double[] ReadSchedule(ISettingsTable table)
+    {
+        double[] schedule = table.HasText("schedule", "adaptive") ? [] : table.Numbers("schedule") ?? [];
+        bool falls = schedule.Zip(schedule.Skip(1)).All(pair => pair.Second < pair.First);
+        return falls && schedule.All(tolerance => tolerance >= 0) ? schedule : throw table.Wrong("schedule", "a falling list of tolerances, or \"adaptive\"");
+    }
+}
+
+internal sealed record SmcSettings : SamplerSettings
+{
+    public override ISamplerMethod Method => SamplerMethods.Smc;
+
+/// <summary>Tolerances to pass through; empty to choose them as it goes.</summary>
+    public required IReadOnlyList<double> Schedule { get; init; }
+
+/// <summary>The share of one generation that the next tolerance keeps.</summary>
+    public required double Quantile { get; init; }
+
+    public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) => SmcSampler.RunAsync(models, this);
+}

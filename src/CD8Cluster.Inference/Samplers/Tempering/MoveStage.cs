@@ -1,0 +1,70 @@
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Stages;
+using CD8Cluster.Simulation;
+
+namespace CD8Cluster.Inference.Samplers.Tempering;
+
+/// <summary>One round of MCMC for a whole population. <paramref name="Chances"/> are those of the moves of the <see cref="MoveMenu"/>.</summary>
+internal sealed record MoveStage(string Label, double Temperature, int Steps, double[] Chances, Particle[] Particles) : Stage<MoveRow>(Label)
+{
+    public const string KindName = "move";
+
+    public override string Kind => KindName;
+
+    public override int SolvesPerDraw => Steps;
+
+    public static Stage Read(string label, StageFields fields)
+    {
+        double[] logLikelihoods = fields.Numbers["log_likelihoods"];
+        double[] points = fields.Numbers["points"];
+        Particle[] particles = [.. logLikelihoods.Zip(points.Chunk(points.Length / logLikelihoods.Length), (log, z) => new Particle(log, z))];
+        return new MoveStage(label, fields.Number("temperature"), (int)fields.Number("steps"), fields.Numbers["chances"], particles);
+    }
+
+    public override void Write(StageFields fields)
+    {
+        fields.Add("temperature", Temperature);
+        fields.Add("steps", Steps);
+        fields.Add("chances", Chances);
+        fields.Add("log_likelihoods", [.. Particles.Select(particle => particle.LogLikelihood)]);
+        fields.Add("points", [.. Particles.SelectMany(particle => particle.Z)]);
+    }
+
+    public override RowLayout<MoveRow> Layout(StudyModel model) => new(MoveRow.Width(model.Problem.Parameters.Count), row => new(row));
+
+    public override Func<IDrawMapper> Open(StageContext context)
+    {
+        MoveMenu[] menus = [MenuFor(parity: 0), MenuFor(parity: 1)];
+        return () => new MoveMapper(context.Problem, context.Key, this, menus);
+    }
+
+    // A particle is guided only by islands of the other parity: proposals fitted to itself would bias the evidence.
+    private MoveMenu MenuFor(int parity) => new([.. Particles.Where((_, index) => index % 2 != parity).Select(particle => particle.Z)]);
+}
+
+/// <summary>A particle during and after its moves.</summary>
+internal readonly struct MoveRow(Memory<double> values)
+{
+/// <summary>Journals hold this many counts of solves, one for each <see cref="SolveStatus"/>.</summary>
+    public const int StatusCount = 8;
+
+    private const int FirstStatus = 2;
+    private const int FirstJump = FirstStatus + StatusCount;
+
+    public ref double Index => ref values.Span[0];
+
+    public ref double LogLikelihood => ref values.Span[1];
+
+/// <summary>The summed squares of its accepted jumps, by each move of the menu.</summary>
+    public Span<double> SquaredJumps => values.Span.Slice(FirstJump, MoveMenu.Count);
+
+    public Span<double> Z => values.Span[(FirstJump + MoveMenu.Count)..];
+
+    private Span<double> Solves => values.Span.Slice(FirstStatus, StatusCount);
+
+    public static int Width(int parameters) => FirstJump + MoveMenu.Count + parameters;
+
+    public void CountSolve(SolveStatus status) => Solves[(int)status]++;
+
+    public long Failures(SolveStatus status) => status.IsFailure() ? (long)Solves[(int)status] : 0;
+}

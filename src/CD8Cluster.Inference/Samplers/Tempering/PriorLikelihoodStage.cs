@@ -1,0 +1,63 @@
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Simulation.Randomness;
+
+namespace CD8Cluster.Inference.Samplers.Tempering;
+
+/// <summary>Draws from the prior and keeps what has any likelihood.</summary>
+internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoodRow>(Label)
+{
+    public const string KindName = "prior";
+
+    public override string Kind => KindName;
+
+    public static Stage Read(string label, StageFields _) => new PriorLikelihoodStage(label);
+
+    public override void Write(StageFields fields) { }
+
+    public override RowLayout<PriorLikelihoodRow> Layout(StudyModel model) => new(2 + model.Problem.Parameters.Count, row => new(row));
+
+    public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context.Problem, context.Key);
+
+    private sealed class Mapper(CompiledProblem problem, StreamKey key) : BatchMapper
+    {
+        private readonly LikelihoodEvaluator evaluator = new(problem);
+        private readonly double[] z = new double[problem.Prior.Count];
+
+        protected override int Capacity => evaluator.Capacity;
+
+        protected override void RunBatch(long start, int count)
+        {
+            evaluator.Reserve(count);
+            for (int draw = 0; draw < count; draw++) { problem.Prior.FromNormal(Draw(start + draw), evaluator.Parameters(draw)); }
+
+            evaluator.Evaluate(count, new(key, start));
+            for (int draw = 0; draw < count; draw++)
+            {
+                CountFailure(start + draw, evaluator.Status(draw));
+                if (double.IsFinite(evaluator.LogLikelihood(draw)))
+                {
+                    Rows.AddRange(start + draw, evaluator.LogLikelihood(draw));
+                    Rows.AddRange(Draw(start + draw));
+                }
+            }
+        }
+
+        private double[] Draw(long index)
+        {
+            RandomStream random = key.Stream(index);
+            Array.Clear(z);
+            Gaussian.Perturb(z, 0, 1, ref random);
+            return z;
+        }
+    }
+}
+
+internal readonly struct PriorLikelihoodRow(ReadOnlyMemory<double> values)
+{
+    public long Draw => (long)values.Span[0];
+
+    public Particle Particle => new(LogLikelihood: values.Span[1], Z: values[2..].ToArray());
+}

@@ -1,0 +1,52 @@
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation.Ode;
+using CD8Cluster.Simulation.Randomness;
+
+namespace CD8Cluster.Inference.Stages;
+
+/// <summary>
+/// Where one model's jobs are run and kept. Finished jobs come straight back from their journals, so an analysis
+/// resumes, in mid-stage too, simply by being run again from the top.
+/// </summary>
+internal interface IModelJobs
+{
+/// <summary>Returns early, with what there is, when the run is stopped.</summary>
+    Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits);
+}
+
+/// <summary>One model, and the means to run its jobs.</summary>
+internal sealed record ModelWork(StudyModel Model, IModelJobs Jobs, long Seed)
+{
+/// <summary>Seeds the choices made between jobs.</summary>
+    public StreamKey Key { get; init; } = StreamKey.For(Seed, Model.Name, "coordinator");
+
+    public CompiledProblem Problem => Model.Compiled;
+
+    public StreamKey KeyFor(string label) => StreamKey.For(Seed, Model.Name, label);
+
+    public async Task<JobResult<TRow>> RunAsync<TRow>(Stage<TRow> stage, JobLimits limits)
+    {
+        RowLayout<TRow> layout = stage.Layout(Model);
+        IJobRecord record = await Jobs.RunAsync(stage, layout.Width, limits);
+        return new(record, layout, limits);
+    }
+}
+
+/// <summary>A job's totals and rows.</summary>
+internal sealed class JobResult<TRow>(IJobRecord record, RowLayout<TRow> layout, JobLimits limits)
+{
+    public JobProgress Progress { get; } = record.Progress;
+
+/// <summary>False where the run stopped before either limit was reached.</summary>
+    public bool IsDone => Progress.Draws >= limits.Draws || Progress.Rows >= limits.Rows;
+
+/// <summary>In index order, read afresh at each pass.</summary>
+    public IEnumerable<TRow> Rows()
+    {
+        foreach (double[] rows in record.ReadRows())
+        {
+            for (int start = 0; start < rows.Length; start += layout.Width) { yield return layout.Read(rows.AsMemory(start, layout.Width)); }
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Models;
+using CD8Cluster.Simulation;
+
+namespace CD8Cluster.Inference;
+
+/// <summary>One of a study's models.</summary>
+/// <param name="Name">Any text.</param>
+/// <param name="PriorProbability">These sum to one over the study's models.</param>
+/// <param name="Problem">It has no experiments in a study without data.</param>
+/// <param name="Baseline">The model under the study's priors and values, and its first condition if it has any.</param>
+/// <param name="Solver">Its relative tolerance is replaced by that of each job.</param>
+internal sealed record StudyModel(string Name, double PriorProbability, Problem Problem, IBuiltModel Baseline, SolverOptions Solver)
+{
+    private readonly Lazy<CompiledProblem> compiled = new(() => CompiledProblem.Compile(Problem, Solver));
+
+    public CompiledProblem Compiled => compiled.Value;
+}

@@ -1,0 +1,30 @@
+using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Queries;
+using CD8Cluster.Inference.Stages;
+using CD8Cluster.Reports.Html;
+using CD8Cluster.Storage;
+using CD8Cluster.Storage.Journals;
+using CD8Cluster.Studies;
+
+namespace CD8Cluster.Runs;
+
+/// <summary>Analyses of a run folder that need no lock on it. Their solves are done on the session's pool, and are not kept.</summary>
+internal sealed class FolderReader(RunFolder folder, Session session, CancellationToken cancellation) : IDisposable
+{
+    private readonly Study study = folder.LoadStudy();
+    private readonly CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+
+    private ModelWork[] Models => UnsavedJobs.For(folder, study, session.Work(study, session, stop));
+
+/// <summary>Null if it is stopped first.</summary>
+    public Task<QuerySummary?> AskAsync(Query query, string? model) => QuerySummary.AskAsync(folder, study, Models, query, model);
+
+/// <summary>Returns the report's path.</summary>
+    public async Task<string> WriteReportAsync()
+    {
+        FolderContents contents = await FolderContents.ReadAsync(folder, study);
+        return RunReport.Write(await contents.PredictAsync(Models));
+    }
+
+    public void Dispose() => stop.Dispose();
+}

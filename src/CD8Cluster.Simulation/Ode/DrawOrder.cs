@@ -1,0 +1,51 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+
+namespace CD8Cluster.Simulation.Ode;
+
+/// <summary>Sorts a batch so that draws with families of like length share the lanes, and more states can be skipped.</summary>
+internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int parameterCount)
+{
+    private const int MaxKeys = 4, BitsPerKey = 10, BitsPerDraw = 23;
+
+    private readonly int[] keyParameters = [.. lengthParameters.Take(MaxKeys)];
+    private long[] keys = [];
+
+    /// <summary>The draw to solve at this place in the order.</summary>
+    public int this[int place] => keyParameters.Length == 0 ? place : (int)(keys[place] & ((1 << BitsPerDraw) - 1));
+
+    /// <summary>The parameters that decide which states exist, those that decide the most first.</summary>
+    public static int[] LengthParameters(OdeModel model, IReadOnlyDictionary<string, int> parameters) => [.. model.States
+        .SelectMany(state => state.Exists.Nodes().Where(node => node.Op == Op.Parameter))
+        .CountBy(node => parameters[node.Name])
+        .OrderByDescending(uses => uses.Value)
+        .Select(uses => uses.Key)];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sort(ReadOnlySpan<double> parameters, int count)
+    {
+        if (keyParameters.Length == 0)
+        {
+            return;
+        }
+
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, 1 << BitsPerDraw);
+        keys = keys.Length < count ? new long[count] : keys;
+        for (int draw = 0; draw < count; draw++)
+        {
+            // Each key runs backwards when those before it sum to an odd number, so neighbours never differ by much.
+            long key = 0, parity = 0;
+            foreach (int parameter in keyParameters)
+            {
+                long length = (long)parameters[(draw * parameterCount) + parameter];
+                key = (key << BitsPerKey) | ((length ^ -(parity & 1)) & ((1 << BitsPerKey) - 1));
+                parity += length;
+            }
+
+            keys[draw] = (key << BitsPerDraw) | (uint)draw;
+        }
+
+        Array.Sort(keys, 0, count);
+    }
+}

@@ -1,0 +1,199 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Ode.Stepping;
+using CD8Cluster.Simulation.Randomness;
+
+namespace CD8Cluster.Simulation.Ode;
+
+
+
+/// <summary>
+/// Solves batches of draws on one thread, one draw a lane, refilling a lane when its draw ends. Every draw starts on
+/// the explicit method; one that proves stiff is set aside, and those are finished together on the implicit one.
+/// </summary>
+internal sealed class OdeBatchSolver : IBatchSolver
+{
+    // A step this many times the fastest decay time is held back by stability, not by accuracy.
+    private const double StabilityLimited = 1.5;
+
+    // The longest stable explicit step, in decay times.
+    private const double StabilityLimit = 3.7;
+
+    // Explicit steps that cost as much as finishing a typical draw implicitly.
+    private const double StepsWorthSwitching = 70;
+
+    // Early on the implicit method needs short steps too, and a draw may soon be dropped, so switching waits this many steps.
+    private const double StepsBeforeSwitching = 40;
+
+    private const double FirstStepShare = 1e-3;
+
+    // With rates that vary smoothly in time, a longer step could pass over a pulse without seeing it.
+    private const double ForcedStepShare = 1e-2;
+
+    private readonly CompiledModel model;
+    private readonly double[] times, states, outputs;
+    private readonly int laneCount;
+    private readonly Starter starter;
+    private readonly DrawOrder order;
+    private readonly Integrator nonStiff;
+    private readonly int[] laneDraw, laneTimeIndex, startDraws;
+    private readonly List<(int Draw, int TimeIndex, Progress Progress)> setAside = [];
+    private Integrator? stiff;
+    private double[] setAsideStates = [];
+    private int nextDraw, nextSetAside;
+
+    /// <summary><paramref name="times"/> are distinct, ascending, finite and not negative.</summary>
+    public OdeBatchSolver(CompiledModel model, IReadOnlyList<double> times)
+    {
+        if (times.Count == 0 || times[0] < 0 || !times.All(double.IsFinite) || times.Zip(times.Skip(1)).Any(pair => pair.First >= pair.Second))
+        {
+            throw new ArgumentException("Times must be distinct, ascending, finite and not negative.", nameof(times));
+        }
+
+        (this.model, this.times, laneCount) = (model, [.. times], (int)model.Options.Width);
+        (states, outputs) = (new double[model.StateCount], new double[model.OutputCount]);
+        (laneDraw, laneTimeIndex, startDraws) = (new int[laneCount], new int[laneCount], new int[laneCount]);
+        (starter, order) = (new(model), new(model.LengthParameters, model.ParameterCount));
+        nonStiff = NewIntegrator(model.NonStiff);
+    }
+
+    /// <summary>Vector steps taken so far, for benchmarks.</summary>
+    public (long Resting, long NonStiff, long Stiff) Steps => (starter.Steps, nonStiff.Steps, stiff?.Steps ?? 0);
+
+    public void Solve(ReadOnlySpan<double> parameters, DrawStreams streams, Span<SolveStatus> statuses, IOutputObserver observer)
+    {
+        (nextDraw, nextSetAside) = (0, 0);
+        setAside.Clear();
+        order.Sort(parameters, statuses.Length);
+        Run(nonStiff, parameters, statuses, observer);
+        if (setAside.Count > 0)
+        {
+            Run(stiff ??= NewIntegrator(model.Stiff), parameters, statuses, observer);
+        }
+    }
+
+    private Integrator NewIntegrator(Stepper stepper) =>
+        new(stepper, model.Options.RelativeTolerance, stepper.IsForced ? ForcedStepShare * times[^1] : double.PositiveInfinity);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Run(Integrator integrator, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses, IOutputObserver observer)
+    {
+        for (int lane = 0; lane < laneCount; lane++)
+        {
+            Refill(integrator, lane, parameters, statuses);
+        }
+
+        while (integrator.Busy != 0)
+        {
+            (uint arrived, uint due) = integrator.Advance();
+            if (arrived != 0)
+            {
+                integrator.ComputeOutputs();
+            }
+
+            uint ended = 0;
+            for (uint lanes = arrived | due; lanes != 0; lanes &= lanes - 1)
+            {
+                int lane = BitOperations.TrailingZeroCount(lanes);
+                SolveStatus? end = (arrived & (1u << lane)) != 0 ? Report(integrator, lane, observer) : Review(integrator, lane);
+                if (end is { } status)
+                {
+                    statuses[laneDraw[lane]] = status;
+                    ended |= 1u << lane;
+                }
+            }
+
+            for (; ended != 0; ended &= ended - 1)
+            {
+                Refill(integrator, BitOperations.TrailingZeroCount(ended), parameters, statuses);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private SolveStatus? Report(Integrator integrator, int lane, IOutputObserver observer)
+    {
+        integrator.ReadOutputs(lane, outputs);
+        SolveStatus status = observer.Observe(laneDraw[lane], laneTimeIndex[lane]++, outputs);
+        if (status != SolveStatus.Solved || laneTimeIndex[lane] == times.Length)
+        {
+            return status;
+        }
+
+        integrator.Aim(lane, times[laneTimeIndex[lane]]);
+        return null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SolveStatus? Review(Integrator integrator, int lane)
+    {
+        SolveStatus? failure = integrator.Failure(lane, (double)model.Options.MaxSteps + times.Length);
+        Progress progress = integrator.ProgressOf(lane);
+        if (failure is not null || integrator != nonStiff || !IsStiff(lane, progress))
+        {
+            return failure;
+        }
+
+        int end = (setAside.Count + 1) * states.Length;
+        if (end > setAsideStates.Length)
+        {
+            Array.Resize(ref setAsideStates, 2 * end);
+        }
+
+        integrator.ReadStates(lane, setAsideStates.AsSpan(end - states.Length, states.Length));
+        setAside.Add((laneDraw[lane], laneTimeIndex[lane], progress));
+
+        // This frees the lane; the stiff pass writes the draw's real status.
+        return SolveStatus.StepBudget;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsStiff(int lane, in Progress progress)
+    {
+        double left = times[^1] - progress.Time;
+        if (left < StepsWorthSwitching * progress.Step)
+        {
+            return false;
+        }
+
+        double decay = nonStiff.FastestDecay(lane);
+        return progress.Step * decay > StabilityLimited && left * decay > StepsWorthSwitching * StabilityLimit
+            && progress.Time * decay > StepsBeforeSwitching * StabilityLimit;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Refill(Integrator integrator, int lane, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses)
+    {
+        int width = model.ParameterCount;
+        integrator.Release(lane);
+        if (integrator != nonStiff && nextSetAside < setAside.Count)
+        {
+            (laneDraw[lane], laneTimeIndex[lane], Progress progress) = setAside[nextSetAside];
+            integrator.Load(lane, parameters.Slice(laneDraw[lane] * width, width), setAsideStates.AsSpan(nextSetAside++ * states.Length, states.Length), progress, times[laneTimeIndex[lane]]);
+        }
+
+        while (nextDraw < statuses.Length)
+        {
+            int place = nextDraw++, draw = order[place], startLane = place & (laneCount - 1);
+            if (startLane == 0)
+            {
+                Span<int> group = startDraws.AsSpan(0, Math.Min(laneCount, statuses.Length - place));
+                for (int i = 0; i < group.Length; i++)
+                {
+                    group[i] = order[place + i];
+                }
+
+                starter.Prepare(parameters, group);
+            }
+
+            statuses[draw] = starter.Take(startLane, states, out double resolution);
+            if (statuses[draw] == SolveStatus.Solved)
+            {
+                (laneDraw[lane], laneTimeIndex[lane]) = (draw, 0);
+                double firstStep = states.Length == 0 ? times[^1] : FirstStepShare * times[^1];
+                integrator.Load(lane, parameters.Slice(draw * width, width), states, new(0, 0, firstStep, 0, resolution), times[0]);
+                return;
+            }
+        }
+    }
+}

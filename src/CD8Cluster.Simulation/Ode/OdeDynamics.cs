@@ -1,0 +1,11 @@
+using CD8Cluster.Models;
+
+namespace CD8Cluster.Simulation.Ode;
+
+/// <summary>Ordinary differential equations. They use no random numbers.</summary>
+internal sealed class OdeDynamics : IDynamics
+{
+    public string Name => "ode";
+
+    public ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) => new CompiledModel(model, parameters, options);
+}

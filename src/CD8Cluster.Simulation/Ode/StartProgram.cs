@@ -1,0 +1,112 @@
+using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
+using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Ode.Stepping;
+
+namespace CD8Cluster.Simulation.Ode;
+
+/// <summary>A rest phase, compiled for just the states that can be other than zero in it.</summary>
+internal sealed record RestProgram(Stepper Stepper, int[] States, KernelMethod[] Restart);
+
+/// <summary>The compiled code that takes parameters to the states at time 0.</summary>
+internal sealed class StartProgram
+{
+    private readonly IReadOnlyDictionary<string, int> parameters;
+    private readonly Dictionary<string, int> states;
+
+    public StartProgram(OdeModel model, IReadOnlyDictionary<string, int> parameters, SolverOptions options)
+    {
+        this.parameters = parameters;
+        states = model.States.Index().ToDictionary(state => state.Item.Name, state => state.Index);
+        Layout = new(options.Width, "starting");
+        (Parameters, States, Resolution) = (Layout.Allocate(parameters.Count), Layout.Allocate(states.Count), Layout.Allocate());
+
+        Expr[] values = [.. model.States.Select(state => state.Initial)];
+        Initial = Assign([.. values.Select((value, index) => (States + index, value)), (Resolution, options.Resolution ?? model.Resolution ?? 0)]);
+        var rests = new List<RestProgram>();
+        foreach (RestPhase rest in model.Rests)
+        {
+            Rewriter withoutEmpty = EmptyStates(model, values, rest, out int[] live);
+            var system = new RateSystem([.. live.Select(index => model.States[index].Name)], live.Select(index => withoutEmpty.Apply(rest.Rates[index])));
+            int[] changed = [.. Enumerable.Range(0, states.Count).Where(index => !rest.Restart[index].Equals(Expr.State(model.States[index].Name)))];
+            rests.Add(new(
+                Rodas.Compile(new(system, parameters, [], new(options.Width, "resting")), CompiledModel.Order(system)),
+                live,
+                Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])));
+            values = [.. rest.Restart.Select(withoutEmpty.Apply)];
+        }
+
+        (Rests, NotFinite, var code) = (rests, Layout.Allocate(), new KernelBuilder(Layout));
+        code.Store(NotFinite, code.Fold(new(states.Count), code.Constant(0), found => found | (code.Load(States.Current) - code.Load(States.Current))));
+        FindNotFinite = code.Compile().Entries;
+    }
+
+    public FrameLayout Layout { get; }
+
+    public Slot Parameters { get; }
+
+    public Slot States { get; }
+
+    /// <summary>Zero where neither the model nor the options give one.</summary>
+    public Slot Resolution { get; }
+
+    public KernelMethod[] Initial { get; }
+
+    /// <summary>Zero if every state is finite, once <see cref="FindNotFinite"/> has run: x - x is NaN for any other x.</summary>
+    public Slot NotFinite { get; }
+
+    public KernelMethod[] FindNotFinite { get; }
+
+    public IReadOnlyList<RestProgram> Rests { get; }
+
+    // States that start at zero, and have no rate while all such states are zero, stay there.
+    private static Rewriter EmptyStates(OdeModel model, Expr[] values, RestPhase rest, out int[] live)
+    {
+        HashSet<string> empty = [.. model.States.Where((_, index) => values[index].IsZero).Select(state => state.Name)];
+        var collector = new TermCollector();
+        Expr[] rates = [.. rest.Rates.Select(collector.Collect)];
+        ILookup<string, int> readers = rates.Index()
+            .SelectMany(rate => rate.Item.Nodes().Where(node => node.Op == Op.State).Select(node => (node.Name, rate.Index)))
+            .ToLookup(use => use.Name, use => use.Index);
+        var pending = new Stack<int>(Enumerable.Range(0, rates.Length));
+        while (pending.TryPop(out int index))
+        {
+            string name = model.States[index].Name;
+            if (empty.Contains(name) && !Zeroing().Apply(rates[index]).IsZero)
+            {
+                empty.Remove(name);
+                foreach (int reader in readers[name])
+                {
+                    pending.Push(reader);
+                }
+            }
+        }
+
+        live = [.. Enumerable.Range(0, rates.Length).Where(index => !empty.Contains(model.States[index].Name))];
+        return Zeroing();
+
+        Rewriter Zeroing() => new(node => node.Op == Op.State && empty.Contains(node.Name) ? Expr.Zero : null);
+    }
+
+    // All values are worked out before any is stored, since one may read a state that another replaces.
+    private KernelMethod[] Assign((Slot Slot, Expr Value)[] assignments)
+    {
+        var code = new KernelBuilder(Layout);
+        var lowering = new Lowering(code, Leaf, everyStep: false);
+        Lanes[] values = [.. assignments.Select(assignment => assignment.Value.Op == Op.State ? code.Hold(lowering.Value(assignment.Value)) : lowering.Value(assignment.Value))];
+        foreach (((Slot slot, _), Lanes value) in assignments.Zip(values))
+        {
+            code.Store(slot, value);
+        }
+
+        return code.Compile().Entries;
+    }
+
+    private Slot? Leaf(Expr node) => node.Op switch
+    {
+        Op.State => States + states[node.Name],
+        Op.Parameter => Parameters + parameters[node.Name],
+        _ => null,
+    };
+}

@@ -1,0 +1,165 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
+using CD8Cluster.Simulation.Kernels;
+
+namespace CD8Cluster.Simulation.Ode.Stepping;
+
+/// <summary>
+/// Lets a step skip the states that no lane has. A family is laid out at its greatest length, and its unused members
+/// are exactly zero, so leaving them out changes no bit of the result.
+/// </summary>
+internal sealed class StateGroups
+{
+    private readonly RateSystem system;
+    private readonly OrderedDictionary<Expr, Slot> flags = [];
+    private readonly Slot[] flagOfState;
+    private readonly int[] firstOfGroup;
+    private readonly Slot list;
+
+    public StateGroups(RateSystem system, IReadOnlyList<Expr> exists, FrameLayout layout)
+    {
+        this.system = system;
+        flagOfState = [.. exists.Select(test => flags.TryGetValue(test, out Slot flag) ? flag : flags[test] = layout.Allocate())];
+        firstOfGroup = [.. Enumerable.Range(0, exists.Count).DistinctBy(state => flagOfState[state])];
+        list = layout.Allocate((exists.Count / (2 * (int)layout.Width)) + 1);
+    }
+
+    public LoopRange Present => new(flagOfState.Length, list);
+
+    public void WriteFlags(KernelBuilder code, Lowering lowering)
+    {
+        foreach ((Expr exists, Slot flag) in flags)
+        {
+            code.StoreLaneBits(flag, code.Constant(0).Below(lowering.Value(exists)));
+        }
+    }
+
+    /// <summary>Lists the states that some lane has, once the flags are fresh, and clears the trial values of those that have gone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Refresh(Frame frame, Slot trial, bool[] wasPresent)
+    {
+        bool changed = false;
+        foreach (int state in firstOfGroup)
+        {
+            changed |= wasPresent[state] != (frame.LaneBits(flagOfState[state]) != 0);
+        }
+
+        if (changed)
+        {
+            Relist(frame, trial, wasPresent);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Relist(Frame frame, Slot trial, bool[] wasPresent)
+    {
+        Span<int> offsets = frame.Integers(list, flagOfState.Length + 1);
+        int count = 0, vectorBytes = frame.LaneCount * sizeof(double);
+        for (int state = 0; state < flagOfState.Length; state++)
+        {
+            bool present = frame.LaneBits(flagOfState[state]) != 0;
+            if (wasPresent[state] & !present)
+            {
+                frame.Vectors(trial + state).Clear();
+            }
+
+            wasPresent[state] = present;
+            offsets[count] = state * vectorBytes;
+            count += present ? 1 : 0;
+        }
+
+        offsets[count] = -1;
+    }
+
+    /// <summary>Writes the rates of states that always exist, and a skippable block for each other group.</summary>
+    public void WriteRates(KernelBuilder code, Lowering lowering, Slot output)
+    {
+        Slot always = flags.GetValueOrDefault(Expr.One, new(Origin.Cursor, 0));
+        ILookup<Slot, int> members = Enumerable.Range(0, flagOfState.Length).ToLookup(state => flagOfState[state]);
+
+        // Where a chain of any length feeds one species, each link's share is added in that link's block.
+        var shares = new List<(Slot Flag, int State, Expr Term)>();
+        var sums = new Dictionary<int, Lanes>();
+        foreach (int state in members[always])
+        {
+            Expr rate = system.Rates[state];
+            ILookup<Slot, Expr> terms = (rate.Op == Op.Sum ? rate.Args : [rate]).ToLookup(term =>
+                term is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State } source] } ? flagOfState[system.States[source.Name]] : always);
+            shares.AddRange(terms.Where(group => group.Key != always).SelectMany(group => group.Select(term => (group.Key, state, term))));
+            Lanes sum = lowering.Value(Expr.Sum(terms[always]));
+            if (terms.All(group => group.Key == always))
+            {
+                code.Store(output + state, sum);
+            }
+            else
+            {
+                sums[state] = code.Hold(sum);
+            }
+        }
+
+        foreach (Expr node in SharedBetween(members.Where(group => group.Key != always)))
+        {
+            lowering.Value(node);
+        }
+
+        ILookup<Slot, (Slot Flag, int State, Expr Term)> sharesOf = shares.ToLookup(share => share.Flag);
+        foreach (IGrouping<Slot, int> group in members.Where(group => group.Key != always))
+        {
+            code.IfAnyLane(group.Key, () =>
+            {
+                Lowering inner = lowering.Nested();
+                foreach ((_, int state, Expr term) in sharesOf[group.Key])
+                {
+                    code.Assign(sums[state], inner.Plus(term, sums[state]));
+                }
+
+                foreach ((int state, Lanes rate) in group.Select(state => (state, inner.Value(system.Rates[state]))).ToList())
+                {
+                    code.Store(output + state, rate);
+                }
+            });
+        }
+
+        foreach ((int state, Lanes sum) in sums)
+        {
+            code.Store(output + state, sum);
+        }
+    }
+
+    // Worked out before the blocks, since any block may be skipped. A lone product is cheaper to repeat than to keep.
+    private List<Expr> SharedBetween(IEnumerable<IGrouping<Slot, int>> groups)
+    {
+        var firstUser = new Dictionary<Expr, Slot>();
+        var common = new List<Expr>();
+        foreach (IGrouping<Slot, int> group in groups)
+        {
+            foreach (int state in group)
+            {
+                Visit(system.Rates[state], group.Key);
+            }
+        }
+
+        return common;
+
+        void Visit(Expr node, Slot group)
+        {
+            if (!node.IsMoving || node.Args.Count == 0 || node is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State }] })
+            {
+                return;
+            }
+
+            if (firstUser.TryAdd(node, group))
+            {
+                foreach (Expr arg in node.Args)
+                {
+                    Visit(arg, group);
+                }
+            }
+            else if (firstUser[node] != group)
+            {
+                common.Add(node);
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
+using CD8Cluster.Simulation.Kernels;
+
+namespace CD8Cluster.Simulation.Ode.Stepping;
+
+/// <summary>One method compiled for one system. It holds no draws, so threads share it.</summary>
+internal sealed record Stepper(
+    FrameLayout Layout,
+    StepperSlots Slots,
+    int StateCount,
+    bool IsForced,
+    StateGroups? Groups,
+    KernelMethod[] BeginPhase,
+    KernelMethod[] Step,
+    KernelMethod[] Outputs,
+    KernelMethod[] FastestDecay);
+
+/// <summary>Compiles the parts of a stepper that do not depend on its method.</summary>
+internal sealed class StepperBuilder
+{
+    // Up to this size a whole step is written out as one run of code, which keeps the stages in registers.
+    private const int MaxUnrolledStates = 8, MaxUnrolledNodes = 120;
+
+    private readonly IReadOnlyDictionary<string, int> parameters;
+    private readonly IReadOnlyList<Expr> outputs;
+    private readonly OrderedDictionary<Expr, Slot> coefficients = [];
+
+    public StepperBuilder(RateSystem system, IReadOnlyDictionary<string, int> parameters, IReadOnlyList<Expr> outputs, FrameLayout layout)
+    {
+        (System, this.parameters, this.outputs) = (system, parameters, outputs);
+        Layout = layout;
+        Slots = new(Layout, parameters.Count, StateCount, outputs.Count);
+        IsUnrolled = StateCount <= MaxUnrolledStates && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxUnrolledNodes;
+    }
+
+    public bool IsUnrolled { get; }
+
+    public RateSystem System { get; }
+
+    public FrameLayout Layout { get; }
+
+    public StepperSlots Slots { get; }
+
+    public int StateCount => System.Rates.Count;
+
+    /// <summary>Code that a step uses at every stage, on an input and an output array: written out each time, or compiled once and called.</summary>
+    public Action<Slot, Slot> Routine(KernelBuilder step, Action<KernelBuilder, Slot, Slot> write)
+    {
+        if (IsUnrolled)
+        {
+            return (input, output) => write(step, input, output);
+        }
+
+        Kernel kernel = Compile(code => write(code, new(Origin.Input, 0), new(Origin.Output, 0)));
+        return (input, output) => step.Call(kernel, input, output);
+    }
+
+    /// <summary>Lowers expressions at the stage time, moving all that is fixed within a phase out of the step.</summary>
+    public Lowering InStep(KernelBuilder code, Slot states) => new(
+        code,
+        node => Leaf(node, states, Slots.StageTime) ?? (node.IsMoving ? null : coefficients.TryGetValue(node, out Slot slot) ? slot : coefficients[node] = Layout.Allocate()),
+        everyStep: true);
+
+    /// <summary>Call last: the kernel that begins a phase fills every coefficient asked for so far.</summary>
+    public Stepper Finish(KernelBuilder step, bool watchStiffness, StateGroups? groups = null)
+    {
+        KernelMethod[] decay = watchStiffness ? Compile(WriteFastestDecay).Entries : [];
+        KernelMethod[] beginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries;
+        return new(Layout, Slots, StateCount, System.IsForced, groups, beginPhase, step.Compile().Entries, Compile(WriteOutputs).Entries, decay);
+    }
+
+    private Kernel Compile(Action<KernelBuilder> write)
+    {
+        var code = new KernelBuilder(Layout);
+        write(code);
+        return code.Compile();
+    }
+
+    private Slot? Leaf(Expr node, Slot states, Slot time) => node.Op switch
+    {
+        Op.State => states + System.States[node.Name],
+        Op.Parameter => Slots.Parameters + parameters[node.Name],
+        Op.Time => time,
+        Op.PhaseStart => Slots.PhaseStart,
+        _ => null,
+    };
+
+    private Lowering BetweenSteps(KernelBuilder code) => new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: false);
+
+    private void WriteBeginPhase(KernelBuilder code, StateGroups? groups)
+    {
+        Lowering lowering = BetweenSteps(code);
+        groups?.WriteFlags(code, lowering);
+        Lanes end = code.Constant(double.PositiveInfinity);
+        foreach (Lanes time in System.SwitchTimes.Select(lowering.Value))
+        {
+            end = (code.Load(Slots.PhaseStart).Below(time) & time.Below(end)).Choose(time, end);
+        }
+
+        code.Store(Slots.PhaseEnd, end);
+        foreach ((Expr coefficient, Slot slot) in coefficients)
+        {
+            code.Store(slot, lowering.Value(coefficient));
+        }
+    }
+
+    private void WriteOutputs(KernelBuilder code)
+    {
+        Lowering lowering = BetweenSteps(code);
+        foreach ((int index, Expr output) in outputs.Index())
+        {
+            code.Store(Slots.Outputs + index, lowering.Value(output));
+        }
+    }
+
+    // The most negative diagonal entry of the Jacobian: a cheap stand-in for its stiffest eigenvalue.
+    private void WriteFastestDecay(KernelBuilder code)
+    {
+        Lowering lowering = InStep(code, Slots.States);
+        Lanes least = code.Constant(0);
+        foreach (Expr slope in System.Jacobian.Take(StateCount).SelectMany((row, index) => row.Where(entry => entry.Column == index)).Select(entry => entry.Slope).Distinct())
+        {
+            least = lowering.Value(slope).CappedAt(least);
+        }
+
+        code.Store(Slots.FastestDecay, least.Abs());
+    }
+}

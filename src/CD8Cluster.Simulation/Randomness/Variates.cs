@@ -1,0 +1,81 @@
+namespace CD8Cluster.Simulation.Randomness;
+
+/// <summary>Exact samplers over a <see cref="RandomStream"/>, which allocate nothing.</summary>
+internal static class Variates
+{
+    private const double SmallCount = 16;
+
+    /// <summary>Unit scale, by Marsaglia and Tsang (2000).</summary>
+    public static double NextGamma(ref this RandomStream random, double shape)
+    {
+        if (shape < 1)
+        {
+            return random.NextGamma(shape + 1) * Math.Pow(random.NextUniform(), 1 / shape);
+        }
+
+        double d = shape - (1.0 / 3), c = 1 / Math.Sqrt(9 * d);
+        while (true)
+        {
+            double x = random.NextNormal(), v = 1 + (c * x), cube = v * v * v, u = random.NextUniform();
+            if (v > 0 && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - cube + Math.Log(cube)))))
+            {
+                return d * cube;
+            }
+        }
+    }
+
+    public static double NextLaplace(ref this RandomStream random)
+    {
+        double u = random.NextUniform();
+        return u < 0.5 ? Math.Log(2 * u) : -Math.Log(2 * (1 - u));
+    }
+
+    /// <summary>Halves the trials by drawing their median, an order statistic, until few are left.</summary>
+    public static double NextBinomial(ref this RandomStream random, double trials, double probability)
+    {
+        double successes = 0;
+        while (trials > SmallCount)
+        {
+            double rank = Math.Floor((trials + 1) / 2), below = random.NextGamma(rank), median = below / (below + random.NextGamma(trials + 1 - rank));
+            (successes, trials, probability) = median <= probability
+                ? (successes + rank, trials - rank, (probability - median) / (1 - median))
+                : (successes, rank - 1, probability / median);
+        }
+
+        for (; trials > 0; trials--)
+        {
+            successes += random.NextUniform() < probability ? 1 : 0;
+        }
+
+        return successes;
+    }
+
+    /// <summary>Skips most arrivals at once by drawing the time of a late one.</summary>
+    public static double NextPoisson(ref this RandomStream random, double mean)
+    {
+        // Past this, counts are no longer whole doubles, and the normal limit is exact to rounding.
+        if (mean > 1e15)
+        {
+            return Math.Round(mean + (Math.Sqrt(mean) * random.NextNormal()));
+        }
+
+        double count = 0;
+        while (mean > SmallCount)
+        {
+            double arrivals = Math.Floor(0.875 * mean), time = random.NextGamma(arrivals);
+            if (time > mean)
+            {
+                return count + random.NextBinomial(arrivals - 1, mean / time);
+            }
+
+            (count, mean) = (count + arrivals, mean - time);
+        }
+
+        for (double product = random.NextUniform(), limit = Math.Exp(-mean); product > limit; product *= random.NextUniform())
+        {
+            count++;
+        }
+
+        return count;
+    }
+}

@@ -1,0 +1,93 @@
+using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Studies.Data;
+
+namespace CD8Cluster.Storage.Files;
+
+/// <summary>A model's posterior as Parquet: draw, distance, weight, and a typed column for each parameter.</summary>
+internal static class PosteriorFile
+{
+    private const int ValuesPerRowGroup = 1 << 20;
+    private const string Draw = "draw", Distance = "distance", Weight = "weight";
+    private static readonly string[] Leading = [Draw, Distance, Weight];
+
+    public static string ColumnName(string parameter) => Leading.Contains(parameter, StringComparer.OrdinalIgnoreCase) ? $"parameter_{parameter}" : parameter;
+
+    public static Task WriteAsync(string path, IReadOnlyList<ParameterColumn> parameters, IEnumerable<PosteriorRow> rows) => ParquetFiles.WriteAsync(path, RowGroups(parameters, rows));
+
+    public static async Task<Posterior> OpenAsync(string path, IReadOnlyList<ParameterColumn> parameters)
+    {
+        (_, long count) = await ParquetFiles.DescribeAsync(path);
+        return new((int)count, Reader(Distance), Reader(Weight), [.. parameters.Select(parameter => Reader(ColumnName(parameter.Name)))]);
+
+        ColumnReader Reader(string name) => into => ParquetFiles.ReadNumbersAsync(path, name, into).GetAwaiter().GetResult();
+    }
+
+/// <summary>The columns that name something settable, from a posterior or any other Parquet file.</summary>
+    public static async Task<ParameterTable> ReadParametersAsync(string path, IReadOnlyList<string> settable)
+    {
+        (IReadOnlyList<string> headings, long rows) = await ParquetFiles.DescribeAsync(path);
+        var columns = new OrderedDictionary<string, double[]>();
+        foreach (string name in settable.Where(name => headings.Contains(ColumnName(name))))
+        {
+            columns[name] = new double[rows];
+            await ParquetFiles.ReadNumbersAsync(path, ColumnName(name), columns[name]);
+        }
+
+        return new(columns, (int)rows, [.. headings.Except(columns.Keys.Select(ColumnName))]) { Locate = (name, row) => new($"{path}, row {row}, column {name}") };
+    }
+
+    // Row groups have a fixed size, so the file does not depend on how the rows arrived.
+    private static IEnumerable<IReadOnlyList<Column>> RowGroups(IReadOnlyList<ParameterColumn> parameters, IEnumerable<PosteriorRow> rows)
+    {
+        var group = new RowGroup(parameters, Math.Max(1024, ValuesPerRowGroup / (Leading.Length + parameters.Count)));
+        foreach (PosteriorRow row in rows)
+        {
+            group.Add(row);
+            if (group.IsFull) { yield return group.Take(); }
+        }
+
+        yield return group.Take();
+    }
+
+    // The arrays are reused, so a group must be written before the next is filled.
+    private sealed class RowGroup(IReadOnlyList<ParameterColumn> parameters, int size)
+    {
+        private readonly long[] draws = new long[size];
+        private readonly double[] distances = new double[size];
+        private readonly double[] weights = new double[size];
+        private readonly Array[] values = [.. parameters.Select(parameter => parameter.IsInteger ? (Array)new long[size] : new double[size])];
+        private int filled;
+
+        public bool IsFull => filled == size;
+
+        public void Add(PosteriorRow row)
+        {
+            draws[filled] = row.Draw;
+            distances[filled] = row.Distance;
+            weights[filled] = row.Weight;
+            ReadOnlySpan<double> own = row.Parameters.Span;
+            for (int parameter = 0; parameter < own.Length; parameter++)
+            {
+                if (values[parameter] is double[] reals) { reals[filled] = own[parameter]; }
+                else { ((long[])values[parameter])[filled] = (long)own[parameter]; }
+            }
+
+            filled++;
+        }
+
+        public Column[] Take()
+        {
+            IEnumerable<Column> ofParameters = parameters.Zip(values, (parameter, all) => Filled(ColumnName(parameter.Name), all));
+            Column[] columns = [Filled(Draw, draws), Filled(Distance, distances), Filled(Weight, weights), .. ofParameters];
+            filled = 0;
+            return columns;
+        }
+
+        private Column Filled(string name, Array all)
+        {
+            if (IsFull) { return new(name, all); }
+
+            return new(name, all is double[] reals ? reals[..filled] : ((long[])all)[..filled]);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+using System.Text.Json;
+using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Models;
+using CD8Cluster.Simulation;
+using CD8Cluster.Storage.Files;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.Inputs;
+
+namespace CD8Cluster.Storage;
+
+/// <summary>A run folder that this process alone may write, known to hold this study or none.</summary>
+internal sealed class WritableRunFolder : RunFolder, IDisposable
+{
+    private const int MaxNotes = 1000;
+
+    private readonly FolderLock folderLock;
+    private readonly Lock saving = new();
+
+    private WritableRunFolder(string path, Manifest manifest, FolderLock folderLock)
+        : base(path, manifest) => this.folderLock = folderLock;
+
+    /// <summary>The version that last wrote here, if it was not this one.</summary>
+    public string? EarlierVersion { get; private init; }
+
+    /// <summary>Each study has a folder of its own, so the same command resumes and another never collides.</summary>
+    public static string DefaultPath(Study study)
+    {
+        string stem = Path.GetFileNameWithoutExtension(study.Name);
+        string name = stem is "study" or "problem" && Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(study.Name))) is { Length: > 0 } parent ? parent : stem;
+        string path = Path.Combine("runs", $"{name}-{StudyChanges.Fingerprint(study)[..8]}");
+
+        // A longer run of the same study cannot be shortened, so a shorter one goes beside it.
+        bool isLonger = File.Exists(Path.Combine(path, ManifestName)) && StudyChanges.Between(ReadManifest(path), study).Any();
+        return isLonger ? $"{path}-{study.Sampler?.Draws ?? study.Sampler?.Accept}" : path;
+    }
+
+    /// <summary>Throws if the folder holds another study. It changes nothing.</summary>
+    public static Manifest? RequireSameStudy(string path, Study study)
+    {
+        Manifest? stored = File.Exists(Path.Combine(path, ManifestName)) ? ReadManifest(path) : null;
+        return stored is not null && StudyChanges.Between(stored, study).Take(6).ToArray() is { Length: > 0 } changes
+            ? throw new BadInputException($"'{path}' holds a run of a different study: {string.Join("; ", changes)}. Undo that to resume, or give --out a new folder. Nothing was changed.")
+            : stored;
+    }
+
+    public static WritableRunFolder Open(string path, Study study, Dictionary<string, double>? solverTolerances)
+    {
+        var folderLock = new FolderLock(path, ManifestName);
+        try
+        {
+            Manifest? stored = RequireSameStudy(path, study);
+            var manifest = new Manifest(Manifest.CurrentFormat, Product.Version, study.Seed, study.Resolved.DeepClone().AsObject(), StudyChanges.Describe(study))
+            {
+                SolverTolerances = stored?.SolverTolerances ?? solverTolerances,
+                Notes = stored?.Notes,
+                Results = stored is null || StudyChanges.AsksForMore(stored, study) ? null : stored.Results,
+            };
+            var folder = new WritableRunFolder(path, manifest, folderLock) { EarlierVersion = stored?.ProductVersion == Product.Version ? null : stored?.ProductVersion };
+            foreach (InputFile file in study.Inputs.Files.Files)
+            {
+                DurableFile.Write(folder.InputPath(file.Id), file.Bytes);
+            }
+
+            folder.Change(same => same);
+            return folder;
+        }
+        catch
+        {
+            folderLock.Dispose();
+            throw;
+        }
+    }
+
+    public void Log(string line) => folderLock.Log(line);
+
+    public void Note(string text) => Change(manifest => manifest with { Notes = [.. (manifest.Notes ?? []).TakeLast(MaxNotes), new(DateTimeOffset.Now, text)] });
+
+    public void Change(Func<Manifest, Manifest> change)
+    {
+        lock (saving)
+        {
+            Manifest = change(Manifest);
+            DurableFile.Write(this[ManifestName], JsonFiles.ToText(writer => JsonSerializer.Serialize(writer, Manifest, ManifestJson.Default.Manifest)));
+        }
+    }
+
+    /// <summary>Writes the posteriors, and returns the results as read from them.</summary>
+    public async Task<RunResults> WritePosteriorsAsync(Study study, Fit fit)
+    {
+        RunResults results = RunResults.Of(study, fit);
+        var models = new List<ModelResults>();
+        foreach ((ModelResults model, ModelFit own) in results.Models.Zip(fit.Models))
+        {
+            await PosteriorFile.WriteAsync(PosteriorPath(model.Name), model.Parameters, own.Rows);
+            models.Add(model with { Posterior = await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters) });
+        }
+
+        return results with { Models = models };
+    }
+
+    /// <summary>Marks the Parquet files as up to date. Call it after they are all written.</summary>
+public void Seal(RunResults results)
+{
+    ManifestRung[] rungs = [.. results.LargerTolerances.Select(rung => new ManifestRung(rung.Tolerance, [.. rung.Models.Select(Numbers)]))];
+    var stored = new ManifestResults(results.Method.Name, results.Tolerance, results.IsComplete, [.. results.Models.Select(Stored)], rungs);
+    Change(manifest => manifest with { Results = stored });
+}
+
+    public void Dispose() => folderLock.Dispose();
+
+    private static double[] Numbers(Evidence evidence) => [evidence.Log, evidence.Lower, evidence.Upper];
+
+private static ManifestModel Stored(ModelResults model) => new(
+    model.Name, model.PriorProbability, model.Parameters, model.Effort.Draws, model.Effort.FailuresByStatus.ToDictionary(kind => kind.Status.Key(), kind => kind.Count),
+    model.Effort.Closest, Numbers(model.Evidence), model.EvidenceDraws, model.Warnings);
+}

@@ -1,0 +1,55 @@
+using System.Text.Json.Nodes;
+using CD8Cluster.Tests.Support;
+
+namespace CD8Cluster.Tests.Storage;
+
+/// <summary>Folders written by each released format, with the summaries that they gave then. Never write them again.</summary>
+public class FormatFixtureTests
+{
+    private static readonly string Fixtures = Path.Combine(Paths.Root, "tests", "CD8Cluster.Tests", "Fixtures");
+
+    [Theory]
+    [InlineData("format-1/finished")]
+    [InlineData("format-1/crashed")]
+    [InlineData("format-1/sweep")]
+    public async Task A_released_folder_gives_the_summary_that_it_gave(string fixture) => AssertHolds(
+        JsonNode.Parse(File.ReadAllText(Path.Combine(Fixtures, $"{fixture}.json"))), (await Cd8Process.RunAsync(Fixtures, "summary", fixture, "--json")).Expect(0).Json);
+
+    [Fact]
+    public async Task A_crashed_run_of_format_1_resumes_from_its_own_inputs_and_keeps_its_rows()
+    {
+        using var toy = new ToyFolder();
+        string fixture = Path.Combine(Fixtures, "format-1");
+        foreach (string file in Directory.GetFiles(fixture, "*", SearchOption.AllDirectories))
+        {
+            File.Copy(file, toy.Write(Path.GetRelativePath(fixture, file), ""), overwrite: true);
+        }
+
+        await toy.RunAsync("run crashed/inputs/study.toml --out crashed");
+        int kept = (int)JsonNode.Parse(File.ReadAllText(toy["crashed.json"]))!["models"]![0]!["accepted"]!;
+        Assert.InRange(kept, 1, 29);
+        Assert.Equal(toy.Column<double>("finished/posterior/decay.parquet", "rate")[..kept], toy.Column<double>("crashed/posterior/decay.parquet", "rate")[..kept]);
+        Assert.Equal(30, toy.Column<double>("crashed/posterior/decay.parquet", "rate").Length);
+    }
+
+    // Later releases may add keys and reword warnings.
+    private static void AssertHolds(JsonNode? expected, JsonNode? actual)
+    {
+        switch (expected)
+        {
+            case JsonObject keys:
+                Assert.All(keys.Where(entry => entry.Key != "warnings"), entry => AssertHolds(entry.Value, actual![entry.Key]));
+                break;
+            case JsonArray items:
+                Assert.Equal(items.Count, actual!.AsArray().Count);
+                Assert.All(items.Zip(actual.AsArray()), pair => AssertHolds(pair.First, pair.Second));
+                break;
+            case JsonValue value when value.TryGetValue(out double number):
+                Assert.Equal(number, (double)actual!, 1e-9 * Math.Abs(number));
+                break;
+            default:
+                Assert.Equal(expected?.ToJsonString(), actual?.ToJsonString());
+                break;
+        }
+    }
+}
