@@ -4,7 +4,10 @@ using CD8Cluster.Inference.Jobs;
 
 namespace CD8Cluster.Actors;
 
-/// <summary>The only one to touch job logs, and so the one that ends each job's task. It blocks on the disk, on a thread of its own.</summary>
+/// <summary>
+/// The only one to touch job logs, and so the one that ends each job's task. It blocks on the disk, on a thread of its
+/// own.
+/// </summary>
 internal sealed class AggregatorActor : UntypedActor, IWithTimers
 {
     private static readonly TimeSpan FlushInterval = TimeSpan.FromSeconds(1);

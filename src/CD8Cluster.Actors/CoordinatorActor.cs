@@ -3,7 +3,6 @@ using Akka.Actor;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Actors;
 
@@ -20,7 +19,8 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
 
     public CoordinatorActor(Parts parts)
     {
-        (this.parts, scheduler) = (parts, new(this, parts.Options.BlockSize));
+        this.parts = parts;
+        scheduler = new(this, parts.Options.BlockSize);
         parts.Board.Source = () => scheduler.Status(Now);
     }
 
@@ -29,11 +29,14 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
     private double Now => Stopwatch.GetElapsedTime(started).TotalSeconds;
 
     // The local pool takes bare orders; the gateway serves many nodes and needs to know which.
-    void ISchedulerOutput.Send(long nodeId, Order order) => nodes[nodeId].Tell(nodeId == LocalNodeId ? order : new Ordered(nodeId, order));
+    void ISchedulerOutput.Send(long nodeId, Order order) =>
+        nodes[nodeId].Tell(nodeId == LocalNodeId ? order : new Ordered(nodeId, order));
 
-    void ISchedulerOutput.Fold(long jobId, Block block) => parts.Aggregator.Tell(new AggregatorActor.FoldBlock(jobId, block));
+    void ISchedulerOutput.Fold(long jobId, Block block) =>
+        parts.Aggregator.Tell(new AggregatorActor.FoldBlock(jobId, block));
 
-    void ISchedulerOutput.Fail(long jobId, Exception cause) => parts.Aggregator.Tell(new AggregatorActor.StopJob(jobId, cause));
+    void ISchedulerOutput.Fail(long jobId, Exception cause) =>
+        parts.Aggregator.Tell(new AggregatorActor.StopJob(jobId, cause));
 
     void ISchedulerOutput.CompareProbe(string worker, Job job, ulong bits) => parts.Audit.Compare(worker, job, bits);
 
@@ -44,17 +47,21 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TickInterval);
         if (parts.Options.Threads > 0)
         {
-            IActorRef pool = Context.ActorOf(LocalProps.Of(() => new WorkerPoolActor(LocalNodeId, parts.Options.Threads, parts.Catalog)), "pool");
+            IActorRef pool = Context.ActorOf(
+                LocalProps.Of(() => new WorkerPoolActor(LocalNodeId, parts.Options.Threads, parts.Catalog)),
+                "pool"
+            );
             OnReceive(new NodeJoined(LocalNodeId, "coordinator", parts.Options.Threads, pool));
         }
     }
 
     // A restart would forget the leases and leave jobs waiting for ever, so any fault here ends them all.
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(error =>
-    {
-        parts.Aggregator.Tell(new AggregatorActor.StopAll(error));
-        return Directive.Stop;
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(error =>
+        {
+            parts.Aggregator.Tell(new AggregatorActor.StopAll(error));
+            return Directive.Stop;
+        });
 
     protected override void OnReceive(object message)
     {
@@ -101,7 +108,14 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
         }
     }
 
-    internal sealed record Parts(PoolOptions Options, IJobCatalog Catalog, IEventSink Events, IActorRef Aggregator, StatusBoard Board, ProbeAudit Audit);
+    internal sealed record Parts(
+        PoolOptions Options,
+        IJobCatalog Catalog,
+        IEventSink Events,
+        IActorRef Aggregator,
+        StatusBoard Board,
+        ProbeAudit Audit
+    );
 
     internal sealed record JobStarted(long JobId, Job Job, JobProgress Progress);
 

@@ -4,7 +4,9 @@ namespace CD8Cluster.Actors;
 
 internal static class LocalProps
 {
-    /// <summary>Props from a plain delegate: <c>Props.Create</c> compiles an expression tree, which slows start-up.</summary>
+    /// <summary>
+    /// Props from a plain delegate: <c>Props.Create</c> compiles an expression tree, which slows start-up.
+    /// </summary>
     public static Props Of<T>(Func<T> create)
         where T : ActorBase => Props.CreateBy(new Producer<T>(create)).WithDeploy(Deploy.Local);
 
@@ -15,8 +17,6 @@ internal static class LocalProps
 
         public ActorBase Produce() => create();
 
-        public void Release(ActorBase actor)
-        {
-        }
+        public void Release(ActorBase actor) { }
     }
 }

@@ -2,7 +2,8 @@ namespace CD8Cluster.Actors;
 
 internal sealed record PoolOptions
 {
-    public const int MaxThreads = 4096, MaxBlockSize = 1 << 24;
+    public const int MaxThreads = 4096;
+    public const int MaxBlockSize = 1 << 24;
 
     /// <summary>Worker threads in this process. With none it only coordinates.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
@@ -20,8 +21,6 @@ internal sealed record PoolOptions
     /// <summary>HOCON that overrides the built-in configuration.</summary>
     public string? ConfigFile { get; init; }
 
-    /// <summary>Draws in each call of a kernel, in place of a size chosen from measured speed.</summary>
+    /// <summary>Draws in each call of a mapper, in place of a size chosen from measured speed.</summary>
     public int? BlockSize { get; init; }
 }
-
-

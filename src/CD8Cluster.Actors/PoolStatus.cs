@@ -6,17 +6,35 @@ namespace CD8Cluster.Actors;
 /// <param name="DrawsPerSecond">Over the last few seconds.</param>
 /// <param name="BusySeconds">Time that worker threads have spent on reported blocks, summed since the start.</param>
 /// <param name="Blocks">Blocks reported since the start.</param>
-internal sealed record PoolStatus(IReadOnlyList<NodeStatus> Members, IReadOnlyList<JobStatus> Jobs, double DrawsPerSecond, double BusySeconds, long Blocks)
+internal sealed record PoolStatus(
+    IReadOnlyList<NodeStatus> Members,
+    IReadOnlyList<JobStatus> Jobs,
+    double DrawsPerSecond,
+    double BusySeconds,
+    long Blocks
+)
 {
     public int Nodes => Members.Count;
 
     public int Threads => Members.Sum(node => node.Threads);
 
     /// <summary>For the running jobs only; null while any of them has no estimate.</summary>
-    public double? SecondsLeft => Jobs.Count == 0 || Jobs.Any(job => job.SecondsLeft is null) ? null : Jobs.Max(job => job.SecondsLeft);
+    public double? SecondsLeft =>
+        Jobs.Count == 0 || Jobs.Any(job => job.SecondsLeft is null) ? null : Jobs.Max(job => job.SecondsLeft);
 }
 
 internal sealed record NodeStatus(string Name, int Threads, long Draws, double DrawsPerSecond);
 
-/// <summary>A running job. A limit of <see cref="long.MaxValue"/> is no limit, and the time left is null until it can be estimated.</summary>
-internal sealed record JobStatus(string Name, long Draws, long Rows, long DrawLimit, long RowLimit, double DrawsPerSecond, double? SecondsLeft);
+/// <summary>
+/// A running job. A limit of <see cref="long.MaxValue"/> is no limit, and the time left is null until it can be
+/// estimated.
+/// </summary>
+internal sealed record JobStatus(
+    string Name,
+    long Draws,
+    long Rows,
+    long DrawLimit,
+    long RowLimit,
+    double DrawsPerSecond,
+    double? SecondsLeft
+);

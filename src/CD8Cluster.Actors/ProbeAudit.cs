@@ -27,7 +27,12 @@ internal sealed class ProbeAudit(IJobCatalog catalog, IEventSink events)
     {
         lock (gate)
         {
-            pending = pending.ContinueWith(_ => CompareNow(worker, job, bits), CancellationToken.None, TaskContinuationOptions.LongRunning, TaskScheduler.Default);
+            pending = pending.ContinueWith(
+                _ => CompareNow(worker, job, bits),
+                CancellationToken.None,
+                TaskContinuationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         }
     }
 

@@ -1,6 +1,8 @@
 namespace CD8Cluster.Actors;
 
-/// <summary>Lets any thread read the coordinator's state between two of its messages, without waiting in its mailbox.</summary>
+/// <summary>
+/// Lets any thread read the coordinator's state between two of its messages, without waiting in its mailbox.
+/// </summary>
 internal sealed class StatusBoard
 {
     public Lock Gate { get; } = new();

@@ -18,15 +18,31 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
     private long lastJobId;
     private int isDisposed;
 
-    private WorkerPool(ActorSystem system, NetworkSettings? network, PoolOptions options, IJobCatalog catalog, IEventSink events)
+    private WorkerPool(
+        ActorSystem system,
+        NetworkSettings? network,
+        PoolOptions options,
+        IJobCatalog catalog,
+        IEventSink events
+    )
     {
-        (this.system, audit) = (system, new(catalog, events));
-        aggregator = system.ActorOf(LocalProps.Of(() => new AggregatorActor()).WithDispatcher("cd8.aggregator-dispatcher"), "aggregator");
-        IActorRef coordinator = system.ActorOf(LocalProps.Of(() => new CoordinatorActor(new(options, catalog, events, aggregator, board, audit))), "coordinator");
+        this.system = system;
+        audit = new(catalog, events);
+        aggregator = system.ActorOf(
+            LocalProps.Of(() => new AggregatorActor()).WithDispatcher("cd8.aggregator-dispatcher"),
+            "aggregator"
+        );
+        IActorRef coordinator = system.ActorOf(
+            LocalProps.Of(() => new CoordinatorActor(new(options, catalog, events, aggregator, board, audit))),
+            "coordinator"
+        );
         aggregator.Tell(new AggregatorActor.Attach(coordinator));
         if (network is not null)
         {
-            gateway = system.ActorOf(LocalProps.Of(() => new GatewayActor(new(network, events, coordinator, aggregator, board))), GatewayActor.Name);
+            gateway = system.ActorOf(
+                LocalProps.Of(() => new GatewayActor(new(network, events, coordinator, aggregator, board))),
+                GatewayActor.Name
+            );
             Address = NetworkSystem.AddressOf(system).HostAndPort();
         }
     }
@@ -39,7 +55,15 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
     /// <summary>Starts on another thread, so the caller can compile its models meanwhile.</summary>
     public static Task<WorkerPool> StartAsync(PoolOptions options, IJobCatalog catalog, IEventSink events) =>
         options.Listen is null
-            ? Task.Run(() => new WorkerPool(ActorSystem.Create(NetworkSystem.Name, ClusterConfig.Local()), network: null, options, catalog, events))
+            ? Task.Run(() =>
+                new WorkerPool(
+                    ActorSystem.Create(NetworkSystem.Name, ClusterConfig.Local()),
+                    network: null,
+                    options,
+                    catalog,
+                    events
+                )
+            )
             : Task.Run(() => ListenAsync(options, catalog, events));
 
     public async Task RunAsync(Job job, IJobLog log, CancellationToken cancellation)
@@ -55,7 +79,11 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
         long id = Interlocked.Increment(ref lastJobId);
         var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         aggregator.Tell(new AggregatorActor.StartJob(id, job, aggregation, ended));
-        using (cancellation.Register(() => aggregator.Tell(new AggregatorActor.StopJob(id, new OperationCanceledException(cancellation)))))
+        using (
+            cancellation.Register(() =>
+                aggregator.Tell(new AggregatorActor.StopJob(id, new OperationCanceledException(cancellation)))
+            )
+        )
         {
             await ended.Task;
         }
@@ -72,7 +100,9 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
         }
 
         var stopped = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        aggregator.Tell(new AggregatorActor.StopAll(new OperationCanceledException("The worker pool was closed."), stopped));
+        aggregator.Tell(
+            new AggregatorActor.StopAll(new OperationCanceledException("The worker pool was closed."), stopped)
+        );
         await Task.WhenAny(stopped.Task, system.WhenTerminated);
         if (gateway is null)
         {

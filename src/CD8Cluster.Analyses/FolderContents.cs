@@ -9,8 +9,16 @@ using CD8Cluster.Studies;
 
 namespace CD8Cluster.Analyses;
 
-/// <summary>All that a report is made from. <paramref name="Summary"/> is null until the study has been calibrated on some draws.</summary>
-internal sealed record FolderContents(RunFolder Folder, Study Study, RunSummary? Summary, IReadOnlyList<PosteriorSample> Samples)
+/// <summary>
+/// All that a report is made from. <paramref name="Summary"/> is null until the study has been calibrated on some
+/// draws.
+/// </summary>
+internal sealed record FolderContents(
+    RunFolder Folder,
+    Study Study,
+    RunSummary? Summary,
+    IReadOnlyList<PosteriorSample> Samples
+)
 {
     /// <summary>How many models get figures: one for each colour.</summary>
     public const int MaxModels = 7;
@@ -20,24 +28,50 @@ internal sealed record FolderContents(RunFolder Folder, Study Study, RunSummary?
 
     /// <summary>The places of the most probable models that have a posterior, in the study's order.</summary>
     public static IEnumerable<int> Leading(Summary answer) =>
-        answer.Models.Index().Where(model => model.Item.Accepted > 0).OrderByDescending(model => model.Item.Probability.Value).Take(MaxModels).Select(model => model.Index).Order();
+        answer
+            .Models.Index()
+            .Where(model => model.Item.Accepted > 0)
+            .OrderByDescending(model => model.Item.Probability.Value)
+            .Take(MaxModels)
+            .Select(model => model.Index)
+            .Order();
 
     /// <summary>Pass the summary if it is already known.</summary>
     public static async Task<FolderContents> ReadAsync(RunFolder folder, Study study, RunSummary? summary = null)
     {
         RunResults? results = study.Sampler is null ? null : await folder.ReadResultsAsync();
-if (results is null || results.Models.All(model => model.Effort.Draws == 0))
+        if (results is null || results.Models.All(model => model.Effort.Draws == 0))
         {
             return new(folder, study, null, []);
         }
 
         summary ??= Summariser.Summarise(results);
         int[] leading = [.. Leading(summary.Answer)];
-        return new(folder, study, summary, [.. results.Models.Select((model, index) => leading.Contains(index) ? PosteriorSample.Of(model) : new(0, []))]);
+        return new(
+            folder,
+            study,
+            summary,
+            [
+                .. results.Models.Select(
+                    (model, index) => leading.Contains(index) ? PosteriorSample.Of(model) : new(0, [])
+                ),
+            ]
+        );
     }
 
     public async Task<FolderContents> PredictAsync(IReadOnlyList<ModelWork> work) =>
-        Summary is null ? this : this with { Predictions = await new Predictor(Study, Summary.Answer, Samples, work, Folder.Manifest.SolverTolerances).RunAsync() };
+        Summary is null
+            ? this
+            : this with
+            {
+                Predictions = await new Predictor(
+                    Study,
+                    Summary.Answer,
+                    Samples,
+                    work,
+                    Folder.Manifest.SolverTolerances
+                ).RunAsync(),
+            };
 
     /// <summary>What another command left in the folder; null if it has not been run.</summary>
     public JsonObject? ReadJson(string name)
@@ -48,7 +82,10 @@ if (results is null || results.Models.All(model => model.Effort.Draws == 0))
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw new BadInputException($"{Folder[name]} is damaged: {error.Message} Delete it, or repeat the command that wrote it.", error);
+            throw new BadInputException(
+                $"{Folder[name]} is damaged: {error.Message} Delete it, or repeat the command that wrote it.",
+                error
+            );
         }
     }
 }

@@ -33,7 +33,9 @@ internal static class Examples
         public override int Invoke(ParseResult parseResult)
         {
             int result = usual.Invoke(parseResult);
-            Console.Out.Write($"Example:\n{string.Concat(Of(parseResult.CommandResult.Command).Select(line => $"  {line}\n"))}");
+            Console.Out.Write(
+                $"Example:\n{string.Concat(Of(parseResult.CommandResult.Command).Select(line => $"  {line}\n"))}"
+            );
             return result;
         }
     }

@@ -2,12 +2,18 @@ using System.Runtime.InteropServices;
 
 namespace CD8Cluster.Cli;
 
-/// <summary>Turns Ctrl-C and SIGTERM into a request to save and stop, from the moment a command first asks for the token.</summary>
+/// <summary>
+/// Turns Ctrl-C and SIGTERM into a request to save and stop, from the moment a command first asks for the token.
+/// </summary>
 internal static class Shutdown
 {
     private static readonly CancellationTokenSource Source = new();
     private static readonly Lazy<PosixSignalRegistration[]> Handlers = new(() =>
-        [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)]);
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
+        ]
+    );
 
     private static long firstSignalMilliseconds;
 
@@ -20,7 +26,8 @@ internal static class Shutdown
         }
     }
 
-    // A later Ctrl-C ends the process at once, which the journals survive. One keypress can arrive twice through a launcher.
+    // A later Ctrl-C ends the process at once, which the journals survive. One keypress can arrive twice through a
+    // launcher.
     private static void Handle(PosixSignalContext signal)
     {
         long first = Interlocked.CompareExchange(ref firstSignalMilliseconds, Environment.TickCount64, 0);

@@ -1,19 +1,21 @@
 using System.Diagnostics;
 using CD8Cluster.Actors;
 using CD8Cluster.Actors.Events;
-using CD8Cluster.Runs;
 using CD8Cluster.Runs.Events;
-using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Cli;
 
-/// <summary>All that the commands print. Progress is redrawn in place on a terminal, and is a plain line now and then anywhere else.</summary>
+/// <summary>
+/// All that the commands print. Progress is redrawn in place on a terminal, and is a plain line now and then anywhere
+/// else.
+/// </summary>
 internal sealed class Terminal : IEventSink
 {
     public static readonly Terminal Instance = new();
 
     private const int BarWidth = 20;
-    private static readonly TimeSpan FirstPlainLine = TimeSpan.FromSeconds(1), MaxPlainGap = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan FirstPlainLine = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxPlainGap = TimeSpan.FromSeconds(30);
 
     private readonly bool live = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly Stopwatch clock = Stopwatch.StartNew();
@@ -40,43 +42,60 @@ internal sealed class Terminal : IEventSink
     /// <summary>Results, on standard output.</summary>
     public void Print(string text) => Write(Console.Out, Printable(text));
 
-public void Emit(RunEvent happened)
-{
-    if (happened is Progressed progress) { Show(progress.Status); }
-    else if (happened.Level >= EventLevel.Warning) { Warn(happened.Text); }
-    else if (happened.Level == EventLevel.Notice) { Notice(happened.Text); }
-}
-
-private static IEnumerable<string> LiveLines(PoolStatus status)
-{
-    int names = status.Jobs.Select(job => job.Name.Length).DefaultIfEmpty().Max();
-    IEnumerable<string> jobs = status.Jobs.Take(ProgressText.MaxJobs).Select(job => $"{job.Name.PadRight(names)} {Bar(ProgressText.Share(job))} {ProgressText.Count(job)}");
-    return status.Jobs.Count == 0 ? [] : jobs.Append(ProgressText.Pace(status));
-}
-
-private void Show(PoolStatus status)
-{
-    lock (drawing)
+    public void Emit(RunEvent happened)
     {
-        if (live && (status.Jobs.Count > 0 || liveLines > 0))
+        if (happened is Progressed progress)
         {
-            int width = Console.WindowWidth > 1 ? Console.WindowWidth - 1 : 79;
-            string[] lines = [.. LiveLines(status).Select(line => $"{Printable(line[..Math.Min(line.Length, width)])}\n")];
-            Write(Console.Error, string.Concat(lines));
-            liveLines = lines.Length;
+            Show(progress.Status);
         }
-        else if (!live && status.Jobs.Count > 0 && clock.Elapsed >= nextPlainLine)
+        else if (happened.Level >= EventLevel.Warning)
         {
-            nextPlainLine = clock.Elapsed + (clock.Elapsed < MaxPlainGap ? clock.Elapsed : MaxPlainGap);
-            Notice(ProgressText.Line(status));
+            Warn(happened.Text);
+        }
+        else if (happened.Level == EventLevel.Notice)
+        {
+            Notice(happened.Text);
         }
     }
-}
+
+    private static IEnumerable<string> LiveLines(PoolStatus status)
+    {
+        int names = status.Jobs.Select(job => job.Name.Length).DefaultIfEmpty().Max();
+        IEnumerable<string> jobs = status
+            .Jobs.Take(ProgressText.MaxJobs)
+            .Select(job => $"{job.Name.PadRight(names)} {Bar(ProgressText.Share(job))} {ProgressText.Count(job)}");
+        return status.Jobs.Count == 0 ? [] : jobs.Append(ProgressText.Pace(status));
+    }
+
+    private void Show(PoolStatus status)
+    {
+        lock (drawing)
+        {
+            if (live && (status.Jobs.Count > 0 || liveLines > 0))
+            {
+                int width = Console.WindowWidth > 1 ? Console.WindowWidth - 1 : 79;
+                string[] lines =
+                [
+                    .. LiveLines(status).Select(line => $"{Printable(line[..Math.Min(line.Length, width)])}\n"),
+                ];
+                Write(Console.Error, string.Concat(lines));
+                liveLines = lines.Length;
+            }
+            else if (!live && status.Jobs.Count > 0 && clock.Elapsed >= nextPlainLine)
+            {
+                nextPlainLine = clock.Elapsed + (clock.Elapsed < MaxPlainGap ? clock.Elapsed : MaxPlainGap);
+                Notice(ProgressText.Line(status));
+            }
+        }
+    }
 
     private static string Bar(double share) => $"[{new string('#', (int)(share * BarWidth)).PadRight(BarWidth, '.')}]";
 
     // Users' text must not be able to steer the terminal.
-    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter is not ('\n' or '\t') ? '\uFFFD' : letter));
+    private static string Printable(string text) =>
+        string.Concat(
+            text.Select(letter => char.IsControl(letter) && letter is not ('\n' or '\t') ? '\uFFFD' : letter)
+        );
 
     private string Label(string word, int colour) => Coloured ? $"\e[{colour}m{word}:\e[0m" : $"{word}:";
 

@@ -7,6 +7,9 @@ internal sealed class TimestampedLog(bool isVerbose) : IEventSink
 {
     public void Emit(RunEvent happened)
     {
-        if (happened.Level >= (isVerbose ? EventLevel.Detail : EventLevel.Notice)) { Terminal.Instance.Notice($"{DateTime.UtcNow:u} {happened.Line}"); }
+        if (happened.Level >= (isVerbose ? EventLevel.Detail : EventLevel.Notice))
+        {
+            Terminal.Instance.Notice($"{DateTime.UtcNow:u} {happened.Line}");
+        }
     }
 }

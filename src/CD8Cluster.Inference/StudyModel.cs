@@ -10,7 +10,13 @@ namespace CD8Cluster.Inference;
 /// <param name="Problem">It has no experiments in a study without data.</param>
 /// <param name="Baseline">The model under the study's priors and values, and its first condition if it has any.</param>
 /// <param name="Solver">Its relative tolerance is replaced by that of each job.</param>
-internal sealed record StudyModel(string Name, double PriorProbability, Problem Problem, IBuiltModel Baseline, SolverOptions Solver)
+internal sealed record StudyModel(
+    string Name,
+    double PriorProbability,
+    Problem Problem,
+    IBuiltModel Baseline,
+    SolverOptions Solver
+)
 {
     private readonly Lazy<CompiledProblem> compiled = new(() => CompiledProblem.Compile(Problem, Solver));
 

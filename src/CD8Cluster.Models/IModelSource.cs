@@ -26,8 +26,9 @@ internal interface IBuiltModel
     /// <summary>The value of an output, species, definition or parameter; null for an unknown name.</summary>
     Expr? Find(string name);
 
-/// <summary>As <see cref="Find"/>, but an output of that name comes first.</summary>
-Expr? FindOutputOrName(string name) => Equations.Outputs.FirstOrDefault(output => output.Name == name)?.Value ?? Find(name);
+    /// <summary>As <see cref="Find"/>, but an output of that name comes first.</summary>
+    Expr? FindOutputOrName(string name) =>
+        Equations.Outputs.FirstOrDefault(output => output.Name == name)?.Value ?? Find(name);
 }
 
 internal sealed record NamedPrior(string Name, PriorSpec Prior);
@@ -39,12 +40,17 @@ internal readonly record struct ParameterRange(double Low, double High, bool IsI
 /// Replacements for a model's names. A value is a constant or an expression of free parameters, each of which
 /// has an entry in <paramref name="Ranges"/>. Values for names that the model lacks are ignored.
 /// </summary>
-internal sealed record Bindings(IReadOnlyDictionary<string, Expr> Values, IReadOnlyDictionary<string, ParameterRange> Ranges)
+internal sealed record Bindings(
+    IReadOnlyDictionary<string, Expr> Values,
+    IReadOnlyDictionary<string, ParameterRange> Ranges
+)
 {
     /// <summary>Leaves each of these parameters free under its own name.</summary>
-    public static Bindings Free(IEnumerable<NamedPrior> priors) => Free(priors.ToDictionary(named => named.Name, named => named.Prior.Range));
+    public static Bindings Free(IEnumerable<NamedPrior> priors) =>
+        Free(priors.ToDictionary(named => named.Name, named => named.Prior.Range));
 
-    public static Bindings Free(IReadOnlyDictionary<string, ParameterRange> ranges) => new(ranges.Keys.ToDictionary(name => name, Expr.Parameter), ranges);
+    public static Bindings Free(IReadOnlyDictionary<string, ParameterRange> ranges) =>
+        new(ranges.Keys.ToDictionary(name => name, Expr.Parameter), ranges);
 
     public Bindings With(IEnumerable<KeyValuePair<string, Expr>> values)
     {
@@ -54,6 +60,9 @@ internal sealed record Bindings(IReadOnlyDictionary<string, Expr> Values, IReadO
             merged[name] = value;
         }
 
-        return this with { Values = merged };
+        return this with
+        {
+            Values = merged,
+        };
     }
 }

@@ -3,19 +3,19 @@ namespace CD8Cluster.Models;
 /// <summary>What the readers of models and studies must know of a family of distributions.</summary>
 internal interface IPriorFamily
 {
-/// <summary>Its name in the model language.</summary>
+    /// <summary>Its name in the model language.</summary>
     string Name { get; }
 
     int ArgumentCount { get; }
 
     bool IsInteger { get; }
 
-/// <summary>Whether it is simplest on the log of its values.</summary>
+    /// <summary>Whether it is simplest on the log of its values.</summary>
     bool IsLogScale { get; }
 
-/// <summary>The values that it can take before any truncation.</summary>
+    /// <summary>The values that it can take before any truncation.</summary>
     (double Low, double High) Support(IReadOnlyList<double> arguments);
 
-/// <summary>What is wrong with these finite arguments, as a sentence; null if nothing is.</summary>
+    /// <summary>What is wrong with these finite arguments, as a sentence; null if nothing is.</summary>
     string? Objection(IReadOnlyList<double> arguments);
 }

@@ -14,7 +14,9 @@ internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyLi
     /// <summary>The amount below which error control is absolute; null leaves it to the solver.</summary>
     public Expr? Resolution { get; init; }
 
-/// <summary>The reactions that the rates of their species were summed from. A state that has a derivative is in none.</summary>
+    /// <summary>
+    /// The reactions that the rates of their species were summed from. A state that has a derivative is in none.
+    /// </summary>
     public IReadOnlyList<Reaction> Reactions { get; init; } = [];
 }
 

@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace CD8Cluster.Models;
 
-/// <summary>A prior as written: a family, cut to [<see cref="Low"/>, <see cref="High"/>], and then perhaps turned into <see cref="Numerator"/> / x.</summary>
+/// <summary>
+/// A prior as written: a family, cut to [<see cref="Low"/>, <see cref="High"/>], and then perhaps turned into
+/// <see cref="Numerator"/> / x.
+/// </summary>
 internal sealed record PriorSpec(IPriorFamily Family, IReadOnlyList<double> Arguments)
 {
     public double Low { get; init; } = double.NegativeInfinity;
@@ -15,7 +18,7 @@ internal sealed record PriorSpec(IPriorFamily Family, IReadOnlyList<double> Argu
 
     public bool IsTruncated => double.IsFinite(Low) || double.IsFinite(High);
 
-/// <summary>The support before any reciprocal is taken.</summary>
+    /// <summary>The support before any reciprocal is taken.</summary>
     public (double Low, double High) Support
     {
         get
@@ -27,26 +30,39 @@ internal sealed record PriorSpec(IPriorFamily Family, IReadOnlyList<double> Argu
         }
     }
 
-    public ParameterRange Range => (Numerator, Support) switch
-    {
-        (null, var (low, high)) => new(low, high, IsInteger),
-        ({ } numerator, var (low, high)) when low >= 0 || high < 0 => new(numerator / high, numerator / low, false),
-        _ => new(double.NegativeInfinity, double.PositiveInfinity, false),
-    };
+    public ParameterRange Range =>
+        (Numerator, Support) switch
+        {
+            (null, var (low, high)) => new(low, high, IsInteger),
+            ({ } numerator, var (low, high)) when low >= 0 || high < 0 => new(numerator / high, numerator / low, false),
+            _ => new(double.NegativeInfinity, double.PositiveInfinity, false),
+        };
 
-/// <summary>What is wrong with the numbers, as a sentence; null if nothing is.</summary>
+    /// <summary>What is wrong with the numbers, as a sentence; null if nothing is.</summary>
     public string? Problem
     {
         get
         {
-            if (!Arguments.All(double.IsFinite) || double.IsNaN(Low) || double.IsNaN(High)) { return "Its arguments must be finite numbers."; }
+            if (!Arguments.All(double.IsFinite) || double.IsNaN(Low) || double.IsNaN(High))
+            {
+                return "Its arguments must be finite numbers.";
+            }
 
-            if (Numerator is not (null or (> 0 and < double.PositiveInfinity))) { return "The number over a prior must be positive."; }
+            if (Numerator is not (null or (> 0 and < double.PositiveInfinity)))
+            {
+                return "The number over a prior must be positive.";
+            }
 
-            if (Family.Objection(Arguments) is { } objection) { return objection; }
+            if (Family.Objection(Arguments) is { } objection)
+            {
+                return objection;
+            }
 
             (double low, double high) = Support;
-            if (Family.IsInteger && Numerator is not null && low <= 0 && high >= 0) { return "It can be 0, which has no reciprocal; start the range at 1."; }
+            if (Family.IsInteger && Numerator is not null && low <= 0 && high >= 0)
+            {
+                return "It can be 0, which has no reciprocal; start the range at 1.";
+            }
 
             bool isEmpty = Family.IsInteger ? low > high : low >= high;
             return isEmpty ? "The truncation leaves no values; widen it." : null;
@@ -57,7 +73,7 @@ internal sealed record PriorSpec(IPriorFamily Family, IReadOnlyList<double> Argu
 
     public override int GetHashCode() => ToString().GetHashCode(StringComparison.Ordinal);
 
-/// <summary>The prior in the model language, which reads it back exactly.</summary>
+    /// <summary>The prior in the model language, which reads it back exactly.</summary>
     public override string ToString()
     {
         string text = $"{Family.Name}({string.Join(", ", Arguments.Select(Show))})";
@@ -65,10 +81,11 @@ internal sealed record PriorSpec(IPriorFamily Family, IReadOnlyList<double> Argu
         return Numerator is { } numerator ? $"{Show(numerator)} / {text}" : text;
     }
 
-    private static string Show(double value) => value switch
-    {
-        double.PositiveInfinity => "inf",
-        double.NegativeInfinity => "-inf",
-        _ => value.ToString("R", CultureInfo.InvariantCulture),
-    };
+    private static string Show(double value) =>
+        value switch
+        {
+            double.PositiveInfinity => "inf",
+            double.NegativeInfinity => "-inf",
+            _ => value.ToString("R", CultureInfo.InvariantCulture),
+        };
 }

@@ -2,7 +2,9 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Models;
 
-/// <summary>One reaction. It adds <paramref name="Rate"/> times each term's count to the rate of that term's state.</summary>
+/// <summary>
+/// One reaction. It adds <paramref name="Rate"/> times each term's count to the rate of that term's state.
+/// </summary>
 internal sealed record Reaction(Expr Rate, IReadOnlyList<Stoichiometry> Terms, SourceLocation At);
 
 /// <summary>

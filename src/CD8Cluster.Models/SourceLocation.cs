@@ -5,5 +5,13 @@ internal readonly record struct SourceLocation(string File, int Line = 0, int Co
 {
     public BadInputException Error(string message) => new($"{this}: {message}");
 
-    public override string ToString() => Line == 0 ? File : Column == 0 ? $"{File}:{Line}" : $"{File}:{Line}:{Column}";
+    public override string ToString()
+    {
+        if (Line == 0)
+        {
+            return File;
+        }
+
+        return Column == 0 ? $"{File}:{Line}" : $"{File}:{Line}:{Column}";
+    }
 }

@@ -35,13 +35,18 @@ internal static class Suggestions
     // Swapping two neighbours counts as one edit, since it is the commonest slip.
     private static int Edits(string from, string to)
     {
-        int[] twoBack = new int[to.Length + 1], previous = [.. Enumerable.Range(0, to.Length + 1)], row = new int[to.Length + 1];
+        int[] twoBack = new int[to.Length + 1];
+        int[] previous = [.. Enumerable.Range(0, to.Length + 1)];
+        int[] row = new int[to.Length + 1];
         for (int i = 1; i <= from.Length; i++)
         {
             row[0] = i;
             for (int j = 1; j <= to.Length; j++)
             {
-                row[j] = Math.Min(Math.Min(previous[j], row[j - 1]) + 1, previous[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1));
+                row[j] = Math.Min(
+                    Math.Min(previous[j], row[j - 1]) + 1,
+                    previous[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1)
+                );
                 if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1])
                 {
                     row[j] = Math.Min(row[j], twoBack[j - 2] + 1);

@@ -1,9 +1,7 @@
 using System.Diagnostics;
 using CD8Cluster.Inference;
-using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Inference.Samplers.Rejection;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Studies;
@@ -11,41 +9,66 @@ using CD8Cluster.Studies;
 namespace CD8Cluster.Runs;
 
 /// <summary>What a second of trial draws on one thread says about a model's cost. Distances are ascending.</summary>
-internal sealed record CostEstimate(Effort Trial, double SecondsPerDraw, double[] Distances, long Accepted, double? DrawsNeeded)
+internal sealed record CostEstimate(
+    Effort Trial,
+    double SecondsPerDraw,
+    double[] Distances,
+    long Accepted,
+    double? DrawsNeeded
+)
 {
-    private const int MeasuredDraws = 4096, MaxBlock = 16_384, MaxDraws = 1 << 22;
+    private const int MeasuredDraws = 4096;
+    private const int MaxBlock = 16_384;
+    private const int MaxDraws = 1 << 22;
     private static readonly TimeSpan Budget = TimeSpan.FromSeconds(1);
 
-public static CostEstimate Of(Study study, StudyModel model, double relativeTolerance)
-{
-    SamplerSettings sampler = study.RequireSampler();
-    (JobResult<PriorDistanceRow> all, double seconds) = Try(study, model, Trial(double.PositiveInfinity), MeasuredDraws);
-    double[] distances = [.. all.Rows().Select(row => row.Distance).Order()];
-    if (sampler.FixedTolerance is not { } tolerance) { return new(Effort.Of(all.Progress), seconds, distances, 0, sampler.Draws); }
-
-    (JobResult<PriorDistanceRow> accepted, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
-    JobProgress near = accepted.Progress;
-    double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
-    return new(Effort.Of(near), seconds, distances, near.Rows, sampler.Draws ?? (sampler.Accept / rate));
-
-PriorDistanceStage Trial(double accepted) => new("check", accepted) { Model = model.Name, RelativeTolerance = relativeTolerance };
-}
-
-// Blocks double in size, and the last whole one gives the speed.
-private static (JobResult<PriorDistanceRow> Result, double SecondsPerDraw) Try(Study study, StudyModel model, PriorDistanceStage stage, long draws)
-{
-    RowLayout<PriorDistanceRow> layout = stage.Layout(model);
-    Job job = study.JobFor(stage, layout.Width, new(draws));
-    IDrawMapper mapper = stage.Open(new(stage, model, study.Sampler, study.Seed))();
-    var log = new MemoryJobLog();
-    double secondsPerDraw = 0;
-    var clock = Stopwatch.StartNew();
-    for (int size = 64; clock.Elapsed < Budget && !job.IsDone(log.Progress); size = Math.Min(2 * size, MaxBlock))
+    public static CostEstimate Of(Study study, StudyModel model, double relativeTolerance)
     {
-        TimeSpan before = clock.Elapsed;
-        if (log.RunBlock(job, mapper, size) == size) { secondsPerDraw = (clock.Elapsed - before).TotalSeconds / size; }
+        SamplerSettings sampler = study.RequireSampler();
+        (JobResult<PriorDistanceRow> all, double seconds) = Try(
+            study,
+            model,
+            Trial(double.PositiveInfinity),
+            MeasuredDraws
+        );
+        double[] distances = [.. all.Rows().Select(row => row.Distance).Order()];
+        if (sampler.FixedTolerance is not { } tolerance)
+        {
+            return new(Effort.Of(all.Progress), seconds, distances, 0, sampler.Draws);
+        }
+
+        (JobResult<PriorDistanceRow> accepted, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
+        JobProgress near = accepted.Progress;
+        double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
+        return new(Effort.Of(near), seconds, distances, near.Rows, sampler.Draws ?? (sampler.Accept / rate));
+
+        PriorDistanceStage Trial(double accepted) =>
+            new("check", accepted) { Model = model.Name, RelativeTolerance = relativeTolerance };
     }
 
-    return (new(log, layout, new(draws)), secondsPerDraw);
-}
+    // Blocks double in size, and the last whole one gives the speed.
+    private static (JobResult<PriorDistanceRow> Result, double SecondsPerDraw) Try(
+        Study study,
+        StudyModel model,
+        PriorDistanceStage stage,
+        long draws
+    )
+    {
+        RowLayout<PriorDistanceRow> layout = stage.Layout(model);
+        Job job = study.JobFor(stage, layout.Width, new(draws));
+        IDrawMapper mapper = stage.Open(new(stage, model, study.Sampler, study.Seed))();
+        var log = new MemoryJobLog();
+        double secondsPerDraw = 0;
+        var clock = Stopwatch.StartNew();
+        for (int size = 64; clock.Elapsed < Budget && !job.IsDone(log.Progress); size = Math.Min(2 * size, MaxBlock))
+        {
+            TimeSpan before = clock.Elapsed;
+            if (log.RunBlock(job, mapper, size) == size)
+            {
+                secondsPerDraw = (clock.Elapsed - before).TotalSeconds / size;
+            }
+        }
+
+        return (new(log, layout, new(draws)), secondsPerDraw);
+    }
 }

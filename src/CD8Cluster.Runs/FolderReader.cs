@@ -8,7 +8,9 @@ using CD8Cluster.Studies;
 
 namespace CD8Cluster.Runs;
 
-/// <summary>Analyses of a run folder that need no lock on it. Their solves are done on the session's pool, and are not kept.</summary>
+/// <summary>
+/// Analyses of a run folder that need no lock on it. Their solves are done on the session's pool, and are not kept.
+/// </summary>
 internal sealed class FolderReader(RunFolder folder, Session session, CancellationToken cancellation) : IDisposable
 {
     private readonly Study study = folder.LoadStudy();
@@ -16,10 +18,11 @@ internal sealed class FolderReader(RunFolder folder, Session session, Cancellati
 
     private ModelWork[] Models => UnsavedJobs.For(folder, study, session.Work(study, session, stop));
 
-/// <summary>Null if it is stopped first.</summary>
-    public Task<QuerySummary?> AskAsync(Query query, string? model) => QuerySummary.AskAsync(folder, study, Models, query, model);
+    /// <summary>Null if it is stopped first.</summary>
+    public Task<QuerySummary?> AskAsync(Query query, string? model) =>
+        QuerySummary.AskAsync(folder, study, Models, query, model);
 
-/// <summary>Returns the report's path.</summary>
+    /// <summary>Returns the report's path.</summary>
     public async Task<string> WriteReportAsync()
     {
         FolderContents contents = await FolderContents.ReadAsync(folder, study);

@@ -12,9 +12,12 @@ internal static class Preflight
 {
     // The likelihood is sensitive to errors that a tolerance would hide.
     private const double LoosestForLikelihood = 3e-4;
-    private const int AuditedDraws = 128, LargerPilot = 10;
+    private const int AuditedDraws = 128;
+    private const int LargerPilot = 10;
 
-    /// <summary>Throws for a model that cannot be solved or data in the wrong unit. Returns each model's relative tolerance.</summary>
+    /// <summary>
+    /// Throws for a model that cannot be solved or data in the wrong unit. Returns each model's relative tolerance.
+    /// </summary>
     public static Dictionary<string, double> Run(Study study, Action<string> warn)
     {
         var tolerances = new double[study.Models.Count];
@@ -30,29 +33,45 @@ internal static class Preflight
                 errors[index] = error;
             }
         });
-        return errors.FirstOrDefault(error => error is not null) is { } first ? throw first : study.Models.Zip(tolerances).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+        if (errors.FirstOrDefault(error => error is not null) is { } first)
+        {
+            throw first;
+        }
+
+        return study.Models.Zip(tolerances).ToDictionary(pair => pair.First.Name, pair => pair.Second);
     }
 
-/// <summary>A warning if the solver is less accurate where the posterior lies than it should be.</summary>
-public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, double relativeTolerance, double? tolerance)
-{
-    PosteriorRow[] sample = [.. fit.Rows.Take(AuditedDraws)];
-    double[] parameters = [.. sample.SelectMany(row => row.Parameters.ToArray())];
-    double[] errors = SolverAccuracy.Errors(model.Compiled, relativeTolerance, tolerance ?? 0, parameters, sample.Length);
-    int poor = errors.Count(error => error >= SolverAccuracy.Gross);
-    if (poor > 0.01 * errors.Length)
+    /// <summary>A warning if the solver is less accurate where the posterior lies than it should be.</summary>
+    public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, double relativeTolerance, double? tolerance)
     {
-        yield return $"for {poor} of {errors.Length} posterior draws, a much tighter solve fails, or changes the outputs by over 1% or a tenth of the noise. "
-            + $"The posterior may be wrong: run again with --set solver.rtol={relativeTolerance / 100:G2}.";
+        PosteriorRow[] sample = [.. fit.Rows.Take(AuditedDraws)];
+        double[] parameters = [.. sample.SelectMany(row => row.Parameters.ToArray())];
+        double[] errors = SolverAccuracy.Errors(
+            model.Compiled,
+            relativeTolerance,
+            tolerance ?? 0,
+            parameters,
+            sample.Length
+        );
+        int poor = errors.Count(error => error >= SolverAccuracy.Gross);
+        if (poor > 0.01 * errors.Length)
+        {
+            yield return $"for {poor} of {errors.Length} posterior draws, a much tighter solve fails, "
+                + "or changes the outputs by over 1% or a tenth of the noise. "
+                + $"The posterior may be wrong: run again with --set solver.rtol={relativeTolerance / 100:G2}.";
+        }
     }
-}
 
     private static double Examine(Study study, StudyModel model, Action<string> warn)
     {
         SamplerSettings sampler = study.RequireSampler();
         CompiledProblem problem = model.Compiled;
         double relativeTolerance = study.RelativeTolerance
-            ?? SolverAccuracy.Choose(problem, sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1, sampler.Tolerance ?? 0);
+            ?? SolverAccuracy.Choose(
+                problem,
+                sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1,
+                sampler.Tolerance ?? 0
+            );
         foreach (int scale in (int[])[1, LargerPilot])
         {
             (double[] parameters, int count) = SolverAccuracy.Pilot(problem, scale);
@@ -67,7 +86,9 @@ public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, double r
             if (scale == LargerPilot)
             {
                 SolveStatus commonest = Enumerable.Range(0, count).CountBy(pilot.Status).MaxBy(kind => kind.Value).Key;
-                string message = $"the model '{model.Name}' failed for all of {count:N0} trial draws, mostly with {commonest.Key()}: {commonest.Remedy()}. `cd8 simulate` shows one solve.";
+                string message =
+                    $"the model '{model.Name}' failed for all of {count:N0} trial draws, "
+                    + $"mostly with {commonest.Key()}: {commonest.Remedy()}. `cd8 simulate` shows one solve.";
                 throw new BadInputException($"{study.Name}: {message}");
             }
         }
@@ -76,24 +97,46 @@ public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, double r
     }
 
     // Percentages read as fractions give a posterior that looks fine and is wrong.
-    private static void QuestionUnits(Study study, CompiledProblem problem, PredictionEvaluator pilot, int[] solved, Action<string> warn)
+    private static void QuestionUnits(
+        Study study,
+        CompiledProblem problem,
+        PredictionEvaluator pilot,
+        int[] solved,
+        Action<string> warn
+    )
     {
-        foreach (IGrouping<Series, DataGroup> groups in problem.Groups.GroupBy(group => group.Series).Where(same => !same.Key.Noise.IsCount && !study.DeclaredUnits.Contains(same.Key.Name)))
+        foreach (
+            IGrouping<Series, DataGroup> groups in problem
+                .Groups.GroupBy(group => group.Series)
+                .Where(same => !same.Key.Noise.IsCount && !study.DeclaredUnits.Contains(same.Key.Name))
+        )
         {
             Series series = groups.Key;
             Observation largest = series.Points.MaxBy(point => point.Value)!;
-            bool dataInPercent = largest.Value <= 100 && series.Points.Count(point => point.Value > 1) >= 0.1 * series.Points.Count && largest.Value > 1.2;
-            if (dataInPercent && groups.All(group => solved.All(draw => IsFraction(pilot.Prediction(draw, group).Centre, series.LogScale))))
+            bool dataInPercent =
+                largest.Value <= 100
+                && series.Points.Count(point => point.Value > 1) >= 0.1 * series.Points.Count
+                && largest.Value > 1.2;
+            if (
+                dataInPercent
+                && groups.All(group =>
+                    solved.All(draw => IsFraction(pilot.Prediction(draw, group).Centre, series.LogScale))
+                )
+            )
             {
-                string message = $"{series.Name} is {largest.Value}, but the model gives fractions, from 0 to 1. If the data are percentages, add unit = \"percent\" under "
+                string message =
+                    $"{series.Name} is {largest.Value}, but the model gives fractions, from 0 to 1. "
+                    + "If the data are percentages, add unit = \"percent\" under "
                     + $"[observe.{series.Name}]; if they are meant as they stand, add unit = \"model\".";
                 warn(IsShareOfTotal(series.Value) ? throw largest.At.Error(message) : $"{largest.At}: {message}");
             }
         }
     }
 
-    private static bool IsShareOfTotal(Expr value) => value is { Op: Op.Divide, Args: [var part, { Op: Op.Sum } total] }
+    private static bool IsShareOfTotal(Expr value) =>
+        value is { Op: Op.Divide, Args: [var part, { Op: Op.Sum } total] }
         && (total.Args.Contains(part) || (part.Op == Op.Sum && part.Args.All(total.Args.Contains)));
 
-private static bool IsFraction(double centre, bool isLog) => isLog ? centre <= 1e-6 : centre is >= -1e-6 and <= 1 + 1e-6;
+    private static bool IsFraction(double centre, bool isLog) =>
+        isLog ? centre <= 1e-6 : centre is >= -1e-6 and <= 1 + 1e-6;
 }

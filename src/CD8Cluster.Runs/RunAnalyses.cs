@@ -2,7 +2,6 @@ using CD8Cluster.Actors.Events;
 using CD8Cluster.Analyses;
 using CD8Cluster.Analyses.Prediction;
 using CD8Cluster.Analyses.Summaries;
-using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
@@ -21,66 +20,86 @@ internal static class RunAnalyses
     private const double SensitivityTolerance = 1e-4;
 
     /// <summary>Writes the Sobol indices into the folder. Null if the run is stopped first.</summary>
-public static async Task<SensitivitySummary?> SensitivityAsync(StudyRun run)
-{
-    Study study = run.Study;
-    ModelWork[] models = run.Models();
-    if (models.Any(HasParameters))
+    public static async Task<SensitivitySummary?> SensitivityAsync(StudyRun run)
     {
-        foreach (ModelWork bare in models.Where(work => !HasParameters(work))) { Warn($"{bare.Model.Name} has no parameters with priors, so it is left out."); }
-
-        models = Array.FindAll(models, HasParameters);
-    }
-
-    double relativeTolerance = study.RelativeTolerance ?? SensitivityTolerance;
-    SobolAnalysis[] analyses = [.. models.Select(work => new SobolAnalysis(work, relativeTolerance, study.Sensitivity.For(work.Model, Warn)))];
-    SobolResult?[] results = await Task.WhenAll(analyses.Select(analysis => Task.Run(analysis.RunAsync)));
-    if (results.Contains(null)) { return null; }
-
-    var summary = new SensitivitySummary([.. models.Zip(results, (work, result) => (work.Model.Name, result!))]);
-    await summary.WriteParquetAsync(run.Folder);
-    DurableFile.Write(run.Folder[SensitivitySummary.FileName], JsonFiles.ToText(SensitivityJson.Write(summary)));
-    return summary;
-
-    static bool HasParameters(ModelWork work) => work.Model.Problem.Parameters.Count > 0;
-
-    void Warn(string warning) => run.Events.Emit(new StudyDoubted(warning));
-}
-
-/// <summary>Writes the validation into the folder. Null if the run is stopped first.</summary>
-public static async Task<ValidationSummary?> ValidateAsync(StudyRun run)
-{
-    var validator = new Validator(run.Models(), run.Study.RequireSampler(), run.Study.Validation);
-    if (await validator.RunAsync() is not { } result) { return null; }
-
-    var summary = new ValidationSummary(run.Study, result);
-    DurableFile.Write(run.Folder[ValidationSummary.FileName], JsonFiles.ToText(ValidationJson.Write(summary)));
-    return summary;
-}
-
-    /// <summary>Writes the predictions and the report. Pass the summary if it is already known. A run that was stopped gets no predictions.</summary>
-    public static Task ReportAsync(StudyRun run, RunSummary? summary = null) => TryReportAsync(run.Events, async () =>
-    {
-        Predictions.Delete(run.Folder);
-        FolderContents contents = await FolderContents.ReadAsync(run.Folder, run.Study, summary);
-        contents = run.IsStopped ? contents : await contents.PredictAsync(run.Models());
-        Task saving = Task.Run(() => contents.Predictions?.WriteAsync(run.Folder) ?? Task.CompletedTask);
-        try
+        Study study = run.Study;
+        ModelWork[] models = run.Models();
+        if (models.Any(HasParameters))
         {
-            foreach (string warning in contents.Predictions?.Warnings ?? [])
+            foreach (ModelWork bare in models.Where(work => !HasParameters(work)))
             {
-                run.Events.Emit(new StudyDoubted(warning));
+                Warn($"{bare.Model.Name} has no parameters with priors, so it is left out.");
             }
 
-            return RunReport.Write(contents);
+            models = Array.FindAll(models, HasParameters);
         }
-        finally
-        {
-            await saving;
-        }
-    });
 
-    public static Task ReportAsync(string folder, SweepSummary sweep, IEventSink observer) => TryReportAsync(observer, () => Task.FromResult(new SweepReport(folder, sweep).Write()));
+        double relativeTolerance = study.RelativeTolerance ?? SensitivityTolerance;
+        SobolAnalysis[] analyses =
+        [
+            .. models.Select(work => new SobolAnalysis(
+                work,
+                relativeTolerance,
+                study.Sensitivity.For(work.Model, Warn)
+            )),
+        ];
+        SobolResult?[] results = await Task.WhenAll(analyses.Select(analysis => Task.Run(analysis.RunAsync)));
+        if (results.Contains(null))
+        {
+            return null;
+        }
+
+        var summary = new SensitivitySummary([.. models.Zip(results, (work, result) => (work.Model.Name, result!))]);
+        await summary.WriteParquetAsync(run.Folder);
+        DurableFile.Write(run.Folder[SensitivitySummary.FileName], JsonFiles.ToText(SensitivityJson.Write(summary)));
+        return summary;
+
+        static bool HasParameters(ModelWork work) => work.Model.Problem.Parameters.Count > 0;
+
+        void Warn(string warning) => run.Events.Emit(new StudyDoubted(warning));
+    }
+
+    /// <summary>Writes the validation into the folder. Null if the run is stopped first.</summary>
+    public static async Task<ValidationSummary?> ValidateAsync(StudyRun run)
+    {
+        var validator = new Validator(run.Models(), run.Study.RequireSampler(), run.Study.Validation);
+        if (await validator.RunAsync() is not { } result)
+        {
+            return null;
+        }
+
+        var summary = new ValidationSummary(run.Study, result);
+        DurableFile.Write(run.Folder[ValidationSummary.FileName], JsonFiles.ToText(ValidationJson.Write(summary)));
+        return summary;
+    }
+
+    /// <summary>
+    /// Writes the predictions and the report. Pass the summary if it is already known. A run that was stopped gets no
+    /// predictions.
+    /// </summary>
+    public static Task ReportAsync(StudyRun run, RunSummary? summary = null) => TryReportAsync(run.Events, async () =>
+        {
+            Predictions.Delete(run.Folder);
+            FolderContents contents = await FolderContents.ReadAsync(run.Folder, run.Study, summary);
+            contents = run.IsStopped ? contents : await contents.PredictAsync(run.Models());
+            Task saving = Task.Run(() => contents.Predictions?.WriteAsync(run.Folder) ?? Task.CompletedTask);
+            try
+            {
+                foreach (string warning in contents.Predictions?.Warnings ?? [])
+                {
+                    run.Events.Emit(new StudyDoubted(warning));
+                }
+
+                return RunReport.Write(contents);
+            }
+            finally
+            {
+                await saving;
+            }
+        });
+
+    public static Task ReportAsync(string folder, SweepSummary sweep, IEventSink observer) =>
+        TryReportAsync(observer, () => Task.FromResult(new SweepReport(folder, sweep).Write()));
 
     // The results are saved by now, and nothing that goes wrong here may make a night's work look failed.
     private static async Task TryReportAsync(IEventSink observer, Func<Task<string>> write)

@@ -3,7 +3,6 @@ using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Models;
 using CD8Cluster.Runs.Events;
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Journals;
@@ -16,15 +15,17 @@ internal sealed class StudyRun : IDisposable
 {
     private readonly Session session;
     private readonly FolderLog log;
-private readonly IDisposable attachment;
+    private readonly IDisposable attachment;
     private readonly CancellationTokenSource stop;
 
     private StudyRun(Study study, WritableRunFolder folder, Session session, CancellationToken cancellation)
     {
-        (Study, Folder, this.session) = (study, folder, session);
+        Study = study;
+        Folder = folder;
+        this.session = session;
         log = new(folder.Log, folder.Note);
-attachment = session.Attach(log);
-Events = session.Only(log);
+        attachment = session.Attach(log);
+        Events = session.Only(log);
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
     }
 
@@ -32,8 +33,8 @@ Events = session.Only(log);
 
     public WritableRunFolder Folder { get; }
 
-/// <summary>Reaches this folder's log and the session's observer.</summary>
-public IEventSink Events { get; }
+    /// <summary>Reaches this folder's log and the session's observer.</summary>
+    public IEventSink Events { get; }
 
     /// <summary>Whether a signal or the time budget has ended the work.</summary>
     public bool IsStopped => stop.IsCancellationRequested;
@@ -42,7 +43,9 @@ public IEventSink Events { get; }
     public static StudyRun Open(Study study, string path, Session session, CancellationToken cancellation)
     {
         Dictionary<string, double>? tolerances = WritableRunFolder.RequireSameStudy(path, study)?.SolverTolerances
-            ?? (study.Sampler is null ? null : Preflight.Run(study, warning => session.Emit(new StudyDoubted(warning))));
+            ?? (
+                study.Sampler is null ? null : Preflight.Run(study, warning => session.Emit(new StudyDoubted(warning)))
+            );
         var run = new StudyRun(study, WritableRunFolder.Open(path, study, tolerances), session, cancellation);
         run.Events.Emit(new FolderOpened(study.Name, study.Inputs.Request.Settings));
         if (run.Folder.EarlierVersion is { } earlier)
@@ -53,8 +56,11 @@ public IEventSink Events { get; }
         return run;
     }
 
-    /// <summary>Each model's jobs, kept in this folder. See <see cref="FolderJobs.For"/> for <paramref name="looser"/>.</summary>
-    public ModelWork[] Models(RunFolder? looser = null) => FolderJobs.For(Folder, Study, session.Work(Study, Events, stop), looser);
+    /// <summary>
+    /// Each model's jobs, kept in this folder. See <see cref="FolderJobs.For"/> for <paramref name="looser"/>.
+    /// </summary>
+    public ModelWork[] Models(RunFolder? looser = null) =>
+        FolderJobs.For(Folder, Study, session.Work(Study, Events, stop), looser);
 
     /// <summary>Calibrates, or goes on calibrating, and writes what was found even if it is stopped.</summary>
     public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null)
@@ -69,12 +75,21 @@ public IEventSink Events { get; }
         Folder.Change(manifest => manifest with { Results = null });
         stop.CancelAfter(sampler.MaxTime ?? Timeout.InfiniteTimeSpan);
         Fit fit = await sampler.FitAsync(Models(looser));
-Task<string[][]> audits = Task.Run(() => Study.Models.Zip(fit.Models, Audit).ToArray());
-RunResults results = await Folder.WritePosteriorsAsync(Study, fit);
-ModelResults[] audited = [.. results.Models.Zip(await audits, (model, found) => model with { Warnings = [.. model.Warnings, .. found] })];
-return await SealAsync(results with { Models = audited });
+        Task<string[][]> audits = Task.Run(() => Study.Models.Zip(fit.Models, Audit).ToArray());
+        RunResults results = await Folder.WritePosteriorsAsync(Study, fit);
+        ModelResults[] audited =
+        [
+            .. results.Models.Zip(await audits, (model, found) =>
+                model with
+                {
+                    Warnings = [.. model.Warnings, .. found],
+                }
+            ),
+        ];
+        return await SealAsync(results with { Models = audited });
 
-string[] Audit(StudyModel model, ModelFit own) => [.. Preflight.Audit(model, own, Folder.Manifest.SolverTolerances![model.Name], fit.Tolerance)];
+        string[] Audit(StudyModel model, ModelFit own) =>
+            [.. Preflight.Audit(model, own, Folder.Manifest.SolverTolerances![model.Name], fit.Tolerance)];
     }
 
     public void Dispose()
@@ -105,7 +120,7 @@ string[] Audit(StudyModel model, ModelFit own) => [.. Preflight.Audit(model, own
         foreach (string warning in summary.Warnings)
         {
             // The caller shows the summary's warnings with the summary.
-log.Emit(new StudyDoubted(warning));
+            log.Emit(new StudyDoubted(warning));
         }
 
         Events.Emit(new RunEnded(results.IsComplete));

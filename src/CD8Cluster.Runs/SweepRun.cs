@@ -17,28 +17,43 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
 
     private readonly ConcurrentDictionary<string, string> errors = [];
 
-    public static string DefaultPath(Sweep sweep) =>
-        Path.Combine("runs", $"{Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(sweep.Name)))}-{Path.GetFileNameWithoutExtension(sweep.Name)}");
+    public static string DefaultPath(Sweep sweep)
+    {
+        string? parent = Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(sweep.Name)));
+        return Path.Combine("runs", $"{parent}-{Path.GetFileNameWithoutExtension(sweep.Name)}");
+    }
 
     public async Task<SweepSummary> RunAsync(CancellationToken cancellation)
     {
         Plan[] plans = [.. sweep.Cells.Select(Check)];
-        foreach (RunEvent line in plans.SelectMany(plan => plan.Account).Distinct()) { session.Emit(line); }
+        foreach (RunEvent line in plans.SelectMany(plan => plan.Account).Distinct())
+        {
+            session.Emit(line);
+        }
 
         using var folderLock = new FolderLock(folder, SweepManifest.FileName);
         using IDisposable attachment = session.Attach(new FolderLog(folderLock.Log));
         SweepManifest.Of(sweep, errors).Write(folder);
         session.Emit(new SweepStarted(plans.Length, folder));
 
-        // Cells that differ only in tolerance run from the largest down, each starting from the draws of the one before.
-        await Parallel.ForEachAsync(plans.GroupBy(plan => plan.Chain), new ParallelOptions { MaxDegreeOfParallelism = ChainsAtOnce }, async (chain, _) =>
-        {
-            RunFolder? looser = null;
-            foreach (Plan plan in chain.OrderByDescending(plan => plan.Tolerance).TakeWhile(_ => !cancellation.IsCancellationRequested))
+        // Cells that differ only in tolerance run from the largest down, each starting from the draws of the one
+        // before.
+        await Parallel.ForEachAsync(
+            plans.GroupBy(plan => plan.Chain),
+            new ParallelOptions { MaxDegreeOfParallelism = ChainsAtOnce },
+            async (chain, _) =>
             {
-                looser = await RunCellAsync(plan, looser, cancellation) ?? looser;
+                RunFolder? looser = null;
+                foreach (
+                    Plan plan in chain
+                        .OrderByDescending(plan => plan.Tolerance)
+                        .TakeWhile(_ => !cancellation.IsCancellationRequested)
+                )
+                {
+                    looser = await RunCellAsync(plan, looser, cancellation) ?? looser;
+                }
             }
-        });
+        );
 
         SweepManifest.Of(sweep, errors).Write(folder);
         SweepSummary summary = await SweepSummary.ReadAsync(folder);
@@ -54,13 +69,24 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
             SamplerSettings sampler = study.RequireSampler();
             WritableRunFolder.RequireSameStudy(Path.Combine(folder, cell.Folder), study);
             bool canShare = sampler.FixedTolerance is not null;
-            string chain = canShare ? $"{StudyChanges.Fingerprint(study, "sampler.tolerance")} {sampler.Accept} {sampler.Draws}" : cell.Folder;
+            string chain = canShare
+                ? $"{StudyChanges.Fingerprint(study, "sampler.tolerance")} {sampler.Accept} {sampler.Draws}"
+                : cell.Folder;
             IEnumerable<RunEvent> account = study.Account.Select(line => new InputRead(line));
-return new(cell, study.Inputs, chain, sampler.Tolerance, [.. account, .. study.Warnings.Select(warning => new StudyDoubted(warning))]);
+            return new(
+                cell,
+                study.Inputs,
+                chain,
+                sampler.Tolerance,
+                [.. account, .. study.Warnings.Select(warning => new StudyDoubted(warning))]
+            );
         }
         catch (BadInputException error)
         {
-            throw new BadInputException($"{sweep.Name}: in the cell '{cell.Name}': {error.Message} No cell has been started.", error);
+            throw new BadInputException(
+                $"{sweep.Name}: in the cell '{cell.Name}': {error.Message} No cell has been started.",
+                error
+            );
         }
     }
 
@@ -68,7 +94,12 @@ return new(cell, study.Inputs, chain, sampler.Tolerance, [.. account, .. study.W
     {
         try
         {
-            using var run = StudyRun.Open(StudyLoader.Load(plan.Inputs), Path.Combine(folder, plan.Cell.Folder), session, cancellation);
+            using var run = StudyRun.Open(
+                StudyLoader.Load(plan.Inputs),
+                Path.Combine(folder, plan.Cell.Folder),
+                session,
+                cancellation
+            );
             RunSummary summary = await run.CalibrateAsync(looser);
             session.Emit(new CellEnded(plan.Cell.Name, summary.Answer.IsComplete));
             return run.Folder;

@@ -20,8 +20,15 @@ internal static class TableSimulation
     {
         IBuiltModel model = source.Build(Bindings.Free(source.Priors).With(values));
         HashSet<string> outputs = [.. model.Equations.Outputs.Select(output => output.Name)];
-        return [.. source.SettableNames.Where(name => model.Find(name) is not { } value
-            || model.Equations.States.Any(state => state.Name == name) || value.Op is Op.Constant or Op.Parameter || !(value.IsMoving || outputs.Contains(name)))];
+        return
+        [
+            .. source.SettableNames.Where(name =>
+                model.Find(name) is not { } value
+                || model.Equations.States.Any(state => state.Name == name)
+                || value.Op is Op.Constant or Op.Parameter
+                || !(value.IsMoving || outputs.Contains(name))
+            ),
+        ];
     }
 
     /// <summary>Leaves each column of the table free, over the range that it spans.</summary>
@@ -30,18 +37,42 @@ internal static class TableSimulation
         foreach ((string name, double[] column) in table.Columns.Where(column => !values.ContainsKey(column.Key)))
         {
             bool whole = source.Priors.Any(prior => prior.Name == name && prior.Prior.IsInteger);
-            if (Array.FindIndex(column, value => !double.IsFinite(value) || (whole && !double.IsInteger(value))) is >= 0 and var row)
+            if (
+                Array.FindIndex(column, value => !double.IsFinite(value) || (whole && !double.IsInteger(value)))
+                is >= 0
+                    and var row
+            )
             {
-                throw table.Locate(name, row).Error($"{name} is {column[row]}, but must be a {(whole ? "whole " : "")}number. Correct it.");
+                throw table
+                    .Locate(name, row)
+                    .Error($"{name} is {column[row]}, but must be a {(whole ? "whole " : "")}number. Correct it.");
             }
         }
 
-        return Bindings.Free(table.Columns.ToDictionary(
-            column => column.Key, column => new ParameterRange(column.Value.DefaultIfEmpty(1).Min(), column.Value.DefaultIfEmpty(1).Max(), column.Value.All(double.IsInteger)))).With(values);
+        return Bindings
+            .Free(
+                table.Columns.ToDictionary(
+                    column => column.Key,
+                    column => new ParameterRange(
+                        column.Value.DefaultIfEmpty(1).Min(),
+                        column.Value.DefaultIfEmpty(1).Max(),
+                        column.Value.All(double.IsInteger)
+                    )
+                )
+            )
+            .With(values);
     }
 
-    /// <summary>Times are written in the order given. Returns the rows that failed, whose outputs are empty from there on.</summary>
-    public static List<(int Row, SolveStatus Status)> Write(OdeModel model, ParameterTable table, double[] times, SolverOptions options, TextWriter output)
+    /// <summary>
+    /// Times are written in the order given. Returns the rows that failed, whose outputs are empty from there on.
+    /// </summary>
+    public static List<(int Row, SolveStatus Status)> Write(
+        OdeModel model,
+        ParameterTable table,
+        double[] times,
+        SolverOptions options,
+        TextWriter output
+    )
     {
         double[] ascending = [.. times.Distinct().Order()];
         double[][] columns = [.. table.Columns.Values];
@@ -49,10 +80,14 @@ internal static class TableSimulation
         var failures = new List<(int, SolveStatus)>();
         output.Write($"{string.Join(',', ["row", "time", .. model.Outputs.Select(named => named.Name)])}\n");
         long valuesPerRow = (long)ascending.Length * Math.Max(1, model.Outputs.Count);
-int batchSize = (int)Math.Clamp(MaxValuesInBatch / valuesPerRow, 1, 4096);
-foreach (int[] batch in Enumerable.Range(0, table.RowCount).Chunk(batchSize))
+        int batchSize = (int)Math.Clamp(MaxValuesInBatch / valuesPerRow, 1, 4096);
+        foreach (int[] batch in Enumerable.Range(0, table.RowCount).Chunk(batchSize))
         {
-            solver.Solve([.. batch.SelectMany(row => columns.Select(column => column[row]))], batch.Length, new(StreamKey.For(0, "", "simulate"), batch[0]));
+            solver.Solve(
+                [.. batch.SelectMany(row => columns.Select(column => column[row]))],
+                batch.Length,
+                new(StreamKey.For(0, "", "simulate"), batch[0])
+            );
             foreach ((int draw, int row) in batch.Index())
             {
                 bool failed = solver.Status(draw).IsFailure();
@@ -73,10 +108,12 @@ foreach (int[] batch in Enumerable.Range(0, table.RowCount).Chunk(batchSize))
         return failures;
     }
 
-/// <summary>From a spreadsheet, or a Parquet file such as a posterior.</summary>
-public static async Task<ParameterTable> ReadTableAsync(string path, IReadOnlyList<string> settable)
-{
-    bool isParquet = path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase) && File.Exists(path);
-    return isParquet ? await PosteriorFile.ReadParametersAsync(path, settable) : ParameterTable.Read(path, settable);
-}
+    /// <summary>From a spreadsheet, or a Parquet file such as a posterior.</summary>
+    public static async Task<ParameterTable> ReadTableAsync(string path, IReadOnlyList<string> settable)
+    {
+        bool isParquet = path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase) && File.Exists(path);
+        return isParquet
+            ? await PosteriorFile.ReadParametersAsync(path, settable)
+            : ParameterTable.Read(path, settable);
+    }
 }

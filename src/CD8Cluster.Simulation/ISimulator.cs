@@ -6,14 +6,18 @@ namespace CD8Cluster.Simulation;
 /// <summary>A kind of dynamics, which turns a model into something that can be solved.</summary>
 internal interface IDynamics
 {
-/// <summary>Its name in a study.</summary>
+    /// <summary>Its name in a study.</summary>
     string Name { get; }
 
-/// <summary><paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.</summary>
+    /// <summary>
+    /// <paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.
+    /// </summary>
     ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options);
 }
 
-/// <summary>A model ready to solve: parameters and a random stream in, outputs at times out. Threads share it.</summary>
+/// <summary>
+/// A model ready to solve: parameters and a random stream in, outputs at times out. Threads share it.
+/// </summary>
 internal interface ISimulator
 {
     int ParameterCount { get; }
@@ -22,23 +26,35 @@ internal interface ISimulator
 
     int OutputCount { get; }
 
-/// <summary>The same code at another relative tolerance.</summary>
+    /// <summary>The same code at another relative tolerance.</summary>
     ISimulator At(double relativeTolerance);
 
-/// <summary>Solvers hold working memory, so keep one for each thread. The times are distinct, ascending, finite and not negative.</summary>
+    /// <summary>
+    /// Solvers hold working memory, so keep one for each thread. The times are distinct, ascending, finite and not
+    /// negative.
+    /// </summary>
     IBatchSolver CreateSolver(IReadOnlyList<double> times);
 }
 
-/// <summary>Solves batches of draws on one thread. A draw's result depends on its own parameters and stream alone.</summary>
+/// <summary>
+/// Solves batches of draws on one thread. A draw's result depends on its own parameters and stream alone.
+/// </summary>
 internal interface IBatchSolver
 {
-/// <summary><paramref name="parameters"/> holds one draw after another, as many as there are <paramref name="statuses"/>.</summary>
-    void Solve(ReadOnlySpan<double> parameters, DrawStreams streams, Span<SolveStatus> statuses, IOutputObserver observer);
+    /// <summary>
+    /// <paramref name="parameters"/> holds one draw after another, as many as there are <paramref name="statuses"/>.
+    /// </summary>
+    void Solve(
+        ReadOnlySpan<double> parameters,
+        DrawStreams streams,
+        Span<SolveStatus> statuses,
+        IOutputObserver observer
+    );
 }
 
 /// <summary>Sees each draw's outputs at each time in turn. Draws interleave in no fixed order.</summary>
 internal interface IOutputObserver
 {
-/// <summary>Returns <see cref="SolveStatus.Solved"/> to go on; any other status ends the draw with it.</summary>
+    /// <summary>Returns <see cref="SolveStatus.Solved"/> to go on; any other status ends the draw with it.</summary>
     SolveStatus Observe(int draw, int timeIndex, ReadOnlySpan<double> outputs);
 }

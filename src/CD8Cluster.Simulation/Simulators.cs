@@ -9,12 +9,19 @@ internal static class Simulators
 {
     public static readonly IReadOnlyList<IDynamics> All = [new OdeDynamics()];
 
-/// <summary>Compiles a model under the dynamics that the options name.</summary>
+    /// <summary>Compiles a model under the dynamics that the options name.</summary>
     public static ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) =>
         options.Dynamics.Compile(model, parameters, options);
 
-/// <summary>As <see cref="Compile(OdeModel, IReadOnlyList{string}, SolverOptions)"/>, with these expressions as the outputs.</summary>
-    public static ISimulator Compile(OdeModel model, IEnumerable<Expr> outputs, IReadOnlyList<string> parameters, SolverOptions options)
+    /// <summary>
+    /// As <see cref="Compile(OdeModel, IReadOnlyList{string}, SolverOptions)"/>, with these expressions as the outputs.
+    /// </summary>
+    public static ISimulator Compile(
+        OdeModel model,
+        IEnumerable<Expr> outputs,
+        IReadOnlyList<string> parameters,
+        SolverOptions options
+    )
     {
         ModelOutput[] unnamed = [.. outputs.Select(output => new ModelOutput("", output))];
         return Compile(model with { Outputs = unnamed }, parameters, options);

@@ -22,26 +22,36 @@ internal static class SolveStatuses
     public static bool IsFailure(this SolveStatus status) => status > SolveStatus.Dropped;
 
     /// <summary>The name in JSON and in messages.</summary>
-    public static string Key(this SolveStatus status) => status switch
-    {
-        SolveStatus.Solved => "solved",
-        SolveStatus.Dropped => "dropped",
-        SolveStatus.BlowUp => "blow_up",
-        SolveStatus.NotANumber => "not_a_number",
-        SolveStatus.StepTooSmall => "step_too_small",
-        SolveStatus.StepBudget => "step_budget",
-        SolveStatus.NoSteadyState => "no_steady_state",
-        SolveStatus.InvalidOutput => "invalid_output",
-    };
+    public static string Key(this SolveStatus status) =>
+        status switch
+        {
+            SolveStatus.Solved => "solved",
+            SolveStatus.Dropped => "dropped",
+            SolveStatus.BlowUp => "blow_up",
+            SolveStatus.NotANumber => "not_a_number",
+            SolveStatus.StepTooSmall => "step_too_small",
+            SolveStatus.StepBudget => "step_budget",
+            SolveStatus.NoSteadyState => "no_steady_state",
+            SolveStatus.InvalidOutput => "invalid_output",
+        };
 
-    public static string Remedy(this SolveStatus status) => status switch
-    {
-        SolveStatus.BlowUp => "a species grew without bound; narrow the priors if that is not meant",
-        SolveStatus.NotANumber => "a rate or starting value had no value, as in 0/0 or the root of a negative; check those expressions",
-        SolveStatus.StepTooSmall => "the solver could not pass a singularity; check for a rate that divides by a vanishing species",
-        SolveStatus.StepBudget => "the solver ran out of steps; raise solver.max_steps",
-        SolveStatus.NoSteadyState => "the resting system did not settle; check that it has a stable steady state",
-        SolveStatus.Solved or SolveStatus.Dropped => throw new ArgumentOutOfRangeException(nameof(status), status, "Not a failure."),
-SolveStatus.InvalidOutput => "an observed output or its noise was NaN, infinite or outside what the noise allows; check the output and the noise",
-    };
+    public static string Remedy(this SolveStatus status) =>
+        status switch
+        {
+            SolveStatus.BlowUp => "a species grew without bound; narrow the priors if that is not meant",
+            SolveStatus.NotANumber =>
+                "a rate or starting value had no value, as in 0/0 or the root of a negative; check those expressions",
+            SolveStatus.StepTooSmall =>
+                "the solver could not pass a singularity; check for a rate that divides by a vanishing species",
+            SolveStatus.StepBudget => "the solver ran out of steps; raise solver.max_steps",
+            SolveStatus.NoSteadyState => "the resting system did not settle; check that it has a stable steady state",
+            SolveStatus.Solved or SolveStatus.Dropped => throw new ArgumentOutOfRangeException(
+                nameof(status),
+                status,
+                "Not a failure."
+            ),
+            SolveStatus.InvalidOutput =>
+                "an observed output or its noise was NaN, infinite or outside what the noise allows; "
+                    + "check the output and the noise",
+        };
 }

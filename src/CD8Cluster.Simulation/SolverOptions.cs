@@ -4,11 +4,13 @@ namespace CD8Cluster.Simulation;
 
 internal sealed record SolverOptions
 {
-    public const double DefaultRelativeTolerance = 1e-6, TightestRelativeTolerance = 1e-13, LoosestRelativeTolerance = 0.1;
+    public const double DefaultRelativeTolerance = 1e-6;
+    public const double TightestRelativeTolerance = 1e-13;
+    public const double LoosestRelativeTolerance = 0.1;
 
     public IDynamics Dynamics { get; init; } = Simulators.All[0];
 
-public double RelativeTolerance { get; init; } = DefaultRelativeTolerance;
+    public double RelativeTolerance { get; init; } = DefaultRelativeTolerance;
 
     /// <summary>Replaces the model's resolution: the absolute tolerance is this times the relative one.</summary>
     public double? Resolution { get; init; }

@@ -5,19 +5,19 @@ namespace CD8Cluster.Simulation;
 /// <summary>Solves draws to the last time and keeps every output.</summary>
 internal sealed class TrajectorySolver(ISimulator model, IReadOnlyList<double> times) : IOutputObserver
 {
-    
     private readonly int timeCount = times.Count;
     private double[] values = [];
     private SolveStatus[] statuses = [];
 
-public IBatchSolver Solver { get; } = model.CreateSolver(times);
+    public IBatchSolver Solver { get; } = model.CreateSolver(times);
 
     /// <summary>Replaces the results held. <paramref name="parameters"/> holds one draw after another.</summary>
     public void Solve(ReadOnlySpan<double> parameters, int count, DrawStreams streams = default)
     {
         if (statuses.Length < count)
         {
-            (values, statuses) = (new double[checked(count * timeCount * model.OutputCount)], new SolveStatus[count]);
+            values = new double[checked(count * timeCount * model.OutputCount)];
+            statuses = new SolveStatus[count];
         }
 
         values.AsSpan(0, count * timeCount * model.OutputCount).Fill(double.NaN);
@@ -35,5 +35,6 @@ public IBatchSolver Solver { get; } = model.CreateSolver(times);
         return SolveStatus.Solved;
     }
 
-    private Span<double> At(int draw, int timeIndex) => values.AsSpan(((draw * timeCount) + timeIndex) * model.OutputCount, model.OutputCount);
+    private Span<double> At(int draw, int timeIndex) =>
+        values.AsSpan(((draw * timeCount) + timeIndex) * model.OutputCount, model.OutputCount);
 }

@@ -1,9 +1,13 @@
 namespace CD8Cluster.Storage;
 
-/// <summary>Makes one process a folder's only writer, and keeps its timestamped log. The system frees the lock when the process ends, however it ends.</summary>
+/// <summary>
+/// Makes one process a folder's only writer, and keeps its timestamped log. The system frees the lock when the process
+/// ends, however it ends.
+/// </summary>
 internal sealed class FolderLock : IDisposable
 {
-    public const string LockName = "run.lock", LogName = "run.log";
+    public const string LockName = "run.lock";
+    public const string LogName = "run.log";
 
     private readonly FileStream held;
     private readonly string logPath;
@@ -12,25 +16,43 @@ internal sealed class FolderLock : IDisposable
     public FolderLock(string folder, string marker)
     {
         logPath = Path.Combine(folder, LogName);
-        if (File.Exists(Path.Combine(folder, marker == RunFolder.ManifestName ? SweepManifest.FileName : RunFolder.ManifestName)))
+        if (
+            File.Exists(
+                Path.Combine(folder, marker == RunFolder.ManifestName ? SweepManifest.FileName : RunFolder.ManifestName)
+            )
+        )
         {
-            throw new BadInputException($"'{folder}' holds a {(marker == RunFolder.ManifestName ? "sweep" : "single run")}. Give --out another folder; nothing was changed.");
+            throw new BadInputException(
+                $"'{folder}' holds a {(marker == RunFolder.ManifestName ? "sweep" : "single run")}. "
+                    + "Give --out another folder; nothing was changed."
+            );
         }
 
         try
         {
             Directory.CreateDirectory(folder);
-            if (!File.Exists(Path.Combine(folder, marker)) && !File.Exists(Path.Combine(folder, LockName))
-                && Directory.EnumerateFileSystemEntries(folder).Any(entry => Path.GetFileName(entry) is not (LogName or "lost+found")))
+            if (
+                !File.Exists(Path.Combine(folder, marker))
+                && !File.Exists(Path.Combine(folder, LockName))
+                && Directory
+                    .EnumerateFileSystemEntries(folder)
+                    .Any(entry => Path.GetFileName(entry) is not (LogName or "lost+found"))
+            )
             {
-                throw new BadInputException($"'{folder}' holds other files, and has no {marker}. Give --out a new or empty folder; nothing was changed.");
+                throw new BadInputException(
+                    $"'{folder}' holds other files, and has no {marker}. "
+                        + "Give --out a new or empty folder; nothing was changed."
+                );
             }
 
             File.AppendAllText(logPath, "");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new BadInputException($"cannot write to the folder '{folder}': {error.Message} Give --out another.", error);
+            throw new BadInputException(
+                $"cannot write to the folder '{folder}': {error.Message} Give --out another.",
+                error
+            );
         }
 
         try
@@ -39,7 +61,11 @@ internal sealed class FolderLock : IDisposable
         }
         catch (IOException error) when (File.Exists(Path.Combine(folder, LockName)))
         {
-            throw new BadInputException($"another process is using '{folder}'. Wait for it or stop it, or give --out another folder. `cd8 summary` works meanwhile.", error);
+            throw new BadInputException(
+                $"another process is using '{folder}'. Wait for it or stop it, or give --out another folder. "
+                    + "`cd8 summary` works meanwhile.",
+                error
+            );
         }
     }
 

@@ -5,27 +5,49 @@ using CD8Cluster.Studies.Inputs;
 namespace CD8Cluster.Storage;
 
 /// <summary>The content of run.json. These names are a file format: add to them, and never change one.</summary>
-internal sealed record Manifest(int FormatVersion, string ProductVersion, long Seed, JsonObject Study, ManifestInputs Inputs)
+internal sealed record Manifest(
+    int FormatVersion,
+    string ProductVersion,
+    long Seed,
+    JsonObject Study,
+    ManifestInputs Inputs
+)
 {
     public const int CurrentFormat = 1;
 
     /// <summary>The relative tolerance at which each model is solved; null until it has been chosen.</summary>
     public Dictionary<string, double>? SolverTolerances { get; init; }
 
-    /// <summary>Events that bear on the bits of the results: another version, or a worker with another maths library.</summary>
+    /// <summary>
+    /// Events that bear on the bits of the results: another version, or a worker with another maths library.
+    /// </summary>
     public IReadOnlyList<ManifestNote>? Notes { get; init; }
 
-    /// <summary>Present when the Parquet files hold all that has been done; absent while running, and after a crash.</summary>
+    /// <summary>
+    /// Present when the Parquet files hold all that has been done; absent while running, and after a crash.
+    /// </summary>
     public ManifestResults? Results { get; init; }
 }
 
-internal sealed record ManifestInputs(string Study, string? Data, IReadOnlyList<string> Settings, IReadOnlyList<ManifestFile> Files, IReadOnlyList<FileLink> Links);
+internal sealed record ManifestInputs(
+    string Study,
+    string? Data,
+    IReadOnlyList<string> Settings,
+    IReadOnlyList<ManifestFile> Files,
+    IReadOnlyList<FileLink> Links
+);
 
 internal sealed record ManifestFile(string Id, string Sha256);
 
 internal sealed record ManifestNote(DateTimeOffset Time, string Text);
 
-internal sealed record ManifestResults(string Method, double? Tolerance, bool Complete, IReadOnlyList<ManifestModel> Models, IReadOnlyList<ManifestRung> LargerTolerances);
+internal sealed record ManifestResults(
+    string Method,
+    double? Tolerance,
+    bool Complete,
+    IReadOnlyList<ManifestModel> Models,
+    IReadOnlyList<ManifestRung> LargerTolerances
+);
 
 internal sealed record ManifestModel(
     string Name,
@@ -36,13 +58,19 @@ internal sealed record ManifestModel(
     double SmallestDistance,
     double[] LogEvidence,
     long EvidenceDraws,
-    IReadOnlyList<string> Warnings);
+    IReadOnlyList<string> Warnings
+);
 
-/// <summary>A tolerance that SMC passed on its way. Each model has its log evidence, and the ends of its interval.</summary>
+/// <summary>
+/// A tolerance that SMC passed on its way. Each model has its log evidence, and the ends of its interval.
+/// </summary>
 internal sealed record ManifestRung(double Tolerance, IReadOnlyList<double[]> LogEvidence);
 
 [JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-    RespectRequiredConstructorParameters = true, RespectNullableAnnotations = true)]
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    RespectRequiredConstructorParameters = true,
+    RespectNullableAnnotations = true
+)]
 [JsonSerializable(typeof(Manifest))]
 internal sealed partial class ManifestJson : JsonSerializerContext;

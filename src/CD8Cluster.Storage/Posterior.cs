@@ -6,25 +6,39 @@ namespace CD8Cluster.Storage;
 internal delegate void ColumnReader(double[] into);
 
 /// <summary>A posterior sample, read a column at a time so that ten million rows need little memory.</summary>
-internal sealed class Posterior(int count, ColumnReader distances, ColumnReader weights, IReadOnlyList<ColumnReader> parameters)
+internal sealed class Posterior(
+    int count,
+    ColumnReader distances,
+    ColumnReader weights,
+    IReadOnlyList<ColumnReader> parameters
+)
 {
     public int Count => count;
 
     public static Posterior Of(IEnumerable<PosteriorRow> rows, int parameters)
     {
-        ColumnReader[] ofParameters = [.. Enumerable.Range(0, parameters).Select(index => Reader(row => row.Parameters.Span[index]))];
+        ColumnReader[] ofParameters =
+        [
+            .. Enumerable.Range(0, parameters).Select(index => Reader(row => row.Parameters.Span[index])),
+        ];
         return new(rows.Count(), Reader(row => row.Distance), Reader(row => row.Weight), ofParameters);
 
-        ColumnReader Reader(Func<PosteriorRow, double> value) => into =>
-        {
-            foreach ((int index, PosteriorRow row) in rows.Index()) { into[index] = value(row); }
-        };
+        ColumnReader Reader(Func<PosteriorRow, double> value) =>
+            into =>
+            {
+                foreach ((int index, PosteriorRow row) in rows.Index())
+                {
+                    into[index] = value(row);
+                }
+            };
     }
 
-/// <summary>For the likelihood, minus the log-likelihood. Pass an array to have it filled in place of a new one.</summary>
+    /// <summary>
+    /// For the likelihood, minus the log-likelihood. Pass an array to have it filled in place of a new one.
+    /// </summary>
     public double[] Distances(double[]? into = null) => Read(distances, into);
 
-/// <summary>They sum to one.</summary>
+    /// <summary>They sum to one.</summary>
     public double[] Weights(double[]? into = null) => Read(weights, into);
 
     public double[] Parameter(int index, double[]? into = null) => Read(parameters[index], into);

@@ -16,7 +16,11 @@ internal class RunFolder
 {
     public const string ManifestName = "run.json";
 
-    protected RunFolder(string path, Manifest manifest) => (Root, Manifest) = (path, manifest);
+    protected RunFolder(string path, Manifest manifest)
+    {
+        Root = path;
+        Manifest = manifest;
+    }
 
     public string Root { get; }
 
@@ -24,32 +28,62 @@ internal class RunFolder
 
     public string this[string name] => Path.Combine(Root, name);
 
-    public static RunFolder Open(string path) => File.Exists(Path.Combine(path, ManifestName))
-        ? new(path, ReadManifest(path))
-        : throw new BadInputException($"'{path}' is not a run folder: {(Directory.Exists(path) ? $"it has no {ManifestName}" : "there is no such folder")}. Name the folder that `cd8 run` wrote.");
+    public static RunFolder Open(string path)
+    {
+        if (File.Exists(Path.Combine(path, ManifestName)))
+        {
+            return new(path, ReadManifest(path));
+        }
 
-    public string PosteriorPath(string model) => Path.Combine(Root, "posterior", $"{DurableFile.SafeName(model)}.parquet");
+        string reason = Directory.Exists(path) ? $"it has no {ManifestName}" : "there is no such folder";
+        throw new BadInputException($"'{path}' is not a run folder: {reason}. Name the folder that `cd8 run` wrote.");
+    }
 
-    public string JournalPath(Stage stage) => Path.Combine(Root, "work", DurableFile.SafeName(stage.Model), $"{DurableFile.SafeName(stage.Label)}.journal");
+    public string PosteriorPath(string model) =>
+        Path.Combine(Root, "posterior", $"{DurableFile.SafeName(model)}.parquet");
+
+    public string JournalPath(Stage stage) =>
+        Path.Combine(Root, "work", DurableFile.SafeName(stage.Model), $"{DurableFile.SafeName(stage.Label)}.journal");
 
     /// <summary>How far each job has come.</summary>
-    public IEnumerable<(string Name, long Draws)> Journals() => Directory.Exists(this["work"])
-        ? Directory.GetFiles(this["work"], "*.journal", SearchOption.AllDirectories).OrderBy(File.GetLastWriteTimeUtc)
-            .Select(path => (Path.ChangeExtension(Path.GetRelativePath(this["work"], path), null), JobJournal.Read(path).Progress.Draws))
-        : [];
+    public IEnumerable<(string Name, long Draws)> Journals() =>
+        Directory.Exists(this["work"])
+            ? Directory
+                .GetFiles(this["work"], "*.journal", SearchOption.AllDirectories)
+                .OrderBy(File.GetLastWriteTimeUtc)
+                .Select(path =>
+                    (
+                        Path.ChangeExtension(Path.GetRelativePath(this["work"], path), null),
+                        JobJournal.Read(path).Progress.Draws
+                    )
+                )
+            : [];
 
     /// <summary>The study as it was run, from the folder's own copies.</summary>
     public Study LoadStudy()
     {
         ManifestInputs inputs = Manifest.Inputs;
-        return StudyLoader.Load(new StudyInputs(new(inputs.Study, inputs.Data, inputs.Settings), new([.. inputs.Files.Select(Read)], inputs.Links)));
+        return StudyLoader.Load(
+            new StudyInputs(
+                new(inputs.Study, inputs.Data, inputs.Settings),
+                new([.. inputs.Files.Select(Read)], inputs.Links)
+            )
+        );
 
-        InputFile Read(ManifestFile file) => File.Exists(InputPath(file.Id)) && new Blob(File.ReadAllBytes(InputPath(file.Id))) is var copy && copy.Digest == file.Sha256
-            ? new(file.Id, file.Id, copy.Bytes)
-            : throw new BadInputException($"{InputPath(file.Id)} is missing or has been edited since the run. Put the original back, or repeat the `cd8 run` command, which copies it again.");
+        InputFile Read(ManifestFile file) =>
+            File.Exists(InputPath(file.Id))
+            && new Blob(File.ReadAllBytes(InputPath(file.Id))) is var copy
+            && copy.Digest == file.Sha256
+                ? new(file.Id, file.Id, copy.Bytes)
+                : throw new BadInputException(
+                    $"{InputPath(file.Id)} is missing or has been edited since the run. "
+                        + "Put the original back, or repeat the `cd8 run` command, which copies it again."
+                );
     }
 
-    /// <summary>The results so far: from the Parquet files if they are up to date, and otherwise from the journals.</summary>
+    /// <summary>
+    /// The results so far: from the Parquet files if they are up to date, and otherwise from the journals.
+    /// </summary>
     public async Task<RunResults> ReadResultsAsync()
     {
         if (Manifest.Results is not { } stored)
@@ -61,23 +95,45 @@ internal class RunFolder
         var models = new List<ModelResults>();
         foreach (ManifestModel model in stored.Models)
         {
-            var effort = new Effort(model.Draws, [.. Enum.GetValues<SolveStatus>().Select(status => model.Failures.GetValueOrDefault(status.Key()))], model.SmallestDistance);
-            models.Add(new(
-                model.Name, model.PriorProbability, model.Parameters, effort, ToEvidence(model.LogEvidence), model.EvidenceDraws, model.Warnings,
-                await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters)));
+            var effort = new Effort(
+                model.Draws,
+                [.. Enum.GetValues<SolveStatus>().Select(status => model.Failures.GetValueOrDefault(status.Key()))],
+                model.SmallestDistance
+            );
+            models.Add(
+                new(
+                    model.Name,
+                    model.PriorProbability,
+                    model.Parameters,
+                    effort,
+                    ToEvidence(model.LogEvidence),
+                    model.EvidenceDraws,
+                    model.Warnings,
+                    await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters)
+                )
+            );
         }
 
         ISamplerMethod method = SamplerMethods.All.FirstOrDefault(known => known.Name == stored.Method)
-    ?? throw new BadInputException($"{this[ManifestName]} names the method '{stored.Method}', which cd8 {Product.Version} does not have. Upgrade cd8.");
-return new(method, stored.Tolerance, stored.Complete, models)
+            ?? throw new BadInputException(
+                $"{this[ManifestName]} names the method '{stored.Method}', "
+                    + $"which cd8 {Product.Version} does not have. Upgrade cd8."
+            );
+        return new(method, stored.Tolerance, stored.Complete, models)
         {
-            LargerTolerances = [.. stored.LargerTolerances.Select(rung => (rung.Tolerance, rung.LogEvidence.Select(ToEvidence).ToArray()))],
+            LargerTolerances =
+            [
+                .. stored.LargerTolerances.Select(rung =>
+                    (rung.Tolerance, rung.LogEvidence.Select(ToEvidence).ToArray())
+                ),
+            ],
         };
 
         static Evidence ToEvidence(double[] values) => new(values[0], values[1], values[2]);
     }
 
-    protected static Manifest ReadManifest(string folder) => JsonFiles.ReadVersioned(Path.Combine(folder, ManifestName), ManifestJson.Default.Manifest);
+    protected static Manifest ReadManifest(string folder) =>
+        JsonFiles.ReadVersioned(Path.Combine(folder, ManifestName), ManifestJson.Default.Manifest);
 
     protected string InputPath(string id) => Path.Combine(Root, "inputs", DurableFile.SafeName(id));
 }

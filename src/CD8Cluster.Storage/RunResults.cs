@@ -8,26 +8,58 @@ namespace CD8Cluster.Storage;
 
 internal sealed record ParameterColumn(string Name, bool IsInteger);
 
-
-
 /// <summary>What a run found for one model; see <see cref="ModelFit"/>.</summary>
 internal sealed record ModelResults(
-    string Name, double PriorProbability, IReadOnlyList<ParameterColumn> Parameters, Effort Effort, Evidence Evidence, long EvidenceDraws, IReadOnlyList<string> Warnings, Posterior Posterior);
+    string Name,
+    double PriorProbability,
+    IReadOnlyList<ParameterColumn> Parameters,
+    Effort Effort,
+    Evidence Evidence,
+    long EvidenceDraws,
+    IReadOnlyList<string> Warnings,
+    Posterior Posterior
+);
 
 /// <summary>What a run found, finished or not. The tolerance is null for the likelihood.</summary>
-internal sealed record RunResults(ISamplerMethod Method, double? Tolerance, bool IsComplete, IReadOnlyList<ModelResults> Models)
+internal sealed record RunResults(
+    ISamplerMethod Method,
+    double? Tolerance,
+    bool IsComplete,
+    IReadOnlyList<ModelResults> Models
+)
 {
     /// <summary>Each model's evidence at the tolerances that SMC passed on its way, largest first.</summary>
     public IReadOnlyList<(double Tolerance, Evidence[] Models)> LargerTolerances { get; init; } = [];
 
-public static RunResults Of(Study study, Fit fit) => new(study.RequireSampler().Method, fit.Tolerance, fit.IsComplete, [.. study.Models.Zip(fit.Models, Of)])
-{
-    LargerTolerances = [.. fit.Earlier.Select(earlier => (earlier.Tolerance!.Value, earlier.Models.Select(model => model.Evidence).ToArray()))],
-};
+    public static RunResults Of(Study study, Fit fit) =>
+        new(study.RequireSampler().Method, fit.Tolerance, fit.IsComplete, [.. study.Models.Zip(fit.Models, Of)])
+        {
+            LargerTolerances =
+            [
+                .. fit.Earlier.Select(earlier =>
+                    (earlier.Tolerance!.Value, earlier.Models.Select(model => model.Evidence).ToArray())
+                ),
+            ],
+        };
 
-private static ModelResults Of(StudyModel model, ModelFit fit)
-{
-    ParameterColumn[] parameters = [.. model.Problem.Parameters.Select(parameter => new ParameterColumn(parameter.Name, parameter.Prior.IsInteger))];
-    return new(model.Name, model.PriorProbability, parameters, fit.Effort, fit.Evidence, fit.EvidenceDraws, fit.Warnings, Posterior.Of(fit.Rows, parameters.Length));
-}
+    private static ModelResults Of(StudyModel model, ModelFit fit)
+    {
+        ParameterColumn[] parameters =
+        [
+            .. model.Problem.Parameters.Select(parameter => new ParameterColumn(
+                parameter.Name,
+                parameter.Prior.IsInteger
+            )),
+        ];
+        return new(
+            model.Name,
+            model.PriorProbability,
+            parameters,
+            fit.Effort,
+            fit.Evidence,
+            fit.EvidenceDraws,
+            fit.Warnings,
+            Posterior.Of(fit.Rows, parameters.Length)
+        );
+    }
 }

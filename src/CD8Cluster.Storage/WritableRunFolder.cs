@@ -27,11 +27,16 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     public static string DefaultPath(Study study)
     {
         string stem = Path.GetFileNameWithoutExtension(study.Name);
-        string name = stem is "study" or "problem" && Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(study.Name))) is { Length: > 0 } parent ? parent : stem;
+        string name =
+            stem is "study" or "problem"
+            && Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(study.Name))) is { Length: > 0 } parent
+                ? parent
+                : stem;
         string path = Path.Combine("runs", $"{name}-{StudyChanges.Fingerprint(study)[..8]}");
 
         // A longer run of the same study cannot be shortened, so a shorter one goes beside it.
-        bool isLonger = File.Exists(Path.Combine(path, ManifestName)) && StudyChanges.Between(ReadManifest(path), study).Any();
+        bool isLonger =
+            File.Exists(Path.Combine(path, ManifestName)) && StudyChanges.Between(ReadManifest(path), study).Any();
         return isLonger ? $"{path}-{study.Sampler?.Draws ?? study.Sampler?.Accept}" : path;
     }
 
@@ -39,9 +44,15 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     public static Manifest? RequireSameStudy(string path, Study study)
     {
         Manifest? stored = File.Exists(Path.Combine(path, ManifestName)) ? ReadManifest(path) : null;
-        return stored is not null && StudyChanges.Between(stored, study).Take(6).ToArray() is { Length: > 0 } changes
-            ? throw new BadInputException($"'{path}' holds a run of a different study: {string.Join("; ", changes)}. Undo that to resume, or give --out a new folder. Nothing was changed.")
-            : stored;
+        if (stored is not null && StudyChanges.Between(stored, study).Take(6).ToArray() is { Length: > 0 } changes)
+        {
+            throw new BadInputException(
+                $"'{path}' holds a run of a different study: {string.Join("; ", changes)}. "
+                    + "Undo that to resume, or give --out a new folder. Nothing was changed."
+            );
+        }
+
+        return stored;
     }
 
     public static WritableRunFolder Open(string path, Study study, Dictionary<string, double>? solverTolerances)
@@ -50,13 +61,22 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         try
         {
             Manifest? stored = RequireSameStudy(path, study);
-            var manifest = new Manifest(Manifest.CurrentFormat, Product.Version, study.Seed, study.Resolved.DeepClone().AsObject(), StudyChanges.Describe(study))
+            var manifest = new Manifest(
+                Manifest.CurrentFormat,
+                Product.Version,
+                study.Seed,
+                study.Resolved.DeepClone().AsObject(),
+                StudyChanges.Describe(study)
+            )
             {
                 SolverTolerances = stored?.SolverTolerances ?? solverTolerances,
                 Notes = stored?.Notes,
                 Results = stored is null || StudyChanges.AsksForMore(stored, study) ? null : stored.Results,
             };
-            var folder = new WritableRunFolder(path, manifest, folderLock) { EarlierVersion = stored?.ProductVersion == Product.Version ? null : stored?.ProductVersion };
+            var folder = new WritableRunFolder(path, manifest, folderLock)
+            {
+                EarlierVersion = stored?.ProductVersion == Product.Version ? null : stored?.ProductVersion,
+            };
             foreach (InputFile file in study.Inputs.Files.Files)
             {
                 DurableFile.Write(folder.InputPath(file.Id), file.Bytes);
@@ -74,14 +94,23 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
 
     public void Log(string line) => folderLock.Log(line);
 
-    public void Note(string text) => Change(manifest => manifest with { Notes = [.. (manifest.Notes ?? []).TakeLast(MaxNotes), new(DateTimeOffset.Now, text)] });
+    public void Note(string text) =>
+        Change(manifest =>
+            manifest with
+            {
+                Notes = [.. (manifest.Notes ?? []).TakeLast(MaxNotes), new(DateTimeOffset.Now, text)],
+            }
+        );
 
     public void Change(Func<Manifest, Manifest> change)
     {
         lock (saving)
         {
             Manifest = change(Manifest);
-            DurableFile.Write(this[ManifestName], JsonFiles.ToText(writer => JsonSerializer.Serialize(writer, Manifest, ManifestJson.Default.Manifest)));
+            DurableFile.Write(
+                this[ManifestName],
+                JsonFiles.ToText(writer => JsonSerializer.Serialize(writer, Manifest, ManifestJson.Default.Manifest))
+            );
         }
     }
 
@@ -93,25 +122,54 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         foreach ((ModelResults model, ModelFit own) in results.Models.Zip(fit.Models))
         {
             await PosteriorFile.WriteAsync(PosteriorPath(model.Name), model.Parameters, own.Rows);
-            models.Add(model with { Posterior = await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters) });
+            models.Add(
+                model with
+                {
+                    Posterior = await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters),
+                }
+            );
         }
 
-        return results with { Models = models };
+        return results with
+        {
+            Models = models,
+        };
     }
 
     /// <summary>Marks the Parquet files as up to date. Call it after they are all written.</summary>
-public void Seal(RunResults results)
-{
-    ManifestRung[] rungs = [.. results.LargerTolerances.Select(rung => new ManifestRung(rung.Tolerance, [.. rung.Models.Select(Numbers)]))];
-    var stored = new ManifestResults(results.Method.Name, results.Tolerance, results.IsComplete, [.. results.Models.Select(Stored)], rungs);
-    Change(manifest => manifest with { Results = stored });
-}
+    public void Seal(RunResults results)
+    {
+        ManifestRung[] rungs =
+        [
+            .. results.LargerTolerances.Select(rung => new ManifestRung(
+                rung.Tolerance,
+                [.. rung.Models.Select(Numbers)]
+            )),
+        ];
+        var stored = new ManifestResults(
+            results.Method.Name,
+            results.Tolerance,
+            results.IsComplete,
+            [.. results.Models.Select(Stored)],
+            rungs
+        );
+        Change(manifest => manifest with { Results = stored });
+    }
 
     public void Dispose() => folderLock.Dispose();
 
     private static double[] Numbers(Evidence evidence) => [evidence.Log, evidence.Lower, evidence.Upper];
 
-private static ManifestModel Stored(ModelResults model) => new(
-    model.Name, model.PriorProbability, model.Parameters, model.Effort.Draws, model.Effort.FailuresByStatus.ToDictionary(kind => kind.Status.Key(), kind => kind.Count),
-    model.Effort.Closest, Numbers(model.Evidence), model.EvidenceDraws, model.Warnings);
+    private static ManifestModel Stored(ModelResults model) =>
+        new(
+            model.Name,
+            model.PriorProbability,
+            model.Parameters,
+            model.Effort.Draws,
+            model.Effort.FailuresByStatus.ToDictionary(kind => kind.Status.Key(), kind => kind.Count),
+            model.Effort.Closest,
+            Numbers(model.Evidence),
+            model.EvidenceDraws,
+            model.Warnings
+        );
 }

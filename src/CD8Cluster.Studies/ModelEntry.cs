@@ -13,12 +13,26 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
     {
         Section models = root.Table("models");
         string[] names = ReadNames(root, models);
-        Section[] sections = [.. names.Select(name => models.Table(name).Allow("file", "dynamics", "prior_probability", "priors", "values"))];
-        double?[] weights = [.. sections.Select(section => section.Number("prior_probability", "a positive number", weight => weight is > 1e-300 and < 1e300))];
+        Section[] sections =
+        [
+            .. names.Select(name =>
+                models.Table(name).Allow("file", "dynamics", "prior_probability", "priors", "values")
+            ),
+        ];
+        double?[] weights =
+        [
+            .. sections.Select(section =>
+                section.Number("prior_probability", "a positive number", weight => weight is > 1e-300 and < 1e300)
+            ),
+        ];
         int lacking = Array.IndexOf(weights, null);
         if (lacking >= 0 && weights.Any(weight => weight is not null))
         {
-            throw sections[lacking].At.Error($"the model '{names[lacking]}' has no prior_probability, but another has. Give one to every model, or to none.");
+            throw sections[lacking]
+                .At.Error(
+                    $"the model '{names[lacking]}' has no prior_probability, but another has. "
+                        + "Give one to every model, or to none."
+                );
         }
 
         double total = weights.Sum(weight => weight ?? 1);
@@ -28,11 +42,17 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
     private static string[] ReadNames(Section root, Section models)
     {
         string[] names = root.Texts("compare") ?? [.. models.Keys];
-        if (names.Except(models.Keys).FirstOrDefault() is { } unknown) { throw root.Error("compare", $"the study has no model '{unknown}'.{Suggestions.For(unknown, models.Keys)}"); }
+        if (names.Except(models.Keys).FirstOrDefault() is { } unknown)
+        {
+            throw root.Error("compare", $"the study has no model '{unknown}'.{Suggestions.For(unknown, models.Keys)}");
+        }
 
         if (names.Length is 0 or > MaxModels)
         {
-            throw models.At.Error($"the study has {names.Length} models, but needs from 1 to {MaxModels}. Each is a table such as [models.mine] with a line file = \"my.model\".");
+            throw models.At.Error(
+                $"the study has {names.Length} models, but needs from 1 to {MaxModels}. "
+                    + "Each is a table such as [models.mine] with a line file = \"my.model\"."
+            );
         }
 
         // Each names a file, and some file systems ignore case.
@@ -41,7 +61,11 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
         {
             if (name.Length is 0 or > MaxNameLength || name.Any(char.IsControl) || !seen.Add(name))
             {
-                throw models.Error(name, $"the model name {Setting.Key(name)} must have 1 to {MaxNameLength} printable characters, and differ from the others in more than case.");
+                throw models.Error(
+                    name,
+                    $"the model name {Setting.Key(name)} must have 1 to {MaxNameLength} printable characters, "
+                        + "and differ from the others in more than case."
+                );
             }
         }
 

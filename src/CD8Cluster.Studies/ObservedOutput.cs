@@ -1,30 +1,37 @@
 using CD8Cluster.Inference;
-using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Noise;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
 
-/// <summary>One [observe.NAME] table: a column of the data, the model's value for it, and the noise between them.</summary>
+/// <summary>
+/// One [observe.NAME] table: a column of the data, the model's value for it, and the noise between them.
+/// </summary>
 internal sealed class ObservedOutput
 {
-private static readonly string[] SpreadKeys = [.. NoiseModels.All.SelectMany(noise => noise.SpreadKeys).Distinct()];
+    private static readonly string[] SpreadKeys = [.. NoiseModels.All.SelectMany(noise => noise.SpreadKeys).Distinct()];
 
     private readonly string? spreadKey;
     private readonly bool logScale;
 
-private ObservedOutput(string name, Section section)
-{
-    Name = name;
-    Section = section.Allow(["noise", "output", "unit", "log", .. SpreadKeys]);
-    Noise = section.Choice("noise", NoiseModels.All, noise => noise.Name);
-    spreadKey = FindSpreadKey();
-    Unit = section.Has("unit") ? section.Choice("unit", ["percent", "model"]) : null;
-    if (Noise.HasDensity && section.Has("log")) { throw section.Error("log", "log is for noise = \"none\"; any other noise sets the scale itself. Remove it."); }
+    private ObservedOutput(string name, Section section)
+    {
+        Name = name;
+        Section = section.Allow(["noise", "output", "unit", "log", .. SpreadKeys]);
+        Noise = section.Choice("noise", NoiseModels.All, noise => noise.Name);
+        spreadKey = FindSpreadKey();
+        Unit = section.Has("unit") ? section.Choice("unit", ["percent", "model"]) : null;
+        if (Noise.HasDensity && section.Has("log"))
+        {
+            throw section.Error(
+                "log",
+                "log is for noise = \"none\"; any other noise sets the scale itself. Remove it."
+            );
+        }
 
-    logScale = Noise.HasDensity ? Noise.IsLogScale : section.Flag("log", false);
-}
+        logScale = Noise.HasDensity ? Noise.IsLogScale : section.Flag("log", false);
+    }
 
     public string Name { get; }
 
@@ -48,39 +55,65 @@ private ObservedOutput(string name, Section section)
         }
     }
 
-    public static ObservedOutput[] ReadAll(Section observe) => observe.Keys.Any()
-        ? [.. observe.Keys.Select(name => new ObservedOutput(name, observe.Table(name)))]
-        : throw observe.At.Error("the study observes nothing. Add a table such as [observe.f8], named after a column of the data and an output of the models.");
+    public static ObservedOutput[] ReadAll(Section observe) =>
+        observe.Keys.Any()
+            ? [.. observe.Keys.Select(name => new ObservedOutput(name, observe.Table(name)))]
+            : throw observe.At.Error(
+                "the study observes nothing. Add a table such as [observe.f8], "
+                    + "named after a column of the data and an output of the models."
+            );
 
     /// <summary><paramref name="values"/> are the <see cref="Formulas"/>, evaluated in one model.</summary>
-public Series ToSeries(Expr[] values, Observation[] points)
-{
-    Expr spread = spreadKey switch { null => 0, "variance" => Expr.Call(Op.Sqrt, values[1]), _ => values[1] };
-    if (spreadKey is not null && spread.IsConstant && !(spread.Value > 0 && Noise.Allows(0.5, spread.Value))) { throw Section.Wrong(spreadKey, Noise.SpreadRule); }
-
-    foreach (Observation point in points)
+    public Series ToSeries(Expr[] values, Observation[] points)
     {
-        if (logScale && point.Value <= 0)
+        Expr spread = spreadKey switch
         {
-            throw point.At.Error($"{Name} is {point.Value}, which has no logarithm. Replace it with a small value such as half the detection limit, or with NA, or use noise = \"normal\".");
+            null => 0,
+            "variance" => Expr.Call(Op.Sqrt, values[1]),
+            _ => values[1],
+        };
+        if (spreadKey is not null && spread.IsConstant && !(spread.Value > 0 && Noise.Allows(0.5, spread.Value)))
+        {
+            throw Section.Wrong(spreadKey, Noise.SpreadRule);
         }
 
-        if (Noise.Objection(point.Value, spread.IsConstant ? spread.Value : null) is { } rule)
+        foreach (Observation point in points)
         {
-            throw point.At.Error($"{Name} is {point.Value}, but its noise needs {rule}. Give counts, or choose another noise.");
+            if (logScale && point.Value <= 0)
+            {
+                throw point.At.Error(
+                    $"{Name} is {point.Value}, which has no logarithm. Replace it with a small value such as half "
+                        + "the detection limit, or with NA, or use noise = \"normal\"."
+                );
+            }
+
+            if (Noise.Objection(point.Value, spread.IsConstant ? spread.Value : null) is { } rule)
+            {
+                throw point.At.Error(
+                    $"{Name} is {point.Value}, but its noise needs {rule}. Give counts, or choose another noise."
+                );
+            }
         }
+
+        return new(Name, values[0], Noise, spread, points) { LogScale = logScale };
     }
 
-    return new(Name, values[0], Noise, spread, points) { LogScale = logScale };
-}
+    private string? FindSpreadKey()
+    {
+        string[] given = Array.FindAll(SpreadKeys, Section.Has);
+        if (given.Length == Math.Min(1, Noise.SpreadKeys.Count) && given.All(Noise.SpreadKeys.Contains))
+        {
+            return given.FirstOrDefault();
+        }
 
-private string? FindSpreadKey()
-{
-    string[] given = Array.FindAll(SpreadKeys, Section.Has);
-    if (given.Length == Math.Min(1, Noise.SpreadKeys.Count) && given.All(Noise.SpreadKeys.Contains)) { return given.FirstOrDefault(); }
-
-    string takes = Noise.SpreadKeys.Count == 0 ? "no spread" : $"one of: {string.Join(", ", Noise.SpreadKeys)}";
-    string has = given.Length == 0 ? "none. Add it, as a number or a parameter's name" : $"{string.Join(" and ", given)}. Change the noise or the key";
-    throw Section.Error(given.LastOrDefault() ?? "noise", $"noise = \"{Noise.Name}\" takes {takes}; [observe.{Name}] has {has}.");
-}
+        string takes = Noise.SpreadKeys.Count == 0 ? "no spread" : $"one of: {string.Join(", ", Noise.SpreadKeys)}";
+        string has =
+            given.Length == 0
+                ? "none. Add it, as a number or a parameter's name"
+                : $"{string.Join(" and ", given)}. Change the noise or the key";
+        throw Section.Error(
+            given.LastOrDefault() ?? "noise",
+            $"noise = \"{Noise.Name}\" takes {takes}; [observe.{Name}] has {has}."
+        );
+    }
 }

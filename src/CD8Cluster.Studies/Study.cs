@@ -1,12 +1,10 @@
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
-using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Models;
-using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Settings;
 
@@ -52,11 +50,16 @@ internal sealed class Study
     public Blob Blob => blob ??= Inputs.ToBlob();
 
     /// <summary>The stage must name its model.</summary>
-public Job JobFor(Stage stage, int rowWidth, JobLimits limits) =>
-    new($"{stage.Model}/{stage.Label}", Blob, StageCodec.Encode(stage), rowWidth, limits.Draws, limits.Rows) { SolvesPerDraw = stage.SolvesPerDraw };
+    public Job JobFor(Stage stage, int rowWidth, JobLimits limits) =>
+        new($"{stage.Model}/{stage.Label}", Blob, StageCodec.Encode(stage), rowWidth, limits.Draws, limits.Rows)
+        {
+            SolvesPerDraw = stage.SolvesPerDraw,
+        };
 
-public SamplerSettings RequireSampler() => Sampler
-        ?? throw new SourceLocation(Name).Error("the study has no data to calibrate on. Add a line such as data = \"data.csv\" at the top, with [observe] and [sampler] tables.");
+    public SamplerSettings RequireSampler() =>
+        Sampler
+        ?? throw new SourceLocation(Name).Error(
+            "the study has no data to calibrate on. "
+                + "Add a line such as data = \"data.csv\" at the top, with [observe] and [sampler] tables."
+        );
 }
-
-

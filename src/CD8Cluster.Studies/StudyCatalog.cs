@@ -2,11 +2,7 @@ using System.Collections.Concurrent;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Inference.Prediction;
-using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Inference.Validation;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies;
@@ -22,17 +18,15 @@ internal sealed class StudyCatalog : IJobCatalog
     /// <summary>Offers a study that this process has loaded already, so that it is not compiled twice.</summary>
     public void Add(Study study) => Find(study.Blob, () => study);
 
-public IJobProgram Open(Blob study, Blob stage)
-{
-    Study loaded = Find(study, () => StudyLoader.Load(StudyInputs.From(study))).Value;
-    Stage work = StageCodec.Decode(stage);
-    StudyModel model = loaded.Models.Single(candidate => candidate.Name == work.Model);
-    return new Program(work.Open(new(work, model, loaded.Sampler, loaded.Seed)), Probe);
+    public IJobProgram Open(Blob study, Blob stage)
+    {
+        Study loaded = Find(study, () => StudyLoader.Load(StudyInputs.From(study))).Value;
+        Stage work = StageCodec.Decode(stage);
+        StudyModel model = loaded.Models.Single(candidate => candidate.Name == work.Model);
+        return new Program(work.Open(new(work, model, loaded.Sampler, loaded.Seed)), Probe);
 
-    ulong Probe() => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled));
-}
-
-
+        ulong Probe() => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled));
+    }
 
     private Lazy<Study> Find(Blob blob, Func<Study> load)
     {

@@ -10,109 +10,149 @@ using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
 
-/// <summary>Reads a study file and all that it names. Whatever is wrong with them is found here, before any work starts.</summary>
+/// <summary>
+/// Reads a study file and all that it names. Whatever is wrong with them is found here, before any work starts.
+/// </summary>
 internal static class StudyLoader
 {
-private static readonly string[] TopKeys = ["data", "seed", "models", "compare", "priors", "values", "conditions", "observe", "sampler", "solver", "validate", "sensitivity", "report"];
+    private static readonly string[] TopKeys =
+    [
+        "data",
+        "seed",
+        "models",
+        "compare",
+        "priors",
+        "values",
+        "conditions",
+        "observe",
+        "sampler",
+        "solver",
+        "validate",
+        "sensitivity",
+        "report",
+    ];
 
     public static Study Load(StudyRequest request) => Load(request, new DiskFiles());
 
     public static Study Load(StudyInputs inputs) => Load(inputs.Request, inputs.Files);
 
-private static Study Load(StudyRequest request, IInputFiles files)
-{
-    InputFile file = files.Open(request.Path, null);
-    Section root = ReadRoot(file, request.Settings);
-    IReadOnlyList<ModelEntry> entries = ModelEntry.ReadAll(root);
-    InputFile[] modelFiles = [.. entries.Select(entry => OpenNamed(entry.Section, "file"))];
-    PetabStudy? petab = PetabStudy.Read(root, modelFiles, request.DataPath, files);
-
-    InputFile? dataFile = OpenData();
-    ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
-    DataSet? data = dataFile is null ? null : ReadData(dataFile, observed);
-    root.Resolved["data"] = dataFile?.Id;
-
-    (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
-    IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
-    var builder = new ProblemBuilder(root, sources, observed, data);
-    StudyModel[] models = [.. entries.Select(Build)];
-    SamplerSettings? sampler = data is null && petab is null ? null : ReadSampler(root, observed, isPetab: petab is not null);
-    var report = new ReportSettings(root.Table("report"), file.Location, HasOtherData());
-    return new()
+    private static Study Load(StudyRequest request, IInputFiles files)
     {
-        Name = file.Name,
-        Seed = root.Whole("seed", 0, long.MaxValue, 1)!.Value,
-        Models = models,
-        Sampler = sampler,
-        Validation = SettingsReader.Validation(root.Table("validate")),
-        Sensitivity = new(root.Table("sensitivity")),
-        Report = report,
-        RelativeTolerance = relativeTolerance,
-        DeclaredUnits = petab?.ObservableIds ?? [.. observed.Where(output => output.Unit is not null).Select(output => output.Name)],
-        Account = petab is null ? data?.Account ?? [] : [petab.Account],
-        Warnings = [.. builder.Warnings, .. report.Warnings(models)],
-        Inputs = new(new(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings), files.Pack()),
-        Resolved = WithoutEmptyTables(root.Resolved),
-    };
+        InputFile file = files.Open(request.Path, null);
+        Section root = ReadRoot(file, request.Settings);
+        IReadOnlyList<ModelEntry> entries = ModelEntry.ReadAll(root);
+        InputFile[] modelFiles = [.. entries.Select(entry => OpenNamed(entry.Section, "file"))];
+        PetabStudy? petab = PetabStudy.Read(root, modelFiles, request.DataPath, files);
 
-    InputFile OpenNamed(Section section, string key)
-    {
-        string path = section.Text(key) ?? throw section.Missing(key, "\"my.model\"");
-        InputFile named = files.Open(path, file, section.Locate(key));
-        section.Resolved[key] = named.Id;
-        return named;
+        InputFile? dataFile = OpenData();
+        ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
+        DataSet? data = dataFile is null ? null : ReadData(dataFile, observed);
+        root.Resolved["data"] = dataFile?.Id;
+
+        (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
+        IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
+        var builder = new ProblemBuilder(root, sources, observed, data);
+        StudyModel[] models = [.. entries.Select(Build)];
+        SamplerSettings? sampler =
+            data is null && petab is null ? null : ReadSampler(root, observed, isPetab: petab is not null);
+        var report = new ReportSettings(root.Table("report"), file.Location, HasOtherData());
+        return new()
+        {
+            Name = file.Name,
+            Seed = root.Whole("seed", 0, long.MaxValue, 1)!.Value,
+            Models = models,
+            Sampler = sampler,
+            Validation = SettingsReader.Validation(root.Table("validate")),
+            Sensitivity = new(root.Table("sensitivity")),
+            Report = report,
+            RelativeTolerance = relativeTolerance,
+            DeclaredUnits = petab?.ObservableIds
+                ?? [.. observed.Where(output => output.Unit is not null).Select(output => output.Name)],
+            Account = petab is null ? data?.Account ?? [] : [petab.Account],
+            Warnings = [.. builder.Warnings, .. report.Warnings(models)],
+            Inputs = new(new(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings), files.Pack()),
+            Resolved = WithoutEmptyTables(root.Resolved),
+        };
+
+        InputFile OpenNamed(Section section, string key)
+        {
+            string path = section.Text(key) ?? throw section.Missing(key, "\"my.model\"");
+            InputFile named = files.Open(path, file, section.Locate(key));
+            section.Resolved[key] = named.Id;
+            return named;
+        }
+
+        InputFile? OpenData()
+        {
+            if (request.DataPath is { } path)
+            {
+                return files.Open(path, null);
+            }
+
+            return root.Has("data") ? OpenNamed(root, "data") : null;
+        }
+
+        // Whether the data are other than those that the study file names.
+        bool HasOtherData() =>
+            request.DataPath is null
+                ? dataFile is not null && root["data"]?.At.File != file.Location.File
+                : Path.GetFileName(root["data"]?.Value as string) != dataFile!.Id;
+
+        StudyModel Build(ModelEntry entry, int index)
+        {
+            SolverOptions options = solver with { Dynamics = SettingsReader.Dynamics(entry.Section) };
+            return petab?.Build(index, entry, options) ?? builder.Build(entry, sources[index], options);
+        }
     }
 
-    InputFile? OpenData()
+    private static Section ReadRoot(InputFile file, IEnumerable<string> settings)
     {
-        if (request.DataPath is { } path) { return files.Open(path, null); }
+        SettingTable table = ReadSettings(file);
+        foreach (string setting in settings)
+        {
+            TomlReader.Apply(table, setting);
+        }
 
-        return root.Has("data") ? OpenNamed(root, "data") : null;
+        return new Section("", file.Location, table, []).Allow(TopKeys);
     }
 
-    // Whether the data are other than those that the study file names.
-    bool HasOtherData() => request.DataPath is null
-        ? dataFile is not null && root["data"]?.At.File != file.Location.File
-        : Path.GetFileName(root["data"]?.Value as string) != dataFile!.Id;
-
-    StudyModel Build(ModelEntry entry, int index)
+    private static DataSet ReadData(InputFile file, ObservedOutput[] observed)
     {
-        SolverOptions options = solver with { Dynamics = SettingsReader.Dynamics(entry.Section) };
-        return petab?.Build(index, entry, options) ?? builder.Build(entry, sources[index], options);
-    }
-}
-
-private static Section ReadRoot(InputFile file, IEnumerable<string> settings)
-{
-    SettingTable table = ReadSettings(file);
-    foreach (string setting in settings) { TomlReader.Apply(table, setting); }
-
-    return new Section("", file.Location, table, []).Allow(TopKeys);
-}
-
-private static DataSet ReadData(InputFile file, ObservedOutput[] observed)
-{
-    string[] inPercent = [.. observed.Where(output => output.Unit == "percent").Select(output => output.Name)];
-    return DataSet.Read(file, [.. observed.Select(output => output.Name)], inPercent);
-}
-
-private static SamplerSettings ReadSampler(Section root, ObservedOutput[] observed, bool isPetab)
-{
-    SamplerSettings sampler = SettingsReader.Sampler(root.Table("sampler"), isPetab ? SamplerMethods.Likelihood : SamplerMethods.Rejection);
-    if (sampler.Method.UsesLikelihood && Array.Find(observed, output => !output.Noise.HasDensity) is { } exact)
-    {
-        throw exact.Section.Error("noise", $"'{exact.Name}' has no noise, and so no likelihood. Give it a noise, or use method = \"smc\".");
+        string[] inPercent = [.. observed.Where(output => output.Unit == "percent").Select(output => output.Name)];
+        return DataSet.Read(file, [.. observed.Select(output => output.Name)], inPercent);
     }
 
-    return sampler;
-}
+    private static SamplerSettings ReadSampler(Section root, ObservedOutput[] observed, bool isPetab)
+    {
+        SamplerSettings sampler = SettingsReader.Sampler(
+            root.Table("sampler"),
+            isPetab ? SamplerMethods.Likelihood : SamplerMethods.Rejection
+        );
+        if (sampler.Method.UsesLikelihood && Array.Find(observed, output => !output.Noise.HasDensity) is { } exact)
+        {
+            throw exact.Section.Error(
+                "noise",
+                $"'{exact.Name}' has no noise, and so no likelihood. Give it a noise, or use method = \"smc\"."
+            );
+        }
 
-    private static SettingTable ReadSettings(InputFile file) => Path.GetExtension(file.Id) is ".model" or ".xml" or ".sbml" or ".csv"
-        ? throw file.Location.Error("this is not a study. A study is a TOML file that names the models and the data; `cd8 init DIR` writes an example.")
-        : PetabProblem.IsPetab(file.Id) ? PetabStudy.SettingsFor(file, ModelEntry.MaxNameLength)
-        : TomlReader.Read(file);
+        return sampler;
+    }
 
+    private static SettingTable ReadSettings(InputFile file)
+    {
+        if (Path.GetExtension(file.Id) is ".model" or ".xml" or ".sbml" or ".csv")
+        {
+            throw file.Location.Error(
+                "this is not a study. A study is a TOML file that names the models and the data; "
+                    + "`cd8 init DIR` writes an example."
+            );
+        }
 
+        return PetabProblem.IsPetab(file.Id)
+            ? PetabStudy.SettingsFor(file, ModelEntry.MaxNameLength)
+            : TomlReader.Read(file);
+    }
 
     private static JsonObject WithoutEmptyTables(JsonObject table)
     {

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text;
-using CD8Cluster.Actors.Events;
 
 namespace CD8Cluster.Benchmarks;
 
@@ -17,21 +16,31 @@ internal sealed class Child : IDisposable
 
     public Child(string program, IEnumerable<string> arguments)
     {
-        running = CliWrap.Cli.Wrap(program).WithArguments(arguments).WithValidation(CliWrap.CommandResultValidation.None)
-            .WithStandardOutputPipe(CliWrap.PipeTarget.ToStringBuilder(output)).WithStandardErrorPipe(CliWrap.PipeTarget.ToDelegate(Hear)).ExecuteAsync(kill.Token);
+        running = CliWrap
+            .Cli.Wrap(program)
+            .WithArguments(arguments)
+            .WithValidation(CliWrap.CommandResultValidation.None)
+            .WithStandardOutputPipe(CliWrap.PipeTarget.ToStringBuilder(output))
+            .WithStandardErrorPipe(CliWrap.PipeTarget.ToDelegate(Hear))
+            .ExecuteAsync(kill.Token);
     }
 
-/// <summary>The `cd8` that was built with the benchmarks.</summary>
-    public static Child Cd8(params string[] arguments) => new("dotnet", [Path.Combine(AppContext.BaseDirectory, "cd8.dll"), .. arguments]);
+    /// <summary>The `cd8` that was built with the benchmarks.</summary>
+    public static Child Cd8(params string[] arguments) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "cd8.dll"), .. arguments]);
 
-/// <summary>Where a coordinator listens.</summary>
+    /// <summary>Where a coordinator listens.</summary>
     public async Task<string> AddressAsync()
     {
         await Task.WhenAny(address.Task, running.Task);
-        return address.Task.IsCompleted ? await address.Task : throw new InvalidOperationException($"cd8 ended: {lastLine}");
+        return address.Task.IsCompleted
+            ? await address.Task
+            : throw new InvalidOperationException($"cd8 ended: {lastLine}");
     }
 
-/// <summary>Waits for it to succeed or to stop at its budget. The peak is the most memory that it had resident.</summary>
+    /// <summary>
+    /// Waits for it to succeed or to stop at its budget. The peak is the most memory that it had resident.
+    /// </summary>
     public async Task<(string Output, double Seconds, long PeakBytes)> WaitAsync(CancellationToken limit = default)
     {
         long peak = 0;
@@ -42,7 +51,9 @@ internal sealed class Child : IDisposable
         }
 
         CliWrap.CommandResult result = await running;
-        return result.ExitCode is 0 or 3 ? (output.ToString(), result.RunTime.TotalSeconds, peak) : throw new InvalidOperationException($"Exit code {result.ExitCode}: {lastLine}");
+        return result.ExitCode is 0 or 3
+            ? (output.ToString(), result.RunTime.TotalSeconds, peak)
+            : throw new InvalidOperationException($"Exit code {result.ExitCode}: {lastLine}");
     }
 
     public void Dispose()
@@ -55,7 +66,10 @@ internal sealed class Child : IDisposable
     private void Hear(string line)
     {
         lastLine = line;
-        if (line.StartsWith(Announcement, StringComparison.Ordinal)) { address.TrySetResult(line[Announcement.Length..].Split(' ')[0]); }
+        if (line.StartsWith(Announcement, StringComparison.Ordinal))
+        {
+            address.TrySetResult(line[Announcement.Length..].Split(' ')[0]);
+        }
     }
 
     private long PeakBytes()

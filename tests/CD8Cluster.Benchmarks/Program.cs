@@ -1,7 +1,8 @@
 using CD8Cluster.Benchmarks.Cluster;
 using CD8Cluster.Benchmarks.Speed;
 
-// Started by scripts/benchmark.sh from the top of the repository, with the yardstick and the installed tool in one folder.
+// Started by scripts/benchmark.sh from the top of the repository, with the yardstick and the installed tool in one
+// folder.
 const string study = "examples/yfv/study.toml";
 var tools = new Tools(args[0]);
 var benchmarks = new Dictionary<string, Func<Task>>

@@ -6,6 +6,9 @@ internal sealed class WarningsOnly : IEventSink
 {
     public void Emit(RunEvent happened)
     {
-        if (happened.Level >= EventLevel.Warning) { Console.Error.WriteLine(happened.Line); }
+        if (happened.Level >= EventLevel.Warning)
+        {
+            Console.Error.WriteLine(happened.Line);
+        }
     }
 }

@@ -5,12 +5,12 @@ using CD8Cluster.Inference.Jobs;
 namespace CD8Cluster.Actors.Computing;
 
 /// <summary>
-/// Runs ranges on threads of its own. Kernels must stay off the .NET thread pool, where they would starve
+/// Runs ranges on threads of its own. Mappers must stay off the .NET thread pool, where they would starve
 /// remoting and heartbeats and have the node taken for dead.
 /// </summary>
 internal sealed class ComputeThreads : IDisposable
 {
-    private const int KernelsPerThread = 8;
+    private const int MappersPerThread = 8;
 
     private readonly IJobCatalog catalog;
     private readonly Action<Report> report;
@@ -20,7 +20,8 @@ internal sealed class ComputeThreads : IDisposable
 
     public ComputeThreads(int count, IJobCatalog catalog, Action<Report> report)
     {
-        (this.catalog, this.report) = (catalog, report);
+        this.catalog = catalog;
+        this.report = report;
         for (int i = 0; i < count; i++)
         {
             // Compiling recurses through expressions, so the stack is as deep as the main thread's.
@@ -47,7 +48,9 @@ internal sealed class ComputeThreads : IDisposable
                     break;
                 case CloseJob close when jobs.Remove(close.JobId, out OpenedJob? job):
                     job.IsClosed = true;
-                    queue.FindAll(range => range.Job == job).ForEach(range => End(range, new RangeDropped(range.Order.LeaseId)));
+                    queue
+                        .FindAll(range => range.Job == job)
+                        .ForEach(range => End(range, new RangeDropped(range.Order.LeaseId)));
                     break;
             }
         }
@@ -76,15 +79,18 @@ internal sealed class ComputeThreads : IDisposable
 
     private void Work()
     {
-        List<(OpenedJob Job, IDrawMapper Kernel)> kernels = [];
+        List<(OpenedJob Job, IDrawMapper Mapper)> mappers = [];
         while (NextSlice() is var (range, slice))
         {
             try
             {
-                IDrawMapper kernel = KernelFor(range.Job, kernels);
+                IDrawMapper mapper = MapperFor(range.Job, mappers);
                 int offset = slice * range.Order.SliceSize;
                 long started = Stopwatch.GetTimestamp();
-                Block block = kernel.Run(range.Order.Start + offset, Math.Min(range.Order.SliceSize, range.Order.Count - offset));
+                Block block = mapper.Run(
+                    range.Order.Start + offset,
+                    Math.Min(range.Order.SliceSize, range.Order.Count - offset)
+                );
                 if (range.Finish(slice, block, Stopwatch.GetElapsedTime(started).TotalSeconds) is { } done)
                 {
                     End(range, done);
@@ -92,23 +98,23 @@ internal sealed class ComputeThreads : IDisposable
             }
             catch (Exception error)
             {
-                kernels.Clear();
+                mappers.Clear();
                 End(range, new RangeFailed(range.Order.LeaseId, error));
             }
         }
     }
 
-    private static IDrawMapper KernelFor(OpenedJob job, List<(OpenedJob Job, IDrawMapper Kernel)> kernels)
+    private static IDrawMapper MapperFor(OpenedJob job, List<(OpenedJob Job, IDrawMapper Mapper)> mappers)
     {
-        IDrawMapper? kernel = kernels.Find(entry => entry.Job == job).Kernel;
-        kernels.RemoveAll(entry => entry.Job == job || entry.Job.IsClosed);
-        if (kernels.Count == KernelsPerThread)
+        IDrawMapper? mapper = mappers.Find(entry => entry.Job == job).Mapper;
+        mappers.RemoveAll(entry => entry.Job == job || entry.Job.IsClosed);
+        if (mappers.Count == MappersPerThread)
         {
-            kernels.RemoveAt(0);
+            mappers.RemoveAt(0);
         }
 
-        kernels.Add((job, kernel ??= job.Program.Value.CreateMapper()));
-        return kernel;
+        mappers.Add((job, mapper ??= job.Program.Value.CreateMapper()));
+        return mapper;
     }
 
     private (RunningRange Range, int Slice)? NextSlice()
@@ -176,7 +182,8 @@ internal sealed class ComputeThreads : IDisposable
         {
             lock (blocks)
             {
-                (blocks[slice], busySeconds) = (block, busySeconds + seconds);
+                blocks[slice] = block;
+                busySeconds = busySeconds + seconds;
                 return ++finished == Slices ? new(order.LeaseId, Blocks.Join(blocks), busySeconds) : null;
             }
         }

@@ -6,7 +6,12 @@ internal sealed record Listening(string Address, PoolOptions Options) : RunEvent
     {
         get
         {
-            string security = Options switch { { CertsFolder: not null } => " --certs DIR", { Insecure: true } => " --insecure", _ => "" };
+            string security = Options switch
+            {
+                { CertsFolder: not null } => " --certs DIR",
+                { Insecure: true } => " --insecure",
+                _ => "",
+            };
             string alone = Options.Threads == 0 ? ", which do all the work" : "";
             return $"Listening on {Address} for workers{alone}. Add one with: cd8 worker --join {Address}{security}";
         }
@@ -30,7 +35,8 @@ internal sealed record JoinAbandoned(string Worker, string Address, string Reaso
 
 internal sealed record WorkerLost(string Worker, string Reason, int WorkersLeft) : RunEvent(EventLevel.Notice)
 {
-    public override string Text => $"Worker {Worker} is gone: {Reason}. Its work goes out again. Workers left: {WorkersLeft}.";
+    public override string Text =>
+        $"Worker {Worker} is gone: {Reason}. Its work goes out again. Workers left: {WorkersLeft}.";
 }
 
 internal sealed record RangeRetried(string Worker, string Job, string Reason) : RunEvent(EventLevel.Warning)
@@ -38,10 +44,14 @@ internal sealed record RangeRetried(string Worker, string Job, string Reason) : 
     public override string Text => $"Worker {Worker} could not run {Job}, and its range goes out again. {Reason}";
 }
 
-internal sealed record ProbeDiffered(string Worker, string Job, ulong WorkerBits, ulong OwnBits) : RunEvent(EventLevel.Caveat)
+internal sealed record ProbeDiffered(string Worker, string Job, ulong WorkerBits, ulong OwnBits)
+    : RunEvent(EventLevel.Caveat)
 {
-    public override string Text => $"Worker {Worker} gave other bits than the coordinator for the probe draws of {Job} ({WorkerBits:x16}, not {OwnBits:x16}), most likely from another maths library. "
-        + "Its rows are used, so this run may not repeat bit for bit. Run every node on one operating system image to avoid that.";
+    public override string Text =>
+        $"Worker {Worker} gave other bits than the coordinator for the probe draws of {Job} ({WorkerBits:x16}, "
+        + $"not {OwnBits:x16}), most likely from another maths library. "
+        + "Its rows are used, so this run may not repeat bit for bit. "
+        + "Run every node on one operating system image to avoid that.";
 }
 
 internal sealed record ProbeUnchecked(string Worker, string Reason) : RunEvent(EventLevel.Warning)

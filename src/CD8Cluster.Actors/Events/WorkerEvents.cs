@@ -10,7 +10,8 @@ internal sealed record JoinedCoordinator(string Address, int Threads) : RunEvent
 
 internal sealed record LeftCoordinator(string Address, long Draws, string Reason) : RunEvent(EventLevel.Notice)
 {
-    public override string Text => $"Left the coordinator at {Address} after {Draws:N0} draws: {Reason}. Waiting for the next run.";
+    public override string Text =>
+        $"Left the coordinator at {Address} after {Draws:N0} draws: {Reason}. Waiting for the next run.";
 }
 
 internal sealed record RefusedByCoordinator(string Address, string Reason) : RunEvent(EventLevel.Warning)
@@ -32,11 +33,12 @@ internal sealed record WorkerEnded(string Worker, long Draws, WorkerExit Exit) :
 {
     public override string Text => $"Worker {Worker} (cd8 {Product.Version}) ends after {Draws:N0} draws: {Reason}.";
 
-    private string Reason => Exit switch
-    {
-        WorkerExit.TimeUp => "its --max-time is up",
-        WorkerExit.Idle => "it has had no work for the time given to --idle-exit",
-        WorkerExit.Cancelled => "it was told to stop",
-        WorkerExit.Refused => "it was refused",
-    };
+    private string Reason =>
+        Exit switch
+        {
+            WorkerExit.TimeUp => "its --max-time is up",
+            WorkerExit.Idle => "it has had no work for the time given to --idle-exit",
+            WorkerExit.Cancelled => "it was told to stop",
+            WorkerExit.Refused => "it was refused",
+        };
 }

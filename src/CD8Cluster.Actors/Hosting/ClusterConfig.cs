@@ -14,8 +14,18 @@ internal static class ClusterConfig
     // An override of these would be ignored, or would undo what keeps a cluster closed and alive.
     private static readonly string[] FixedPrefixes =
     [
-        "akka.actor.provider", "akka.actor.serializ", "akka.coordinated-shutdown.", "akka.cluster.downing-provider-class", "akka.cluster.seed-nodes", "akka.loggers", "akka.stdout-",
-        "akka.remote.enabled-transports", "akka.remote.dot-netty.tcp.enable-ssl", "akka.remote.dot-netty.tcp.ssl.", "akka.remote.dot-netty.tcp.hostname", "akka.remote.dot-netty.tcp.port",
+        "akka.actor.provider",
+        "akka.actor.serializ",
+        "akka.coordinated-shutdown.",
+        "akka.cluster.downing-provider-class",
+        "akka.cluster.seed-nodes",
+        "akka.loggers",
+        "akka.stdout-",
+        "akka.remote.enabled-transports",
+        "akka.remote.dot-netty.tcp.enable-ssl",
+        "akka.remote.dot-netty.tcp.ssl.",
+        "akka.remote.dot-netty.tcp.hostname",
+        "akka.remote.dot-netty.tcp.port",
         "akka.remote.dot-netty.tcp.public-",
     ];
 
@@ -33,12 +43,21 @@ internal static class ClusterConfig
         {
             Config overrides = ConfigurationFactory.ParseString(File.ReadAllText(overrideFile));
             Config config = overrides.WithFallback(builtIn);
-            return (KeyFlaw(overrides, builtIn) ?? ValueFlaw(config)) is { } flaw ? throw new BadInputException($"{overrideFile}: {flaw}") : config;
+            if ((KeyFlaw(overrides, builtIn) ?? ValueFlaw(config)) is { } flaw)
+            {
+                throw new BadInputException($"{overrideFile}: {flaw}");
+            }
+
+            return config;
         }
         catch (Exception error) when (error is not BadInputException)
         {
             // The HOCON parser has no exception type of its own.
-            throw new BadInputException($"--cluster-config {overrideFile} cannot be read as HOCON: {error.Message} See cluster-config/override.example.conf.", error);
+            throw new BadInputException(
+                $"--cluster-config {overrideFile} cannot be read as HOCON: "
+                    + $"{error.Message} See cluster-config/override.example.conf.",
+                error
+            );
         }
     }
 
@@ -56,7 +75,8 @@ internal static class ClusterConfig
         {
             if (FixedPrefixes.Any(prefix => key.StartsWith(prefix, StringComparison.Ordinal)))
             {
-                return $"{key} cannot be overridden. Addresses and TLS are set by --listen, --advertise and --certs; the rest keeps the cluster safe.";
+                return $"{key} cannot be overridden. Addresses and TLS are set by --listen, "
+                    + "--advertise and --certs; the rest keeps the cluster safe.";
             }
 
             if (!known.Contains(key))
@@ -70,18 +90,33 @@ internal static class ClusterConfig
 
     private static string? ValueFlaw(Config config)
     {
-        TimeSpan heartbeat = config.GetTimeSpan("cd8.heartbeat-interval"), silence = config.GetTimeSpan("cd8.silence-limit");
+        TimeSpan heartbeat = config.GetTimeSpan("cd8.heartbeat-interval");
+        TimeSpan silence = config.GetTimeSpan("cd8.silence-limit");
         if (heartbeat < TimeSpan.FromMilliseconds(50) || silence < 4 * heartbeat || silence > TimeSpan.FromDays(1))
         {
-            return $"cd8.heartbeat-interval is {heartbeat.TotalSeconds} s and cd8.silence-limit is {silence.TotalSeconds} s. The first must be 50 ms or more, and the second from four times that to a day.";
+            return $"cd8.heartbeat-interval is {heartbeat.TotalSeconds} s and cd8.silence-limit is "
+                + $"{silence.TotalSeconds} s. "
+                + "The first must be 50 ms or more, and the second from four times that to a day.";
         }
 
         long? frameBytes = config.GetByteSize("akka.remote.dot-netty.tcp.maximum-frame-size");
-        return frameBytes >= LeastFrameBytes ? null : $"maximum-frame-size is {frameBytes} bytes, but Akka would drop cd8's messages unless it is {LeastFrameBytes} or more.";
+        return frameBytes >= LeastFrameBytes
+            ? null
+            : $"maximum-frame-size is {frameBytes} bytes, "
+                + $"but Akka would drop cd8's messages unless it is {LeastFrameBytes} or more.";
     }
 
-    private static IEnumerable<string> Keys(HoconValue value, string path) =>
-        value.IsObject() ? value.GetObject().Items.SelectMany(item => Keys(item.Value, path.Length == 0 ? item.Key : $"{path}.{item.Key}")) : path.Length == 0 ? [] : [path];
+    private static IEnumerable<string> Keys(HoconValue value, string path)
+    {
+        if (value.IsObject())
+        {
+            return value
+                .GetObject()
+                .Items.SelectMany(item => Keys(item.Value, path.Length == 0 ? item.Key : $"{path}.{item.Key}"));
+        }
+
+        return path.Length == 0 ? [] : [path];
+    }
 
     private static Config Resource(Assembly assembly, string name)
     {

@@ -7,7 +7,9 @@ using CD8Cluster.Actors.Wire;
 
 namespace CD8Cluster.Actors.Hosting;
 
-/// <summary>Lets through a bounded number of different lines a minute, so that a peer that keeps failing cannot fill a disk.</summary>
+/// <summary>
+/// Lets through a bounded number of different lines a minute, so that a peer that keeps failing cannot fill a disk.
+/// </summary>
 internal sealed class LineLimiter(int linesPerMinute)
 {
     private readonly HashSet<string> seen = [];
@@ -36,8 +38,12 @@ internal sealed class LogRelayActor(IEventSink events) : UntypedActor
     protected override void OnReceive(object message)
     {
         // Akka takes the end of every handshake probe for a failure.
-        if (message is LogEvent entry && WireText.Clean($"akka: {entry.Message} {entry.Cause?.Message}", 400) is var line
-            && !line.Contains(HandshakeProbe.OriginSuffix, StringComparison.Ordinal) && limiter.Admits(line))
+        if (
+            message is LogEvent entry
+            && WireText.Clean($"akka: {entry.Message} {entry.Cause?.Message}", 400) is var line
+            && !line.Contains(HandshakeProbe.OriginSuffix, StringComparison.Ordinal)
+            && limiter.Admits(line)
+        )
         {
             events.Emit(new AkkaLogged(line));
         }

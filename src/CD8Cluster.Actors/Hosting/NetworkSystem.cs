@@ -19,23 +19,37 @@ internal static class NetworkSystem
     {
         settings.RequireTlsBeyondLoopback(bind.Address, $"Listening on {bind}");
         RequireFree(bind);
-        HostPort advertised = settings.Advertise ?? new((HostPort.IsWildcard(bind.Address) ? HostPort.OfThisMachine(bind.AddressFamily) : bind.Address).ToString(), 0);
-        Config config = ConfigurationFactory.ParseString($$"""
-            akka.remote.dot-netty.tcp {
-              hostname = "{{bind.Address}}"
-              port = {{bind.Port}}
-              public-hostname = "{{advertised.Host}}"
-              public-port = {{advertised.Port}}
-              enable-ssl = {{(settings.Certificates is null ? "off" : "on")}}
-            }
-            """).WithFallback(settings.Config);
+        HostPort advertised = settings.Advertise
+            ?? new(
+                (
+                    HostPort.IsWildcard(bind.Address) ? HostPort.OfThisMachine(bind.AddressFamily) : bind.Address
+                ).ToString(),
+                0
+            );
+        Config config = ConfigurationFactory
+            .ParseString(
+                $$"""
+                akka.remote.dot-netty.tcp {
+                  hostname = "{{bind.Address}}"
+                  port = {{bind.Port}}
+                  public-hostname = "{{advertised.Host}}"
+                  public-port = {{advertised.Port}}
+                  enable-ssl = {{(settings.Certificates is null ? "off" : "on")}}
+                }
+                """
+            )
+            .WithFallback(settings.Config);
 
-        ActorSystem system = Create(ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. TlsSetup(settings, events)]));
+        ActorSystem system = Create(
+            ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. TlsSetup(settings, events)])
+        );
         if (AddressOf(system).Protocol != settings.Scheme)
         {
             // Given a certificate but not enable-ssl, Akka talks plain text and says nothing.
             await StopAsync(system);
-            throw new InvalidOperationException($"Akka started with the scheme {AddressOf(system).Protocol}, not {settings.Scheme}.");
+            throw new InvalidOperationException(
+                $"Akka started with the scheme {AddressOf(system).Protocol}, not {settings.Scheme}."
+            );
         }
 
         IActorRef relay = system.ActorOf(LocalProps.Of(() => new LogRelayActor(events)), "log");
@@ -44,7 +58,9 @@ internal static class NetworkSystem
 
         // Akka runs its one-shot shutdown when an outbound TLS handshake fails, as it does if the peer dies half way.
         // Spending it now, from its last and disabled phase, leaves nothing for that to run.
-        await CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        await CoordinatedShutdown
+            .Get(system)
+            .Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
         return system;
     }
 
@@ -60,9 +76,20 @@ internal static class NetworkSystem
         {
             return ActorSystem.Create(Name, setup);
         }
-        catch (Exception error) when (error.GetBaseException() is ConfigurationException or FormatException or NotSupportedException or ArgumentException or SocketException)
+        catch (Exception error)
+            when (error.GetBaseException()
+                    is ConfigurationException
+                        or FormatException
+                        or NotSupportedException
+                        or ArgumentException
+                        or SocketException
+            )
         {
-            throw new BadInputException($"The cluster could not start: {error.GetBaseException().Message} Check --listen and any --cluster-config.", error);
+            throw new BadInputException(
+                "The cluster could not start: "
+                    + $"{error.GetBaseException().Message} Check --listen and any --cluster-config.",
+                error
+            );
         }
     }
 
@@ -76,16 +103,21 @@ internal static class NetworkSystem
         var limiter = new LineLimiter(linesPerMinute: 10);
         return
         [
-            new DotNettySslSetup(certificates.Own, suppressValidation: false, requireMutualAuthentication: true, (certificate, _, peer, _, _) =>
-            {
-                string? objection = certificates.Objection(certificate);
-                if (objection is not null && limiter.Admits(objection))
+            new DotNettySslSetup(
+                certificates.Own,
+                suppressValidation: false,
+                requireMutualAuthentication: true,
+                (certificate, _, peer, _, _) =>
                 {
-                    events.Emit(new ConnectionRefused(peer, objection));
-                }
+                    string? objection = certificates.Objection(certificate);
+                    if (objection is not null && limiter.Admits(objection))
+                    {
+                        events.Emit(new ConnectionRefused(peer, objection));
+                    }
 
-                return objection is null;
-            }),
+                    return objection is null;
+                }
+            ),
         ];
     }
 
@@ -99,9 +131,10 @@ internal static class NetworkSystem
         }
         catch (SocketException error)
         {
-            string remedy = error.SocketErrorCode == SocketError.AddressNotAvailable
-                ? "--listen takes an address of this machine; behind NAT, give the outside one to --advertise"
-                : "Choose another port, or port 0 for any free one";
+            string remedy =
+                error.SocketErrorCode == SocketError.AddressNotAvailable
+                    ? "--listen takes an address of this machine; behind NAT, give the outside one to --advertise"
+                    : "Choose another port, or port 0 for any free one";
             throw new BadInputException($"Cannot listen on {bind}: {error.Message}. {remedy}.", error);
         }
     }

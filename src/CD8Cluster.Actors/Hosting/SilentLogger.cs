@@ -5,7 +5,5 @@ namespace CD8Cluster.Actors.Hosting;
 /// <summary>Takes the place of Akka's console logger, because standard output is for results.</summary>
 internal sealed class SilentLogger : MinimalLogger
 {
-    protected override void Log(object message)
-    {
-    }
+    protected override void Log(object message) { }
 }

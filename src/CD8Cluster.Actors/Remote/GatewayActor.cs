@@ -7,7 +7,9 @@ using CD8Cluster.Actors.Wire;
 
 namespace CD8Cluster.Actors.Remote;
 
-/// <summary>The coordinator's one door to the network: it feeds the <see cref="Roster"/> with packets and membership events.</summary>
+/// <summary>
+/// The coordinator's one door to the network: it feeds the <see cref="Roster"/> with packets and membership events.
+/// </summary>
 internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
 {
     public const string Name = "gateway";
@@ -18,11 +20,16 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
     private readonly Roster roster;
     private bool isOpen;
 
-    public GatewayActor(Parts parts) => (this.parts, roster) = (parts, new(this, parts.Events, parts.Settings.MaxSilentTicks));
+    public GatewayActor(Parts parts)
+    {
+        this.parts = parts;
+        roster = new(this, parts.Events, parts.Settings.MaxSilentTicks);
+    }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    public static ActorSelection At(IActorRefFactory system, Address coordinator) => system.ActorSelection(new RootActorPath(coordinator) / "user" / Name);
+    public static ActorSelection At(IActorRefFactory system, Address coordinator) =>
+        system.ActorSelection(new RootActorPath(coordinator) / "user" / Name);
 
     void IRosterOutput.Send(Address worker, Packet packet)
     {
@@ -40,11 +47,13 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
         cluster.Down(worker);
     }
 
-    void IRosterOutput.Joined(long nodeId, string name, int threads) => parts.Coordinator.Tell(new CoordinatorActor.NodeJoined(nodeId, name, threads, Self));
+    void IRosterOutput.Joined(long nodeId, string name, int threads) =>
+        parts.Coordinator.Tell(new CoordinatorActor.NodeJoined(nodeId, name, threads, Self));
 
     void IRosterOutput.Lost(long nodeId) => parts.Coordinator.Tell(new CoordinatorActor.NodeLost(nodeId));
 
-    void IRosterOutput.Reported(long nodeId, Report report) => parts.Coordinator.Tell(new CoordinatorActor.Reported(nodeId, report));
+    void IRosterOutput.Reported(long nodeId, Report report) =>
+        parts.Coordinator.Tell(new CoordinatorActor.Reported(nodeId, report));
 
     protected override void PreStart()
     {
@@ -72,16 +81,21 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
             case Packet { StatusRequest: not null }:
                 Sender.Tell(new Packet { StatusReply = StatusCodec.Encode(parts.Board.Read()) });
                 break;
-            case Packet packet when isOpen && Sender.Path.Address.HasGlobalScope && Sender.Path.Address != cluster.SelfAddress:
+            case Packet packet
+                when isOpen && Sender.Path.Address.HasGlobalScope && Sender.Path.Address != cluster.SelfAddress:
                 roster.Receive(Sender.Path.Address, packet);
                 break;
             case CoordinatorActor.Ordered ordered:
                 roster.Send(ordered.NodeId, ordered.Order);
                 break;
-            case ClusterEvent.IMemberEvent { Member: var member } when member.UniqueAddress == cluster.SelfUniqueAddress:
+            case ClusterEvent.IMemberEvent { Member: var member }
+                when member.UniqueAddress == cluster.SelfUniqueAddress:
                 isOpen = true;
                 break;
-            case ClusterEvent.IMemberEvent { Member: { Status: MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up } member }:
+            case ClusterEvent.IMemberEvent
+            {
+                Member: { Status: MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up } member
+            }:
                 // Work does not wait for Up, which needs every member to agree and so stalls while any is unreachable.
                 roster.MemberJoined(member.Address, member.UniqueAddress.Uid);
                 break;
@@ -99,7 +113,13 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
         }
     }
 
-    internal sealed record Parts(NetworkSettings Settings, IEventSink Events, IActorRef Coordinator, IActorRef Aggregator, StatusBoard Board);
+    internal sealed record Parts(
+        NetworkSettings Settings,
+        IEventSink Events,
+        IActorRef Coordinator,
+        IActorRef Aggregator,
+        StatusBoard Board
+    );
 
     internal sealed record Close(TaskCompletionSource Closed);
 

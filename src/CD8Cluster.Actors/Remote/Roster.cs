@@ -26,7 +26,12 @@ internal interface IRosterOutput
 /// The coordinator's view of its workers. A worker is given work once its version is accepted and it is a member of the
 /// Akka cluster. Only this downs members, and never the coordinator, whatever happens to the rest.
 /// </summary>
-internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSilentTicks, int pieceBytes = Link.PieceBytes)
+internal sealed class Roster(
+    IRosterOutput output,
+    IEventSink events,
+    int maxSilentTicks,
+    int pieceBytes = Link.PieceBytes
+)
 {
     private const int MaxWorkers = 10_000;
 
@@ -48,7 +53,14 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSil
 
                 break;
             case Packet.KindOneofCase.Frame when session is null:
-                output.Send(from, new() { Session = packet.Session, Goodbye = new() { Reason = "the coordinator has restarted, or had given this worker up" } });
+                output.Send(
+                    from,
+                    new()
+                    {
+                        Session = packet.Session,
+                        Goodbye = new() { Reason = "the coordinator has restarted, or had given this worker up" },
+                    }
+                );
                 break;
             case Packet.KindOneofCase.Frame when session.NodeId != 0:
                 Read(session, packet.Frame);
@@ -99,7 +111,14 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSil
     {
         foreach (Session session in byAddress.Values)
         {
-            output.Send(session.Address, new() { Session = session.Id, Goodbye = new() { Reason = "the run has ended" } });
+            output.Send(
+                session.Address,
+                new()
+                {
+                    Session = session.Id,
+                    Goodbye = new() { Reason = "the run has ended" },
+                }
+            );
         }
 
         byAddress.Clear();
@@ -112,13 +131,22 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSil
         string? objection = hello switch
         {
             _ when hello.Version != Product.Version =>
-                $"the worker is version {WireText.Clean(hello.Version, 40)} and the coordinator is version {Product.Version}, and their draws could differ. Install one version on both",
-            { Threads: < 1 or > PoolOptions.MaxThreads } => $"it offers {hello.Threads} threads, and the limit is 1 to {PoolOptions.MaxThreads}",
+                $"the worker is version {WireText.Clean(hello.Version, 40)} and the coordinator is version "
+                    + $"{Product.Version}, and their draws could differ. Install one version on both",
+            { Threads: < 1 or > PoolOptions.MaxThreads } =>
+                $"it offers {hello.Threads} threads, and the limit is 1 to {PoolOptions.MaxThreads}",
             _ => byAddress.Count < MaxWorkers ? null : $"the coordinator already has {MaxWorkers} workers",
         };
         if (objection is not null)
         {
-            output.Send(from, new() { Session = sessionId, Goodbye = new() { Reason = objection, Refused = true } });
+            output.Send(
+                from,
+                new()
+                {
+                    Session = sessionId,
+                    Goodbye = new() { Reason = objection, Refused = true },
+                }
+            );
             if (refusals.Admits(name))
             {
                 events.Emit(new WorkerRefused(name, from.HostAndPort(), objection));
@@ -132,7 +160,14 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSil
             Drop(earlier, "it has restarted");
         }
 
-        byAddress[from] = new(sessionId, from, hello.MemberUid, name, hello.Threads, new(frame => output.Send(from, new() { Session = sessionId, Frame = frame }), pieceBytes));
+        byAddress[from] = new(
+            sessionId,
+            from,
+            hello.MemberUid,
+            name,
+            hello.Threads,
+            new(frame => output.Send(from, new() { Session = sessionId, Frame = frame }), pieceBytes)
+        );
         return true;
     }
 
@@ -154,7 +189,14 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSil
     private void Drop(Session session, string reason)
     {
         byAddress.Remove(session.Address);
-        output.Send(session.Address, new() { Session = session.Id, Goodbye = new() { Reason = $"the coordinator dropped this worker: {reason}" } });
+        output.Send(
+            session.Address,
+            new()
+            {
+                Session = session.Id,
+                Goodbye = new() { Reason = $"the coordinator dropped this worker: {reason}" },
+            }
+        );
         output.Down(session.Address);
         if (byNodeId.Remove(session.NodeId))
         {
@@ -167,7 +209,14 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int maxSil
         }
     }
 
-    private sealed record Session(ulong Id, Address Address, int MemberUid, string Name, int Threads, CoordinatorEnd End)
+    private sealed record Session(
+        ulong Id,
+        Address Address,
+        int MemberUid,
+        string Name,
+        int Threads,
+        CoordinatorEnd End
+    )
     {
         /// <summary>Zero until it is a member.</summary>
         public long NodeId { get; set; }

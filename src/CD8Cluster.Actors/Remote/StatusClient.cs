@@ -8,11 +8,18 @@ namespace CD8Cluster.Actors.Remote;
 /// <summary>Asks a coordinator how it is doing, without joining its cluster.</summary>
 internal static class StatusClient
 {
-    private const int HandshakeAttempts = 4, Requests = 30;
-    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2), RequestInterval = TimeSpan.FromMilliseconds(500);
+    private const int HandshakeAttempts = 4;
+    private const int Requests = 30;
+    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan RequestInterval = TimeSpan.FromMilliseconds(500);
 
     /// <summary>Throws <see cref="IOException"/>, saying what to check, if there is no answer.</summary>
-    public static async Task<StatusReply> FetchAsync(PoolOptions options, string join, IEventSink events, CancellationToken cancellation)
+    public static async Task<StatusReply> FetchAsync(
+        PoolOptions options,
+        string join,
+        IEventSink events,
+        CancellationToken cancellation
+    )
     {
         var target = HostPort.Parse(join, "--join", allowAnyPort: false);
         var settings = NetworkSettings.From(options, events);
@@ -40,7 +47,10 @@ internal static class StatusClient
 
             return reply.Task.IsCompleted
                 ? await reply.Task
-                : throw new IOException($"The node at {target} calls itself {coordinator.HostAndPort()}, but gave no status. Check that it is a coordinator, and that this address is reachable from here.");
+                : throw new IOException(
+                    $"The node at {target} calls itself {coordinator.HostAndPort()}, but gave no status. "
+                        + "Check that it is a coordinator, and that this address is reachable from here."
+                );
         }
         finally
         {

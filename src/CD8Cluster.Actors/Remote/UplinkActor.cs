@@ -11,7 +11,10 @@ namespace CD8Cluster.Actors.Remote;
 /// <summary>How a worker's time with one coordinator ended.</summary>
 internal sealed record SessionEnd(string Reason, bool WasWelcomed, bool IsRefusal = false);
 
-/// <summary>A worker's side of one session: it says hello, joins the cluster, and then stands between the link and the worker pool.</summary>
+/// <summary>
+/// A worker's side of one session: it says hello, joins the cluster, and then stands between the link and the worker
+/// pool.
+/// </summary>
 internal sealed class UplinkActor : UntypedActor, IWithTimers
 {
     private readonly ulong session = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(sizeof(ulong)));
@@ -22,24 +25,34 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
     private IActorRef? pool;
     private int rangesHeld;
 
-    public UplinkActor(Parts parts) =>
-        (this.parts, gateway, end) = (parts, GatewayActor.At(Context, parts.Coordinator), new(frame => Send(new() { Frame = frame })));
+    public UplinkActor(Parts parts)
+    {
+        this.parts = parts;
+        gateway = GatewayActor.At(Context, parts.Coordinator);
+        end = new(frame => Send(new() { Frame = frame }));
+    }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
+        cluster.Subscribe(
+            Self,
+            ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.MemberDowned),
+            typeof(ClusterEvent.MemberRemoved)
+        );
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, parts.Settings.Heartbeat);
     }
 
     protected override void PostStop() => parts.Ended.TrySetResult(new("its actors stopped", pool is not null));
 
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(error =>
-    {
-        Self.Tell(new Leave($"its threads failed ({error.Message})"));
-        return Directive.Stop;
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(error =>
+        {
+            Self.Tell(new Leave($"its threads failed ({error.Message})"));
+            return Directive.Stop;
+        });
 
     protected override void OnReceive(object message)
     {
@@ -67,7 +80,8 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
             case Tick:
                 Beat();
                 break;
-            case ClusterEvent.IMemberEvent { Member: var member } when member.UniqueAddress == cluster.SelfUniqueAddress:
+            case ClusterEvent.IMemberEvent { Member: var member }
+                when member.UniqueAddress == cluster.SelfUniqueAddress:
                 Finish("the coordinator removed this worker from the cluster");
                 break;
             case Leave leave:
@@ -89,7 +103,10 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
         if (pool is null)
         {
             gateway = Sender;
-            pool = Context.ActorOf(LocalProps.Of(() => new WorkerPoolActor(0, parts.Worker.Threads, parts.Worker.Catalog)), "pool");
+            pool = Context.ActorOf(
+                LocalProps.Of(() => new WorkerPoolActor(0, parts.Worker.Threads, parts.Worker.Catalog)),
+                "pool"
+            );
             cluster.Join(parts.Coordinator);
             parts.Worker.Events.Emit(new JoinedCoordinator(parts.Coordinator.HostAndPort(), parts.Worker.Threads));
         }
@@ -116,7 +133,18 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
         if (pool is null)
         {
             // Any first message may be lost with a connection that hangs, so this one is repeated until it is answered.
-            Send(new() { Hello = new() { Version = parts.Worker.Version, Name = parts.Worker.Name, Threads = parts.Worker.Threads, MemberUid = cluster.SelfUniqueAddress.Uid } });
+            Send(
+                new()
+                {
+                    Hello = new()
+                    {
+                        Version = parts.Worker.Version,
+                        Name = parts.Worker.Name,
+                        Threads = parts.Worker.Threads,
+                        MemberUid = cluster.SelfUniqueAddress.Uid,
+                    },
+                }
+            );
         }
 
         if (rangesHeld > 0)
@@ -147,7 +175,12 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
         Context.Stop(Self);
     }
 
-    internal sealed record Parts(WorkerHost Worker, NetworkSettings Settings, Address Coordinator, TaskCompletionSource<SessionEnd> Ended);
+    internal sealed record Parts(
+        WorkerHost Worker,
+        NetworkSettings Settings,
+        Address Coordinator,
+        TaskCompletionSource<SessionEnd> Ended
+    );
 
     internal sealed record Leave(string Reason);
 

@@ -19,10 +19,13 @@ internal enum WorkerExit
 /// <summary>Lends this process's threads to whichever coordinator is at an address, run after run.</summary>
 internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog catalog, IEventSink events)
 {
-    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2), HandshakeInterval = TimeSpan.FromMilliseconds(250), WatchInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan HandshakeInterval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly LineLimiter problems = new(linesPerMinute: 5);
-    private long lastWorked, draws;
+    private long lastWorked;
+    private long draws;
 
     public TimeSpan? MaxTime { get; init; }
 
@@ -53,10 +56,7 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
         WorkerExit? exit = null;
         while (exit is null && await Task.WhenAny(serving, Task.Delay(WatchInterval, cancellation)) != serving)
         {
-            exit = cancellation.IsCancellationRequested ? WorkerExit.Cancelled
-                : Stopwatch.GetElapsedTime(started) >= MaxTime ? WorkerExit.TimeUp
-                : Stopwatch.GetElapsedTime(Interlocked.Read(ref lastWorked)) >= IdleExit ? WorkerExit.Idle
-                : null;
+            exit = cancellation.IsCancellationRequested ? WorkerExit.Cancelled : TimeLimitReached(started);
         }
 
         await stop.CancelAsync();
@@ -85,7 +85,12 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
         for (int misses = 0; ; await Task.Delay(HandshakeInterval * Math.Clamp(misses / 10, 1, 4), stop))
         {
             // A slow link is given longer on later tries.
-            HandshakeResult answer = await HandshakeProbe.TryAsync(target, settings, HandshakeTimeout * Math.Min(1 + (misses / 2), 5), stop);
+            HandshakeResult answer = await HandshakeProbe.TryAsync(
+                target,
+                settings,
+                HandshakeTimeout * Math.Min(1 + (misses / 2), 5),
+                stop
+            );
             if (answer is not { Coordinator: { } coordinator, LocalAddress: { } local })
             {
                 // One miss means little: a TLS connection may hang, and a coordinator may be just starting.
@@ -101,16 +106,19 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             SessionEnd end;
             try
             {
-                (end, misses) = (await RunSessionAsync(settings, bind ?? new(local, 0), coordinator, stop), 0);
+                end = await RunSessionAsync(settings, bind ?? new(local, 0), coordinator, stop);
+                misses = 0;
             }
             catch (BadInputException error) when (before > 0)
             {
-                // These options have worked, so the trouble may pass: a port still closing, or a network card that is down.
+                // These options have worked, so the trouble may pass: a port still closing, or a network card that is
+                // down.
                 Complain(new JoinDelayed(error.Message));
                 continue;
             }
 
-            // A finished actor system is old garbage, which a worker that allocates little would otherwise keep for many runs.
+            // A finished actor system is old garbage, which a worker that allocates little would otherwise keep for
+            // many runs.
             GC.Collect();
             if (end.IsRefusal)
             {
@@ -124,19 +132,32 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             }
             else
             {
-                Complain(new JoinDelayed($"The coordinator at {target} calls itself {coordinator.HostAndPort()}, but {end.Reason}. Check that this address is reachable from here, or change its --advertise."));
+                Complain(
+                    new JoinDelayed(
+                        $"The coordinator at {target} calls itself {coordinator.HostAndPort()}, but {end.Reason}. "
+                            + "Check that this address is reachable from here, or change its --advertise."
+                    )
+                );
             }
         }
     }
 
     // A member that has left an Akka cluster cannot return, so each session has a new actor system.
-    private async Task<SessionEnd> RunSessionAsync(NetworkSettings settings, IPEndPoint bind, Address coordinator, CancellationToken stop)
+    private async Task<SessionEnd> RunSessionAsync(
+        NetworkSettings settings,
+        IPEndPoint bind,
+        Address coordinator,
+        CancellationToken stop
+    )
     {
         ActorSystem system = await NetworkSystem.StartAsync(settings, bind, events);
         try
         {
             var ended = new TaskCompletionSource<SessionEnd>(TaskCreationOptions.RunContinuationsAsynchronously);
-            IActorRef uplink = system.ActorOf(LocalProps.Of(() => new UplinkActor(new(this, settings, coordinator, ended))), "uplink");
+            IActorRef uplink = system.ActorOf(
+                LocalProps.Of(() => new UplinkActor(new(this, settings, coordinator, ended))),
+                "uplink"
+            );
             using (stop.Register(() => uplink.Tell(new UplinkActor.Leave("it was stopped"))))
             {
                 await Task.WhenAny(ended.Task, system.WhenTerminated);
@@ -151,8 +172,21 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
         }
     }
 
-private void Complain(RunEvent problem)
-{
-    if (problems.Admits(problem.Text)) { events.Emit(problem); }
-}
+    private void Complain(RunEvent problem)
+    {
+        if (problems.Admits(problem.Text))
+        {
+            events.Emit(problem);
+        }
+    }
+
+    private WorkerExit? TimeLimitReached(long started)
+    {
+        if (Stopwatch.GetElapsedTime(started) >= MaxTime)
+        {
+            return WorkerExit.TimeUp;
+        }
+
+        return Stopwatch.GetElapsedTime(Interlocked.Read(ref lastWorked)) >= IdleExit ? WorkerExit.Idle : null;
+    }
 }

@@ -2,7 +2,9 @@ using CD8Cluster.Inference.Jobs;
 
 namespace CD8Cluster.Actors.Scheduling;
 
-/// <summary>The aggregator's logic for one job: holds blocks that come early, and folds them into the log in index order.</summary>
+/// <summary>
+/// The aggregator's logic for one job: holds blocks that come early, and folds them into the log in index order.
+/// </summary>
 internal sealed class Aggregation(Job job, IJobLog log)
 {
     private readonly Dictionary<long, Block> early = [];
@@ -25,7 +27,8 @@ internal sealed class Aggregation(Job job, IJobLog log)
         {
             Progress = Progress.After(next, job, out ReadOnlySpan<double> rows);
             log.Append(rows, Progress);
-            (released, isDirty) = (released + next.Bytes(), true);
+            released = released + next.Bytes();
+            isDirty = true;
         }
 
         return released;

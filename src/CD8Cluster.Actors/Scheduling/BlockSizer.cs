@@ -1,20 +1,34 @@
 namespace CD8Cluster.Actors.Scheduling;
 
-/// <summary>Chooses how many draws go in a slice (one call of a kernel) and in a range (one message each way).</summary>
+/// <summary>
+/// Chooses how many draws go in a slice (one call of a mapper) and in a range (one message each way).
+/// </summary>
 internal sealed class BlockSizer(int? fixedSlice)
 {
     public const long MaxRangeDraws = 1 << 30;
 
-    private const int FirstSlice = 8, FullLanesSlice = 256, Growth = 16;
-    private const double ShortestTargetSeconds = 0.15, MaxTargetSeconds = 2, RangesPerSecond = 500, LeastSliceSeconds = 0.003;
-    private const double BytesInFlight = 32 << 20, MaxSliceBytes = 1 << 20, LeastRangeBytes = 32 << 10;
+    private const int FirstSlice = 8;
+    private const int FullLanesSlice = 256;
+    private const int Growth = 16;
+    private const double ShortestTargetSeconds = 0.15;
+    private const double MaxTargetSeconds = 2;
+    private const double RangesPerSecond = 500;
+    private const double LeastSliceSeconds = 0.003;
+    private const double BytesInFlight = 32 << 20;
+    private const double MaxSliceBytes = 1 << 20;
+    private const double LeastRangeBytes = 32 << 10;
 
     /// <summary>Longer in a large cluster, to hold the coordinator's message rate down.</summary>
-    public static double TargetSeconds(int nodes) => Math.Clamp(nodes / RangesPerSecond, ShortestTargetSeconds, MaxTargetSeconds);
+    public static double TargetSeconds(int nodes) =>
+        Math.Clamp(nodes / RangesPerSecond, ShortestTargetSeconds, MaxTargetSeconds);
 
     public (int Slice, long Range) Choose(ScheduledJob job, Node node, double drawSeconds, int nodes, int threads)
     {
-        double rangeBytes = Math.Clamp(BytesInFlight / (Node.RangesQueued * nodes), LeastRangeBytes, node.Threads * MaxSliceBytes);
+        double rangeBytes = Math.Clamp(
+            BytesInFlight / (Node.RangesQueued * nodes),
+            LeastRangeBytes,
+            node.Threads * MaxSliceBytes
+        );
         double maxByBytes = Math.Max(1, rangeBytes / job.Ledger.BytesPerDraw);
         if (fixedSlice is { } size)
         {
@@ -27,9 +41,19 @@ internal sealed class BlockSizer(int? fixedSlice)
             // Slices shrink as the end nears, so that all threads finish together.
             double share = Math.Max(job.Ledger.Wanted / (2.0 * threads), LeastSliceSeconds / drawSeconds);
 
-            // Lanes idle while the slowest draw of a slice ends, so slow draws get longer slices, if every thread still has one.
-            double fillsLanes = Math.Min(Math.Min(FullLanesSlice, MaxTargetSeconds / 2 / drawSeconds), job.Ledger.Wanted / (double)threads);
-            slice = Math.Max(FirstSlice, Math.Min(Math.Max(Math.Min(TargetSeconds(nodes) / drawSeconds, share), fillsLanes), (double)job.MaxTimedSlice * Growth));
+            // Lanes idle while the slowest draw of a slice ends, so slow draws get longer slices, if every thread still
+            // has one.
+            double fillsLanes = Math.Min(
+                Math.Min(FullLanesSlice, MaxTargetSeconds / 2 / drawSeconds),
+                job.Ledger.Wanted / (double)threads
+            );
+            slice = Math.Max(
+                FirstSlice,
+                Math.Min(
+                    Math.Max(Math.Min(TargetSeconds(nodes) / drawSeconds, share), fillsLanes),
+                    (double)job.MaxTimedSlice * Growth
+                )
+            );
         }
 
         int draws = (int)Math.Clamp(Math.Min(slice, maxByBytes / node.Threads), 1, MaxRangeDraws / node.Threads);
@@ -37,5 +61,6 @@ internal sealed class BlockSizer(int? fixedSlice)
     }
 
     /// <summary>Near the end, no more is issued than is wanted, but for a floor that fills the vector lanes.</summary>
-    public long FreshCount(long wanted, int slice, long range) => Math.Min(range, Math.Max(wanted, fixedSlice ?? Math.Min(slice, FirstSlice)));
+    public long FreshCount(long wanted, int slice, long range) =>
+        Math.Min(range, Math.Max(wanted, fixedSlice ?? Math.Min(slice, FirstSlice)));
 }

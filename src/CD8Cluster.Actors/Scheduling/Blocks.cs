@@ -8,7 +8,8 @@ internal static class Blocks
     private const int OverheadBytes = 256;
 
     /// <summary>Roughly the memory that holding it takes.</summary>
-    public static long Bytes(this Block block) => OverheadBytes + ((long)block.Rows.Length * sizeof(double)) + ((long)block.Failures.Length * FailureBytes);
+    public static long Bytes(this Block block) =>
+        OverheadBytes + ((long)block.Rows.Length * sizeof(double)) + ((long)block.Failures.Length * FailureBytes);
 
     public static DrawRange Range(this Block block) => new(block.Start, block.Start + block.Count);
 
@@ -19,7 +20,13 @@ internal static class Blocks
             return block;
         }
 
-        return new(part.Start, (int)part.Count, block.Rows[Offset(part.Start)..Offset(part.End)], [.. block.Failures.Where(f => f.Draw >= part.Start && f.Draw < part.End)], block.Closest);
+        return new(
+            part.Start,
+            (int)part.Count,
+            block.Rows[Offset(part.Start)..Offset(part.End)],
+            [.. block.Failures.Where(f => f.Draw >= part.Start && f.Draw < part.End)],
+            block.Closest
+        );
 
         int Offset(long draw)
         {
@@ -49,7 +56,13 @@ internal static class Blocks
             offset += block.Rows.Length;
         }
 
-        return new(blocks[0].Start, blocks.Sum(block => block.Count), rows, [.. blocks.SelectMany(block => block.Failures)], blocks.Min(block => block.Closest));
+        return new(
+            blocks[0].Start,
+            blocks.Sum(block => block.Count),
+            rows,
+            [.. blocks.SelectMany(block => block.Failures)],
+            blocks.Min(block => block.Closest)
+        );
     }
 
     /// <summary>Why a block cannot be the result of a range, or null if it can.</summary>
@@ -77,7 +90,9 @@ internal static class Blocks
             previous = draw;
         }
 
-        return block.Failures.Length > block.Count || block.Failures.Any(f => f.Draw < range.Start || f.Draw >= range.End || !Enum.IsDefined(f.Status))
+        return
+            block.Failures.Length > block.Count
+            || block.Failures.Any(f => f.Draw < range.Start || f.Draw >= range.End || !Enum.IsDefined(f.Status))
             ? "it lists a failure that is unknown or outside the range"
             : null;
     }

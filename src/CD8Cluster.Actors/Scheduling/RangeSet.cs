@@ -20,7 +20,8 @@ internal sealed class RangeSet
             return;
         }
 
-        int first = FirstEndingAfter(range.Start - 1), last = first;
+        int first = FirstEndingAfter(range.Start - 1);
+        int last = first;
         for (; last < ranges.Count && ranges[last].Start <= range.End; last++)
         {
             range = new(Math.Min(range.Start, ranges[last].Start), Math.Max(range.End, ranges[last].End));
@@ -32,7 +33,8 @@ internal sealed class RangeSet
 
     public void Remove(DrawRange range)
     {
-        int first = FirstEndingAfter(range.Start), last = first;
+        int first = FirstEndingAfter(range.Start);
+        int last = first;
         while (last < ranges.Count && ranges[last].Start < range.End)
         {
             last++;
@@ -40,7 +42,8 @@ internal sealed class RangeSet
 
         if (last > first)
         {
-            (DrawRange before, DrawRange after) = (new(ranges[first].Start, range.Start), new(range.End, ranges[last - 1].End));
+            DrawRange before = new(ranges[first].Start, range.Start);
+            DrawRange after = new(range.End, ranges[last - 1].End);
             ranges.RemoveRange(first, last - first);
             Add(before);
             Add(after);
@@ -70,7 +73,8 @@ internal sealed class RangeSet
 
     private int FirstEndingAfter(long index)
     {
-        int low = 0, high = ranges.Count;
+        int low = 0;
+        int high = ranges.Count;
         while (low < high)
         {
             int middle = (low + high) / 2;

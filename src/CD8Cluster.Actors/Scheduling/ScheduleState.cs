@@ -41,7 +41,9 @@ internal sealed class Placement
 
 internal sealed class Node(long id, string name, int threads, bool isLocal, double now)
 {
-    /// <summary>One range runs while the next waits, and a third covers for a range held up by its slowest slice.</summary>
+    /// <summary>
+    /// One range runs while the next waits, and a third covers for a range held up by its slowest slice.
+    /// </summary>
     public const int RangesQueued = 3;
 
     public long Id => id;

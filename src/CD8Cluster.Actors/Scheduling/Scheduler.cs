@@ -18,18 +18,23 @@ internal interface ISchedulerOutput
     void Emit(RunEvent happened);
 }
 
-/// <summary>The coordinator's logic: which node runs which range. It has no clock and no threads; times are in seconds.</summary>
+/// <summary>
+/// The coordinator's logic: which node runs which range. It has no clock and no threads; times are in seconds.
+/// </summary>
 internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null, long maxHeldBytes = 48 << 20)
 {
     private const int MaxFailures = 3;
-    private const double Patience = 3, SlackSeconds = 0.25;
+    private const double Patience = 3;
+    private const double SlackSeconds = 0.25;
 
     private readonly BlockSizer sizer = new(fixedSlice);
     private readonly List<ScheduledJob> jobs = [];
     private readonly Dictionary<long, Node> nodes = [];
     private readonly Queue<Node> withRoom = [];
     private readonly RateMeter rate = new(0);
-    private long lastLeaseId, heldBytes, blocks;
+    private long lastLeaseId;
+    private long heldBytes;
+    private long blocks;
     private int threads;
     private double busySeconds;
 
@@ -92,7 +97,11 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         }
 
         // A node is asked to probe until one answer comes in time. That is always before any of its rows are used.
-        if (report is JobProbed probe && jobs.Find(job => job.Id == probe.JobId) is { } probed && node.Probed.Add(probed.Model))
+        if (
+            report is JobProbed probe
+            && jobs.Find(job => job.Id == probe.JobId) is { } probed
+            && node.Probed.Add(probed.Model)
+        )
         {
             output.CompareProbe(node.Name, probed.Job, probe.Bits);
         }
@@ -115,27 +124,52 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             }
         }
 
-        foreach (ScheduledJob job in jobs.FindAll(job => nodes.Count > 0 && nodes.Values.All(node => IsBarred(job, node))))
+        foreach (
+            ScheduledJob job in jobs.FindAll(job => nodes.Count > 0 && nodes.Values.All(node => IsBarred(job, node)))
+        )
         {
-            Fail(job, new InvalidOperationException($"Every worker failed to run {job.Job.Name}. The log has their reasons."));
+            Fail(
+                job,
+                new InvalidOperationException($"Every worker failed to run {job.Job.Name}. The log has their reasons.")
+            );
         }
 
         Dispatch(now);
     }
 
-    public PoolStatus Status(double now) => new(
-        [.. nodes.Values.Select(node => new NodeStatus(node.Name, node.Threads, node.Rate.Total, node.Rate.PerSecond(now)))],
-        jobs.OrderBy(job => job.Id).Select(job =>
-        {
-            double perSecond = job.Rate.PerSecond(now);
-            double? left = nodes.Count > 0 && perSecond > 1e-3 ? job.Ledger.DrawsLeft / perSecond : null;
-            return new JobStatus(job.Job.Name, job.Ledger.Draws, Math.Min(job.Ledger.Rows, job.Job.RowLimit), job.Job.DrawLimit, job.Job.RowLimit, perSecond, left);
-        }).ToList(),
-        rate.PerSecond(now),
-        busySeconds,
-        blocks);
+    public PoolStatus Status(double now) =>
+        new(
+            [
+                .. nodes.Values.Select(node => new NodeStatus(
+                    node.Name,
+                    node.Threads,
+                    node.Rate.Total,
+                    node.Rate.PerSecond(now)
+                )),
+            ],
+            jobs.OrderBy(job => job.Id)
+                .Select(job =>
+                {
+                    double perSecond = job.Rate.PerSecond(now);
+                    double? left = nodes.Count > 0 && perSecond > 1e-3 ? job.Ledger.DrawsLeft / perSecond : null;
+                    return new JobStatus(
+                        job.Job.Name,
+                        job.Ledger.Draws,
+                        Math.Min(job.Ledger.Rows, job.Job.RowLimit),
+                        job.Job.DrawLimit,
+                        job.Job.RowLimit,
+                        perSecond,
+                        left
+                    );
+                })
+                .ToList(),
+            rate.PerSecond(now),
+            busySeconds,
+            blocks
+        );
 
-    private static bool IsBarred(ScheduledJob job, Node node) => job.Placements.GetValueOrDefault(node)?.Failures >= MaxFailures;
+    private static bool IsBarred(ScheduledJob job, Node node) =>
+        job.Placements.GetValueOrDefault(node)?.Failures >= MaxFailures;
 
     private void Settle(Node node, Lease lease, RangeEnded report, double now)
     {
@@ -150,7 +184,12 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
 
         if (report is not RangeDone done)
         {
-            Reject(node, lease, (report as RangeFailed)?.Cause ?? new InvalidDataException("The range was dropped while its job was open."));
+            Reject(
+                node,
+                lease,
+                (report as RangeFailed)?.Cause
+                    ?? new InvalidDataException("The range was dropped while its job was open.")
+            );
         }
         else if (done.Block.Flaw(lease.Range, lease.Job.Job.RowWidth) is { } flaw)
         {
@@ -165,7 +204,8 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     private void Accept(Node node, Lease lease, RangeDone done, double now)
     {
         ScheduledJob job = lease.Job;
-        (blocks, busySeconds) = (blocks + 1, busySeconds + done.BusySeconds);
+        blocks = blocks + 1;
+        busySeconds = busySeconds + done.BusySeconds;
         node.Rate.Add((long)done.Block.Count * job.Job.SolvesPerDraw, now);
         if (job.HasEnded)
         {
@@ -224,12 +264,15 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     }
 
     // Returned ranges go out even when the aggregator is full, as it may be waiting for just those.
-    private bool HasWork(ScheduledJob job, bool mayRedo) => (mayRedo && job.Ledger.HasReturned) || (heldBytes < maxHeldBytes && job.Ledger.Wanted > 0);
+    private bool HasWork(ScheduledJob job, bool mayRedo) =>
+        (mayRedo && job.Ledger.HasReturned) || (heldBytes < maxHeldBytes && job.Ledger.Wanted > 0);
 
-    /// <summary>Deals one range at a time to each node in turn, so that a small job is spread over all of them.</summary>
+    /// <summary>
+    /// Deals one range at a time to each node in turn, so that a small job is spread over all of them.
+    /// </summary>
     private void Dispatch(double now)
     {
-        for (int passedOver = 0; passedOver < withRoom.Count && jobs.Exists(job => HasWork(job, mayRedo: true));)
+        for (int passedOver = 0; passedOver < withRoom.Count && jobs.Exists(job => HasWork(job, mayRedo: true)); )
         {
             Node node = withRoom.Dequeue();
             if (!nodes.ContainsKey(node.Id))
@@ -238,7 +281,8 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             }
 
             bool mayRedo = !node.Leases.Values.Any(lease => lease.IsOverdue);
-            ScheduledJob? next = jobs.Where(job => HasWork(job, mayRedo) && !IsBarred(job, node)).MinBy(job => job.SecondsOut);
+            ScheduledJob? next = jobs.Where(job => HasWork(job, mayRedo) && !IsBarred(job, node))
+                .MinBy(job => job.SecondsOut);
             passedOver = next is null ? passedOver + 1 : 0;
             if (next is not null)
             {
@@ -257,19 +301,39 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         if (!job.Placements.TryGetValue(node, out Placement? placement))
         {
             job.Placements[node] = placement = new();
-            output.Send(node.Id, new OpenJob(job.Id, job.Job.Study, job.Job.Stage, Probe: !node.IsLocal && !node.Probed.Contains(job.Model)));
+            output.Send(
+                node.Id,
+                new OpenJob(
+                    job.Id,
+                    job.Job.Study,
+                    job.Job.Stage,
+                    Probe: !node.IsLocal && !node.Probed.Contains(job.Model)
+                )
+            );
         }
 
         double drawSeconds = (placement.Cost.IsKnown ? placement.Cost : job.Cost).Seconds;
-        (int slice, long most) = sizer.Choose(job, node, drawSeconds, nodes.Count, threads);
-        DrawRange range = mayRedo && job.Ledger.HasReturned ? job.Ledger.TakeReturned(most) : job.Ledger.TakeFresh(sizer.FreshCount(job.Ledger.Wanted, slice, most));
+        (int slice, long max) = sizer.Choose(job, node, drawSeconds, nodes.Count, threads);
+        DrawRange range =
+            mayRedo && job.Ledger.HasReturned
+                ? job.Ledger.TakeReturned(max)
+                : job.Ledger.TakeFresh(sizer.FreshCount(job.Ledger.Wanted, slice, max));
 
         // A node too slow for even the smallest slice is held to the pace of the others.
         double sliceSeconds = Math.Min(slice, range.Count) * drawSeconds;
-        sliceSeconds = Math.Min(sliceSeconds, Math.Max(BlockSizer.TargetSeconds(nodes.Count), slice * job.Cost.Seconds));
+        sliceSeconds = Math.Min(
+            sliceSeconds,
+            Math.Max(BlockSizer.TargetSeconds(nodes.Count), slice * job.Cost.Seconds)
+        );
         double threadSeconds = Math.Max(1e-6, sliceSeconds * Math.Ceiling((double)range.Count / slice));
         double waitSeconds = node.Leases.Values.Sum(other => other.ThreadSeconds) / node.Threads;
-        var lease = new Lease(job, range, slice, threadSeconds, now + SlackSeconds + waitSeconds + (Patience * Math.Max(sliceSeconds, waitSeconds / 2)));
+        var lease = new Lease(
+            job,
+            range,
+            slice,
+            threadSeconds,
+            now + SlackSeconds + waitSeconds + (Patience * Math.Max(sliceSeconds, waitSeconds / 2))
+        );
         node.Leases[++lastLeaseId] = lease;
         node.SlicesOut += lease.Slices;
         job.SecondsOut += threadSeconds;

@@ -2,16 +2,24 @@ using CD8Cluster.Inference.Jobs;
 
 namespace CD8Cluster.Actors.Scheduling;
 
-/// <summary>Which of a job's indices are done, out with a node, or waiting to go out again. Each index passes through once.</summary>
+/// <summary>
+/// Which of a job's indices are done, out with a node, or waiting to go out again. Each index passes through once.
+/// </summary>
 internal sealed class WorkLedger
 {
     private readonly Job job;
-    private readonly RangeSet done = new(), returned = new();
-    private long next, failures;
+    private readonly RangeSet done = new();
+    private readonly RangeSet returned = new();
+    private long next;
+    private long failures;
 
     public WorkLedger(Job job, JobProgress start)
     {
-        (this.job, next, Draws, Rows, failures) = (job, start.Draws, start.Draws, start.Rows, start.Failed);
+        this.job = job;
+        next = start.Draws;
+        Draws = start.Draws;
+        Rows = start.Rows;
+        failures = start.Failed;
         done.Add(new(0, next));
     }
 
@@ -23,9 +31,12 @@ internal sealed class WorkLedger
     public bool HasReturned => returned.First is not null;
 
     /// <summary>Errs high while there are few draws to judge by.</summary>
-    public double BytesPerDraw => (((Rows + 1.0) * job.RowWidth * sizeof(double)) + (failures * (double)Blocks.FailureBytes)) / (Draws + 1.0);
+    public double BytesPerDraw =>
+        (((Rows + 1.0) * job.RowWidth * sizeof(double)) + (failures * (double)Blocks.FailureBytes)) / (Draws + 1.0);
 
-    /// <summary>Draws never issued that the job is likely to need. It is above zero whenever nothing else can finish the job.</summary>
+    /// <summary>
+    /// Draws never issued that the job is likely to need. It is above zero whenever nothing else can finish the job.
+    /// </summary>
     public long Wanted
     {
         get
@@ -48,17 +59,18 @@ internal sealed class WorkLedger
         }
     }
 
-    public DrawRange TakeFresh(long most)
+    public DrawRange TakeFresh(long max)
     {
-        var range = new DrawRange(next, next + Math.Min(most, job.DrawLimit - next));
+        var range = new DrawRange(next, next + Math.Min(max, job.DrawLimit - next));
         next = range.End;
         return range;
     }
 
     /// <summary>The lowest first, because everything after it waits to be folded.</summary>
-    public DrawRange TakeReturned(long most)
+    public DrawRange TakeReturned(long max)
     {
-        DrawRange first = returned.First!.Value, range = new(first.Start, first.Start + Math.Min(most, first.Count));
+        DrawRange first = returned.First!.Value;
+        DrawRange range = new(first.Start, first.Start + Math.Min(max, first.Count));
         returned.Remove(range);
         return range;
     }
@@ -73,7 +85,9 @@ internal sealed class WorkLedger
         returned.Remove(block.Range());
         foreach (Block part in parts)
         {
-            (Draws, Rows, failures) = (Draws + part.Count, Rows + (part.Rows.Length / job.RowWidth), failures + part.Failures.Length);
+            Draws = Draws + part.Count;
+            Rows = Rows + (part.Rows.Length / job.RowWidth);
+            failures = failures + part.Failures.Length;
         }
 
         return parts;

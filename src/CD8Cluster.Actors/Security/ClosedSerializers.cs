@@ -10,32 +10,31 @@ namespace CD8Cluster.Actors.Security;
 /// Holds the identifier of a stock serializer that cd8 has no use for. Most of those build whatever type a peer
 /// names, and Akka has no setting that turns them off for input.
 /// </summary>
-internal abstract class ClosedSerializer(ExtendedActorSystem system, int identifier) : SerializerWithStringManifest(system)
+internal abstract class ClosedSerializer(ExtendedActorSystem system, int identifier)
+    : SerializerWithStringManifest(system)
 {
     public override int Identifier => identifier;
 
     public override string Manifest(object o) => "";
 
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType().Name} is not a message that cd8 sends.");
+    public override byte[] ToBinary(object obj) =>
+        throw new SerializationException($"{obj.GetType().Name} is not a message that cd8 sends.");
 
-    public override object FromBinary(byte[] bytes, string manifest) => throw new SerializationException($"Serializer {identifier} is closed, so a message was refused.");
+    public override object FromBinary(byte[] bytes, string manifest) =>
+        throw new SerializationException($"Serializer {identifier} is closed, so a message was refused.");
 }
 
 internal sealed class NoJson : ClosedSerializer
 {
     // Akka passes a stock serializer's settings to whatever takes its name.
     public NoJson(ExtendedActorSystem system, Config _)
-        : base(system, 1)
-    {
-    }
+        : base(system, 1) { }
 }
 
 internal sealed class NoPrimitives : ClosedSerializer
 {
     public NoPrimitives(ExtendedActorSystem system, Config _)
-        : base(system, 17)
-    {
-    }
+        : base(system, 17) { }
 }
 
 internal sealed class NoNamedProtobuf(ExtendedActorSystem system) : ClosedSerializer(system, 2);
@@ -50,7 +49,9 @@ internal sealed class NoSystemMessages(ExtendedActorSystem system) : ClosedSeria
 
 internal sealed class NoReliableDelivery(ExtendedActorSystem system) : ClosedSerializer(system, 36);
 
-/// <summary>Akka's envelope for a message sent to a path, less the lookup of any type name that comes with it.</summary>
+/// <summary>
+/// Akka's envelope for a message sent to a path, less the lookup of any type name that comes with it.
+/// </summary>
 internal sealed class PlainEnvelopes(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     private readonly MessageContainerSerializer stock = new(system);

@@ -15,11 +15,17 @@ internal sealed record NodeCertificates(X509Certificate2 Own, X509Certificate2 A
         using X509Certificate2 pem = ReadPem(folder, CertificateAuthority.NodeFile, CertificateAuthority.NodeKeyFile);
 
         // Windows cannot use a key for TLS that has only ever been in memory.
-        var loaded = new NodeCertificates(X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), password: null), ReadPem(folder, CertificateAuthority.CaFile, keyName: null));
-        string path = Path.Combine(folder, CertificateAuthority.NodeFile), keyPath = Path.Combine(folder, CertificateAuthority.NodeKeyFile);
+        var loaded = new NodeCertificates(
+            X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), password: null),
+            ReadPem(folder, CertificateAuthority.CaFile, keyName: null)
+        );
+        string path = Path.Combine(folder, CertificateAuthority.NodeFile);
+        string keyPath = Path.Combine(folder, CertificateAuthority.NodeKeyFile);
         if (loaded.Objection(loaded.Own) is { } objection)
         {
-            throw new BadInputException($"{path} cannot be used: {objection}. Issue a new one with `cd8 certs DIR --renew` in the CA's folder.");
+            throw new BadInputException(
+                $"{path} cannot be used: {objection}. Issue a new one with `cd8 certs DIR --renew` in the CA's folder."
+            );
         }
 
         if (loaded.Own.NotAfter < DateTime.Now.AddDays(ExpiryWarningDays))
@@ -40,15 +46,24 @@ internal sealed record NodeCertificates(X509Certificate2 Own, X509Certificate2 A
         string path = Path.Combine(folder, name);
         try
         {
-            return keyName is null ? X509Certificate2.CreateFromPem(File.ReadAllText(path)) : X509Certificate2.CreateFromPemFile(path, Path.Combine(folder, keyName));
+            return keyName is null
+                ? X509Certificate2.CreateFromPem(File.ReadAllText(path))
+                : X509Certificate2.CreateFromPemFile(path, Path.Combine(folder, keyName));
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new BadInputException($"Cannot read {path}{(keyName is null ? "" : $" with {keyName}")}: {error.Message} The folder must be one that `cd8 certs DIR` wrote.", error);
+            throw new BadInputException(
+                $"Cannot read {path}{(keyName is null ? "" : $" with {keyName}")}: "
+                    + $"{error.Message} The folder must be one that `cd8 certs DIR` wrote.",
+                error
+            );
         }
     }
 
-    /// <summary>Why a certificate is not trusted, or null if it is. Its signature is checked: anyone can copy the CA's name.</summary>
+    /// <summary>
+    /// Why a certificate is not trusted, or null if it is. Its signature is checked: anyone can copy the CA's name.
+    /// </summary>
     public string? Objection(X509Certificate2? certificate)
     {
         if (certificate is null)
@@ -66,9 +81,13 @@ internal sealed record NodeCertificates(X509Certificate2 Own, X509Certificate2 A
             return null;
         }
 
-        string name = WireText.Clean(certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false), WireText.MaxNameLength);
+        string name = WireText.Clean(
+            certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false),
+            WireText.MaxNameLength
+        );
         return chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid)
-            ? $"the certificate '{name}' has expired or is not yet valid ({certificate.NotBefore.ToUniversalTime():u} to {certificate.NotAfter.ToUniversalTime():u})"
+            ? $"the certificate '{name}' has expired or is not yet valid "
+                + $"({certificate.NotBefore.ToUniversalTime():u} to {certificate.NotAfter.ToUniversalTime():u})"
             : $"the certificate '{name}' was not signed by this node's CA";
     }
 }

@@ -7,17 +7,30 @@ namespace CD8Cluster.Actors.Wire;
 /// or that meets a broken connection, tells nobody, and queues without limit; this cuts messages into frames, sends
 /// lost ones again and keeps only a window of them in flight.
 /// </summary>
-internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBytes, int maxMessageBytes = Link.MaxMessageBytes)
+internal sealed class Link(
+    Action<Frame> transmit,
+    int pieceBytes = Link.PieceBytes,
+    int maxMessageBytes = Link.MaxMessageBytes
+)
 {
-    public const int PieceBytes = 64 << 10, MaxMessageBytes = 512 << 20;
+    public const int PieceBytes = 64 << 10;
+    public const int MaxMessageBytes = 512 << 20;
     private const int WindowPieces = 8;
 
-    private readonly Queue<Piece> waiting = [], inFlight = [];
+    private readonly Queue<Piece> waiting = [];
+    private readonly Queue<Piece> inFlight = [];
     private readonly List<ByteString> assembling = [];
-    private long sent, received, assembledBytes, inFlightCost, unacknowledgedCost;
-    private bool hasSentSinceTick, hasAskedSinceTick;
+    private long sent;
+    private long received;
+    private long assembledBytes;
+    private long inFlightCost;
+    private long unacknowledgedCost;
+    private bool hasSentSinceTick;
+    private bool hasAskedSinceTick;
 
-    /// <summary>Ticks since anything arrived. Time that this process spends paused is not held against the peer.</summary>
+    /// <summary>
+    /// Ticks since anything arrived. Time that this process spends paused is not held against the peer.
+    /// </summary>
     public int SilentTicks { get; private set; }
 
     private long Window => WindowPieces * Cost(pieceBytes);
@@ -29,13 +42,18 @@ internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBy
         for (int offset = 0; offset < message.Length; offset += pieceBytes)
         {
             int length = Math.Min(pieceBytes, message.Length - offset);
-            waiting.Enqueue(new(UnsafeByteOperations.UnsafeWrap(message.Slice(offset, length)), offset + length == message.Length));
+            waiting.Enqueue(
+                new(UnsafeByteOperations.UnsafeWrap(message.Slice(offset, length)), offset + length == message.Length)
+            );
         }
 
         FillWindow();
     }
 
-    /// <summary>Returns the message that this frame completes, if any. Throws <see cref="InvalidDataException"/> if the peer breaks the rules.</summary>
+    /// <summary>
+    /// Returns the message that this frame completes, if any. Throws <see cref="InvalidDataException"/> if the peer
+    /// breaks the rules.
+    /// </summary>
     public ByteString? Receive(Frame frame)
     {
         if (frame.Received < 0 || frame.Received > sent || frame.Sequence < 0)
@@ -55,7 +73,14 @@ internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBy
             long sequence = sent - inFlight.Count;
             foreach (Piece piece in inFlight)
             {
-                Transmit(new() { Sequence = sequence++, Data = piece.Data, EndsMessage = piece.EndsMessage });
+                Transmit(
+                    new()
+                    {
+                        Sequence = sequence++,
+                        Data = piece.Data,
+                        EndsMessage = piece.EndsMessage,
+                    }
+                );
             }
         }
 
@@ -80,7 +105,8 @@ internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBy
             Transmit(new() { Sequence = sent });
         }
 
-        (hasSentSinceTick, hasAskedSinceTick) = (false, false);
+        hasSentSinceTick = false;
+        hasAskedSinceTick = false;
         SilentTicks++;
     }
 
@@ -94,7 +120,9 @@ internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBy
         assembledBytes += frame.Data.Length;
         if (assembledBytes > maxMessageBytes || (!frame.EndsMessage && frame.Data.Length != pieceBytes))
         {
-            throw new InvalidDataException($"It sent a message of over {maxMessageBytes} bytes, or one cut into the wrong pieces.");
+            throw new InvalidDataException(
+                $"It sent a message of over {maxMessageBytes} bytes, or one cut into the wrong pieces."
+            );
         }
 
         assembling.Add(frame.Data);
@@ -122,13 +150,22 @@ internal sealed class Link(Action<Frame> transmit, int pieceBytes = Link.PieceBy
         {
             inFlight.Enqueue(piece);
             inFlightCost += Cost(piece.Data.Length);
-            Transmit(new() { Sequence = sent++, Data = piece.Data, EndsMessage = piece.EndsMessage });
+            Transmit(
+                new()
+                {
+                    Sequence = sent++,
+                    Data = piece.Data,
+                    EndsMessage = piece.EndsMessage,
+                }
+            );
         }
     }
 
     private void Transmit(Frame frame)
     {
-        (frame.Received, unacknowledgedCost, hasSentSinceTick) = (received, 0, true);
+        frame.Received = received;
+        unacknowledgedCost = 0;
+        hasSentSinceTick = true;
         transmit(frame);
     }
 

@@ -15,10 +15,12 @@ internal sealed class OrderCodec
     public const int StudiesKept = 16;
 
     // Every node is sent the same array, so a large stage is held once however many there are.
-    private static readonly ConditionalWeakTable<Blob, byte[]> EncodedStudies = [], EncodedStages = [];
+    private static readonly ConditionalWeakTable<Blob, byte[]> EncodedStudies = [];
+    private static readonly ConditionalWeakTable<Blob, byte[]> EncodedStages = [];
 
     private readonly List<Blob> studies = [];
-    private Blob? newStudy, newStage;
+    private Blob? newStudy;
+    private Blob? newStage;
 
     public IEnumerable<byte[]> Encode(Order order)
     {
@@ -26,23 +28,48 @@ internal sealed class OrderCodec
         {
             if (!Touch(job.Study))
             {
-                yield return EncodedStudies.GetValue(job.Study, blob => new WireOrder { Study = UnsafeByteOperations.UnsafeWrap(blob.Bytes) }.ToByteArray());
+                yield return EncodedStudies.GetValue(job.Study, blob =>
+                    new WireOrder { Study = UnsafeByteOperations.UnsafeWrap(blob.Bytes) }.ToByteArray()
+                );
             }
 
-            yield return EncodedStages.GetValue(job.Stage, blob => new WireOrder { Stage = UnsafeByteOperations.UnsafeWrap(blob.Bytes) }.ToByteArray());
+            yield return EncodedStages.GetValue(job.Stage, blob =>
+                new WireOrder { Stage = UnsafeByteOperations.UnsafeWrap(blob.Bytes) }.ToByteArray()
+            );
         }
 
         WireOrder wire = order switch
         {
-            OpenJob open => new() { OpenJob = new() { JobId = open.JobId, StudyDigest = open.Study.Digest, StageDigest = open.Stage.Digest, Probe = open.Probe } },
-            RunRange run => new() { RunRange = new() { LeaseId = run.LeaseId, JobId = run.JobId, Start = run.Start, Count = run.Count, SliceSize = run.SliceSize } },
+            OpenJob open => new()
+            {
+                OpenJob = new()
+                {
+                    JobId = open.JobId,
+                    StudyDigest = open.Study.Digest,
+                    StageDigest = open.Stage.Digest,
+                    Probe = open.Probe,
+                },
+            },
+            RunRange run => new()
+            {
+                RunRange = new()
+                {
+                    LeaseId = run.LeaseId,
+                    JobId = run.JobId,
+                    Start = run.Start,
+                    Count = run.Count,
+                    SliceSize = run.SliceSize,
+                },
+            },
             CloseJob close => new() { CloseJob = close.JobId },
-_ => throw new UnreachableException($"{order.GetType().Name} has no wire form."),
+            _ => throw new UnreachableException($"{order.GetType().Name} has no wire form."),
         };
         yield return wire.ToByteArray();
     }
 
-    /// <summary>Returns null for a message that only prepares an order. Throws <see cref="InvalidDataException"/> for a bad one.</summary>
+    /// <summary>
+    /// Returns null for a message that only prepares an order. Throws <see cref="InvalidDataException"/> for a bad one.
+    /// </summary>
     public Order? Decode(ByteString message)
     {
         WireOrder wire = WireText.Parse(WireOrder.Parser, message);
@@ -57,7 +84,13 @@ _ => throw new UnreachableException($"{order.GetType().Name} has no wire form.")
             case WireOrder.KindOneofCase.OpenJob:
                 return Open(wire.OpenJob);
             case WireOrder.KindOneofCase.RunRange when IsSound(wire.RunRange):
-                return new RunRange(wire.RunRange.LeaseId, wire.RunRange.JobId, wire.RunRange.Start, wire.RunRange.Count, wire.RunRange.SliceSize);
+                return new RunRange(
+                    wire.RunRange.LeaseId,
+                    wire.RunRange.JobId,
+                    wire.RunRange.Start,
+                    wire.RunRange.Count,
+                    wire.RunRange.SliceSize
+                );
             case WireOrder.KindOneofCase.CloseJob:
                 return new CloseJob(wire.CloseJob);
             default:
@@ -66,12 +99,16 @@ _ => throw new UnreachableException($"{order.GetType().Name} has no wire form.")
     }
 
     private static bool IsSound(WireRunRange range) =>
-        range is { Start: >= 0, Count: > 0, SliceSize: > 0 } && range.Start <= long.MaxValue - range.Count && range.Count <= (long)range.SliceSize * PoolOptions.MaxThreads;
+        range is { Start: >= 0, Count: > 0, SliceSize: > 0 }
+        && range.Start <= long.MaxValue - range.Count
+        && range.Count <= (long)range.SliceSize * PoolOptions.MaxThreads;
 
     private OpenJob Open(WireOpenJob open)
     {
-        (Blob? study, Blob? stage) = (newStudy ?? studies.Find(held => held.Digest == open.StudyDigest), newStage);
-        (newStudy, newStage) = (null, null);
+        Blob? study = newStudy ?? studies.Find(held => held.Digest == open.StudyDigest);
+        Blob? stage = newStage;
+        newStudy = null;
+        newStage = null;
         if (study?.Digest != open.StudyDigest || stage?.Digest != open.StageDigest)
         {
             throw new InvalidDataException("It opened a job whose bytes do not match their digests.");

@@ -4,7 +4,9 @@ using Google.Protobuf;
 
 namespace CD8Cluster.Actors.Wire;
 
-/// <summary>Reads one type, whatever the manifest says. Akka's own Protobuf serializer would load the type that it names.</summary>
+/// <summary>
+/// Reads one type, whatever the manifest says. Akka's own Protobuf serializer would load the type that it names.
+/// </summary>
 internal sealed class PacketSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     public override int Identifier => 0xCD8;

@@ -4,7 +4,9 @@ namespace CD8Cluster.Actors.Wire;
 
 internal static class StatusCodec
 {
-    private const int JobListBytes = 32 << 10, NodeListBytes = 64 << 10, EntryBytes = 4;
+    private const int JobListBytes = 32 << 10;
+    private const int NodeListBytes = 64 << 10;
+    private const int EntryBytes = 4;
 
     public static StatusReply Encode(PoolStatus status)
     {
@@ -27,13 +29,27 @@ internal static class StatusCodec
     }
 
     private static IEnumerable<T> Fitting<T>(IEnumerable<T> entries, int bytes)
-        where T : Google.Protobuf.IMessage => entries.TakeWhile(entry => (bytes -= entry.CalculateSize() + EntryBytes) >= 0);
+        where T : Google.Protobuf.IMessage =>
+        entries.TakeWhile(entry => (bytes -= entry.CalculateSize() + EntryBytes) >= 0);
 
-    private static StatusOfNode ToWire(NodeStatus node) => new() { Name = node.Name, Threads = node.Threads, Draws = node.Draws, DrawsPerSecond = node.DrawsPerSecond };
+    private static StatusOfNode ToWire(NodeStatus node) =>
+        new()
+        {
+            Name = node.Name,
+            Threads = node.Threads,
+            Draws = node.Draws,
+            DrawsPerSecond = node.DrawsPerSecond,
+        };
 
     private static StatusOfJob ToWire(JobStatus job)
     {
-        var wire = new StatusOfJob { Name = WireText.Clean(job.Name, WireText.MaxNameLength), Draws = job.Draws, Rows = job.Rows, DrawsPerSecond = job.DrawsPerSecond };
+        var wire = new StatusOfJob
+        {
+            Name = WireText.Clean(job.Name, WireText.MaxNameLength),
+            Draws = job.Draws,
+            Rows = job.Rows,
+            DrawsPerSecond = job.DrawsPerSecond,
+        };
         if (job.DrawLimit != long.MaxValue)
         {
             wire.DrawLimit = job.DrawLimit;

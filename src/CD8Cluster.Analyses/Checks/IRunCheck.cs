@@ -8,9 +8,9 @@ namespace CD8Cluster.Analyses.Checks;
 /// </summary>
 internal interface IRunCheck
 {
-/// <summary>Sentences about "it", which follow the model's name.</summary>
+    /// <summary>Sentences about "it", which follow the model's name.</summary>
     IEnumerable<string> AboutModel(ModelSummary model, Summary answer) => [];
 
-/// <summary><paramref name="ladder"/> holds the answers at other tolerances.</summary>
+    /// <summary><paramref name="ladder"/> holds the answers at other tolerances.</summary>
     IEnumerable<string> AboutRun(Summary answer, IReadOnlyList<Summary> ladder) => [];
 }

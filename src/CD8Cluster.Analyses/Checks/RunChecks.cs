@@ -6,9 +6,14 @@ namespace CD8Cluster.Analyses.Checks;
 /// <summary>Every check of a run's results.</summary>
 internal static class RunChecks
 {
-    public static readonly IReadOnlyList<IRunCheck> All = [new FailedSolvesCheck(), new SampleSizeCheck(), new ToleranceShiftCheck()];
+    public static readonly IReadOnlyList<IRunCheck> All =
+    [
+        new FailedSolvesCheck(),
+        new SampleSizeCheck(),
+        new ToleranceShiftCheck(),
+    ];
 
-/// <summary>The warnings that were stored with each model, and those of the checks.</summary>
+    /// <summary>The warnings that were stored with each model, and those of the checks.</summary>
     public static IEnumerable<string> Warnings(RunResults results, Summary answer, IReadOnlyList<Summary> ladder)
     {
         var warnings = new List<string>();

@@ -12,16 +12,21 @@ internal sealed class SampleSizeCheck : IRunCheck
     {
         if (model.Accepted == 0 && answer.Tolerance is { } tolerance && model.Effort.Draws > 0)
         {
-            string nearest = double.IsFinite(model.Effort.Closest) ? $"; the smallest distance seen is {NumberText.Number(model.Effort.Closest, 4)}" : "";
-            yield return $"none of its {model.Effort.Draws:N0} draws is within the tolerance of {tolerance:G4}{nearest}. Raise the tolerance, or allow more draws.";
+            string nearest = double.IsFinite(model.Effort.Closest)
+                ? $"; the smallest distance seen is {NumberText.Number(model.Effort.Closest, 4)}"
+                : "";
+            yield return $"none of its {model.Effort.Draws:N0} draws is within the tolerance of "
+                + $"{tolerance:G4}{nearest}. Raise the tolerance, or allow more draws.";
         }
         else if (model.Accepted > 0 && model.EffectiveSize < CollapsedShare * model.Accepted)
         {
-            yield return $"its sample has collapsed: {model.Accepted:N0} particles have an effective sample size of {model.EffectiveSize:N0}. Do not trust its posterior or evidence; raise sampler.accept.";
+            yield return $"its sample has collapsed: {model.Accepted:N0} particles have an effective sample size "
+                + $"of {model.EffectiveSize:N0}. Do not trust its posterior or evidence; raise sampler.accept.";
         }
         else if (model.Accepted > 0 && model.EffectiveSize < SmallEffectiveSize)
         {
-            yield return $"its effective sample size is only {model.EffectiveSize:N0}, so its outer quantiles are rough. Raise sampler.accept or the tolerance.";
+            yield return $"its effective sample size is only {model.EffectiveSize:N0}, "
+                + "so its outer quantiles are rough. Raise sampler.accept or the tolerance.";
         }
     }
 }

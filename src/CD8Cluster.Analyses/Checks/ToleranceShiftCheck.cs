@@ -14,11 +14,19 @@ internal sealed class ToleranceShiftCheck : IRunCheck
         ModelProbability own = Of(answer);
 
         // A shift counts only when the two intervals do not meet, so that Monte Carlo error alone seldom raises it.
-        Summary? furthest = ladder.Where(rung => rung.Tolerance < answer.Tolerance && Gap(rung) > 0 && Math.Abs(Of(rung).Value - own.Value) > NotableShift).MaxBy(Gap);
+        Summary? furthest = ladder
+            .Where(rung =>
+                rung.Tolerance < answer.Tolerance
+                && Gap(rung) > 0
+                && Math.Abs(Of(rung).Value - own.Value) > NotableShift
+            )
+            .MaxBy(Gap);
         if (furthest is not null)
         {
-            yield return $"The verdict moves with the tolerance: P({answer.Models[leader].Name}) is {NumberText.Probability(own.Value)} at {answer.Tolerance:G4} and "
-                + $"{NumberText.Probability(Of(furthest).Value)} at {furthest.Tolerance:G4}. Quote it with its tolerance; method = \"likelihood\" gives the limit.";
+            yield return $"The verdict moves with the tolerance: P({answer.Models[leader].Name}) is "
+                + $"{NumberText.Probability(own.Value)} at {answer.Tolerance:G4} and "
+                + $"{NumberText.Probability(Of(furthest).Value)} at {furthest.Tolerance:G4}. "
+                + "Quote it with its tolerance; method = \"likelihood\" gives the limit.";
         }
 
         ModelProbability Of(Summary rung) => rung.Models[leader].Probability;

@@ -2,10 +2,13 @@ using CD8Cluster.Storage;
 
 namespace CD8Cluster.Analyses.Posteriors;
 
-/// <summary>Equally weighted draws from a posterior, a column for each parameter. The same posterior always gives the same ones.</summary>
+/// <summary>
+/// Equally weighted draws from a posterior, a column for each parameter. The same posterior always gives the same ones.
+/// </summary>
 internal sealed record PosteriorSample(int Count, double[][] Columns)
 {
-    private const int MaxDraws = 20_000, MaxValues = 1 << 21;
+    private const int MaxDraws = 20_000;
+    private const int MaxValues = 1 << 21;
 
     /// <summary>Stratified resampling, which keeps every row once where they are few and equally weighted.</summary>
     public static PosteriorSample Of(ModelResults model)
@@ -16,9 +19,10 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
         }
 
         double[] buffer = model.Posterior.Weights();
-        int most = Math.Clamp(MaxValues / Math.Max(1, model.Parameters.Count), 1000, MaxDraws);
-        int[] rows = new int[buffer.Min() == buffer.Max() ? Math.Min(most, buffer.Length) : most];
-        (double total, double below) = (buffer.Sum(), buffer[0]);
+        int max = Math.Clamp(MaxValues / Math.Max(1, model.Parameters.Count), 1000, MaxDraws);
+        int[] rows = new int[buffer.Min() == buffer.Max() ? Math.Min(max, buffer.Length) : max];
+        double total = buffer.Sum();
+        double below = buffer[0];
         for (int draw = 0, row = 0; draw < rows.Length; draw++)
         {
             while (below < (draw + Offset(draw)) * total / rows.Length && row < buffer.Length - 1)
@@ -29,23 +33,38 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
             rows[draw] = row;
         }
 
-        return new(rows.Length, [.. model.Parameters.Select((_, parameter) =>
-        {
-            model.Posterior.Parameter(parameter, buffer);
-            return Array.ConvertAll(rows, row => buffer[row]);
-        })]);
+        return new(
+            rows.Length,
+            [
+                .. model.Parameters.Select(
+                    (_, parameter) =>
+                    {
+                        model.Posterior.Parameter(parameter, buffer);
+                        return Array.ConvertAll(rows, row => buffer[row]);
+                    }
+                ),
+            ]
+        );
     }
 
-    /// <summary>At most this many places among <paramref name="count"/>, one from each of that many equal stretches.</summary>
-    public static int[] Spaced(int count, int most) => [.. Enumerable.Range(0, Math.Min(count, most)).Select(place =>
-    {
-        (long from, long to) = ((long)place * count / Math.Min(count, most), (place + 1L) * count / Math.Min(count, most));
-        return (int)(from + (long)(Offset(place) * (to - from)));
-    })];
+    /// <summary>
+    /// At most this many places among <paramref name="count"/>, one from each of that many equal stretches.
+    /// </summary>
+    public static int[] Spaced(int count, int max) =>
+        [
+            .. Enumerable
+                .Range(0, Math.Min(count, max))
+                .Select(place =>
+                {
+                    long from = (long)place * count / Math.Min(count, max);
+                    long to = (place + 1L) * count / Math.Min(count, max);
+                    return (int)(from + (long)(Offset(place) * (to - from)));
+                }),
+        ];
 
-    public PosteriorSample Thin(int most)
+    public PosteriorSample Thin(int max)
     {
-        int[] rows = Spaced(Count, most);
+        int[] rows = Spaced(Count, max);
         return new(rows.Length, [.. Columns.Select(column => Array.ConvertAll(rows, row => column[row]))]);
     }
 
@@ -61,6 +80,7 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
         return values;
     }
 
-    // Rows take turns among a sampler's islands, so a fixed stride could meet only one of them. Golden-ratio steps meet all.
+    // Rows take turns among a sampler's islands, so a fixed stride could meet only one of them. Golden-ratio steps meet
+    // all.
     private static double Offset(int place) => (0.5 + (place * 0.6180339887498949)) % 1;
 }

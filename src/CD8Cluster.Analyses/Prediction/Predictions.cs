@@ -5,16 +5,38 @@ using CD8Cluster.Storage.Files;
 
 namespace CD8Cluster.Analyses.Prediction;
 
-/// <summary>One model's bands for one output. <paramref name="WithNoise"/> is null where the study gives the output no noise.</summary>
-internal sealed record PredictedTrajectory(string Model, string Condition, string Output, double[] Times, Band[] Bands, Band[]? WithNoise, IReadOnlyList<Series> Observed);
+/// <summary>
+/// One model's bands for one output. <paramref name="WithNoise"/> is null where the study gives the output no noise.
+/// </summary>
+internal sealed record PredictedTrajectory(
+    string Model,
+    string Condition,
+    string Output,
+    double[] Times,
+    Band[] Bands,
+    Band[]? WithNoise,
+    IReadOnlyList<Series> Observed
+);
 
 /// <summary>One measurement that could be made next.</summary>
-internal sealed record Candidate(string Condition, string Output, double Time, bool NoiseIsAssumed, Discrimination Worth);
+internal sealed record Candidate(
+    string Condition,
+    string Output,
+    double Time,
+    bool NoiseIsAssumed,
+    Discrimination Worth
+);
 
 /// <summary>What the posteriors predict. The candidates are in order, best first.</summary>
-internal sealed record Predictions(IReadOnlyList<PredictedTrajectory> Trajectories, IReadOnlyList<Candidate> Candidates, IReadOnlyDictionary<string, FitCheck> Fits, IReadOnlyList<string> Warnings)
+internal sealed record Predictions(
+    IReadOnlyList<PredictedTrajectory> Trajectories,
+    IReadOnlyList<Candidate> Candidates,
+    IReadOnlyDictionary<string, FitCheck> Fits,
+    IReadOnlyList<string> Warnings
+)
 {
-    private const string TrajectoriesFile = "predictions.parquet", CandidatesFile = "next-measurements.parquet";
+    private const string TrajectoriesFile = "predictions.parquet";
+    private const string CandidatesFile = "next-measurements.parquet";
 
     /// <summary>Removes the files of an earlier posterior.</summary>
     public static void Delete(RunFolder folder)
@@ -25,31 +47,40 @@ internal sealed record Predictions(IReadOnlyList<PredictedTrajectory> Trajectori
 
     public async Task WriteAsync(RunFolder folder)
     {
-        Row[] rows = [.. Trajectories.SelectMany(trajectory => trajectory.Times.Select((_, time) => new Row(trajectory, time)))];
-        await ParquetFiles.WriteAsync(folder[TrajectoriesFile], (Column[])
+        Row[] rows =
         [
-            Column.Of("model", rows, row => row.Trajectory.Model),
-            Column.Of("condition", rows, row => row.Trajectory.Condition),
-            Column.Of("output", rows, row => row.Trajectory.Output),
-            Column.Numbers("time", rows, row => row.Trajectory.Times[row.Time]),
-            Column.Of("draws", rows, row => (long)row.Trajectory.Bands[row.Time].Draws),
-            Column.Numbers("q025", rows, row => row.Trajectory.Bands[row.Time].Lower),
-            Column.Numbers("median", rows, row => row.Trajectory.Bands[row.Time].Median),
-            Column.Numbers("q975", rows, row => row.Trajectory.Bands[row.Time].Upper),
-            Column.Numbers("noisy_q025", rows, row => row.Trajectory.WithNoise?[row.Time].Lower),
-            Column.Numbers("noisy_median", rows, row => row.Trajectory.WithNoise?[row.Time].Median),
-            Column.Numbers("noisy_q975", rows, row => row.Trajectory.WithNoise?[row.Time].Upper),
-        ]);
-        await ParquetFiles.WriteAsync(folder[CandidatesFile], (Column[])
-        [
-            new("rank", Candidates.Select((_, index) => index + 1L).ToArray()),
-            Column.Of("condition", Candidates, candidate => candidate.Condition),
-            Column.Of("output", Candidates, candidate => candidate.Output),
-            Column.Numbers("time", Candidates, candidate => candidate.Time),
-            Column.Numbers("bits", Candidates, candidate => candidate.Worth.Bits),
-            Column.Numbers("chance_right", Candidates, candidate => candidate.Worth.ChanceRight),
-            Column.Of("noise", Candidates, candidate => candidate.NoiseIsAssumed ? "assumed" : "fitted"),
-        ]);
+            .. Trajectories.SelectMany(trajectory => trajectory.Times.Select((_, time) => new Row(trajectory, time))),
+        ];
+        await ParquetFiles.WriteAsync(
+            folder[TrajectoriesFile],
+            (Column[])
+                [
+                    Column.Of("model", rows, row => row.Trajectory.Model),
+                    Column.Of("condition", rows, row => row.Trajectory.Condition),
+                    Column.Of("output", rows, row => row.Trajectory.Output),
+                    Column.Numbers("time", rows, row => row.Trajectory.Times[row.Time]),
+                    Column.Of("draws", rows, row => (long)row.Trajectory.Bands[row.Time].Draws),
+                    Column.Numbers("q025", rows, row => row.Trajectory.Bands[row.Time].Lower),
+                    Column.Numbers("median", rows, row => row.Trajectory.Bands[row.Time].Median),
+                    Column.Numbers("q975", rows, row => row.Trajectory.Bands[row.Time].Upper),
+                    Column.Numbers("noisy_q025", rows, row => row.Trajectory.WithNoise?[row.Time].Lower),
+                    Column.Numbers("noisy_median", rows, row => row.Trajectory.WithNoise?[row.Time].Median),
+                    Column.Numbers("noisy_q975", rows, row => row.Trajectory.WithNoise?[row.Time].Upper),
+                ]
+        );
+        await ParquetFiles.WriteAsync(
+            folder[CandidatesFile],
+            (Column[])
+                [
+                    new("rank", Candidates.Select((_, index) => index + 1L).ToArray()),
+                    Column.Of("condition", Candidates, candidate => candidate.Condition),
+                    Column.Of("output", Candidates, candidate => candidate.Output),
+                    Column.Numbers("time", Candidates, candidate => candidate.Time),
+                    Column.Numbers("bits", Candidates, candidate => candidate.Worth.Bits),
+                    Column.Numbers("chance_right", Candidates, candidate => candidate.Worth.ChanceRight),
+                    Column.Of("noise", Candidates, candidate => candidate.NoiseIsAssumed ? "assumed" : "fitted"),
+                ]
+        );
     }
 
     private sealed record Row(PredictedTrajectory Trajectory, int Time);

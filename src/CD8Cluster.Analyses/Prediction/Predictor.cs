@@ -3,19 +3,29 @@ using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference;
-using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
-using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Analyses.Prediction;
 
-/// <summary>Follows posterior draws through time, a condition at a time, and reduces them to <see cref="Predictions"/>.</summary>
-internal sealed class Predictor(Study study, Summary answer, IReadOnlyList<PosteriorSample> samples, IReadOnlyList<ModelWork> work, IReadOnlyDictionary<string, double>? solverTolerances)
+/// <summary>
+/// Follows posterior draws through time, a condition at a time, and reduces them to <see cref="Predictions"/>.
+/// </summary>
+internal sealed class Predictor(
+    Study study,
+    Summary answer,
+    IReadOnlyList<PosteriorSample> samples,
+    IReadOnlyList<ModelWork> work,
+    IReadOnlyDictionary<string, double>? solverTolerances
+)
 {
-    private const int MaxConditions = 12, MaxTrajectories = 40, MaxDataTimes = 100, UsualSteps = 60, MaxValues = 1 << 23;
+    private const int MaxConditions = 12;
+    private const int MaxTrajectories = 40;
+    private const int MaxDataTimes = 100;
+    private const int UsualSteps = 60;
+    private const int MaxValues = 1 << 23;
 
     // Outputs without data were no part of choosing the run's own tolerance.
     private const double LoosestTolerance = 1e-4;
@@ -30,115 +40,182 @@ internal sealed class Predictor(Study study, Summary answer, IReadOnlyList<Poste
         string[] conditions = [.. study.Models[0].Problem.Experiments.Select(experiment => experiment.Condition)];
         if (conditions.Length > MaxConditions)
         {
-            warnings.Add($"Time courses cover the first {MaxConditions} of {conditions.Length:N0} conditions. `cd8 simulate --parameters` gives the others.");
+            warnings.Add(
+                $"Time courses cover the first {MaxConditions} of {conditions.Length:N0} conditions. "
+                    + "`cd8 simulate --parameters` gives the others."
+            );
         }
 
         var trajectories = new List<PredictedTrajectory>();
-var candidates = new List<Candidate>();
-Tally[] tallies = [.. models.Select(model => new Tally(answer.Models[model]))];
-foreach (string condition in conditions.Take(models.Length == 0 ? 0 : MaxConditions))
-{
-    double[] times = Times(condition);
-    Followed[] followed = await Task.WhenAll(models.Select(model => FollowAsync(model, condition, times, MaxValues / models.Length)));
-    if (followed.Any(own => !own.Job.IsDone)) { return null; }
+        var candidates = new List<Candidate>();
+        Tally[] tallies = [.. models.Select(model => new Tally(answer.Models[model]))];
+        foreach (string condition in conditions.Take(models.Length == 0 ? 0 : MaxConditions))
+        {
+            double[] times = Times(condition);
+            Followed[] followed = await Task.WhenAll(
+                models.Select(model => FollowAsync(model, condition, times, MaxValues / models.Length))
+            );
+            if (followed.Any(own => !own.Job.IsDone))
+            {
+                return null;
+            }
 
-    (TrajectorySample, double)[] rivals = [.. followed.Zip(tallies, (own, tally) => (own.Sample, tally.Model.Probability.Value))];
-    Task<Candidate[]> ranked = Task.Run(() => MeasurementRanking.Of(condition, rivals, settings));
-    foreach ((Followed own, Tally tally) in followed.Zip(tallies))
+            (TrajectorySample, double)[] rivals =
+            [
+                .. followed.Zip(tallies, (own, tally) => (own.Sample, tally.Model.Probability.Value)),
+            ];
+            Task<Candidate[]> ranked = Task.Run(() => MeasurementRanking.Of(condition, rivals, settings));
+            foreach ((Followed own, Tally tally) in followed.Zip(tallies))
+            {
+                tally.Effort = tally.Effort.Plus(own.Job.Progress);
+                tally.Departures.AddRange(FitCheck.Of(condition, own.Sample));
+                trajectories.AddRange(Reduce(tally.Model.Name, condition, own.Sample));
+            }
+
+            candidates.AddRange(await ranked);
+        }
+
+        Dictionary<string, FitCheck> fits = tallies.ToDictionary(
+            tally => tally.Model.Name,
+            tally => new FitCheck(tally.Departures)
+        );
+        foreach (Tally tally in tallies)
+        {
+            warnings.AddRange(
+                About(tally.Effort, fits[tally.Model.Name]).Select(warning => $"{tally.Model.Name}: {warning}")
+            );
+        }
+
+        return new(
+            trajectories,
+            [.. candidates.OrderByDescending(candidate => candidate.Worth.Bits)],
+            fits,
+            [.. warnings.Distinct()]
+        );
+    }
+
+    private static IEnumerable<PredictedTrajectory> Reduce(string model, string condition, TrajectorySample sample)
     {
-        tally.Effort = tally.Effort.Plus(own.Job.Progress);
-        tally.Departures.AddRange(FitCheck.Of(condition, own.Sample));
-        trajectories.AddRange(Reduce(tally.Model.Name, condition, own.Sample));
+        double[] times = sample.Plan.Times;
+        foreach (Trajectory trajectory in sample.Plan.Trajectories)
+        {
+            Band[] bands = Bands(time => sample.Values(trajectory, time));
+            Band[]? withNoise = trajectory.Noisy is { } series
+                ? Bands(time => sample.Measurements(series, time))
+                : null;
+            yield return new(model, condition, trajectory.Name, times, bands, withNoise, trajectory.Observed);
+        }
+
+        Band[] Bands(Func<int, double[]> valuesAt) => [.. times.Select((_, time) => Band.Of(valuesAt(time)))];
     }
-
-    candidates.AddRange(await ranked);
-}
-
-Dictionary<string, FitCheck> fits = tallies.ToDictionary(tally => tally.Model.Name, tally => new FitCheck(tally.Departures));
-foreach (Tally tally in tallies)
-{
-    warnings.AddRange(About(tally.Effort, fits[tally.Model.Name]).Select(warning => $"{tally.Model.Name}: {warning}"));
-}
-
-return new(trajectories, [.. candidates.OrderByDescending(candidate => candidate.Worth.Bits)], fits, [.. warnings.Distinct()]);
-    }
-
-    private static IEnumerable<PredictedTrajectory> Reduce(string model, string condition, TrajectorySample sample) => sample.Plan.Trajectories.Select(trajectory => new PredictedTrajectory(
-        model,
-        condition,
-        trajectory.Name,
-        sample.Plan.Times,
-        [.. sample.Plan.Times.Select((_, time) => Band.Of(sample.Values(trajectory, time)))],
-        trajectory.Noisy is { } series ? [.. sample.Plan.Times.Select((_, time) => Band.Of(sample.Measurements(series, time)))] : null,
-        trajectory.Observed));
 
     private static IEnumerable<string> About(Effort effort, FitCheck fit)
     {
         const string Remedy = "Check the units, the noise and the priors; `cd8 validate` tests the fit more strictly.";
-        foreach (string failures in FailedSolvesCheck.Describe(effort, "so the predicted time courses leave those posterior draws out from the time that they fail"))
+        foreach (
+            string failures in FailedSolvesCheck.Describe(
+                effort,
+                "so the predicted time courses leave those posterior draws out from the time that they fail"
+            )
+        )
         {
             yield return failures;
         }
 
         if (fit.HasManyOutside)
         {
-            yield return $"it fits poorly: {fit.Outside:N0} of {fit.Points:N0} measurements lie outside its 95% band. {Remedy}";
+            yield return $"it fits poorly: {fit.Outside:N0} of {fit.Points:N0} measurements lie outside "
+                + $"its 95% band. {Remedy}";
         }
         else if (fit.Outlier is { } worst)
         {
-            yield return $"it fits poorly: at time {worst.Time:G6}, {worst.Output}{(worst.Condition.Length > 0 ? $" under '{worst.Condition}'" : "")} averages "
-                + $"{NumberText.Number(Math.Abs(worst.Score), 2)} standard deviations {(worst.Score > 0 ? "above" : "below")} its prediction. {Remedy}";
+            yield return $"it fits poorly: at time {worst.Time:G6}, "
+                + $"{worst.Output}{(worst.Condition.Length > 0 ? $" under '{worst.Condition}'" : "")} averages "
+                + $"{NumberText.Number(Math.Abs(worst.Score), 2)} standard deviations "
+                + $"{(worst.Score > 0 ? "above" : "below")} its prediction. {Remedy}";
         }
     }
 
     private async Task<Followed> FollowAsync(int index, string condition, double[] times, int maxValues)
     {
         StudyModel model = study.Models[index];
-        (int place, Experiment experiment) = model.Problem.Experiments.Index().First(candidate => candidate.Item.Condition == condition);
-        IEnumerable<string> outputs = settings.Outputs ?? experiment.Model.Equations.Outputs.Select(output => output.Name);
-string[] names = [.. Trajectory.Of(experiment, outputs.Union(settings.Candidates ?? [])).Select(trajectory => trajectory.Name)];
+        (int place, Experiment experiment) = model
+            .Problem.Experiments.Index()
+            .First(candidate => candidate.Item.Condition == condition);
+        IEnumerable<string> outputs = settings.Outputs
+            ?? experiment.Model.Equations.Outputs.Select(output => output.Name);
+        string[] names =
+        [
+            .. Trajectory
+                .Of(experiment, outputs.Union(settings.Candidates ?? []))
+                .Select(trajectory => trajectory.Name),
+        ];
         if (names.Length > MaxTrajectories)
         {
-            warnings.Add($"{model.Name}: time courses cover the first {MaxTrajectories} of {names.Length:N0} outputs. Choose among them with report.outputs.");
+            warnings.Add(
+                $"{model.Name}: time courses cover the first {MaxTrajectories} of {names.Length:N0} outputs. "
+                    + "Choose among them with report.outputs."
+            );
             names = names[..MaxTrajectories];
         }
 
-        PosteriorSample sample = samples[index].Thin(Math.Min(settings.Draws, Math.Max(200, maxValues / (times.Length * names.Length))));
-        var stage = new TrajectoryStage(place == 0 ? "courses" : $"courses-{place + 1}", place, names, times, sample.Flatten())
-{
-    RelativeTolerance = study.RelativeTolerance ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1),
-};
-JobResult<TrajectoryRow> job = await work[index].RunAsync(stage, new(sample.Count));
-return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job);
+        PosteriorSample sample = samples[index]
+            .Thin(Math.Min(settings.Draws, Math.Max(200, maxValues / (times.Length * names.Length))));
+        var stage = new TrajectoryStage(
+            place == 0 ? "courses" : $"courses-{place + 1}",
+            place,
+            names,
+            times,
+            sample.Flatten()
+        )
+        {
+            RelativeTolerance = study.RelativeTolerance
+                ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1),
+        };
+        JobResult<TrajectoryRow> job = await work[index].RunAsync(stage, new(sample.Count));
+        return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job);
     }
 
     private double[] Times(string condition)
     {
         Problem problem = study.Models[0].Problem;
-        double[] measured = [.. problem.Experiments.First(experiment => experiment.Condition == condition).Series.SelectMany(series => series.Points).Select(point => point.Time).Distinct().Order()];
+        double[] measured =
+        [
+            .. problem
+                .Experiments.First(experiment => experiment.Condition == condition)
+                .Series.SelectMany(series => series.Points)
+                .Select(point => point.Time)
+                .Distinct()
+                .Order(),
+        ];
         double until = settings.Until ?? (measured[^1] > 0 ? measured[^1] : SensitivityRequest.LastTime(problem) ?? 1);
         double step = until / settings.Steps ?? RoundStep(until / UsualSteps);
-IEnumerable<double> grid = Enumerable.Range(0, (int)Math.Ceiling((until / step) - 1e-9)).Select(count => Rounded(count * step));
-IEnumerable<double> dataTimes = PosteriorSample.Spaced(measured.Length, MaxDataTimes).Select(place => measured[place]);
-return [.. grid.Append(until).Concat(dataTimes).Distinct().Order()];
+        IEnumerable<double> grid = Enumerable
+            .Range(0, (int)Math.Ceiling((until / step) - 1e-9))
+            .Select(count => Rounded(count * step));
+        IEnumerable<double> dataTimes = PosteriorSample
+            .Spaced(measured.Length, MaxDataTimes)
+            .Select(place => measured[place]);
+        return [.. grid.Append(until).Concat(dataTimes).Distinct().Order()];
 
-// Rounding lets a step such as 3 × 0.1 coincide with a measurement at 0.3.
-static double Rounded(double time) => double.Parse(time.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        // Rounding lets a step such as 3 × 0.1 coincide with a measurement at 0.3.
+        static double Rounded(double time) =>
+            double.Parse(time.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
-static double RoundStep(double least)
-{
-    double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
-    return power * Array.Find([1, 2, 2.5, 5, 10.0], factor => factor * power >= least);
-}
-}
+        static double RoundStep(double least)
+        {
+            double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
+            return power * Array.Find([1, 2, 2.5, 5, 10.0], factor => factor * power >= least);
+        }
+    }
 
-private sealed record Followed(TrajectorySample Sample, JobResult<TrajectoryRow> Job);
+    private sealed record Followed(TrajectorySample Sample, JobResult<TrajectoryRow> Job);
 
-// What is gathered for one model over the conditions.
-private sealed record Tally(ModelSummary Model)
-{
-    public Effort Effort { get; set; } = Effort.None;
+    // What is gathered for one model over the conditions.
+    private sealed record Tally(ModelSummary Model)
+    {
+        public Effort Effort { get; set; } = Effort.None;
 
-    public List<Departure> Departures { get; } = [];
-}
+        public List<Departure> Departures { get; } = [];
+    }
 }

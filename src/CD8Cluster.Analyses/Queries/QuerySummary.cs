@@ -1,82 +1,111 @@
-using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Models;
-using CD8Cluster.Simulation;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Analyses.Queries;
 
 /// <summary>A query's answers from a run folder, each under its own model.</summary>
-internal sealed record QuerySummary(Query Query, IReadOnlyList<QueryAnswer> Answers, string? Note, IReadOnlyList<string> Warnings)
+internal sealed record QuerySummary(
+    Query Query,
+    IReadOnlyList<QueryAnswer> Answers,
+    string? Note,
+    IReadOnlyList<string> Warnings
+)
 {
     private const int FewDraws = 30;
 
-/// <summary>Without a model's name it asks every model that has the names in the query. Null if the work is stopped first.</summary>
-public static async Task<QuerySummary?> AskAsync(RunFolder folder, Study study, IReadOnlyList<ModelWork> models, Query query, string? modelName)
-{
-    study.RequireSampler();
-    if (modelName is not null && study.Models.All(model => model.Name != modelName))
+    /// <summary>
+    /// Without a model's name it asks every model that has the names in the query. Null if the work is stopped first.
+    /// </summary>
+    public static async Task<QuerySummary?> AskAsync(
+        RunFolder folder,
+        Study study,
+        IReadOnlyList<ModelWork> models,
+        Query query,
+        string? modelName
+    )
     {
-        throw new BadInputException($"--model is '{modelName}', but the run has no such model.{Suggestions.For(modelName, study.Models.Select(model => model.Name))}");
-    }
-
-    var warnings = new List<string>();
-    List<(ModelWork, Readout)> readouts = Read(query, models.Where(work => modelName is null || work.Model.Name == modelName), warnings);
-    RunResults results = await folder.ReadResultsAsync();
-    if (!results.IsComplete) { warnings.Add("The run is unfinished: this is the answer so far."); }
-
-    var answers = new List<QueryAnswer>();
-    foreach ((ModelWork work, Readout readout) in readouts)
-    {
-        StudyModel model = work.Model;
-        Posterior posterior = results.Models.First(own => own.Name == model.Name).Posterior;
-        if (await query.AskAsync(study, work, readout, posterior) is not { } answer) { return null; }
-
-        answers.Add(answer);
-        warnings.AddRange(About(answer, query).Select(warning => $"{model.Name}: {warning}"));
-        if (readout.Readings.Count > 0 && model.Problem.Experiments.Count > 1)
+        study.RequireSampler();
+        if (modelName is not null && study.Models.All(model => model.Name != modelName))
         {
-            warnings.Add($"{model.Name}: time courses are those of the first condition, '{model.Problem.Experiments[0].Condition}'.");
+            throw new BadInputException(
+                $"--model is '{modelName}', but the run has no such "
+                    + $"model.{Suggestions.For(modelName, study.Models.Select(model => model.Name))}"
+            );
         }
-    }
 
-    return new(query, answers, study.Report.Note, warnings);
-}
-
-// A model that lacks a name is left out with a warning, unless all do.
-private static List<(ModelWork, Readout)> Read(Query query, IEnumerable<ModelWork> models, List<string> warnings)
-{
-    var readouts = new List<(ModelWork, Readout)>();
-    BadInputException? firstRefusal = null;
-    foreach (ModelWork work in models)
-    {
-        try { readouts.Add((work, query.Read(work.Model))); }
-        catch (BadInputException error)
+        var warnings = new List<string>();
+        List<(ModelWork, Readout)> readouts = Read(
+            query,
+            models.Where(work => modelName is null || work.Model.Name == modelName),
+            warnings
+        );
+        RunResults results = await folder.ReadResultsAsync();
+        if (!results.IsComplete)
         {
-            firstRefusal ??= error;
-            warnings.Add($"{work.Model.Name} is left out: {error.Message}");
+            warnings.Add("The run is unfinished: this is the answer so far.");
         }
+
+        var answers = new List<QueryAnswer>();
+        foreach ((ModelWork work, Readout readout) in readouts)
+        {
+            StudyModel model = work.Model;
+            Posterior posterior = results.Models.First(own => own.Name == model.Name).Posterior;
+            if (await query.AskAsync(study, work, readout, posterior) is not { } answer)
+            {
+                return null;
+            }
+
+            answers.Add(answer);
+            warnings.AddRange(About(answer, query).Select(warning => $"{model.Name}: {warning}"));
+            if (readout.Readings.Count > 0 && model.Problem.Experiments.Count > 1)
+            {
+                warnings.Add(
+                    $"{model.Name}: time courses are those of the first condition, "
+                        + $"'{model.Problem.Experiments[0].Condition}'."
+                );
+            }
+        }
+
+        return new(query, answers, study.Report.Note, warnings);
     }
 
-    return readouts.Count > 0 ? readouts : throw firstRefusal!;
-}
+    // A model that lacks a name is left out with a warning, unless all do.
+    private static List<(ModelWork, Readout)> Read(Query query, IEnumerable<ModelWork> models, List<string> warnings)
+    {
+        var readouts = new List<(ModelWork, Readout)>();
+        BadInputException? firstRefusal = null;
+        foreach (ModelWork work in models)
+        {
+            try
+            {
+                readouts.Add((work, query.Read(work.Model)));
+            }
+            catch (BadInputException error)
+            {
+                firstRefusal ??= error;
+                warnings.Add($"{work.Model.Name} is left out: {error.Message}");
+            }
+        }
 
-
+        return readouts.Count > 0 ? readouts : throw firstRefusal!;
+    }
 
     private static IEnumerable<string> About(QueryAnswer answer, Query query)
     {
         if (answer.Looked < answer.Rows)
         {
-            yield return $"the answer is from {answer.Looked:N0} of its {answer.Rows:N0} posterior draws, evenly spread.";
+            yield return $"the answer is from {answer.Looked:N0} of its {answer.Rows:N0} posterior draws, "
+                + "evenly spread.";
         }
 
         if (answer.Undefined > 0)
         {
-            yield return $"{answer.Undefined:N0} of {answer.Looked:N0} draws are left out, because a solve failed or the expression has no value there, as with the log of a negative.";
+            yield return $"{answer.Undefined:N0} of {answer.Looked:N0} draws are left out, "
+                + "because a solve failed or the expression has no value there, as with the log of a negative.";
         }
 
         if (answer.Rows == 0)
@@ -85,8 +114,11 @@ private static List<(ModelWork, Readout)> Read(Query query, IEnumerable<ModelWor
         }
         else if (answer.EffectiveSize < FewDraws && answer.Undefined < answer.Looked)
         {
-            yield return (answer.Draws == 0 ? "no posterior draw meets the condition, so there is no answer." : $"the answer rests on only {answer.EffectiveSize:N0} effective draws, so it is rough.")
-                + (query.Given is null ? " Raise sampler.accept." : " Widen --given, or raise sampler.accept.");
+            yield return (
+                answer.Draws == 0
+                    ? "no posterior draw meets the condition, so there is no answer."
+                    : $"the answer rests on only {answer.EffectiveSize:N0} effective draws, so it is rough."
+            ) + (query.Given is null ? " Raise sampler.accept." : " Widen --given, or raise sampler.accept.");
         }
     }
 }

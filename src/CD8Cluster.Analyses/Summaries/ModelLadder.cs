@@ -5,7 +5,10 @@ using CD8Cluster.Storage;
 
 namespace CD8Cluster.Analyses.Summaries;
 
-/// <summary>Summarises one model at each of some falling tolerances, the rungs. Each column is read and sorted once for them all.</summary>
+/// <summary>
+/// Summarises one model at each of some falling tolerances, the rungs. Each column is read and sorted once for them
+/// all.
+/// </summary>
 internal sealed class ModelLadder
 {
     private static readonly double[] Probabilities = [0.025, 0.5, 0.975];
@@ -20,7 +23,7 @@ internal sealed class ModelLadder
     // For each row, how many of the rungs accept it.
     private readonly byte[] depths;
 
-/// <summary><paramref name="buffer"/> can hold a column.</summary>
+    /// <summary><paramref name="buffer"/> can hold a column.</summary>
     public ModelLadder(ModelResults model, ISamplerMethod method, double[] rungs, double[] buffer)
     {
         this.model = model;
@@ -48,14 +51,32 @@ internal sealed class ModelLadder
         double? groupedSize = GroupedEffectiveSize();
         return [.. totals.Select(AtRung)];
 
-        ModelSummary AtRung(Totals total, int rung) => total.Squares == 0
-            ? ModelSummary.Blank(model.Name, model.Effort, model.Parameters.Select(parameter => parameter.Name), EvidenceOf(total))
-            : new(model.Name, model.Effort, total.Rows, groupedSize ?? total.EffectiveSize, smallestDistance, EvidenceOf(total), default, [.. parameters.Select(own => own[rung])]);
+        ModelSummary AtRung(Totals total, int rung) =>
+            total.Squares == 0
+                ? ModelSummary.Blank(
+                    model.Name,
+                    model.Effort,
+                    model.Parameters.Select(parameter => parameter.Name),
+                    EvidenceOf(total)
+                )
+                : new(
+                    model.Name,
+                    model.Effort,
+                    total.Rows,
+                    groupedSize ?? total.EffectiveSize,
+                    smallestDistance,
+                    EvidenceOf(total),
+                    default,
+                    [.. parameters.Select(own => own[rung])]
+                );
     }
 
     private double? GroupedEffectiveSize()
     {
-        if (method.IndependentGroups is not { } groups || depths.Length == 0) { return null; }
+        if (method.IndependentGroups is not { } groups || depths.Length == 0)
+        {
+            return null;
+        }
 
         double[][] columns = [.. model.Parameters.Select((_, index) => model.Posterior.Parameter(index))];
         return GroupedSample.EffectiveSize(groups, weights!, columns);
@@ -63,20 +84,36 @@ internal sealed class ModelLadder
 
     private Evidence EvidenceOf(Totals total)
     {
-        if (total.Rows == model.Posterior.Count) { return model.Evidence; }
+        if (total.Rows == model.Posterior.Count)
+        {
+            return model.Evidence;
+        }
 
-        if (method.AcceptsPriorDraws) { return Evidence.OfAcceptances(total.Rows, model.EvidenceDraws); }
+        if (method.AcceptsPriorDraws)
+        {
+            return Evidence.OfAcceptances(total.Rows, model.EvidenceDraws);
+        }
 
         return total.Squares > 0
-            ? Evidence.OfImportanceSample(model.Evidence.Log + Math.Log(total.Weight), total.EffectiveSize, model.EvidenceDraws)
-            : Evidence.Unknown with { Upper = model.Evidence.Upper + Evidence.OfAcceptances(0, model.Posterior.Count).Upper };
+            ? Evidence.OfImportanceSample(
+                model.Evidence.Log + Math.Log(total.Weight),
+                total.EffectiveSize,
+                model.EvidenceDraws
+            )
+            : Evidence.Unknown with
+            {
+                Upper = model.Evidence.Upper + Evidence.OfAcceptances(0, model.Posterior.Count).Upper,
+            };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ParameterSummary[] Describe(int parameter, int[] order)
     {
         double[] values = model.Posterior.Parameter(parameter, buffer);
-        for (int row = 0; row < order.Length; row++) { order[row] = row; }
+        for (int row = 0; row < order.Length; row++)
+        {
+            order[row] = row;
+        }
 
         values.AsSpan(0, order.Length).Sort(order.AsSpan());
         Marginal[] marginals = Array.ConvertAll(totals, total => new Marginal(total));
@@ -84,7 +121,10 @@ internal sealed class ModelLadder
         {
             int row = order[place];
             double weight = weights?[row] ?? 1;
-            for (int rung = 0; rung < depths[row] && weight > 0; rung++) { marginals[rung].Add(values[place], weight); }
+            for (int rung = 0; rung < depths[row] && weight > 0; rung++)
+            {
+                marginals[rung].Add(values[place], weight);
+            }
         }
 
         return Array.ConvertAll(marginals, marginal => marginal.ToSummary(model.Parameters[parameter].Name));
@@ -113,7 +153,10 @@ internal sealed class ModelLadder
             below += weight;
             mean += gap * (weight / below);
             squares += weight * gap * (value - mean);
-            while (found < quantiles.Length && below >= Probabilities[found] * total.Weight * (1 - 1e-12)) { quantiles[found++] = value; }
+            while (found < quantiles.Length && below >= Probabilities[found] * total.Weight * (1 - 1e-12))
+            {
+                quantiles[found++] = value;
+            }
         }
 
         public ParameterSummary ToSummary(string name)

@@ -7,7 +7,8 @@ namespace CD8Cluster.Analyses.Summaries;
 /// <summary>All NaN where nothing was accepted.</summary>
 internal sealed record ParameterSummary(string Name, double Mean, double Sd, double Q025, double Median, double Q975)
 {
-    public static ParameterSummary Blank(string name) => new(name, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
+    public static ParameterSummary Blank(string name) =>
+        new(name, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
 }
 
 /// <summary>
@@ -15,21 +16,43 @@ internal sealed record ParameterSummary(string Name, double Mean, double Sd, dou
 /// <paramref name="Accepted"/> is null at a tolerance that SMC passed on its way, of which only the evidence is kept.
 /// </summary>
 internal sealed record ModelSummary(
-    string Name, Effort Effort, long? Accepted, double EffectiveSize, double SmallestDistance, Evidence Evidence, ModelProbability Probability, IReadOnlyList<ParameterSummary> Parameters)
+    string Name,
+    Effort Effort,
+    long? Accepted,
+    double EffectiveSize,
+    double SmallestDistance,
+    Evidence Evidence,
+    ModelProbability Probability,
+    IReadOnlyList<ParameterSummary> Parameters
+)
 {
     public long Failed => Effort.Failed;
 
-/// <summary>A model of which only the evidence is known.</summary>
-public static ModelSummary Blank(string name, Effort effort, IEnumerable<string> parameters, Evidence evidence) =>
-    new(name, effort, 0, 0, double.NaN, evidence, default, [.. parameters.Select(ParameterSummary.Blank)]);
+    /// <summary>A model of which only the evidence is known.</summary>
+    public static ModelSummary Blank(string name, Effort effort, IEnumerable<string> parameters, Evidence evidence) =>
+        new(name, effort, 0, 0, double.NaN, evidence, default, [.. parameters.Select(ParameterSummary.Blank)]);
 }
 
 /// <summary>The answer at one tolerance, which is null for the likelihood.</summary>
-internal sealed record Summary(ISamplerMethod Method, double? Tolerance, bool IsComplete, IReadOnlyList<ModelSummary> Models)
+internal sealed record Summary(
+    ISamplerMethod Method,
+    double? Tolerance,
+    bool IsComplete,
+    IReadOnlyList<ModelSummary> Models
+)
 {
-/// <summary>The entropy of the model probabilities: what there is left to learn about which model is right.</summary>
-    public double BitsLeft => -Models.Select(model => model.Probability.Value).Where(probability => probability > 0).Sum(probability => probability * Math.Log2(probability));
+    /// <summary>
+    /// The entropy of the model probabilities: what there is left to learn about which model is right.
+    /// </summary>
+    public double BitsLeft =>
+        -Models
+            .Select(model => model.Probability.Value)
+            .Where(probability => probability > 0)
+            .Sum(probability => probability * Math.Log2(probability));
 }
 
-/// <summary>A run's answer, the answers at other tolerances (largest first, the main one among them), and what a reader must know.</summary>
+/// <summary>
+/// A run's answer, the answers at other tolerances (largest first, the main one among them), and what a reader must
+/// know.
+/// </summary>
 internal sealed record RunSummary(Summary Answer, IReadOnlyList<Summary> Ladder, IReadOnlyList<string> Warnings);

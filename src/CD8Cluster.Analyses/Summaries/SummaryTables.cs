@@ -13,32 +13,42 @@ internal static class SummaryTables
     {
         await ParquetFiles.WriteAsync(folder["models.parquet"], [.. ModelColumns(Rows([summary.Answer]))]);
         SummaryRow[] ladder = Rows(summary.Ladder);
-        await ParquetFiles.WriteAsync(folder["tolerances.parquet"], [.. ModelColumns(ladder), .. QuantileColumns(ladder)]);
+        await ParquetFiles.WriteAsync(
+            folder["tolerances.parquet"],
+            [.. ModelColumns(ladder), .. QuantileColumns(ladder)]
+        );
     }
 
     public static IEnumerable<Column> ModelColumns(IReadOnlyList<SummaryRow> rows) =>
-    [
-        Column.Of("model", rows, row => row.Model?.Name),
-        Column.Numbers("tolerance", rows, row => row.Summary?.Tolerance),
-        Column.Of("draws", rows, row => row.Model?.Effort.Draws),
-        Column.Of("accepted", rows, row => row.Model?.Accepted),
-        Column.Of("failed", rows, row => row.Model?.Failed),
-        Column.Numbers("effective_size", rows, row => row.Model?.Accepted is null ? null : row.Model.EffectiveSize),
-        Column.Numbers("log_evidence", rows, row => row.Model?.Evidence.Log),
-        Column.Numbers("probability", rows, row => row.Model?.Probability.Value),
-        Column.Numbers("probability_lower", rows, row => row.Model?.Probability.Lower),
-        Column.Numbers("probability_upper", rows, row => row.Model?.Probability.Upper),
-    ];
+        [
+            Column.Of("model", rows, row => row.Model?.Name),
+            Column.Numbers("tolerance", rows, row => row.Summary?.Tolerance),
+            Column.Of("draws", rows, row => row.Model?.Effort.Draws),
+            Column.Of("accepted", rows, row => row.Model?.Accepted),
+            Column.Of("failed", rows, row => row.Model?.Failed),
+            Column.Numbers("effective_size", rows, row => row.Model?.Accepted is null ? null : row.Model.EffectiveSize),
+            Column.Numbers("log_evidence", rows, row => row.Model?.Evidence.Log),
+            Column.Numbers("probability", rows, row => row.Model?.Probability.Value),
+            Column.Numbers("probability_lower", rows, row => row.Model?.Probability.Lower),
+            Column.Numbers("probability_upper", rows, row => row.Model?.Probability.Upper),
+        ];
 
     public static IEnumerable<Column> QuantileColumns(IReadOnlyList<SummaryRow> rows) =>
-        rows.SelectMany(row => row.Model?.Parameters ?? []).Select(parameter => parameter.Name).Distinct().SelectMany(name => (Column[])
-        [
-            Column.Numbers($"{name}_q025", rows, row => Find(row, name)?.Q025),
-            Column.Numbers($"{name}_median", rows, row => Find(row, name)?.Median),
-            Column.Numbers($"{name}_q975", rows, row => Find(row, name)?.Q975),
-        ]);
+        rows.SelectMany(row => row.Model?.Parameters ?? [])
+            .Select(parameter => parameter.Name)
+            .Distinct()
+            .SelectMany(name =>
+                (Column[])
+                    [
+                        Column.Numbers($"{name}_q025", rows, row => Find(row, name)?.Q025),
+                        Column.Numbers($"{name}_median", rows, row => Find(row, name)?.Median),
+                        Column.Numbers($"{name}_q975", rows, row => Find(row, name)?.Q975),
+                    ]
+            );
 
-    private static SummaryRow[] Rows(IEnumerable<Summary> summaries) => [.. summaries.SelectMany(summary => summary.Models.Select(model => new SummaryRow(summary, model)))];
+    private static SummaryRow[] Rows(IEnumerable<Summary> summaries) =>
+        [.. summaries.SelectMany(summary => summary.Models.Select(model => new SummaryRow(summary, model)))];
 
-    private static ParameterSummary? Find(SummaryRow row, string name) => row.Model?.Parameters.FirstOrDefault(parameter => parameter.Name == name);
+    private static ParameterSummary? Find(SummaryRow row, string name) =>
+        row.Model?.Parameters.FirstOrDefault(parameter => parameter.Name == name);
 }

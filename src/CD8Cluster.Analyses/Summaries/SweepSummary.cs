@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Files;
 
@@ -7,17 +6,18 @@ namespace CD8Cluster.Analyses.Summaries;
 /// <summary>The summary is null for a cell that has failed or not started.</summary>
 internal sealed record CellSummary(SweepManifestCell Cell, RunSummary? Summary)
 {
-public string Status => (Cell.Error, Summary) switch
-{
-    (not null, _) => "failed",
-    (_, null) => "waiting",
-    (_, { Answer.IsComplete: true }) => "complete",
-    _ => "unfinished",
-};
+    public string Status =>
+        (Cell.Error, Summary) switch
+        {
+            (not null, _) => "failed",
+            (_, null) => "waiting",
+            (_, { Answer.IsComplete: true }) => "complete",
+            _ => "unfinished",
+        };
 
-public bool IsComplete => Status == "complete";
+    public bool IsComplete => Status == "complete";
 
-public ModelSummary? Find(string model) => Summary?.Answer.Models.FirstOrDefault(own => own.Name == model);
+    public ModelSummary? Find(string model) => Summary?.Answer.Models.FirstOrDefault(own => own.Name == model);
 }
 
 /// <summary>A sweep's cells side by side.</summary>
@@ -25,7 +25,12 @@ internal sealed record SweepSummary(IReadOnlyList<CellSummary> Cells)
 {
     public bool IsComplete => Cells.All(cell => cell.IsComplete);
 
-    public IEnumerable<string> Warnings => Cells.SelectMany(cell => (cell.Cell.Error is { } error ? [error] : cell.Summary?.Warnings ?? []).Select(warning => $"[{cell.Cell.Name}] {warning}"));
+    public IEnumerable<string> Warnings =>
+        Cells.SelectMany(cell =>
+            (cell.Cell.Error is { } error ? [error] : cell.Summary?.Warnings ?? []).Select(warning =>
+                $"[{cell.Cell.Name}] {warning}"
+            )
+        );
 
     public static async Task<SweepSummary> ReadAsync(string folder)
     {
@@ -40,23 +45,33 @@ internal sealed record SweepSummary(IReadOnlyList<CellSummary> Cells)
         return new(cells);
     }
 
-public IReadOnlyList<string> ModelNames => [.. Cells.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Select(model => model.Name).Distinct()];
-
-
+    public IReadOnlyList<string> ModelNames =>
+        [.. Cells.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Select(model => model.Name).Distinct()];
 
     public Task WriteParquetAsync(string path)
     {
-        (CellSummary Cell, SummaryRow Row)[] rows = [.. Cells.SelectMany(cell =>
-            cell.Summary?.Answer.Models.Select(model => (cell, new SummaryRow(cell.Summary.Answer, model))) ?? [(cell, new SummaryRow(null, null))])];
-        SummaryRow[] summaries = [.. rows.Select(row => row.Row)];
-        return ParquetFiles.WriteAsync(path, (Column[])
+        (CellSummary Cell, SummaryRow Row)[] rows =
         [
-            Column.Of("cell", rows, row => row.Cell.Cell.Name),
-            Column.Of("folder", rows, row => row.Cell.Cell.Folder),
-            Column.Of("status", rows, row => row.Cell.Status),
-            .. Cells.SelectMany(cell => cell.Cell.Settings.Keys).Distinct().Select(key => Column.Of(key, rows, row => row.Cell.Cell.Settings.GetValueOrDefault(key))),
-            .. SummaryTables.ModelColumns(summaries),
-            .. SummaryTables.QuantileColumns(summaries),
-        ]);
+            .. Cells.SelectMany(cell =>
+                cell.Summary?.Answer.Models.Select(model => (cell, new SummaryRow(cell.Summary.Answer, model)))
+                ?? [(cell, new SummaryRow(null, null))]
+            ),
+        ];
+        SummaryRow[] summaries = [.. rows.Select(row => row.Row)];
+        return ParquetFiles.WriteAsync(
+            path,
+            (Column[])
+                [
+                    Column.Of("cell", rows, row => row.Cell.Cell.Name),
+                    Column.Of("folder", rows, row => row.Cell.Cell.Folder),
+                    Column.Of("status", rows, row => row.Cell.Status),
+                    .. Cells
+                        .SelectMany(cell => cell.Cell.Settings.Keys)
+                        .Distinct()
+                        .Select(key => Column.Of(key, rows, row => row.Cell.Cell.Settings.GetValueOrDefault(key))),
+                    .. SummaryTables.ModelColumns(summaries),
+                    .. SummaryTables.QuantileColumns(summaries),
+                ]
+        );
     }
 }

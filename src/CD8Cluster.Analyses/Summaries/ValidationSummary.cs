@@ -1,14 +1,14 @@
-using System.Text.Json.Nodes;
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Studies;
 using MathNet.Numerics.Distributions;
-using static CD8Cluster.Storage.Files.JsonFiles;
 
 namespace CD8Cluster.Analyses.Summaries;
 
-/// <summary>The confusion matrix, coverage and goodness of fit of a validation, and the problems that they show.</summary>
+/// <summary>
+/// The confusion matrix, coverage and goodness of fit of a validation, and the problems that they show.
+/// </summary>
 internal sealed class ValidationSummary(Study study, ValidationResult result)
 {
     public const string FileName = "validation.json";
@@ -23,7 +23,7 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
 
     public IReadOnlyList<string> Names { get; } = [.. study.Models.Select(model => model.Name)];
 
-/// <summary>In the order of the models.</summary>
+    /// <summary>In the order of the models.</summary>
     public IReadOnlyList<GoodnessOfFit> GoodnessOfFit => result.Fits;
 
     public IReadOnlyList<Confusion> Confusion => field ??= [.. Names.Select((name, model) => ConfusionOf(name, model))];
@@ -38,13 +38,17 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
         {
             if (!SomeModelFits)
             {
-                yield return $"No model fits: the data lie further from each than {1 - PoorFit:0%} of that model's own data sets do. "
-                    + "The model probabilities only say which is least wrong. Check the units, the noise and the priors.";
+                yield return $"No model fits: the data lie further from each than {1 - PoorFit:0%} of that "
+                    + "model's own data sets do. "
+                    + "The model probabilities only say which is least wrong. "
+                    + "Check the units, the noise and the priors.";
             }
 
             foreach (Coverage low in Coverage.Where(IsTooLow))
             {
-                yield return $"{low.Model}: the 95% interval of {low.Parameter} held the truth in only {low.Hits[^1]} of {low.Trials} data sets, so it is too narrow. Raise validate.accept and sampler.accept.";
+                yield return $"{low.Model}: the 95% interval of {low.Parameter} held the truth in only "
+                    + $"{low.Hits[^1]} of {low.Trials} data sets, so it is too narrow. "
+                    + "Raise validate.accept and sampler.accept.";
             }
         }
     }
@@ -60,18 +64,26 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
     private static double ShareOfChoice(Trial trial, int model)
     {
         double best = trial.Probabilities.Max();
-        return trial.Probabilities[model] == best ? 1.0 / trial.Probabilities.Count(probability => probability == best) : 0;
+        return trial.Probabilities[model] == best
+            ? 1.0 / trial.Probabilities.Count(probability => probability == best)
+            : 0;
     }
 
-    private bool IsTooLow(Coverage own) => own.Trials > 0 && Binomial.CDF(Levels[^1], own.Trials, own.Hits[^1]) < FalseAlarm / Coverage.Count;
+    private bool IsTooLow(Coverage own) =>
+        own.Trials > 0 && Binomial.CDF(Levels[^1], own.Trials, own.Hits[^1]) < FalseAlarm / Coverage.Count;
 
-    private Trial[] TrialsOf(int model) => [.. result.Trials.Where(trial => trial.TrueModel == model && !double.IsNaN(trial.Probabilities[model]))];
+    private Trial[] TrialsOf(int model) =>
+        [.. result.Trials.Where(trial => trial.TrueModel == model && !double.IsNaN(trial.Probabilities[model]))];
 
     private Confusion ConfusionOf(string name, int model)
     {
         Trial[] trials = TrialsOf(model);
         double[] chosen = [.. Names.Select((_, other) => trials.Sum(trial => ShareOfChoice(trial, other)))];
-        return new(name, chosen, trials.Select(trial => trial.Probabilities[model]).DefaultIfEmpty(double.NaN).Average());
+        return new(
+            name,
+            chosen,
+            trials.Select(trial => trial.Probabilities[model]).DefaultIfEmpty(double.NaN).Average()
+        );
     }
 
     private IEnumerable<Coverage> CoverageOf(StudyModel model, int index)
@@ -79,7 +91,10 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
         Trial[] ranked = Array.FindAll(TrialsOf(index), trial => trial.Ranks.Length > 0);
         foreach ((int place, string parameter) in model.Problem.ParameterNames.Index())
         {
-            int[] hits = [.. Levels.Select(level => ranked.Count(trial => Math.Abs(trial.Ranks[place] - 0.5) <= level / 2))];
+            int[] hits =
+            [
+                .. Levels.Select(level => ranked.Count(trial => Math.Abs(trial.Ranks[place] - 0.5) <= level / 2)),
+            ];
             yield return new(model.Name, parameter, ranked.Length, hits);
         }
     }
@@ -91,6 +106,6 @@ internal sealed record Confusion(string TrueModel, double[] Chosen, double MeanP
 /// <summary>How often the interval at each of the <see cref="ValidationSummary.Levels"/> held the truth.</summary>
 internal sealed record Coverage(string Model, string Parameter, int Trials, int[] Hits)
 {
-/// <summary>NaN where there were no trials.</summary>
+    /// <summary>NaN where there were no trials.</summary>
     public IEnumerable<double> Shares => Hits.Select(hits => (double)hits / Trials);
 }

@@ -14,52 +14,87 @@ internal static class CheckCommand
 {
     private static readonly double[] Shares = [0.1, 0.01, 0.001];
 
-public static Command Create()
-{
-    var arguments = new StudyArguments();
-    Command command = arguments.AddTo(new("check", "Validate a study and estimate its cost, without running it."), runsJobs: false);
-    command.SetAction(parsed => Check(arguments.Load(parsed)));
-    return command.WithExample("cd8 check demo/study.toml");
-}
-
-private static int Check(Study study)
-{
-    if (study.Sampler is not { } sampler)
+    public static Command Create()
     {
-        Terminal.Instance.Print("The study is valid. It has no data, so it serves for `cd8 sensitivity` but not for `cd8 run`.\n");
+        var arguments = new StudyArguments();
+        Command command = arguments.AddTo(
+            new("check", "Validate a study and estimate its cost, without running it."),
+            runsJobs: false
+        );
+        command.SetAction(parsed => Check(arguments.Load(parsed)));
+        return command.WithExample("cd8 check demo/study.toml");
+    }
+
+    private static int Check(Study study)
+    {
+        if (study.Sampler is not { } sampler)
+        {
+            Terminal.Instance.Print(
+                "The study is valid. It has no data, so it serves for `cd8 sensitivity` but not for `cd8 run`.\n"
+            );
+            return ExitCodes.Done;
+        }
+
+        Dictionary<string, double> tolerances = Preflight.Run(study, Terminal.Instance.Warn);
+        CostEstimate[] costs = [.. study.Models.Select(model => CostEstimate.Of(study, model, tolerances[model.Name]))];
+        string[] headings =
+        [
+            "model",
+            "species",
+            "parameters",
+            "rtol",
+            "µs a draw",
+            .. Shares.Select(share => $"distance, best {share:0.#%}"),
+        ];
+        Terminal.Instance.Print(
+            TextTable.Render(
+                headings,
+                study.Models.Zip(costs, (model, cost) => Row(model, cost, tolerances[model.Name]))
+            )
+        );
+        Terminal.Instance.Print($"\nThe study is valid. {Cost(sampler, costs)}\n");
+        foreach ((StudyModel model, CostEstimate cost) in study.Models.Zip(costs))
+        {
+            Terminal.Instance.Warn(Doubts(sampler, cost).Select(doubt => $"{model.Name}: {doubt}"));
+        }
+
         return ExitCodes.Done;
     }
 
-    Dictionary<string, double> tolerances = Preflight.Run(study, Terminal.Instance.Warn);
-    CostEstimate[] costs = [.. study.Models.Select(model => CostEstimate.Of(study, model, tolerances[model.Name]))];
-    string[] headings = ["model", "species", "parameters", "rtol", "µs a draw", .. Shares.Select(share => $"distance, best {share:0.#%}")];
-    Terminal.Instance.Print(TextTable.Render(headings, study.Models.Zip(costs, (model, cost) => Row(model, cost, tolerances[model.Name]))));
-    Terminal.Instance.Print($"\nThe study is valid. {Cost(sampler, costs)}\n");
-    foreach ((StudyModel model, CostEstimate cost) in study.Models.Zip(costs)) { Terminal.Instance.Warn(Doubts(sampler, cost).Select(doubt => $"{model.Name}: {doubt}")); }
+    private static string[] Row(StudyModel model, CostEstimate cost, double relativeTolerance)
+    {
+        IEnumerable<double> distances = Shares.Select(share =>
+            cost.Distances.Skip((int)(share * cost.Distances.Length)).FirstOrDefault(double.NaN)
+        );
+        return
+        [
+            model.Name,
+            $"{model.Baseline.Equations.States.Count}",
+            $"{model.Problem.Parameters.Count}",
+            $"{relativeTolerance:G2}",
+            NumberText.Number(1e6 * cost.SecondsPerDraw, 2),
+            .. distances.Select(distance => NumberText.Number(distance)),
+        ];
+    }
 
-    return ExitCodes.Done;
-}
-
-private static string[] Row(StudyModel model, CostEstimate cost, double relativeTolerance)
-{
-    IEnumerable<double> distances = Shares.Select(share => cost.Distances.Skip((int)(share * cost.Distances.Length)).FirstOrDefault(double.NaN));
-    return [model.Name, $"{model.Baseline.Equations.States.Count}", $"{model.Problem.Parameters.Count}", $"{relativeTolerance:G2}", NumberText.Number(1e6 * cost.SecondsPerDraw, 2), .. distances.Select(distance => NumberText.Number(distance))];
-}
-
-    private static bool AcceptsNothing(SamplerSettings sampler, CostEstimate cost) => sampler.FixedTolerance is not null && cost.Accepted == 0;
+    private static bool AcceptsNothing(SamplerSettings sampler, CostEstimate cost) =>
+        sampler.FixedTolerance is not null && cost.Accepted == 0;
 
     private static string Cost(SamplerSettings sampler, CostEstimate[] costs)
     {
-        if (sampler.Method.DrawsPerParticle is var (fewest, most))
-{
+        if (sampler.Method.DrawsPerParticle is var (min, max))
+        {
             double seconds = sampler.Accept * costs.Sum(cost => cost.SecondsPerDraw);
-            return $"At the usual {fewest:N0} to {most:N0} draws a particle, it takes {Duration.Show(fewest * seconds)} to {Duration.Show(most * seconds)} on one thread.";
+            return $"At the usual {min:N0} to {max:N0} draws a particle, it takes "
+                + $"{Duration.Show(min * seconds)} to {Duration.Show(max * seconds)} on one thread.";
         }
 
-        (double draws, double time) = (costs.Sum(cost => cost.DrawsNeeded!.Value), costs.Sum(cost => cost.DrawsNeeded!.Value * cost.SecondsPerDraw));
+        double draws = costs.Sum(cost => cost.DrawsNeeded!.Value);
+        double time = costs.Sum(cost => cost.DrawsNeeded!.Value * cost.SecondsPerDraw);
         string about = sampler.Draws is null && costs.Any(cost => AcceptsNothing(sampler, cost)) ? "at least" : "about";
-return $"It needs {about} {NumberText.Number(double.Parse($"{draws:G2}", null))} draws: "
-            + $"{Duration.Show(time)} on one thread, or {Duration.Show(time / Environment.ProcessorCount)} on this machine's {Environment.ProcessorCount}.";
+        return $"It needs {about} {NumberText.Number(double.Parse($"{draws:G2}", null))} draws: "
+            + $"{Duration.Show(time)} on one thread, or {Duration.Show(time / Environment.ProcessorCount)} on this "
+            + $"machine's {Environment.ProcessorCount}.";
     }
 
     private static IEnumerable<string> Doubts(SamplerSettings sampler, CostEstimate cost)
@@ -71,7 +106,8 @@ return $"It needs {about} {NumberText.Number(double.Parse($"{draws:G2}", null))}
 
         if (AcceptsNothing(sampler, cost))
         {
-            yield return $"none of {cost.Trial.Draws:N0} trial draws is within the tolerance of {sampler.Tolerance}; the smallest distance seen is {NumberText.Number(cost.Trial.Closest, 4)}. "
+            yield return $"none of {cost.Trial.Draws:N0} trial draws is within the tolerance of "
+                + $"{sampler.Tolerance}; the smallest distance seen is {NumberText.Number(cost.Trial.Closest, 4)}. "
                 + "Raise the tolerance, or use method = \"smc\".";
         }
     }

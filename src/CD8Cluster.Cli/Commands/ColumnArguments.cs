@@ -8,20 +8,39 @@ namespace CD8Cluster.Cli.Commands;
 /// <summary>The options that choose what `cd8 simulate` prints.</summary>
 internal sealed class ColumnArguments
 {
-    private readonly Option<string?> columns = new("--columns") { HelpName = "LIST", Description = "The names to print, in order. The default is every output, or every species, parameter and compartment of SBML." };
-    private readonly Option<string?> amounts = new("--amounts") { HelpName = "LIST", Description = "SBML species to print as amounts." };
-    private readonly Option<string?> concentrations = new("--concentrations") { HelpName = "LIST", Description = "SBML species to print as concentrations." };
+    private readonly Option<string?> columns = new("--columns")
+    {
+        HelpName = "LIST",
+        Description =
+            "The names to print, in order. "
+            + "The default is every output, or every species, parameter and compartment of SBML.",
+    };
+    private readonly Option<string?> amounts = new("--amounts")
+    {
+        HelpName = "LIST",
+        Description = "SBML species to print as amounts.",
+    };
+    private readonly Option<string?> concentrations = new("--concentrations")
+    {
+        HelpName = "LIST",
+        Description = "SBML species to print as concentrations.",
+    };
 
     public IEnumerable<Option> Options => [columns, amounts, concentrations];
 
     /// <summary>The model's equations, with the chosen columns as their outputs.</summary>
     public OdeModel Choose(ParseResult parsed, IBuiltModel model)
     {
-        (string[] chosen, string[] asAmounts, string[] asConcentrations) = (Names(parsed, columns, model), Names(parsed, amounts, model), Names(parsed, concentrations, model));
+        string[] chosen = Names(parsed, columns, model);
+        string[] asAmounts = Names(parsed, amounts, model);
+        string[] asConcentrations = Names(parsed, concentrations, model);
         var sbml = model as SbmlEquations;
         if (sbml is null && asAmounts.Length + asConcentrations.Length > 0)
         {
-            throw new BadInputException($"{(asAmounts.Length > 0 ? amounts : concentrations).Name} is for SBML models, whose species have compartments. Leave it out.");
+            throw new BadInputException(
+                $"{(asAmounts.Length > 0 ? amounts : concentrations).Name} is for SBML models, "
+                    + "whose species have compartments. Leave it out."
+            );
         }
 
         if (asAmounts.Intersect(asConcentrations).FirstOrDefault(name => sbml!.Amount(name) is not null) is { } both)
@@ -30,23 +49,34 @@ internal sealed class ColumnArguments
         }
 
         // The SBML Test Suite lists compartments among its amounts, so a name that is not a species prints as it is.
-        IEnumerable<ModelOutput> outputs = chosen.Length > 0 ? chosen.Select(name => new ModelOutput(name, model.FindOutputOrName(name)!)) : sbml?.Quantities ?? model.Equations.Outputs;
-        return model.Equations with
+        IEnumerable<ModelOutput> outputs =
+            chosen.Length > 0
+                ? chosen.Select(name => new ModelOutput(name, model.FindOutputOrName(name)!))
+                : sbml?.Quantities ?? model.Equations.Outputs;
+        return model.Equations with { Outputs = [.. outputs.Select(InChosenUnit)] };
+
+        ModelOutput InChosenUnit(ModelOutput output)
         {
-            Outputs = [.. outputs.Select(output => output with
-            {
-                Value = (asAmounts.Contains(output.Name) ? sbml!.Amount(output.Name) : asConcentrations.Contains(output.Name) ? sbml!.Concentration(output.Name) : null) ?? output.Value,
-            })],
-        };
+            Expr? amount = asAmounts.Contains(output.Name) ? sbml!.Amount(output.Name) : null;
+            Expr? concentration = asConcentrations.Contains(output.Name) ? sbml!.Concentration(output.Name) : null;
+            return output with { Value = amount ?? concentration ?? output.Value };
+        }
     }
-
-
 
     private static string[] Names(ParseResult parsed, Option<string?> option, IBuiltModel model)
     {
-        string[] names = (parsed.GetValue(option) ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        return Array.Find(names, name => model.FindOutputOrName(name) is null) is { } unknown
-            ? throw new BadInputException($"{option.Name} holds '{unknown}', which is not a name in the model.{Suggestions.For(unknown, model.Names)}")
-            : names;
+        string[] names = (parsed.GetValue(option) ?? "").Split(
+            ',',
+            StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries
+        );
+        if (Array.Find(names, name => model.FindOutputOrName(name) is null) is { } unknown)
+        {
+            throw new BadInputException(
+                $"{option.Name} holds '{unknown}', "
+                    + $"which is not a name in the model.{Suggestions.For(unknown, model.Names)}"
+            );
+        }
+
+        return names;
     }
 }

@@ -8,28 +8,39 @@ internal static class RunCommand
 {
     public static Command Create()
     {
-        (var study, Option<bool> json) = (new StudyArguments(), StudyArguments.JsonOption());
-        Command command = study.AddTo(new("run", "Calibrate and compare the models of a study. The same command resumes.") { json });
+        var study = new StudyArguments();
+        Option<bool> json = StudyArguments.JsonOption();
+        Command command = study.AddTo(
+            new("run", "Calibrate and compare the models of a study. The same command resumes.") { json }
+        );
         command.SetAction((parsed, _) => study.RunAsync(parsed, async run =>
-        {
-            RunSummary summary = await run.CalibrateAsync();
-            SummaryCommand.Print(summary, parsed.GetValue(json));
-            await RunAnalyses.ReportAsync(run, summary);
-            if (summary.Answer.IsComplete)
-            {
-                return ExitCodes.Done;
-            }
+                {
+                    RunSummary summary = await run.CalibrateAsync();
+                    SummaryCommand.Print(summary, parsed.GetValue(json));
+                    await RunAnalyses.ReportAsync(run, summary);
+                    if (summary.Answer.IsComplete)
+                    {
+                        return ExitCodes.Done;
+                    }
 
-            Terminal.Instance.Notice(WhyStopped(run));
-            return ExitCodes.Stopped;
-        }));
-        return command.WithExample("cd8 run demo/study.toml", "cd8 run demo/study.toml --set sampler.tolerance=4 --listen 127.0.0.1:4053");
+                    Terminal.Instance.Notice(WhyStopped(run));
+                    return ExitCodes.Stopped;
+                }));
+        return command.WithExample(
+            "cd8 run demo/study.toml",
+            "cd8 run demo/study.toml --set sampler.tolerance=4 --listen 127.0.0.1:4053"
+        );
     }
 
-private static string WhyStopped(StudyRun run)
-{
-    if (Shutdown.Token.IsCancellationRequested) { return "Stopped by a signal. The same command resumes."; }
+    private static string WhyStopped(StudyRun run)
+    {
+        if (Shutdown.Token.IsCancellationRequested)
+        {
+            return "Stopped by a signal. The same command resumes.";
+        }
 
-    return run.IsStopped ? "Stopped at sampler.max_time. The same command resumes." : "Stopped at sampler.max_draws or sampler.min_acceptance. Change that, and the same command resumes.";
-}
+        return run.IsStopped
+            ? "Stopped at sampler.max_time. The same command resumes."
+            : "Stopped at sampler.max_draws or sampler.min_acceptance. Change that, and the same command resumes.";
+    }
 }

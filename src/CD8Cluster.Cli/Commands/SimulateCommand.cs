@@ -16,49 +16,116 @@ namespace CD8Cluster.Cli.Commands;
 internal static class SimulateCommand
 {
     private const double DefaultRelativeTolerance = 1e-8;
-    private const int MaxTimes = 1_000_000, StepBudget = 2_000_000;
+    private const int MaxTimes = 1_000_000;
+    private const int StepBudget = 2_000_000;
 
     public static Command Create()
     {
-        var model = new Argument<string>("MODEL") { Description = "The model file, in the model language or SBML, or a PEtab problem's YAML file." };
-        var parameters = new Option<string?>("--parameters") { HelpName = "TABLE", Description = "A column for each parameter and a row for each solve: CSV, TSV, xlsx, or a posterior's Parquet file." };
-        var times = new Option<string?>("--times") { HelpName = "LIST", Description = "Times such as 0,1,3. FIRST:LAST and FIRST:LAST:STEP stand for evenly spaced ones." };
-        var rtol = new Option<double?>("--rtol") { HelpName = "X", Description = "The solver's relative tolerance. The default is 1e-8." };
-        var settings = new Option<string[]>("--set") { HelpName = "NAME=VALUE", Description = "Fix a parameter, switch or starting value, for every row. May be repeated." };
-        var json = new Option<bool>("--json") { Description = "For a PEtab problem, print JSON with llh and chi2 in place of the simulation table." };
-        var columns = new ColumnArguments();
-        var command = new Command("simulate", "Solve a model and print its outputs as CSV, or a PEtab problem's simulation table.") { model, parameters, times, rtol, settings, json };
-        columns.Options.ToList().ForEach(command.Options.Add);
-        command.SetAction(async (parsed, _) =>
+        var model = new Argument<string>("MODEL")
         {
-            SolverOptions options = ReadOptions(parsed.GetValue(rtol) ?? DefaultRelativeTolerance);
-            var files = new DiskFiles();
-            InputFile file = files.Open(parsed.GetRequiredValue(model), null);
-            if (PetabProblem.IsPetab(file.Id))
+            Description = "The model file, in the model language or SBML, or a PEtab problem's YAML file.",
+        };
+        var parameters = new Option<string?>("--parameters")
+        {
+            HelpName = "TABLE",
+            Description =
+                "A column for each parameter and a row for each solve: CSV, TSV, xlsx, or a posterior's Parquet file.",
+        };
+        var times = new Option<string?>("--times")
+        {
+            HelpName = "LIST",
+            Description = "Times such as 0,1,3. FIRST:LAST and FIRST:LAST:STEP stand for evenly spaced ones.",
+        };
+        var rtol = new Option<double?>("--rtol")
+        {
+            HelpName = "X",
+            Description = "The solver's relative tolerance. The default is 1e-8.",
+        };
+        var settings = new Option<string[]>("--set")
+        {
+            HelpName = "NAME=VALUE",
+            Description = "Fix a parameter, switch or starting value, for every row. May be repeated.",
+        };
+        var json = new Option<bool>("--json")
+        {
+            Description = "For a PEtab problem, print JSON with llh and chi2 in place of the simulation table.",
+        };
+        var columns = new ColumnArguments();
+        var command = new Command(
+            "simulate",
+            "Solve a model and print its outputs as CSV, or a PEtab problem's simulation table."
+        )
+        {
+            model,
+            parameters,
+            times,
+            rtol,
+            settings,
+            json,
+        };
+        columns.Options.ToList().ForEach(command.Options.Add);
+        command.SetAction(
+            async (parsed, _) =>
             {
-                RefuseAny(parsed, [parameters, times, .. columns.Options], "does not apply to a PEtab problem, whose tables say what to simulate");
-                PetabProblem problem = PetabProblem.Load(file, files);
-                Dictionary<string, double> numbers = ReadValues(parsed.GetValue(settings) ?? [], problem.SettableNames).ToDictionary(entry => entry.Key, entry => entry.Value.Value);
-                return PetabOutput.Print(new(problem, numbers, options), parsed.GetValue(json));
+                SolverOptions options = ReadOptions(parsed.GetValue(rtol) ?? DefaultRelativeTolerance);
+                var files = new DiskFiles();
+                InputFile file = files.Open(parsed.GetRequiredValue(model), null);
+                if (PetabProblem.IsPetab(file.Id))
+                {
+                    RefuseAny(
+                        parsed,
+                        [parameters, times, .. columns.Options],
+                        "does not apply to a PEtab problem, whose tables say what to simulate"
+                    );
+                    PetabProblem problem = PetabProblem.Load(file, files);
+                    Dictionary<string, double> numbers = ReadValues(
+                            parsed.GetValue(settings) ?? [],
+                            problem.SettableNames
+                        )
+                        .ToDictionary(entry => entry.Key, entry => entry.Value.Value);
+                    return PetabOutput.Print(new(problem, numbers, options), parsed.GetValue(json));
+                }
+
+                RefuseAny(parsed, [json], "is for PEtab problems");
+                IModelSource source = ModelLoader.Load(file, files);
+                double[] when = ReadTimes(
+                    parsed.GetValue(times)
+                        ?? throw new BadInputException(
+                            "--times is missing. Add it, as in --times 0,1,3 or --times 0:90."
+                        )
+                );
+                Dictionary<string, Expr> values = ReadValues(parsed.GetValue(settings) ?? [], source.SettableNames);
+                ParameterTable table = parsed.GetValue(parameters) is { } path
+                    ? await ReadTableAsync(path, source, values)
+                    : PriorMedians(source, values);
+                OdeModel equations = columns.Choose(parsed, source.Build(TableSimulation.Bind(source, table, values)));
+
+                await using var output = new StreamWriter(Console.OpenStandardOutput());
+                List<(int Row, SolveStatus Status)> failures = TableSimulation.Write(
+                    equations,
+                    table,
+                    when,
+                    options,
+                    output
+                );
+                Terminal.Instance.Warn(
+                    failures
+                        .GroupBy(failure => failure.Status, failure => failure.Row)
+                        .Select(rows =>
+                            $"{rows.Count()} of {table.RowCount} solves failed with {rows.Key.Key()} (row "
+                            + $"{string.Join(", ", rows.Take(8))}{(rows.Count() > 8 ? ", ..." : "")}), "
+                            + $"and their later outputs are empty: {rows.Key.Remedy()}."
+                        )
+                );
+                return failures.Count == 0 ? ExitCodes.Done : ExitCodes.Failed;
             }
-
-            RefuseAny(parsed, [json], "is for PEtab problems");
-            IModelSource source = ModelLoader.Load(file, files);
-            double[] when = ReadTimes(parsed.GetValue(times) ?? throw new BadInputException("--times is missing. Add it, as in --times 0,1,3 or --times 0:90."));
-            Dictionary<string, Expr> values = ReadValues(parsed.GetValue(settings) ?? [], source.SettableNames);
-            ParameterTable table = parsed.GetValue(parameters) is { } path ? await ReadTableAsync(path, source, values) : PriorMedians(source, values);
-            OdeModel equations = columns.Choose(parsed, source.Build(TableSimulation.Bind(source, table, values)));
-
-            await using var output = new StreamWriter(Console.OpenStandardOutput());
-            List<(int Row, SolveStatus Status)> failures = TableSimulation.Write(equations, table, when, options, output);
-            Terminal.Instance.Warn(failures.GroupBy(failure => failure.Status, failure => failure.Row).Select(rows =>
-                $"{rows.Count()} of {table.RowCount} solves failed with {rows.Key.Key()} (row {string.Join(", ", rows.Take(8))}{(rows.Count() > 8 ? ", ..." : "")}), and their later outputs are empty: {rows.Key.Remedy()}."));
-            return failures.Count == 0 ? ExitCodes.Done : ExitCodes.Failed;
-        });
+        );
         return command.WithExample(
             "cd8 simulate demo/dpm.model --times 0:90",
-            "cd8 simulate demo/dpm.model --parameters runs/first/posterior/dpm.parquet --times 0,7,14 --set secondary=1",
-            "cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1");
+            "cd8 simulate demo/dpm.model --parameters runs/first/posterior/dpm.parquet --times "
+                + "0,7,14 --set secondary=1",
+            "cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1"
+        );
     }
 
     private static void RefuseAny(ParseResult parsed, Option[] options, string reason)
@@ -69,27 +136,47 @@ internal static class SimulateCommand
         }
     }
 
-    private static SolverOptions ReadOptions(double rtol) => rtol is >= SolverOptions.TightestRelativeTolerance and <= SolverOptions.LoosestRelativeTolerance
-        ? new() { RelativeTolerance = rtol, MaxSteps = StepBudget }
-        : throw new BadInputException($"--rtol is {rtol}, but must be from {SolverOptions.TightestRelativeTolerance} to {SolverOptions.LoosestRelativeTolerance}.");
+    private static SolverOptions ReadOptions(double rtol) =>
+        rtol is >= SolverOptions.TightestRelativeTolerance and <= SolverOptions.LoosestRelativeTolerance
+            ? new() { RelativeTolerance = rtol, MaxSteps = StepBudget }
+            : throw new BadInputException(
+                $"--rtol is {rtol}, but must be from {SolverOptions.TightestRelativeTolerance} to "
+                    + $"{SolverOptions.LoosestRelativeTolerance}."
+            );
 
     private static double[] ReadTimes(string text)
     {
         double[] times = [.. text.Split(',').SelectMany(Expand).Take(MaxTimes + 1)];
-        return times.Length <= MaxTimes ? times : throw new BadInputException($"--times {text} gives more than {MaxTimes} times, which is the limit. Take a longer step.");
+        return times.Length <= MaxTimes
+            ? times
+            : throw new BadInputException(
+                $"--times {text} gives more than {MaxTimes} times, which is the limit. Take a longer step."
+            );
 
         static IEnumerable<double> Expand(string item) =>
-            item.Split(':').Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double time) && time is >= 0 and < 1e300 ? time + 0.0 : double.NaN).ToArray() switch
+            item.Split(':')
+                .Select(part =>
+                    double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double time)
+                    && time is >= 0 and < 1e300
+                        ? time + 0.0
+                        : double.NaN
+                )
+                .ToArray() switch
             {
                 [>= 0 and var time] => [time],
                 [var first, var last] when first <= last => Steps(first, last, 1),
                 [var first, var last, > 0 and var step] when first <= last => Steps(first, last, step),
-                _ => throw new BadInputException($"--times holds '{item}', which is not a time. Give numbers from 0 up with commas between, or FIRST:LAST:STEP."),
+                _ => throw new BadInputException(
+                    $"--times holds '{item}', which is not a time. "
+                        + "Give numbers from 0 up with commas between, or FIRST:LAST:STEP."
+                ),
             };
 
         // Rounding to 14 figures makes three steps of 0.1 come to 0.3.
-        static IEnumerable<double> Steps(double first, double last, double step) => Enumerable.Range(0, (int)Math.Min(MaxTimes, ((last - first) / step) + 1e-9) + 1)
-            .Select(index => double.Parse($"{first + (index * step):G14}", CultureInfo.InvariantCulture));
+        static IEnumerable<double> Steps(double first, double last, double step) =>
+            Enumerable
+                .Range(0, (int)Math.Min(MaxTimes, ((last - first) / step) + 1e-9) + 1)
+                .Select(index => double.Parse($"{first + (index * step):G14}", CultureInfo.InvariantCulture));
     }
 
     private static Dictionary<string, Expr> ReadValues(string[] settings, IReadOnlyList<string> settable)
@@ -98,27 +185,58 @@ internal static class SimulateCommand
         foreach (string setting in settings)
         {
             var at = new SourceLocation($"--set {setting}");
-            (string name, string text) = setting.Split('=', 2, StringSplitOptions.TrimEntries) is [var left, var right] ? (left, right) : throw at.Error("expected NAME=VALUE, such as secondary=1.");
-            values[name] = !settable.Contains(name) ? throw at.Error($"'{name}' is not a name in the model that can be set.{Suggestions.For(name, settable)}")
-                : Formula.Parse(text, at, word => word switch { "true" => Expr.One, "false" => Expr.Zero, _ => null }, []);
+            (string name, string text) = setting.Split('=', 2, StringSplitOptions.TrimEntries) is [var left, var right]
+                ? (left, right)
+                : throw at.Error("expected NAME=VALUE, such as secondary=1.");
+            values[name] = !settable.Contains(name)
+                ? throw at.Error(
+                    $"'{name}' is not a name in the model that can be set.{Suggestions.For(name, settable)}"
+                )
+                : Formula.Parse(
+                    text,
+                    at,
+                    word =>
+                        word switch
+                        {
+                            "true" => Expr.One,
+                            "false" => Expr.Zero,
+                            _ => null,
+                        },
+                    []
+                );
         }
 
         return values;
     }
 
-    private static async Task<ParameterTable> ReadTableAsync(string path, IModelSource source, Dictionary<string, Expr> values)
+    private static async Task<ParameterTable> ReadTableAsync(
+        string path,
+        IModelSource source,
+        Dictionary<string, Expr> values
+    )
     {
         // SBML already keeps what it works out from being set, and may leave values for the table to give.
-        ParameterTable table = await TableSimulation.ReadTableAsync(path, source is SbmlModel ? source.SettableNames : TableSimulation.TableNames(source, values));
-        if (source.Priors.Select(prior => prior.Name).Except(table.Columns.Keys).Except(values.Keys).ToArray() is [var first, ..] missing)
+        ParameterTable table = await TableSimulation.ReadTableAsync(
+            path,
+            source is SbmlModel ? source.SettableNames : TableSimulation.TableNames(source, values)
+        );
+        if (
+            source.Priors.Select(prior => prior.Name).Except(table.Columns.Keys).Except(values.Keys).ToArray()
+            is [var first, ..] missing
+        )
         {
-            string hint = Suggestions.Nearest(first, table.IgnoredColumns) is { } near ? $"Is '{near}' meant? Rename it." : $"Add {(missing.Length == 1 ? "it" : "them")}, or use --set {first}=VALUE.";
+            string hint = Suggestions.Nearest(first, table.IgnoredColumns) is { } near
+                ? $"Is '{near}' meant? Rename it."
+                : $"Add {(missing.Length == 1 ? "it" : "them")}, or use --set {first}=VALUE.";
             throw new BadInputException($"{path}: there is no column for {string.Join(", ", missing)}. {hint}");
         }
 
         if (table.IgnoredColumns.Count > 0)
         {
-            Terminal.Instance.Notice($"Left out the columns of {path} that set nothing in the model: {string.Join(", ", table.IgnoredColumns)}.");
+            Terminal.Instance.Notice(
+                $"Left out the columns of {path} that set nothing in the model: "
+                    + $"{string.Join(", ", table.IgnoredColumns)}."
+            );
         }
 
         return table;
@@ -126,10 +244,15 @@ internal static class SimulateCommand
 
     private static ParameterTable PriorMedians(IModelSource source, Dictionary<string, Expr> values)
     {
-        Dictionary<string, double[]> medians = source.Priors.Where(prior => !values.ContainsKey(prior.Name)).ToDictionary(prior => prior.Name, prior => (double[])[new Prior(prior.Prior).Quantile(0.5)]);
+        Dictionary<string, double[]> medians = source
+            .Priors.Where(prior => !values.ContainsKey(prior.Name))
+            .ToDictionary(prior => prior.Name, prior => (double[])[new Prior(prior.Prior).Quantile(0.5)]);
         if (medians.Count > 0)
         {
-            Terminal.Instance.Notice($"With no --parameters, these take their prior's median: {string.Join(", ", medians.Select(median => $"{median.Key} = {median.Value[0]:G6}"))}.");
+            Terminal.Instance.Notice(
+                "With no --parameters, these take their prior's median: "
+                    + $"{string.Join(", ", medians.Select(median => $"{median.Key} = {median.Value[0]:G6}"))}."
+            );
         }
 
         return new(medians, 1, []);

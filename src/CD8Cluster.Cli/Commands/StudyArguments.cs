@@ -10,13 +10,30 @@ namespace CD8Cluster.Cli.Commands;
 internal sealed class StudyArguments
 {
     private readonly Argument<string> study = new("STUDY") { Description = "The study file." };
-    private readonly Option<string?> data = new("--data") { HelpName = "FILE", Description = "Use this data file in place of the study's." };
-    private readonly Option<long?> seed = new("--seed") { HelpName = "N", Description = "Use this seed in place of the study's." };
+    private readonly Option<string?> data = new("--data")
+    {
+        HelpName = "FILE",
+        Description = "Use this data file in place of the study's.",
+    };
+    private readonly Option<long?> seed = new("--seed")
+    {
+        HelpName = "N",
+        Description = "Use this seed in place of the study's.",
+    };
     private readonly Option<string[]> settings = SetOption();
-    private readonly Option<string?> output = new("--out") { HelpName = "DIR", Description = "The run folder. The default is one under runs/ that is named after the study." };
+    private readonly Option<string?> output = new("--out")
+    {
+        HelpName = "DIR",
+        Description = "The run folder. The default is one under runs/ that is named after the study.",
+    };
     private readonly PoolArguments pool = new();
 
-    public static Option<string[]> SetOption() => new("--set") { HelpName = "KEY=VALUE", Description = "Set a key of the study, such as sampler.tolerance=3.8. May be repeated." };
+    public static Option<string[]> SetOption() =>
+        new("--set")
+        {
+            HelpName = "KEY=VALUE",
+            Description = "Set a key of the study, such as sampler.tolerance=3.8. May be repeated.",
+        };
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print JSON in place of tables." };
 
@@ -40,8 +57,16 @@ internal sealed class StudyArguments
     /// <summary>Loads the study, and says what was read.</summary>
     public Study Load(ParseResult parsed)
     {
-        Study loaded = StudyLoader.Load(new StudyRequest(
-            parsed.GetRequiredValue(study), parsed.GetValue(data), [.. parsed.GetValue(settings) ?? [], .. parsed.GetValue(seed) is { } given ? [$"seed={given}"] : Array.Empty<string>()]));
+        Study loaded = StudyLoader.Load(
+            new StudyRequest(
+                parsed.GetRequiredValue(study),
+                parsed.GetValue(data),
+                [
+                    .. parsed.GetValue(settings) ?? [],
+                    .. parsed.GetValue(seed) is { } given ? [$"seed={given}"] : Array.Empty<string>(),
+                ]
+            )
+        );
         foreach (string line in loaded.Account)
         {
             Terminal.Instance.Notice(line);
@@ -62,7 +87,12 @@ internal sealed class StudyArguments
             loaded.RequireSampler();
         }
 
-        using var run = StudyRun.Open(loaded, parsed.GetValue(output) ?? WritableRunFolder.DefaultPath(loaded), session, stop);
+        using var run = StudyRun.Open(
+            loaded,
+            parsed.GetValue(output) ?? WritableRunFolder.DefaultPath(loaded),
+            session,
+            stop
+        );
         Terminal.Instance.Notice($"Results go to {run.Folder.Root}");
         return await work(run);
     }

@@ -12,33 +12,49 @@ internal static class SummaryCommand
     public static Command Create()
     {
         var folder = new Argument<string>("DIR") { Description = "The folder of a run or a sweep, finished or not." };
-        var tolerance = new Option<double?>("--tolerance") { HelpName = "E", Description = "Answer at this smaller tolerance, with no new simulation." };
+        var tolerance = new Option<double?>("--tolerance")
+        {
+            HelpName = "E",
+            Description = "Answer at this smaller tolerance, with no new simulation.",
+        };
         Option<bool> json = StudyArguments.JsonOption();
         var command = new Command("summary", "Print the results of a run.") { folder, tolerance, json };
-        command.SetAction(async (parsed, _) =>
-        {
-            string path = parsed.GetRequiredValue(folder);
-            if (!SweepManifest.IsIn(path))
+        command.SetAction(
+            async (parsed, _) =>
             {
-                RunFolder run = RunFolder.Open(path);
-                Print(Summariser.Summarise(await run.ReadResultsAsync(), parsed.GetValue(tolerance)), parsed.GetValue(json));
-                Terminal.Instance.Warn(run.Manifest.Notes?.Select(note => note.Text).Distinct() ?? []);
-            }
-            else
-            {
-                SweepCommand.Print(
-                    parsed.GetValue(tolerance) is null ? await SweepSummary.ReadAsync(path) : throw new BadInputException("--tolerance applies to one run. Name one of the folders under cells/."),
-                    parsed.GetValue(json));
-            }
+                string path = parsed.GetRequiredValue(folder);
+                if (!SweepManifest.IsIn(path))
+                {
+                    RunFolder run = RunFolder.Open(path);
+                    Print(
+                        Summariser.Summarise(await run.ReadResultsAsync(), parsed.GetValue(tolerance)),
+                        parsed.GetValue(json)
+                    );
+                    Terminal.Instance.Warn(run.Manifest.Notes?.Select(note => note.Text).Distinct() ?? []);
+                }
+                else
+                {
+                    SweepCommand.Print(
+                        parsed.GetValue(tolerance) is null
+                            ? await SweepSummary.ReadAsync(path)
+                            : throw new BadInputException(
+                                "--tolerance applies to one run. Name one of the folders under cells/."
+                            ),
+                        parsed.GetValue(json)
+                    );
+                }
 
-            return ExitCodes.Done;
-        });
+                return ExitCodes.Done;
+            }
+        );
         return command.WithExample("cd8 summary runs/first --tolerance 4 --json");
     }
 
     public static void Print(RunSummary summary, bool json)
     {
-        Terminal.Instance.Print(json ? JsonFiles.ToText(SummaryJson.Write(summary)) : SummaryText.Write(summary.Answer));
+        Terminal.Instance.Print(
+            json ? JsonFiles.ToText(SummaryJson.Write(summary)) : SummaryText.Write(summary.Answer)
+        );
         Terminal.Instance.Warn(summary.Warnings);
     }
 }

@@ -24,7 +24,14 @@ internal class EuclideanDistance : IDistance
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double AddSimulated(double sum, double limit, DataGroup group, ModelValue value, RandomStream random, Span<double> scratch)
+    public double AddSimulated(
+        double sum,
+        double limit,
+        DataGroup group,
+        ModelValue value,
+        RandomStream random,
+        Span<double> scratch
+    )
     {
         Span<double> replicates = scratch[..group.Data.Length];
         if (!group.IsGaussian)
@@ -37,7 +44,10 @@ internal class EuclideanDistance : IDistance
         // The mean of normal noise is independent of the scatter about it, and one number often settles the matter.
         double gap = value.Centre + (value.Spread * random.NextNormal() / Math.Sqrt(replicates.Length)) - group.Mean;
         sum += replicates.Length * gap * gap;
-        if (sum > limit || replicates.Length == 1) { return sum; }
+        if (sum > limit || replicates.Length == 1)
+        {
+            return sum;
+        }
 
         group.Simulate(value with { Centre = 0 }, ref random, replicates);
         Arrange(replicates);
@@ -49,9 +59,15 @@ internal class EuclideanDistance : IDistance
     private static void MoveMeanTo(double mean, Span<double> values)
     {
         double total = 0;
-        foreach (double value in values) { total += value; }
+        foreach (double value in values)
+        {
+            total += value;
+        }
 
         double shift = mean - (total / values.Length);
-        foreach (ref double value in values) { value += shift; }
+        foreach (ref double value in values)
+        {
+            value += shift;
+        }
     }
 }

@@ -9,15 +9,24 @@ namespace CD8Cluster.Inference.Distances;
 /// </summary>
 internal interface IDistance
 {
-/// <summary>Its name in a study.</summary>
+    /// <summary>Its name in a study.</summary>
     string Name { get; }
 
-/// <summary>Puts the simulated replicates of one group into the form in which they are compared.</summary>
+    /// <summary>Puts the simulated replicates of one group into the form in which they are compared.</summary>
     void Arrange(Span<double> replicates);
 
-/// <summary>Adds the squared distance between arranged data to <paramref name="sum"/>.</summary>
+    /// <summary>Adds the squared distance between arranged data to <paramref name="sum"/>.</summary>
     double AddSquared(double sum, double limit, ReadOnlySpan<double> simulated, ReadOnlySpan<double> measured);
 
-/// <summary>Simulates one group's measurements, and adds their squared distance from its data to <paramref name="sum"/>.</summary>
-    double AddSimulated(double sum, double limit, DataGroup group, ModelValue value, RandomStream random, Span<double> scratch);
+    /// <summary>
+    /// Simulates one group's measurements, and adds their squared distance from its data to <paramref name="sum"/>.
+    /// </summary>
+    double AddSimulated(
+        double sum,
+        double limit,
+        DataGroup group,
+        ModelValue value,
+        RandomStream random,
+        Span<double> scratch
+    );
 }

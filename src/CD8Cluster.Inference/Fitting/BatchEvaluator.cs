@@ -4,27 +4,33 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
-/// <summary>Takes a batch of draws through every experiment, showing each data group to a subclass in the order of the data.</summary>
+/// <summary>
+/// Takes a batch of draws through every experiment, showing each data group to a subclass in the order of the data.
+/// </summary>
 internal abstract class BatchEvaluator : IOutputObserver
 {
     // Large enough for draws of like shape to share lanes, small enough to stay in the processor's outer cache.
-    private const int MaxDraws = 16_384, MaxValues = 1 << 19;
+    private const int MaxDraws = 16_384;
+    private const int MaxValues = 1 << 19;
 
     private readonly CompiledProblem problem;
     private readonly IBatchSolver[] solvers;
     private readonly int width;
-    private double[] parameters = [], survivorParameters = [];
-    private SolveStatus[] statuses = [], survivorStatuses = [];
+    private double[] parameters = [];
+    private double[] survivorParameters = [];
+    private SolveStatus[] statuses = [];
+    private SolveStatus[] survivorStatuses = [];
     private int[] survivors = [];
     private DataGroup[][] groups = [];
 
     /// <summary><paramref name="valuesPerDraw"/> is how many numbers the subclass keeps for each draw.</summary>
     protected BatchEvaluator(CompiledProblem problem, int valuesPerDraw)
     {
-        (this.problem, width) = (problem, problem.Prior.Count);
+        this.problem = problem;
+        width = problem.Prior.Count;
         solvers = [.. problem.Experiments.Select(experiment => experiment.Simulator.CreateSolver(experiment.Times))];
-int states = problem.Experiments.Max(experiment => experiment.Simulator.StateCount);
-Capacity = Math.Clamp(MaxValues / (width + valuesPerDraw + (states / 8) + 1), 8, MaxDraws);
+        int states = problem.Experiments.Max(experiment => experiment.Simulator.StateCount);
+        Capacity = Math.Clamp(MaxValues / (width + valuesPerDraw + (states / 8) + 1), 8, MaxDraws);
     }
 
     /// <summary>The most draws that a batch should hold.</summary>
@@ -36,7 +42,10 @@ Capacity = Math.Clamp(MaxValues / (width + valuesPerDraw + (states / 8) + 1), 8,
         if (statuses.Length < count)
         {
             count = Math.Max(count, Math.Min(2 * statuses.Length, Capacity));
-            (parameters, statuses, survivorStatuses, survivors) = (new double[count * width], new SolveStatus[count], new SolveStatus[count], new int[count]);
+            parameters = new double[count * width];
+            statuses = new SolveStatus[count];
+            survivorStatuses = new SolveStatus[count];
+            survivors = new int[count];
             survivorParameters = solvers.Length > 1 ? new double[count * width] : [];
             Grow(count);
         }
@@ -51,9 +60,12 @@ Capacity = Math.Clamp(MaxValues / (width + valuesPerDraw + (states / 8) + 1), 8,
     {
         foreach (DataGroup group in groups[timeIndex])
         {
-            if (!group.TryRead(outputs, out ModelValue value)) { return SolveStatus.InvalidOutput; }
+            if (!group.TryRead(outputs, out ModelValue value))
+            {
+                return SolveStatus.InvalidOutput;
+            }
 
-SolveStatus status = Observe(survivors[draw], group, value);
+            SolveStatus status = Observe(survivors[draw], group, value);
             if (status != SolveStatus.Solved)
             {
                 return status;
@@ -88,7 +100,13 @@ SolveStatus status = Observe(survivors[draw], group, value);
 
             groups = problem.Experiments[experiment].Groups;
             DrawStreams survivorStreams = streams.For(experiment, survivors.AsSpan(0, alive));
-solvers[experiment].Solve(experiment == 0 ? parameters : survivorParameters, survivorStreams, survivorStatuses.AsSpan(0, alive), this);
+            solvers[experiment]
+                .Solve(
+                    experiment == 0 ? parameters : survivorParameters,
+                    survivorStreams,
+                    survivorStatuses.AsSpan(0, alive),
+                    this
+                );
             for (int survivor = 0; survivor < alive; survivor++)
             {
                 statuses[survivors[survivor]] = survivorStatuses[survivor];

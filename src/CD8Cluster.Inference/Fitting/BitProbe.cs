@@ -5,10 +5,13 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
-/// <summary>Digests the bits of a few draws and of the maths library, to tell whether two machines will agree.</summary>
+/// <summary>
+/// Digests the bits of a few draws and of the maths library, to tell whether two machines will agree.
+/// </summary>
 internal static class BitProbe
 {
-    private const int Draws = 8, MathsSamples = 4096;
+    private const int Draws = 8;
+    private const int MathsSamples = 4096;
 
     public static ulong Digest(CompiledProblem problem)
     {
@@ -18,8 +21,12 @@ internal static class BitProbe
         if (problem.Experiments.Count > 0)
         {
             var solved = PredictionEvaluator.Of(problem.At(1e-4), parameters, Draws);
-            values.AddRange(Enumerable.Range(0, Draws).Where(draw => solved.Status(draw) == SolveStatus.Solved)
-                .SelectMany(draw => problem.Groups.Select(group => solved.Prediction(draw, group).Centre)));
+            values.AddRange(
+                Enumerable
+                    .Range(0, Draws)
+                    .Where(draw => solved.Status(draw) == SolveStatus.Solved)
+                    .SelectMany(draw => problem.Groups.Select(group => solved.Prediction(draw, group).Centre))
+            );
         }
 
         // Libraries differ in the last bit of about one result in a thousand, so a few draws alone could miss it.

@@ -5,7 +5,9 @@ using MathNet.Numerics;
 
 namespace CD8Cluster.Inference.Fitting;
 
-/// <summary>What a model gives for one group, on the scale of the distance: the centre and the spread of the noise.</summary>
+/// <summary>
+/// What a model gives for one group, on the scale of the distance: the centre and the spread of the noise.
+/// </summary>
 internal readonly record struct ModelValue(double Centre, double Spread);
 
 /// <summary>The measurements of one series at one time, which share one model value.</summary>
@@ -15,7 +17,10 @@ internal sealed class DataGroup
     private readonly int spreadOutput;
     private readonly double sumOfSquares;
 
-/// <summary><paramref name="scaled"/> are logs where the series has a log scale. Sorting them makes the order of rows irrelevant.</summary>
+    /// <summary>
+    /// <paramref name="scaled"/> are logs where the series has a log scale. Sorting them makes the order of rows
+    /// irrelevant.
+    /// </summary>
     public DataGroup(Series series, int valueOutput, int spreadOutput, int offset, IEnumerable<double> scaled)
     {
         Series = series;
@@ -35,16 +40,17 @@ internal sealed class DataGroup
 
     public bool IsGaussian { get; }
 
-/// <summary>Where the group starts among all the problem's data.</summary>
+    /// <summary>Where the group starts among all the problem's data.</summary>
     public int Offset { get; }
 
     public double[] Data { get; }
 
     public double Mean { get; }
 
-    public DataGroup With(double[] allData) => new(Series, valueOutput, spreadOutput, Offset, allData.AsSpan(Offset, Data.Length).ToArray());
+    public DataGroup With(double[] allData) =>
+        new(Series, valueOutput, spreadOutput, Offset, allData.AsSpan(Offset, Data.Length).ToArray());
 
-/// <summary>False where the outputs are not a value and a spread that the noise allows.</summary>
+    /// <summary>False where the outputs are not a value and a spread that the noise allows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryRead(ReadOnlySpan<double> outputs, out ModelValue value)
     {
@@ -55,7 +61,10 @@ internal sealed class DataGroup
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Simulate(ModelValue value, ref RandomStream random, Span<double> replicates)
     {
-        foreach (ref double replicate in replicates) { replicate = Noise.Sample(value.Centre, value.Spread, ref random); }
+        foreach (ref double replicate in replicates)
+        {
+            replicate = Noise.Sample(value.Centre, value.Spread, ref random);
+        }
     }
 
     public double LogLikelihood(ModelValue value)
@@ -68,7 +77,10 @@ internal sealed class DataGroup
         }
 
         double sum = 0;
-        foreach (double datum in Data) { sum += Noise.LogDensity(centre, spread, datum); }
+        foreach (double datum in Data)
+        {
+            sum += Noise.LogDensity(centre, spread, datum);
+        }
 
         return sum;
     }

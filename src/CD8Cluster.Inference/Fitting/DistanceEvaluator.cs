@@ -8,18 +8,23 @@ namespace CD8Cluster.Inference.Fitting;
 internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool DropEarly = true);
 
 /// <summary>Measures each draw's distance from the data, dropping a draw as soon as it cannot be accepted.</summary>
-internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule rule, StreamKey key) : BatchEvaluator(problem, 1)
+internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule rule, StreamKey key)
+    : BatchEvaluator(problem, 1)
 {
     // These draws are always solved to the end, so that a run with no acceptances can say how near it came.
-    private const int FirstMeasured = 1024, MeasuredEvery = 256;
+    private const int FirstMeasured = 1024;
+    private const int MeasuredEvery = 256;
 
-    
-private readonly double limit = rule.DropEarly ? DistanceMeasures.SquaredLimit(rule.Tolerance) : double.PositiveInfinity;
+    private readonly double limit = rule.DropEarly
+        ? DistanceMeasures.SquaredLimit(rule.Tolerance)
+        : double.PositiveInfinity;
     private readonly double[] scratch = new double[problem.Groups.Max(group => group.Data.Length)];
     private double[] sums = [];
     private long firstDraw;
 
-    /// <summary>Evaluates the draws whose parameters are set; the first has the index <paramref name="start"/>.</summary>
+    /// <summary>
+    /// Evaluates the draws whose parameters are set; the first has the index <paramref name="start"/>.
+    /// </summary>
     public void Evaluate(long start, int count)
     {
         firstDraw = start;
@@ -28,7 +33,8 @@ private readonly double limit = rule.DropEarly ? DistanceMeasures.SquaredLimit(r
     }
 
     /// <summary>Infinite for a draw that was dropped or failed.</summary>
-    public double Distance(int draw) => Status(draw) == SolveStatus.Solved ? Math.Sqrt(sums[draw]) : double.PositiveInfinity;
+    public double Distance(int draw) =>
+        Status(draw) == SolveStatus.Solved ? Math.Sqrt(sums[draw]) : double.PositiveInfinity;
 
     protected override void Grow(int count) => sums = new double[count];
 
@@ -38,7 +44,7 @@ private readonly double limit = rule.DropEarly ? DistanceMeasures.SquaredLimit(r
         long index = firstDraw + draw;
         double dropAbove = index < FirstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
         RandomStream random = key.Stream(index, 1 + group.Offset);
-sums[draw] = rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch);
+        sums[draw] = rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch);
         return sums[draw] > dropAbove ? SolveStatus.Dropped : SolveStatus.Solved;
     }
 }

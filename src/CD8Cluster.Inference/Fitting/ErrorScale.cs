@@ -5,7 +5,8 @@ namespace CD8Cluster.Inference.Fitting;
 /// <summary>How much solver error each observed value can bear.</summary>
 internal sealed class ErrorScale
 {
-    // The error allowed relative to the value, and as a share of the noise or the tolerance, whichever blurs the data more.
+    // The error allowed relative to the value, and as a share of the noise or the tolerance, whichever blurs the data
+    // more.
     private const double RelativeError = 1e-3;
     private const double ShareOfBlur = 0.01;
 
@@ -19,18 +20,25 @@ internal sealed class ErrorScale
     private readonly Dictionary<string, double> sizes;
     private readonly Dictionary<DataGroup, double> widths;
 
-/// <summary><paramref name="tolerance"/> is the distance accepted, or 0. <paramref name="trial"/> holds accurate solves.</summary>
+    /// <summary>
+    /// <paramref name="tolerance"/> is the distance accepted, or 0. <paramref name="trial"/> holds accurate solves.
+    /// </summary>
     public ErrorScale(DataGroup[] groups, double tolerance, PredictionEvaluator trial, int count)
     {
         this.tolerance = tolerance;
         blur = tolerance / Math.Sqrt(groups.Sum(group => group.Data.Length));
         sizes = groups.GroupBy(group => group.Series.Name).ToDictionary(same => same.Key, same => same.Max(Size));
 
-        // The typical noise counts, not each draw's own: a wide prior has many draws with far less noise than any that could fit.
+        // The typical noise counts, not each draw's own: a wide prior has many draws with far less noise than any that
+        // could fit.
         int[] solved = [.. Enumerable.Range(0, count).Where(draw => trial.Status(draw) == SolveStatus.Solved)];
         widths = groups.ToDictionary(group => group, MedianWidth);
 
-        double MedianWidth(DataGroup group) => solved.Select(draw => Width(group, trial.Prediction(draw, group))).Order().ElementAtOrDefault(solved.Length / 2);
+        double MedianWidth(DataGroup group) =>
+            solved
+                .Select(draw => Width(group, trial.Prediction(draw, group)))
+                .Order()
+                .ElementAtOrDefault(solved.Length / 2);
     }
 
     public bool IsFarFromData(DataGroup group, ModelValue value)
@@ -40,10 +48,16 @@ internal sealed class ErrorScale
         return gap > Math.Max(far, FarWidths * Math.Max(Width(group, value), tolerance));
     }
 
-/// <summary>The error of a centre, as a multiple of what is allowed.</summary>
+    /// <summary>The error of a centre, as a multiple of what is allowed.</summary>
     public double Error(DataGroup group, double found, ModelValue truth)
     {
-        if (found == truth.Centre || (IsFarFromData(group, truth) && IsFarFromData(group, truth with { Centre = found }))) { return 0; }
+        if (
+            found == truth.Centre
+            || (IsFarFromData(group, truth) && IsFarFromData(group, truth with { Centre = found }))
+        )
+        {
+            return 0;
+        }
 
         double size = sizes[group.Series.Name];
         double width = widths[group];
@@ -53,7 +67,9 @@ internal sealed class ErrorScale
         return Math.Abs(found - truth.Centre) / allowed;
     }
 
-    private static double Size(DataGroup group) => group.Noise.CentreIsProbability ? 1 : Math.Max(-group.Data[0], group.Data[^1]);
+    private static double Size(DataGroup group) =>
+        group.Noise.CentreIsProbability ? 1 : Math.Max(-group.Data[0], group.Data[^1]);
 
-    private double Width(DataGroup group, ModelValue value) => Math.Max(blur, group.Noise.Width(value.Centre, value.Spread));
+    private double Width(DataGroup group, ModelValue value) =>
+        Math.Max(blur, group.Noise.Width(value.Centre, value.Spread));
 }

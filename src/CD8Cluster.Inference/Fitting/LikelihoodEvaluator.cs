@@ -20,14 +20,14 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
 
     protected override void Grow(int count) => sums = new double[count];
 
-protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
-{
-    sums[draw] += group.LogLikelihood(value);
-    return sums[draw] switch
+    protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
-        double.NegativeInfinity => SolveStatus.Dropped,
-        < double.PositiveInfinity => SolveStatus.Solved,
-        _ => SolveStatus.InvalidOutput,
-    };
-}
+        sums[draw] += group.LogLikelihood(value);
+        return sums[draw] switch
+        {
+            double.NegativeInfinity => SolveStatus.Dropped,
+            < double.PositiveInfinity => SolveStatus.Solved,
+            _ => SolveStatus.InvalidOutput,
+        };
+    }
 }

@@ -6,7 +6,9 @@ namespace CD8Cluster.Inference.Fitting;
 /// <summary>Keeps each draw's value and spread for every data group, before any noise.</summary>
 internal sealed class PredictionEvaluator(CompiledProblem problem) : BatchEvaluator(problem, 2 * problem.Groups.Count())
 {
-    private readonly Dictionary<int, int> places = problem.Groups.Index().ToDictionary(group => group.Item.Offset, group => group.Index);
+    private readonly Dictionary<int, int> places = problem
+        .Groups.Index()
+        .ToDictionary(group => group.Item.Offset, group => group.Index);
     private ModelValue[] predictions = [];
 
     public static PredictionEvaluator Of(CompiledProblem problem, double[] parameters, int count)
@@ -25,7 +27,8 @@ internal sealed class PredictionEvaluator(CompiledProblem problem) : BatchEvalua
     public void Evaluate(int count, DrawStreams streams) => SolveAll(count, streams);
 
     /// <summary>On the scale of the distance. Meaningful only for a solved draw.</summary>
-    public ModelValue Prediction(int draw, DataGroup group) => predictions[(draw * places.Count) + places[group.Offset]];
+    public ModelValue Prediction(int draw, DataGroup group) =>
+        predictions[(draw * places.Count) + places[group.Offset]];
 
     protected override void Grow(int count) => predictions = new ModelValue[count * places.Count];
 

@@ -9,16 +9,14 @@ namespace CD8Cluster.Inference.Fitting;
 /// </summary>
 internal static class SolverAccuracy
 {
-    
-
-    /// <summary>The multiple of the allowed error that no draw may pass. A draw that only one tolerance can solve counts as this.</summary>
+    /// <summary>
+    /// The multiple of the allowed error that no draw may pass. A draw that only one tolerance can solve counts as
+    /// this.
+    /// </summary>
     public const double Gross = 10;
 
-    
-
-    private const int MaxDraws = 384, MaxPredictions = 1 << 20;
-
-    
+    private const int MaxDraws = 384;
+    private const int MaxPredictions = 1 << 20;
 
     private static readonly double[] Ladder = [1.5e-3, 3e-4, 5e-5, 1e-5, 1e-6, 1e-7, 1e-8];
 
@@ -30,44 +28,57 @@ internal static class SolverAccuracy
     }
 
     /// <summary><paramref name="tolerance"/> is the distance accepted, or 0 where there is none.</summary>
-public static double Choose(CompiledProblem problem, double loosest, double tolerance)
-{
-    (double[] parameters, int count) = Pilot(problem);
-    foreach (double rung in Ladder.Where(rung => rung <= loosest))
+    public static double Choose(CompiledProblem problem, double loosest, double tolerance)
     {
-        double[] errors = Errors(problem, rung, tolerance, parameters, count);
-        if (errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= Gross)) { return rung; }
-    }
+        (double[] parameters, int count) = Pilot(problem);
+        foreach (double rung in Ladder.Where(rung => rung <= loosest))
+        {
+            double[] errors = Errors(problem, rung, tolerance, parameters, count);
+            if (errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= Gross))
+            {
+                return rung;
+            }
+        }
 
-    return Ladder[^1];
-}
+        return Ladder[^1];
+    }
 
     /// <summary>For each draw that can be solved, its worst error as a multiple of what is allowed.</summary>
-public static double[] Errors(CompiledProblem problem, double relativeTolerance, double tolerance, double[] parameters, int count)
-{
-    double tighter = Math.Max(relativeTolerance / 100, SolverOptions.TightestRelativeTolerance);
-    var loose = PredictionEvaluator.Of(problem.At(relativeTolerance), parameters, count);
-    var tight = PredictionEvaluator.Of(problem.At(tighter), parameters, count);
-    DataGroup[] groups = [.. problem.Groups];
-    var scale = new ErrorScale(groups, tolerance, tight, count);
-
-    var errors = new List<double>();
-    for (int draw = 0; draw < count; draw++)
+    public static double[] Errors(
+        CompiledProblem problem,
+        double relativeTolerance,
+        double tolerance,
+        double[] parameters,
+        int count
+    )
     {
-        bool looseSolved = loose.Status(draw) == SolveStatus.Solved;
-        bool tightSolved = tight.Status(draw) == SolveStatus.Solved;
-        if (looseSolved && tightSolved)
-        {
-            errors.Add(groups.Max(group => scale.Error(group, loose.Prediction(draw, group).Centre, tight.Prediction(draw, group))));
-        }
-        else if (tightSolved || (looseSolved && tight.Status(draw) != SolveStatus.StepBudget))
-        {
-            // Running out of steps at the tight tolerance, left out here, says nothing against the loose one.
-            PredictionEvaluator solved = looseSolved ? loose : tight;
-            errors.Add(groups.Any(group => scale.IsFarFromData(group, solved.Prediction(draw, group))) ? 0 : Gross);
-        }
-    }
+        double tighter = Math.Max(relativeTolerance / 100, SolverOptions.TightestRelativeTolerance);
+        var loose = PredictionEvaluator.Of(problem.At(relativeTolerance), parameters, count);
+        var tight = PredictionEvaluator.Of(problem.At(tighter), parameters, count);
+        DataGroup[] groups = [.. problem.Groups];
+        var scale = new ErrorScale(groups, tolerance, tight, count);
 
-    return [.. errors];
-}
+        var errors = new List<double>();
+        for (int draw = 0; draw < count; draw++)
+        {
+            bool looseSolved = loose.Status(draw) == SolveStatus.Solved;
+            bool tightSolved = tight.Status(draw) == SolveStatus.Solved;
+            if (looseSolved && tightSolved)
+            {
+                errors.Add(
+                    groups.Max(group =>
+                        scale.Error(group, loose.Prediction(draw, group).Centre, tight.Prediction(draw, group))
+                    )
+                );
+            }
+            else if (tightSolved || (looseSolved && tight.Status(draw) != SolveStatus.StepBudget))
+            {
+                // Running out of steps at the tight tolerance, left out here, says nothing against the loose one.
+                PredictionEvaluator solved = looseSolved ? loose : tight;
+                errors.Add(groups.Any(group => scale.IsFarFromData(group, solved.Prediction(draw, group))) ? 0 : Gross);
+            }
+        }
+
+        return [.. errors];
+    }
 }

@@ -20,11 +20,18 @@ internal sealed record Block(long Start, int Count, double[] Rows, FailedDraw[] 
 /// <param name="Closest">The smallest distance measured, for a warning only.</param>
 internal sealed record JobProgress(long Draws, long Rows, ImmutableArray<long> Failures, double Closest)
 {
-    public static readonly JobProgress None = new(0, 0, [.. Enum.GetValues<SolveStatus>().Select(_ => 0L)], double.PositiveInfinity);
+    public static readonly JobProgress None = new(
+        0,
+        0,
+        [.. Enum.GetValues<SolveStatus>().Select(_ => 0L)],
+        double.PositiveInfinity
+    );
 
     public long Failed => Failures.Sum();
 
-    /// <summary>Folds in the block that starts at <see cref="Draws"/>, up to the exact draw that finishes the job.</summary>
+    /// <summary>
+    /// Folds in the block that starts at <see cref="Draws"/>, up to the exact draw that finishes the job.
+    /// </summary>
     public JobProgress After(Block block, Job job, out ReadOnlySpan<double> rowsUsed)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(block.Start, Draws);

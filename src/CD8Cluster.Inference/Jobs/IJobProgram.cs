@@ -1,6 +1,8 @@
 namespace CD8Cluster.Inference.Jobs;
 
-/// <summary>Turns a job's bytes into something that runs. It reads no file and loads no code, and is thread-safe.</summary>
+/// <summary>
+/// Turns a job's bytes into something that runs. It reads no file and loads no code, and is thread-safe.
+/// </summary>
 internal interface IJobCatalog
 {
     /// <summary>May take a second or so the first time that it sees a study.</summary>
@@ -10,7 +12,9 @@ internal interface IJobCatalog
 /// <summary>A job ready to run. Threads share it.</summary>
 internal interface IJobProgram
 {
-    /// <summary>A digest of a few solves. It differs between machines whose maths libraries round differently.</summary>
+    /// <summary>
+    /// A digest of a few solves. It differs between machines whose maths libraries round differently.
+    /// </summary>
     ulong Probe();
 
     /// <summary>Mappers hold working memory, so keep one for each thread and job.</summary>

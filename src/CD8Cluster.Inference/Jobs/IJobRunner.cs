@@ -13,7 +13,9 @@ internal interface IJobRecord
 /// <summary>Where a job's results are kept, so that it can go on after a crash.</summary>
 internal interface IJobLog : IJobRecord, IDisposable
 {
-    /// <summary>May hold the rows in memory until the next flush. Throws <see cref="IOException"/> when the disk is full.</summary>
+    /// <summary>
+    /// May hold the rows in memory until the next flush. Throws <see cref="IOException"/> when the disk is full.
+    /// </summary>
     void Append(ReadOnlySpan<double> rows, JobProgress after);
 
     /// <summary>Makes all that was appended durable. Throws <see cref="IOException"/> when the disk is full.</summary>

@@ -21,7 +21,14 @@ internal sealed class Blob(byte[] bytes)
 /// <param name="RowWidth">Numbers in a row, the index included.</param>
 /// <param name="DrawLimit">The first index that is not wanted.</param>
 /// <param name="RowLimit">How many rows are wanted.</param>
-internal sealed record Job(string Name, Blob Study, Blob Stage, int RowWidth, long DrawLimit, long RowLimit = long.MaxValue)
+internal sealed record Job(
+    string Name,
+    Blob Study,
+    Blob Stage,
+    int RowWidth,
+    long DrawLimit,
+    long RowLimit = long.MaxValue
+)
 {
     /// <summary>For reporting speed, where an index stands for a chain of simulations.</summary>
     public int SolvesPerDraw { get; init; } = 1;

@@ -8,9 +8,7 @@ internal sealed class MemoryJobLog : IJobLog
 
     public JobProgress Progress => progress;
 
-
-
-/// <summary>Does the job's next draws on this thread, with no pool, and returns how many there were.</summary>
+    /// <summary>Does the job's next draws on this thread, with no pool, and returns how many there were.</summary>
     public int RunBlock(Job job, IDrawMapper mapper, int blockSize)
     {
         Block block = mapper.Run(progress.Draws, (int)Math.Min(blockSize, job.DrawLimit - progress.Draws));

@@ -9,8 +9,9 @@ internal static class Counts
 
     public static bool IsCount(double datum) => datum >= 0 && double.IsInteger(datum);
 
-/// <summary>count × log x, which is 0 for a count of 0 whatever x is.</summary>
+    /// <summary>count × log x, which is 0 for a count of 0 whatever x is.</summary>
     public static double TimesLog(double count, double x) => count == 0 ? 0 : count * Math.Log(Math.Max(x, 0));
 
-    public static double LogChoose(double n, double k) => SpecialFunctions.GammaLn(n + 1) - SpecialFunctions.GammaLn(k + 1) - SpecialFunctions.GammaLn(n - k + 1);
+    public static double LogChoose(double n, double k) =>
+        SpecialFunctions.GammaLn(n + 1) - SpecialFunctions.GammaLn(k + 1) - SpecialFunctions.GammaLn(n - k + 1);
 }

@@ -8,11 +8,14 @@ internal sealed record LaplaceNoise(string Name, bool IsLogScale) : INoise
 {
     public IReadOnlyList<string> SpreadKeys => ["scale"];
 
-    public bool Allows(double centre, double spread) => centre < double.PositiveInfinity && spread is >= 0 and < double.PositiveInfinity;
+    public bool Allows(double centre, double spread) =>
+        centre < double.PositiveInfinity && spread is >= 0 and < double.PositiveInfinity;
 
-    public double Sample(double centre, double spread, ref RandomStream random) => centre + (spread * random.NextLaplace());
+    public double Sample(double centre, double spread, ref RandomStream random) =>
+        centre + (spread * random.NextLaplace());
 
-    public double LogDensity(double centre, double spread, double datum) => -Math.Log(2 * spread) - (Math.Abs(datum - centre) / spread);
+    public double LogDensity(double centre, double spread, double datum) =>
+        -Math.Log(2 * spread) - (Math.Abs(datum - centre) / spread);
 
     public double Width(double centre, double spread) => Constants.Sqrt2 * spread;
 }

@@ -11,13 +11,17 @@ internal sealed class NegativeBinomialNoise : INoise
 
     public bool IsCount => true;
 
-    public bool Allows(double centre, double spread) => centre is >= -INoise.Slack and < double.PositiveInfinity && spread is > 0 and < double.PositiveInfinity;
+    public bool Allows(double centre, double spread) =>
+        centre is >= -INoise.Slack and < double.PositiveInfinity && spread is > 0 and < double.PositiveInfinity;
 
     // A Poisson count whose mean is gamma distributed.
-    public double Sample(double centre, double spread, ref RandomStream random) => random.NextPoisson(centre * random.NextGamma(spread) / spread);
+    public double Sample(double centre, double spread, ref RandomStream random) =>
+        random.NextPoisson(centre * random.NextGamma(spread) / spread);
 
     public double LogDensity(double centre, double spread, double datum) =>
-        Counts.LogChoose(datum + spread - 1, datum) + Counts.TimesLog(spread, spread / (spread + centre)) + Counts.TimesLog(datum, centre / (spread + centre));
+        Counts.LogChoose(datum + spread - 1, datum)
+        + Counts.TimesLog(spread, spread / (spread + centre))
+        + Counts.TimesLog(datum, centre / (spread + centre));
 
     public double Width(double centre, double spread) => Math.Sqrt(Math.Max(centre + (centre * centre / spread), 1));
 

@@ -9,5 +9,14 @@ internal static class NoiseModels
     public static readonly INoise LogLaplace = new LaplaceNoise("loglaplace", IsLogScale: true);
 
     public static readonly IReadOnlyList<INoise> All =
-    [new NoNoise(), Normal, LogNormal, Laplace, LogLaplace, new PoissonNoise(), new BinomialNoise(), new NegativeBinomialNoise()];
+    [
+        new NoNoise(),
+        Normal,
+        LogNormal,
+        Laplace,
+        LogLaplace,
+        new PoissonNoise(),
+        new BinomialNoise(),
+        new NegativeBinomialNoise(),
+    ];
 }

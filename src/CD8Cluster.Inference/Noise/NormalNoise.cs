@@ -4,7 +4,10 @@ using MathNet.Numerics;
 
 namespace CD8Cluster.Inference.Noise;
 
-/// <summary>The spread is the standard deviation. On the log scale it is that of the natural log, and the model gives the median.</summary>
+/// <summary>
+/// The spread is the standard deviation. On the log scale it is that of the natural log, and the model gives the
+/// median.
+/// </summary>
 internal sealed record NormalNoise(string Name, bool IsLogScale) : INoise
 {
     public IReadOnlyList<string> SpreadKeys => ["variance", "sd"];
@@ -12,10 +15,12 @@ internal sealed record NormalNoise(string Name, bool IsLogScale) : INoise
     public bool IsGaussian => true;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool Allows(double centre, double spread) => centre < double.PositiveInfinity && spread is >= 0 and < double.PositiveInfinity;
+    public bool Allows(double centre, double spread) =>
+        centre < double.PositiveInfinity && spread is >= 0 and < double.PositiveInfinity;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Sample(double centre, double spread, ref RandomStream random) => centre + (spread * random.NextNormal());
+    public double Sample(double centre, double spread, ref RandomStream random) =>
+        centre + (spread * random.NextNormal());
 
     public double LogDensity(double centre, double spread, double datum) =>
         -Constants.LogSqrt2Pi - Math.Log(spread) - (0.5 * Math.Pow((datum - centre) / spread, 2));

@@ -9,9 +9,13 @@ namespace CD8Cluster.Inference.Prediction;
 internal readonly record struct Discrimination(double Bits, double ChanceRight)
 {
     // Coarser bins lose information, and finer ones find it in chance differences.
-    private const int Bins = 16, ValuesForEdges = 127;
+    private const int Bins = 16;
+    private const int ValuesForEdges = 127;
 
-    /// <summary>From each model's simulated measurements, which it overwrites. Bins are at pooled quantiles, so the scale of the measurement does not matter.</summary>
+    /// <summary>
+    /// From each model's simulated measurements, which it overwrites. Bins are at pooled quantiles, so the scale of the
+    /// measurement does not matter.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Discrimination Of(IReadOnlyList<double[]> measurements, IReadOnlyList<double> probabilities)
     {
@@ -30,7 +34,10 @@ internal readonly record struct Discrimination(double Bits, double ChanceRight)
         }
 
         Array.Sort(pooled);
-        double[] edges = [.. Enumerable.Range(1, Bins - 1).Select(bin => pooled[(long)bin * pooled.Length / Bins]).Distinct()];
+        double[] edges =
+        [
+            .. Enumerable.Range(1, Bins - 1).Select(bin => pooled[(long)bin * pooled.Length / Bins]).Distinct(),
+        ];
 
         // A value on an edge has a cell of its own, which keeps counts apart.
         double[][] joint = [.. samples.Select(_ => new double[2 * Bins])];
@@ -49,14 +56,17 @@ internal readonly record struct Discrimination(double Bits, double ChanceRight)
             }
         }
 
-        (double bits, double right) = (0, 0);
+        double bits = 0;
+        double right = 0;
         for (int cell = 0; cell < 2 * Bins; cell++)
         {
-            (double chance, double best) = (0, 0);
+            double chance = 0;
+            double best = 0;
             for (int model = 0; model < samples.Length; model++)
             {
                 double share = joint[model][cell];
-                (chance, best) = (chance + share, Math.Max(best, share));
+                chance = chance + share;
+                best = Math.Max(best, share);
                 bits += share > 0 ? share * Math.Log2(share / probabilities[model]) : 0;
             }
 

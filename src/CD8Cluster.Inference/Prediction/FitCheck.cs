@@ -1,16 +1,21 @@
-using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Statistics;
 using MathNet.Numerics.Distributions;
 
 namespace CD8Cluster.Inference.Prediction;
 
-/// <summary>The measurements at one time, whose mean is <paramref name="Score"/> predictive standard deviations above the prediction.</summary>
+/// <summary>
+/// The measurements at one time, whose mean is <paramref name="Score"/> predictive standard deviations above the
+/// prediction.
+/// </summary>
 internal sealed record Departure(string Condition, string Output, double Time, int Points, int Outside, double Score);
 
-/// <summary>Sets the data against the posterior predictive distribution. It uses the data twice, so it finds only gross misfit.</summary>
+/// <summary>
+/// Sets the data against the posterior predictive distribution. It uses the data twice, so it finds only gross misfit.
+/// </summary>
 internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
 {
-    private const double FalseAlarm = 0.001, NotableShare = 0.2;
+    private const double FalseAlarm = 0.001;
+    private const double NotableShare = 0.2;
 
     public int Points => Departures.Sum(departure => departure.Points);
 
@@ -18,18 +23,19 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
     public int Outside => Departures.Sum(departure => departure.Outside);
 
     // The points share one curve and are not independent, so the share must also be large.
-    public bool HasManyOutside => Outside > NotableShare * Points && 1 - Binomial.CDF(0.05, Points, Outside - 1) < FalseAlarm;
+    public bool HasManyOutside =>
+        Outside > NotableShare * Points && 1 - Binomial.CDF(0.05, Points, Outside - 1) < FalseAlarm;
 
     /// <summary>The worst time, if chance is unlikely to give one so bad among this many.</summary>
-public Departure? Outlier
-{
-    get
+    public Departure? Outlier
     {
-        Departure? worst = Departures.MaxBy(departure => Math.Abs(departure.Score));
-        double chance = worst is null ? 1 : 2 * Departures.Count * Normal.CDF(0, 1, -Math.Abs(worst.Score));
-        return chance < FalseAlarm ? worst : null;
+        get
+        {
+            Departure? worst = Departures.MaxBy(departure => Math.Abs(departure.Score));
+            double chance = worst is null ? 1 : 2 * Departures.Count * Normal.CDF(0, 1, -Math.Abs(worst.Score));
+            return chance < FalseAlarm ? worst : null;
+        }
     }
-}
 
     /// <summary>Covers the data at the sample's times whose noise it holds.</summary>
     public static IEnumerable<Departure> Of(string condition, TrajectorySample sample) =>
@@ -42,11 +48,24 @@ public Departure? Outlier
         let band = Band.Of(sample.Measurements(series, time))
         where band.Draws > 1
         let outside = same.Count(value => value < band.Lower || value > band.Upper)
-select new Departure(condition, trajectory.Name, same.Key, same.Count(), outside, Score(sample, series, time, [.. same]));
+        select new Departure(
+            condition,
+            trajectory.Name,
+            same.Key,
+            same.Count(),
+            outside,
+            Score(sample, series, time, [.. same])
+        );
 
     private static double Score(TrajectorySample sample, Series series, int time, double[] data)
     {
-        (double Centre, double Variance)[] draws = [.. sample.Read(series.Value, time).Zip(sample.Read(series.Spread, time), Moments).Where(draw => double.IsFinite(draw.Centre + draw.Variance))];
+        (double Centre, double Variance)[] draws =
+        [
+            .. sample
+                .Read(series.Value, time)
+                .Zip(sample.Read(series.Spread, time), Moments)
+                .Where(draw => double.IsFinite(draw.Centre + draw.Variance)),
+        ];
         if (draws.Length < 2)
         {
             return 0;
@@ -56,11 +75,11 @@ select new Departure(condition, trajectory.Name, same.Key, same.Count(), outside
         double gap = data.Average(series.Scaled) - mean;
         return gap == 0 ? 0 : gap / Math.Sqrt((sd * sd) + (draws.Average(draw => draw.Variance) / data.Length));
 
-(double Centre, double Variance) Moments(double value, double spread)
-{
-    double centre = series.Scaled(value);
-    double scale = series.Noise.DataPerCentre(spread);
-    return (centre * scale, Math.Pow(series.Noise.Width(centre, spread) * scale, 2));
-}
+        (double Centre, double Variance) Moments(double value, double spread)
+        {
+            double centre = series.Scaled(value);
+            double scale = series.Noise.DataPerCentre(spread);
+            return (centre * scale, Math.Pow(series.Noise.Width(centre, spread) * scale, 2));
+        }
     }
 }

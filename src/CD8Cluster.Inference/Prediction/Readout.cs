@@ -27,16 +27,16 @@ internal sealed class Readout
     private readonly IBuiltModel model;
     private readonly List<Reading> readings = [];
 
-public Readout(Problem problem, IBuiltModel model, IEnumerable<Quantity> quantities)
-{
-    this.problem = problem;
-    this.model = model;
-    Expr[] values = [.. quantities.Select(Read)];
-    IEnumerable<string> inputs = problem.ParameterNames.Concat(readings.Select((_, index) => SlotName(index)));
-    Count = values.Length;
-    Interpreter = new(values, [.. inputs.Select(Expr.Parameter)]);
-    UsedParameters = ParametersBehind(values);
-}
+    public Readout(Problem problem, IBuiltModel model, IEnumerable<Quantity> quantities)
+    {
+        this.problem = problem;
+        this.model = model;
+        Expr[] values = [.. quantities.Select(Read)];
+        IEnumerable<string> inputs = problem.ParameterNames.Concat(readings.Select((_, index) => SlotName(index)));
+        Count = values.Length;
+        Interpreter = new(values, [.. inputs.Select(Expr.Parameter)]);
+        UsedParameters = ParametersBehind(values);
+    }
 
     public int Count { get; }
 
@@ -58,47 +58,67 @@ public Readout(Problem problem, IBuiltModel model, IEnumerable<Quantity> quantit
 
     public static bool ChangesWithTime(Expr value) => value.DependsOn(Dependence.Moving | Dependence.Phase);
 
-    /// <summary>An output, any other name of the model, a free parameter, or something observed under the first condition.</summary>
-public static Expr? Find(Problem problem, IBuiltModel model, string name)
-{
-    if (problem.ParameterNames.Contains(name) && model.Equations.States.All(state => state.Name != name)) { return Expr.Parameter(name); }
+    /// <summary>
+    /// An output, any other name of the model, a free parameter, or something observed under the first condition.
+    /// </summary>
+    public static Expr? Find(Problem problem, IBuiltModel model, string name)
+    {
+        if (problem.ParameterNames.Contains(name) && model.Equations.States.All(state => state.Name != name))
+        {
+            return Expr.Parameter(name);
+        }
 
-    IEnumerable<Series> observed = problem.Experiments.Take(1).SelectMany(experiment => experiment.Series);
-    return model.FindOutputOrName(name) ?? observed.FirstOrDefault(series => series.Name == name)?.Value;
-}
+        IEnumerable<Series> observed = problem.Experiments.Take(1).SelectMany(experiment => experiment.Series);
+        return model.FindOutputOrName(name) ?? observed.FirstOrDefault(series => series.Name == name)?.Value;
+    }
 
-/// <summary>Quantities that were checked when the job was made.</summary>
-public static Readout Of(StudyModel model, IEnumerable<string> texts) => new(model.Problem, model.Baseline, texts.Select(text => new Quantity("", text, new("a job"))));
+    /// <summary>Quantities that were checked when the job was made.</summary>
+    public static Readout Of(StudyModel model, IEnumerable<string> texts) =>
+        new(model.Problem, model.Baseline, texts.Select(text => new Quantity("", text, new("a job"))));
 
     private static string SlotName(int reading) => $"#{reading}";
 
     // A prior on a species is on its starting value, which is what the bare name means here.
-private Expr? FindFixed(string name, SourceLocation at)
-{
-    if (name.StartsWith('#') || problem.ParameterNames.Contains(name)) { return Expr.Parameter(name); }
-
-    Expr? value = Find(problem, model, name);
-    return value is null || !ChangesWithTime(value) ? value : throw at.Error($"'{name}' changes with time, so say when: at({name}, 0) is its starting value, and peak({name}) its largest.");
-}
-
-private Expr Read(Quantity quantity)
-{
-    Syntax syntax = TakeReadings(ExpressionParser.Parse(quantity.Text, quantity.At), 0);
-    return Formula.Evaluate(syntax, name => FindFixed(name, quantity.At), Names);
-}
-
-private int[] ParametersBehind(Expr[] values)
-{
-    List<Expr> roots = [.. values, .. readings.Select(reading => reading.Value)];
-    if (readings.Count > 0)
+    private Expr? FindFixed(string name, SourceLocation at)
     {
-        roots.AddRange(Equations.States.SelectMany(state => (Expr[])[state.Initial, state.Rate, state.Exists]));
-        roots.AddRange(Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
+        if (name.StartsWith('#') || problem.ParameterNames.Contains(name))
+        {
+            return Expr.Parameter(name);
+        }
+
+        Expr? value = Find(problem, model, name);
+        return value is null || !ChangesWithTime(value)
+            ? value
+            : throw at.Error(
+                $"'{name}' changes with time, so say when: at({name}, 0) is its starting value, "
+                    + $"and peak({name}) its largest."
+            );
     }
 
-    HashSet<Expr> nodes = [.. Expr.Sum(roots).Nodes()];
-    return [.. problem.ParameterNames.Index().Where(name => nodes.Contains(Expr.Parameter(name.Item))).Select(name => name.Index)];
-}
+    private Expr Read(Quantity quantity)
+    {
+        Syntax syntax = TakeReadings(ExpressionParser.Parse(quantity.Text, quantity.At), 0);
+        return Formula.Evaluate(syntax, name => FindFixed(name, quantity.At), Names);
+    }
+
+    private int[] ParametersBehind(Expr[] values)
+    {
+        List<Expr> roots = [.. values, .. readings.Select(reading => reading.Value)];
+        if (readings.Count > 0)
+        {
+            roots.AddRange(Equations.States.SelectMany(state => (Expr[])[state.Initial, state.Rate, state.Exists]));
+            roots.AddRange(Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
+        }
+
+        HashSet<Expr> nodes = [.. Expr.Sum(roots).Nodes()];
+        return
+        [
+            .. problem
+                .ParameterNames.Index()
+                .Where(name => nodes.Contains(Expr.Parameter(name.Item)))
+                .Select(name => name.Index),
+        ];
+    }
 
     private Syntax TakeReadings(Syntax syntax, int depth)
     {
@@ -121,7 +141,9 @@ private int[] ParametersBehind(Expr[] values)
                 if (Find(problem, model, name) is null)
                 {
                     string[] known = [.. Names, .. Builtins.FunctionNames, "at", "peak", "peak_time"];
-throw call.At.Error($"'{name}' is neither a function nor a name in the model.{Suggestions.For(name, known)}");
+                    throw call.At.Error(
+                        $"'{name}' is neither a function nor a name in the model.{Suggestions.For(name, known)}"
+                    );
                 }
 
                 Builtins.RequireArguments(call, 1);
@@ -142,9 +164,10 @@ throw call.At.Error($"'{name}' is neither a function nor a name in the model.{Su
         return new(of.At, SlotName(readings.IndexOf(reading)));
     }
 
-    private double Time(Syntax syntax) => Evaluate(syntax) is { IsConstant: true, Value: >= 0 and < double.PositiveInfinity } time
-        ? time.Value
-        : throw syntax.At.Error("a time must be a fixed number, 0 or more, as in x(30).");
+    private double Time(Syntax syntax) =>
+        Evaluate(syntax) is { IsConstant: true, Value: >= 0 and < double.PositiveInfinity } time
+            ? time.Value
+            : throw syntax.At.Error("a time must be a fixed number, 0 or more, as in x(30).");
 
     private Expr Evaluate(Syntax syntax) => Formula.Evaluate(syntax, name => Find(problem, model, name), Names);
 }

@@ -1,23 +1,23 @@
 using System.Runtime.CompilerServices;
-using CD8Cluster.Models;
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Prediction;
 
-
-
 /// <summary>Works out a readout's quantities for batches of draws, on one thread.</summary>
 internal sealed class ReadoutSolver(CompiledReadout compiled)
 {
-    private const int MaxValues = 1 << 21, MaxDraws = 4096;
+    private const int MaxValues = 1 << 21;
+    private const int MaxDraws = 4096;
 
-    private readonly TrajectorySolver? solver = compiled.Simulator is null ? null : new(compiled.Simulator, compiled.Times);
+    private readonly TrajectorySolver? solver = compiled.Simulator is null
+        ? null
+        : new(compiled.Simulator, compiled.Times);
     private readonly double[] slots = new double[compiled.Readout.Interpreter.SlotCount];
 
     /// <summary>The most draws that a batch should hold.</summary>
-    public int Capacity { get; } = Math.Clamp(MaxValues / (1 + (compiled.Times.Length * (compiled.Simulator?.OutputCount ?? 0))), 8, MaxDraws);
+    public int Capacity { get; } =
+        Math.Clamp(MaxValues / (1 + (compiled.Times.Length * (compiled.Simulator?.OutputCount ?? 0))), 8, MaxDraws);
 
     public SolveStatus Status(int draw) => solver?.Status(draw) ?? SolveStatus.Solved;
 
@@ -42,7 +42,10 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
             {
                 (int output, int[] times) = compiled.Places[reading];
                 ReadingKind kind = readout.Readings[reading].Kind;
-                slots[width + reading] = kind == ReadingKind.AtTime ? solver!.Outputs(draw, times[0])[output] : Peak(draw, output, times, kind);
+                slots[width + reading] =
+                    kind == ReadingKind.AtTime
+                        ? solver!.Outputs(draw, times[0])[output]
+                        : Peak(draw, output, times, kind);
             }
 
             readout.Interpreter.Run(slots, own);
@@ -52,16 +55,23 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Peak(int draw, int output, int[] times, ReadingKind kind)
     {
-        (int best, double top, double shift) = (-1, double.NegativeInfinity, 0);
+        int best = -1;
+        double top = double.NegativeInfinity;
+        double shift = 0;
         for (int step = 0; step < times.Length; step++)
         {
             double value = solver!.Outputs(draw, times[step])[output];
-            if (value > top) { best = step; top = value; }
+            if (value > top)
+            {
+                best = step;
+                top = value;
+            }
         }
 
         if (best > 0 && best < times.Length - 1)
         {
-            double before = solver!.Outputs(draw, times[best - 1])[output], after = solver.Outputs(draw, times[best + 1])[output];
+            double before = solver!.Outputs(draw, times[best - 1])[output];
+            double after = solver.Outputs(draw, times[best + 1])[output];
 
             // A trajectory that climbs to a plateau has a corner there, over which a parabola would overshoot.
             if (after < top && double.IsFinite(before + after + top))
@@ -71,6 +81,11 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
             }
         }
 
-        return best < 0 ? double.NaN : kind == ReadingKind.Peak ? top : compiled.Until * (best + shift) / CompiledReadout.PeakSteps;
+        if (best < 0)
+        {
+            return double.NaN;
+        }
+
+        return kind == ReadingKind.Peak ? top : compiled.Until * (best + shift) / CompiledReadout.PeakSteps;
     }
 }

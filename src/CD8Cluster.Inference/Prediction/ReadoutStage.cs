@@ -9,13 +9,15 @@ namespace CD8Cluster.Inference.Prediction;
 /// <param name="Quantities">Their expressions.</param>
 /// <param name="Until">Peaks are sought from time 0 to this.</param>
 /// <param name="Parameters">One draw after another, with only the <see cref="Readout.UsedParameters"/>.</param>
-internal sealed record ReadoutStage(string Label, IReadOnlyList<string> Quantities, double Until, double[] Parameters) : Stage<ReadoutRow>(Label)
+internal sealed record ReadoutStage(string Label, IReadOnlyList<string> Quantities, double Until, double[] Parameters)
+    : Stage<ReadoutRow>(Label)
 {
     public const string KindName = "readout";
 
     public override string Kind => KindName;
 
-    public static Stage Read(string label, StageFields fields) => new ReadoutStage(label, fields.Words, fields.Number("until"), fields.Numbers["parameters"]);
+    public static Stage Read(string label, StageFields fields) =>
+        new ReadoutStage(label, fields.Words, fields.Number("until"), fields.Numbers["parameters"]);
 
     public override void Write(StageFields fields)
     {
@@ -45,7 +47,10 @@ internal sealed record ReadoutStage(string Label, IReadOnlyList<string> Quantiti
             long next = start * readout.UsedParameters.Length;
             for (int draw = 0; draw < count; draw++)
             {
-                foreach (int parameter in readout.UsedParameters) { parameters[(draw * readout.ParameterCount) + parameter] = usedValues[next++]; }
+                foreach (int parameter in readout.UsedParameters)
+                {
+                    parameters[(draw * readout.ParameterCount) + parameter] = usedValues[next++];
+                }
             }
 
             double[] values = new double[count * readout.Count];

@@ -2,13 +2,16 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Inference.Prediction;
 
-/// <summary>Something to follow through time. <paramref name="Observed"/> holds its measurements, and is empty for an output without data.</summary>
+/// <summary>
+/// Something to follow through time. <paramref name="Observed"/> holds its measurements, and is empty for an output
+/// without data.
+/// </summary>
 internal sealed record Trajectory(string Name, Expr Value, IReadOnlyList<Series> Observed)
 {
-/// <summary>The series whose noise stands for a new measurement.</summary>
+    /// <summary>The series whose noise stands for a new measurement.</summary>
     public Series? Noisy => Observed is [{ Noise.HasDensity: true } first, ..] ? first : null;
 
-/// <summary>All that is observed in an experiment, and then those of the other names that the model has.</summary>
+    /// <summary>All that is observed in an experiment, and then those of the other names that the model has.</summary>
     public static Trajectory[] Of(Experiment experiment, IEnumerable<string> names)
     {
         var trajectories = new List<Trajectory>();
@@ -22,7 +25,10 @@ internal sealed record Trajectory(string Name, Expr Value, IReadOnlyList<Series>
 
         foreach (string name in names.Except(experiment.Series.Select(series => series.Name)))
         {
-            if (experiment.Model.FindOutputOrName(name) is { } value) { trajectories.Add(new(name, value, [])); }
+            if (experiment.Model.FindOutputOrName(name) is { } value)
+            {
+                trajectories.Add(new(name, value, []));
+            }
         }
 
         return [.. trajectories];

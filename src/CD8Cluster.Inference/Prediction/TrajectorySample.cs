@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using CD8Cluster.Inference.Fitting;
-using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Randomness;
@@ -20,27 +18,40 @@ internal sealed class TrajectorySample(TrajectoryPlan plan, JobResult<Trajectory
 
     /// <summary>Each draw's value of one of the plan's outputs, or of a constant.</summary>
     public double[] Read(Expr output, int time) =>
-        output.IsConstant ? [.. Enumerable.Repeat(output.Value, Count)] : [.. columns[(time * plan.Outputs.Length) + Array.IndexOf(plan.Outputs, output)]];
+        output.IsConstant
+            ? [.. Enumerable.Repeat(output.Value, Count)]
+            : [.. columns[(time * plan.Outputs.Length) + Array.IndexOf(plan.Outputs, output)]];
 
     /// <summary>Without noise, in the units of the data: a binomial's probability becomes an expected count.</summary>
-public double[] Values(Trajectory trajectory, int time)
-{
-    double[] values = Read(trajectory.Value, time);
-    if (trajectory.Noisy is not { Noise.CentreIsProbability: true } series) { return values; }
+    public double[] Values(Trajectory trajectory, int time)
+    {
+        double[] values = Read(trajectory.Value, time);
+        if (trajectory.Noisy is not { Noise.CentreIsProbability: true } series)
+        {
+            return values;
+        }
 
-    return [.. values.Zip(Read(series.Spread, time), (centre, spread) => centre * series.Noise.DataPerCentre(spread))];
-}
+        return
+        [
+            .. values.Zip(Read(series.Spread, time), (centre, spread) => centre * series.Noise.DataPerCentre(spread)),
+        ];
+    }
 
-    /// <summary>A new measurement for each draw. A draw's random numbers are the same at every time, so that bands are smooth.</summary>
+    /// <summary>
+    /// A new measurement for each draw. A draw's random numbers are the same at every time, so that bands are smooth.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Measurements(Series series, int time)
     {
-        double[] values = Read(series.Value, time), spreads = Read(series.Spread, time);
+        double[] values = Read(series.Value, time);
+        double[] spreads = Read(series.Spread, time);
         for (int draw = 0; draw < values.Length; draw++)
         {
             RandomStream random = key.Stream(draw);
             double centre = series.Scaled(values[draw]);
-            double measured = series.Noise.Allows(centre, spreads[draw]) ? series.Noise.Sample(centre, spreads[draw], ref random) : double.NaN;
+            double measured = series.Noise.Allows(centre, spreads[draw])
+                ? series.Noise.Sample(centre, spreads[draw], ref random)
+                : double.NaN;
             values[draw] = series.LogScale ? Math.Exp(measured) : measured;
         }
 
@@ -48,15 +59,18 @@ public double[] Values(Trajectory trajectory, int time)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-private static double[][] Transpose(JobResult<TrajectoryRow> job, int width)
-{
-    double[][] columns = [.. Enumerable.Range(0, width).Select(_ => new double[job.Progress.Rows])];
-    foreach ((int draw, TrajectoryRow row) in job.Rows().Index())
+    private static double[][] Transpose(JobResult<TrajectoryRow> job, int width)
     {
-        ReadOnlySpan<double> outputs = row.Outputs;
-        for (int column = 0; column < width; column++) { columns[column][draw] = outputs[column]; }
-    }
+        double[][] columns = [.. Enumerable.Range(0, width).Select(_ => new double[job.Progress.Rows])];
+        foreach ((int draw, TrajectoryRow row) in job.Rows().Index())
+        {
+            ReadOnlySpan<double> outputs = row.Outputs;
+            for (int column = 0; column < width; column++)
+            {
+                columns[column][draw] = outputs[column];
+            }
+        }
 
-    return columns;
-}
+        return columns;
+    }
 }

@@ -13,7 +13,13 @@ namespace CD8Cluster.Inference.Prediction;
 /// <param name="Names">What to follow.</param>
 /// <param name="Times">Ascending.</param>
 /// <param name="Parameters">One draw after another.</param>
-internal sealed record TrajectoryStage(string Label, int Experiment, IReadOnlyList<string> Names, double[] Times, double[] Parameters) : Stage<TrajectoryRow>(Label)
+internal sealed record TrajectoryStage(
+    string Label,
+    int Experiment,
+    IReadOnlyList<string> Names,
+    double[] Times,
+    double[] Parameters
+) : Stage<TrajectoryRow>(Label)
 {
     public const string KindName = "courses";
 
@@ -22,7 +28,13 @@ internal sealed record TrajectoryStage(string Label, int Experiment, IReadOnlyLi
     public override string Kind => KindName;
 
     public static Stage Read(string label, StageFields fields) =>
-        new TrajectoryStage(label, (int)fields.Number("experiment"), fields.Words, fields.Numbers["times"], fields.Numbers["parameters"]);
+        new TrajectoryStage(
+            label,
+            (int)fields.Number("experiment"),
+            fields.Words,
+            fields.Numbers["times"],
+            fields.Numbers["parameters"]
+        );
 
     public override void Write(StageFields fields)
     {
@@ -34,18 +46,33 @@ internal sealed record TrajectoryStage(string Label, int Experiment, IReadOnlyLi
 
     public TrajectoryPlan Plan(StudyModel model)
     {
-        Trajectory[] trajectories = [.. Trajectory.Of(model.Problem.Experiments[Experiment], Names).Where(trajectory => Names.Contains(trajectory.Name))];
+        Trajectory[] trajectories =
+        [
+            .. Trajectory
+                .Of(model.Problem.Experiments[Experiment], Names)
+                .Where(trajectory => Names.Contains(trajectory.Name)),
+        ];
         IEnumerable<Expr> spreads = trajectories.Select(trajectory => trajectory.Noisy?.Spread).OfType<Expr>();
-        return new(trajectories, [.. trajectories.Select(trajectory => trajectory.Value).Concat(spreads).Distinct()], Times);
+        return new(
+            trajectories,
+            [.. trajectories.Select(trajectory => trajectory.Value).Concat(spreads).Distinct()],
+            Times
+        );
     }
 
-    public override RowLayout<TrajectoryRow> Layout(StudyModel model) => new(1 + (Times.Length * Plan(model).Outputs.Length), row => new(row));
+    public override RowLayout<TrajectoryRow> Layout(StudyModel model) =>
+        new(1 + (Times.Length * Plan(model).Outputs.Length), row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
         Problem problem = context.Model.Problem;
         OdeModel equations = problem.Experiments[Experiment].Model.Equations;
-        ISimulator simulator = Simulators.Compile(equations, Plan(context.Model).Outputs, problem.ParameterNames, context.Solver);
+        ISimulator simulator = Simulators.Compile(
+            equations,
+            Plan(context.Model).Outputs,
+            problem.ParameterNames,
+            context.Solver
+        );
         return () => new Mapper(this, simulator, context.Key);
     }
 
@@ -63,17 +90,22 @@ internal sealed record TrajectoryStage(string Label, int Experiment, IReadOnlyLi
             {
                 CountFailure(start + draw, solver.Status(draw));
                 Rows.Add(start + draw);
-                for (int time = 0; time < stage.Times.Length; time++) { Rows.AddRange(solver.Outputs(draw, time)); }
+                for (int time = 0; time < stage.Times.Length; time++)
+                {
+                    Rows.AddRange(solver.Outputs(draw, time));
+                }
             }
         }
     }
 }
 
-/// <summary>What a <see cref="TrajectoryStage"/> follows in one model, and the distinct values and spreads that this takes.</summary>
+/// <summary>
+/// What a <see cref="TrajectoryStage"/> follows in one model, and the distinct values and spreads that this takes.
+/// </summary>
 internal sealed record TrajectoryPlan(Trajectory[] Trajectories, Expr[] Outputs, double[] Times);
 
 internal readonly struct TrajectoryRow(ReadOnlyMemory<double> values)
 {
-/// <summary>Every output at each time in turn. A failed draw has NaN at the times that it did not reach.</summary>
+    /// <summary>Every output at each time in turn. A failed draw has NaN at the times that it did not reach.</summary>
     public ReadOnlySpan<double> Outputs => values.Span[1..];
 }

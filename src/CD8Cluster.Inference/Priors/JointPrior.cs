@@ -42,10 +42,10 @@ internal sealed class JointPrior(IEnumerable<NamedPrior> parameters)
         }
     }
 
-public double[] FromNormal(ReadOnlySpan<double> z)
-{
-    double[] values = new double[Count];
-    FromNormal(z, values);
-    return values;
-}
+    public double[] FromNormal(ReadOnlySpan<double> z)
+    {
+        double[] values = new double[Count];
+        FromNormal(z, values);
+        return values;
+    }
 }

@@ -22,22 +22,31 @@ internal sealed class Prior
 
     public PriorSpec Spec { get; }
 
-/// <summary>False where the truncation is so far out that no probability can be represented.</summary>
+    /// <summary>False where the truncation is so far out that no probability can be represented.</summary>
     public bool HasMass => distribution is not Truncated { HasMass: false };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Sample(ref RandomStream random) => direct is null ? Quantile(random.NextUniform()) : Finish(direct.Sample(ref random));
+    public double Sample(ref RandomStream random) =>
+        direct is null ? Quantile(random.NextUniform()) : Finish(direct.Sample(ref random));
 
-/// <summary>Increasing in <paramref name="probability"/>, except for the reciprocal of a value that can have either sign.</summary>
+    /// <summary>
+    /// Increasing in <paramref name="probability"/>, except for the reciprocal of a value that can have either sign.
+    /// </summary>
     public double Quantile(double probability) => Quantile(Tails.At(probability));
 
-/// <summary>The value at the same quantile as <paramref name="z"/> has in a standard normal. Samplers move z, so every prior looks alike to them.</summary>
+    /// <summary>
+    /// The value at the same quantile as <paramref name="z"/> has in a standard normal. Samplers move z, so every prior
+    /// looks alike to them.
+    /// </summary>
     public double FromNormal(double z) => Quantile(Tails.OfNormal(z));
 
-/// <summary>The probability of a value no greater than this one.</summary>
+    /// <summary>The probability of a value no greater than this one.</summary>
     public double Cdf(double value)
     {
-        if (Spec.Numerator is not { } numerator) { return Below(value); }
+        if (Spec.Numerator is not { } numerator)
+        {
+            return Below(value);
+        }
 
         double inverse = numerator / value;
         double negative = Below(0);
@@ -47,7 +56,10 @@ internal sealed class Prior
 
     private double Below(double x)
     {
-        if (x < low) { return 0; }
+        if (x < low)
+        {
+            return 0;
+        }
 
         return x >= high ? 1 : Math.Clamp(distribution.Cdf(x).Below, 0, 1);
     }

@@ -14,7 +14,18 @@ internal static class PriorFamilies
     public static readonly PriorFamily LogLaplace = new LaplaceFamily("loglaplace", isLogScale: true);
 
     public static readonly IReadOnlyList<PriorFamily> All =
-    [Uniform, LogUniform, new IntegerFamily(), Normal, LogNormal, Laplace, LogLaplace, new GammaFamily(), new InverseGammaFamily(), new BetaFamily()];
+    [
+        Uniform,
+        LogUniform,
+        new IntegerFamily(),
+        Normal,
+        LogNormal,
+        Laplace,
+        LogLaplace,
+        new GammaFamily(),
+        new InverseGammaFamily(),
+        new BetaFamily(),
+    ];
 
     public static readonly PriorReader Reader = new(All);
 }

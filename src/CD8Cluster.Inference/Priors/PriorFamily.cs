@@ -20,6 +20,6 @@ internal abstract class PriorFamily(string name, int argumentCount) : IPriorFami
 
     public abstract string? Objection(IReadOnlyList<double> arguments);
 
-/// <summary>The distribution within the prior's support, before any reciprocal is taken.</summary>
+    /// <summary>The distribution within the prior's support, before any reciprocal is taken.</summary>
     public abstract IDistribution Create(PriorSpec spec);
 }

@@ -18,10 +18,13 @@ internal sealed class Truncated : IDistribution
 
     public bool HasMass => mass > 1e-280;
 
-/// <summary>The distribution itself where the prior cuts nothing from it.</summary>
+    /// <summary>The distribution itself where the prior cuts nothing from it.</summary>
     public static IDistribution Of(IDistribution whole, PriorSpec spec)
     {
-        if (!spec.IsTruncated) { return whole; }
+        if (!spec.IsTruncated)
+        {
+            return whole;
+        }
 
         var truncated = new Truncated(whole, whole.Cdf(spec.Support.Low), whole.Cdf(spec.Support.High));
         return truncated.cutOff == default ? whole : truncated;
@@ -30,7 +33,9 @@ internal sealed class Truncated : IDistribution
     public Tails Cdf(double x)
     {
         Tails at = whole.Cdf(x);
-        return cutOff.Below < 0.5 ? Tails.At((at.Below - cutOff.Below) / mass) : Tails.At((at.Above - cutOff.Above) / mass).Flipped;
+        return cutOff.Below < 0.5
+            ? Tails.At((at.Below - cutOff.Below) / mass)
+            : Tails.At((at.Above - cutOff.Above) / mass).Flipped;
     }
 
     public double Quantile(Tails at)

@@ -6,7 +6,9 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers;
 
-/// <summary>The ABC test that rejection and SMC share. They differ in where a draw comes from and what its row holds.</summary>
+/// <summary>
+/// The ABC test that rejection and SMC share. They differ in where a draw comes from and what its row holds.
+/// </summary>
 internal abstract class AbcMapper(CompiledProblem problem, DistanceRule rule, StreamKey key) : BatchMapper
 {
     private readonly DistanceEvaluator evaluator = new(problem, rule, key);
@@ -25,7 +27,10 @@ internal abstract class AbcMapper(CompiledProblem problem, DistanceRule rule, St
     protected sealed override void RunBatch(long start, int count)
     {
         evaluator.Reserve(count);
-        for (int draw = 0; draw < count; draw++) { Propose(start + draw, evaluator.Parameters(draw)); }
+        for (int draw = 0; draw < count; draw++)
+        {
+            Propose(start + draw, evaluator.Parameters(draw));
+        }
 
         evaluator.Evaluate(start, count);
         for (int draw = 0; draw < count; draw++)
@@ -33,7 +38,10 @@ internal abstract class AbcMapper(CompiledProblem problem, DistanceRule rule, St
             double distance = evaluator.Distance(draw);
             Closest = Math.Min(Closest, distance);
             CountFailure(start + draw, evaluator.Status(draw));
-            if (distance <= rule.Tolerance && double.IsFinite(distance)) { Accept(start + draw, distance, evaluator.Parameters(draw)); }
+            if (distance <= rule.Tolerance && double.IsFinite(distance))
+            {
+                Accept(start + draw, distance, evaluator.Parameters(draw));
+            }
         }
     }
 }

@@ -3,17 +3,26 @@ using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Samplers;
 
-/// <summary>One draw of a posterior. For the likelihood, the distance is minus the log-likelihood. Weights sum to one.</summary>
-internal readonly record struct PosteriorRow(long Draw, double Distance, double Weight, ReadOnlyMemory<double> Parameters);
+/// <summary>
+/// One draw of a posterior. For the likelihood, the distance is minus the log-likelihood. Weights sum to one.
+/// </summary>
+internal readonly record struct PosteriorRow(
+    long Draw,
+    double Distance,
+    double Weight,
+    ReadOnlyMemory<double> Parameters
+);
 
 /// <summary>What a sampler found for one model.</summary>
 /// <param name="Effort">All the work that led here.</param>
 /// <param name="Evidence">At the fit's tolerance.</param>
-/// <param name="EvidenceDraws">The draws that the rows were picked from, which set the error of any share of them.</param>
+/// <param name="EvidenceDraws">
+/// The draws that the rows were picked from, which set the error of any share of them.
+/// </param>
 /// <param name="Rows">The posterior, which may be read afresh at each pass.</param>
 internal sealed record ModelFit(Effort Effort, Evidence Evidence, long EvidenceDraws, IEnumerable<PosteriorRow> Rows)
 {
-/// <summary>Warnings that only the sampler can give, each a sentence about "it".</summary>
+    /// <summary>Warnings that only the sampler can give, each a sentence about "it".</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public static ModelFit Empty(Effort effort) => new(effort, Evidence.Unknown, 0, []);
@@ -22,6 +31,6 @@ internal sealed record ModelFit(Effort Effort, Evidence Evidence, long EvidenceD
 /// <summary>The fits of all models at one tolerance, which is null for the likelihood.</summary>
 internal sealed record Fit(double? Tolerance, bool IsComplete, IReadOnlyList<ModelFit> Models)
 {
-/// <summary>The same models at larger tolerances, largest first, where the sampler passed through them.</summary>
+    /// <summary>The same models at larger tolerances, largest first, where the sampler passed through them.</summary>
     public IReadOnlyList<Fit> Earlier { get; init; } = [];
 }

@@ -2,7 +2,10 @@ using CD8Cluster.Models;
 
 namespace CD8Cluster.Inference.Samplers;
 
-/// <summary>A table of a study, from which a sampler reads its own keys. A reader returns null for an absent key with no default.</summary>
+/// <summary>
+/// A table of a study, from which a sampler reads its own keys. A reader returns null for an absent key with no
+/// default.
+/// </summary>
 internal interface ISettingsTable
 {
     SourceLocation At { get; }
@@ -11,15 +14,16 @@ internal interface ISettingsTable
 
     bool HasText(string key, string text);
 
-/// <summary>The first choice is the default, unless another is given.</summary>
-    T Choice<T>(string key, IReadOnlyList<T> choices, Func<T, string> name, T? byDefault = null) where T : class;
+    /// <summary>The first choice is the default, unless another is given.</summary>
+    T Choice<T>(string key, IReadOnlyList<T> choices, Func<T, string> name, T? byDefault = null)
+        where T : class;
 
     bool Flag(string key, bool byDefault);
 
-/// <summary><paramref name="must"/> finishes the sentence "it must be ...".</summary>
+    /// <summary><paramref name="must"/> finishes the sentence "it must be ...".</summary>
     double? Number(string key, string must, Func<double, bool> isValid, double? byDefault = null);
 
-    long? Whole(string key, long least, long most, long? byDefault = null);
+    long? Whole(string key, long least, long max, long? byDefault = null);
 
     double[]? Numbers(string key);
 

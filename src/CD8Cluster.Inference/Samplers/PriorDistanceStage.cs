@@ -5,29 +5,36 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers;
 
-/// <summary>Draws from the prior and keeps what lies within the tolerance: rejection's job, and a trial of any study's cost.</summary>
+/// <summary>
+/// Draws from the prior and keeps what lies within the tolerance: rejection's job, and a trial of any study's cost.
+/// </summary>
 internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stage<PriorDistanceRow>(Label)
 {
     public const string KindName = "rejection";
 
-/// <summary>The label of the job that gives the posterior, as against a pilot.</summary>
+    /// <summary>The label of the job that gives the posterior, as against a pilot.</summary>
     public const string MainLabel = "rejection";
 
     public override string Kind => KindName;
 
     public override double? FixedTolerance => Tolerance;
 
-    public override Predicate<ReadOnlyMemory<double>>? InheritedRows => Label == MainLabel ? row => new PriorDistanceRow(row).Distance <= Tolerance : null;
+    public override Predicate<ReadOnlyMemory<double>>? InheritedRows =>
+        Label == MainLabel ? row => new PriorDistanceRow(row).Distance <= Tolerance : null;
 
-    public static Stage Read(string label, StageFields fields) => new PriorDistanceStage(label, fields.Number("tolerance"));
+    public static Stage Read(string label, StageFields fields) =>
+        new PriorDistanceStage(label, fields.Number("tolerance"));
 
     public override void Write(StageFields fields) => fields.Add("tolerance", Tolerance);
 
-    public override RowLayout<PriorDistanceRow> Layout(StudyModel model) => new(2 + model.Problem.Parameters.Count, row => new(row));
+    public override RowLayout<PriorDistanceRow> Layout(StudyModel model) =>
+        new(2 + model.Problem.Parameters.Count, row => new(row));
 
-    public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context.Problem, context.Within(Tolerance), context.Key);
+    public override Func<IDrawMapper> Open(StageContext context) =>
+        () => new Mapper(context.Problem, context.Within(Tolerance), context.Key);
 
-    private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key) : AbcMapper(problem, rule, key)
+    private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key)
+        : AbcMapper(problem, rule, key)
     {
         protected override void Propose(long draw, Span<double> parameters) => Prior.Sample(StreamOf(draw), parameters);
 

@@ -5,28 +5,41 @@ namespace CD8Cluster.Inference.Samplers;
 /// <summary>Reads the keys of [sampler] that several methods share.</summary>
 internal static class SamplerKeys
 {
-/// <summary>Draw indices are stored as doubles.</summary>
+    /// <summary>Draw indices are stored as doubles.</summary>
     public const long MaxDraws = 9_000_000_000_000_000;
     public const long MaxParticles = 1_000_000;
 
     public static double MinAcceptance(ISettingsTable table, double byDefault) =>
         table.Number("min_acceptance", "between 1e-15 and 1", share => share is >= 1e-15 and < 1, byDefault)!.Value;
 
-    public static IDistance Distance(ISettingsTable table) => table.Choice("distance", DistanceMeasures.All, distance => distance.Name);
+    public static IDistance Distance(ISettingsTable table) =>
+        table.Choice("distance", DistanceMeasures.All, distance => distance.Name);
 
     public static bool DropEarly(ISettingsTable table) => table.Flag("early_rejection", true);
 
-    public static double Tolerance(ISettingsTable table) => table.Number("tolerance", "a number, 0 or more", tolerance => tolerance >= 0)
-        ?? throw table.At.Error("sampler.tolerance is missing. Add it under [sampler]; if you know none, give draws = 1_000_000 and keep = 0.002 in its place.");
+    public static double Tolerance(ISettingsTable table) =>
+        table.Number("tolerance", "a number, 0 or more", tolerance => tolerance >= 0)
+        ?? throw table.At.Error(
+            "sampler.tolerance is missing. Add it under [sampler]; if you know none, "
+                + "give draws = 1_000_000 and keep = 0.002 in its place."
+        );
 
-    public static long Accept(ISettingsTable table, long min, long max) => table.Whole("accept", min, max, SamplerSettings.DefaultAccept)!.Value;
+    public static long Accept(ISettingsTable table, long min, long max) =>
+        table.Whole("accept", min, max, SamplerSettings.DefaultAccept)!.Value;
 
-/// <summary>For a method that sizes its own work. Other methods' keys are otherwise let be, so that --set sampler.method=... works on any study.</summary>
+    /// <summary>
+    /// For a method that sizes its own work. Other methods' keys are otherwise let be, so that --set sampler.method=...
+    /// works on any study.
+    /// </summary>
     public static void RefuseFixedDraws(ISettingsTable table)
     {
         if (Array.Find(["draws", "keep"], table.Has) is { } misplaced)
         {
-            throw table.Error(misplaced, $"sampler.{misplaced} is for method = \"rejection\". Remove it, and give the population size as sampler.accept.");
+            throw table.Error(
+                misplaced,
+                $"sampler.{misplaced} is for method = \"rejection\". "
+                    + "Remove it, and give the population size as sampler.accept."
+            );
         }
     }
 }

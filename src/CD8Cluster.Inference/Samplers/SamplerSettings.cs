@@ -12,12 +12,12 @@ internal abstract record SamplerSettings
 
     public IDistance Distance { get; init; } = DistanceMeasures.All[0];
 
-/// <summary>Null for the likelihood, and where the sampler chooses it.</summary>
+    /// <summary>Null for the likelihood, and where the sampler chooses it.</summary>
     public double? Tolerance { get; init; }
 
     public long Accept { get; init; } = DefaultAccept;
 
-/// <summary>A fixed number of draws, in place of <see cref="Accept"/>.</summary>
+    /// <summary>A fixed number of draws, in place of <see cref="Accept"/>.</summary>
     public long? Draws { get; init; }
 
     public long MaxDraws { get; init; } = long.MaxValue;
@@ -26,13 +26,13 @@ internal abstract record SamplerSettings
 
     public bool DropEarly { get; init; } = true;
 
-/// <summary>The acceptance rate below which a model is given up.</summary>
+    /// <summary>The acceptance rate below which a model is given up.</summary>
     public double MinAcceptance { get; init; }
 
-/// <summary>The tolerance, where every draw comes from the prior and is held to it; otherwise null.</summary>
+    /// <summary>The tolerance, where every draw comes from the prior and is held to it; otherwise null.</summary>
     public double? FixedTolerance => Method.AcceptsPriorDraws ? Tolerance : null;
 
-/// <summary>The draws after which a population that is still not full is given up.</summary>
+    /// <summary>The draws after which a population that is still not full is given up.</summary>
     public long Patience => (long)Math.Min(Accept / MinAcceptance, 1e17);
 
     public abstract Task<Fit> FitAsync(IReadOnlyList<ModelWork> models);

@@ -9,7 +9,14 @@ namespace CD8Cluster.Inference.Sensitivity;
 /// <param name="Set">The quantities whose principal components are analysed; it may be empty.</param>
 /// <param name="Components">How many of those.</param>
 /// <param name="Standardise">Whether each member of the set is first divided by its standard deviation.</param>
-internal sealed record SensitivitySettings(int Samples, double Until, IReadOnlyList<Quantity> Outputs, IReadOnlyList<Quantity> Set, int Components, bool Standardise)
+internal sealed record SensitivitySettings(
+    int Samples,
+    double Until,
+    IReadOnlyList<Quantity> Outputs,
+    IReadOnlyList<Quantity> Set,
+    int Components,
+    bool Standardise
+)
 {
     /// <summary>The name under which the average over outputs is reported.</summary>
     public const string Overall = "overall";

@@ -1,21 +1,9 @@
-using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
-using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
-using CD8Cluster.Models;
-using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Sensitivity;
-
-
-
-
-
-
-
-
 
 /// <summary>Variance-based sensitivity of one model's outputs to its parameters, over their priors.</summary>
 internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, SensitivitySettings settings)
@@ -23,30 +11,49 @@ internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, Se
     private const int PilotDraws = 8192;
     private const int Resamples = 1000;
 
-/// <summary>Null if the run is stopped first.</summary>
+    /// <summary>Null if the run is stopped first.</summary>
     public async Task<SobolResult?> RunAsync()
     {
-        if (await FindComponentsAsync() is not { } components) { return null; }
+        if (await FindComponentsAsync() is not { } components)
+        {
+            return null;
+        }
 
         if (settings.Outputs.Count + components.Length == 0)
         {
-            throw settings.Set[0].At.Error("these quantities have no principal components: they are constant or have no value over the prior. Choose others, or check them with `cd8 simulate`.");
+            throw settings
+                .Set[0]
+                .At.Error(
+                    "these quantities have no principal components: they are constant or have no value over the "
+                        + "prior. Choose others, or check them with `cd8 simulate`."
+                );
         }
 
-        IEnumerable<Quantity> quantities = components.Length > 0 ? settings.Outputs.Concat(settings.Set) : settings.Outputs;
+        IEnumerable<Quantity> quantities =
+            components.Length > 0 ? settings.Outputs.Concat(settings.Set) : settings.Outputs;
         double[] loadings = [.. components.SelectMany(component => component.Loadings)];
-        var stage = new SobolStage("sensitivity", Texts(quantities), settings.Until, settings.Outputs.Count, loadings, IsMixed: true, settings.Samples);
+        var stage = new SobolStage(
+            "sensitivity",
+            Texts(quantities),
+            settings.Until,
+            settings.Outputs.Count,
+            loadings,
+            IsMixed: true,
+            settings.Samples
+        );
         JobResult<SobolRow> job = await RunAsync(stage);
         return job.IsDone ? Estimate(new(stage, work.Model, work.KeyFor(stage.Label)), job, components) : null;
     }
 
-    private static string[] Texts(IEnumerable<Quantity> quantities) => [.. quantities.Select(quantity => quantity.Text)];
+    private static string[] Texts(IEnumerable<Quantity> quantities) =>
+        [.. quantities.Select(quantity => quantity.Text)];
 
     // The first of the samples is the whole design, and the rest are the bootstrap's.
     private static Estimate Interval(double[][] samples, int index)
     {
         double[] resampled = [.. samples.Skip(1).Select(own => own[index]).Where(double.IsFinite)];
-        double[] ends = resampled.Length > 0 ? Weighted.Quantiles(resampled, [], 0.025, 0.975) : [double.NaN, double.NaN];
+        double[] ends =
+            resampled.Length > 0 ? Weighted.Quantiles(resampled, [], 0.025, 0.975) : [double.NaN, double.NaN];
         return new(samples[0][index], ends[0], ends[1]);
     }
 
@@ -54,20 +61,37 @@ internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, Se
     {
         return [.. indices[0].Select((first, sample) => first.Select((_, index) => Mean(sample, index)).ToArray())];
 
-        double Mean(int sample, int index) => weights.Select((weight, output) => weight > 0 ? weight * indices[output][sample][index] : 0).Sum() / weights.Sum();
+        double Mean(int sample, int index) =>
+            weights.Select((weight, output) => weight > 0 ? weight * indices[output][sample][index] : 0).Sum()
+            / weights.Sum();
     }
 
-    private Task<JobResult<SobolRow>> RunAsync(SobolStage stage) => work.RunAsync(stage with { RelativeTolerance = relativeTolerance }, new(stage.Points));
+    private Task<JobResult<SobolRow>> RunAsync(SobolStage stage) =>
+        work.RunAsync(stage with { RelativeTolerance = relativeTolerance }, new(stage.Points));
 
     private async Task<Component[]?> FindComponentsAsync()
     {
         int count = settings.Set.Count;
-        if (count == 0) { return []; }
+        if (count == 0)
+        {
+            return [];
+        }
 
-        JobResult<SobolRow> pilot = await RunAsync(new("sensitivity-components", Texts(settings.Set), settings.Until, count, [], IsMixed: false, PilotDraws));
-        if (!pilot.IsDone) { return null; }
+        JobResult<SobolRow> pilot = await RunAsync(
+            new("sensitivity-components", Texts(settings.Set), settings.Until, count, [], IsMixed: false, PilotDraws)
+        );
+        if (!pilot.IsDone)
+        {
+            return null;
+        }
 
-        double[][] rows = [.. pilot.Rows().Select(row => Enumerable.Range(0, count).Select(row.OfA).ToArray()).Where(values => values.All(double.IsFinite))];
+        double[][] rows =
+        [
+            .. pilot
+                .Rows()
+                .Select(row => Enumerable.Range(0, count).Select(row.OfA).ToArray())
+                .Where(values => values.All(double.IsFinite)),
+        ];
         return rows.Length < 2 ? [] : PrincipalComponents.Of(rows, settings.Components, settings.Standardise);
     }
 
@@ -92,7 +116,10 @@ internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, Se
         foreach (SobolRow row in job.Rows())
         {
             SobolSums.Place(plan, row.Point, places);
-            foreach (SobolSums own in sums) { own.Add(row, places); }
+            foreach (SobolSums own in sums)
+            {
+                own.Add(row, places);
+            }
         }
 
         return sums;
@@ -113,18 +140,30 @@ internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, Se
 
         // By output, then by sample of the batches, then by index.
         double[][][] indices = [.. sums.Select(own => samples.Select(own.Indices).ToArray())];
-        OutputEffects[] outputs = [.. sums.Select((own, output) => new OutputEffects(NameOf(output), own.Points, Effects(indices[output], own.Curve)))];
+        OutputEffects[] outputs =
+        [
+            .. sums.Select(
+                (own, output) => new OutputEffects(NameOf(output), own.Points, Effects(indices[output], own.Curve))
+            ),
+        ];
         double[][] overall = Average(indices, [.. Enumerable.Range(0, sums.Length).Select(WeightOf)]);
         Effect[] ranked = [.. Effects(overall, _ => []).OrderByDescending(effect => effect.Total.Value)];
         return new(settings, Effort.Of(job.Progress), outputs, components, ranked);
 
-        string NameOf(int output) => output < plain ? settings.Outputs[output].Name : SensitivitySettings.ComponentName(output - plain);
+        string NameOf(int output) =>
+            output < plain ? settings.Outputs[output].Name : SensitivitySettings.ComponentName(output - plain);
 
         double WeightOf(int output)
         {
-            if (indices[output][0].Any(double.IsNaN)) { return 0; }
+            if (indices[output][0].Any(double.IsNaN))
+            {
+                return 0;
+            }
 
-            if (components.Length == 0) { return 1; }
+            if (components.Length == 0)
+            {
+                return 1;
+            }
 
             return output < plain ? 0 : components[output - plain].Share;
         }
@@ -132,7 +171,18 @@ internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, Se
         Effect[] Effects(double[][] found, Func<int, CurvePoint[]> curve)
         {
             IReadOnlyList<string> names = work.Model.Problem.ParameterNames;
-            return [.. plan.Varied.Select((parameter, i) => new Effect(names[parameter], Interval(found, i), Interval(found, plan.Varied.Length + i), curve(i)))];
+            return
+            [
+                .. plan.Varied.Select(
+                    (parameter, i) =>
+                        new Effect(
+                            names[parameter],
+                            Interval(found, i),
+                            Interval(found, plan.Varied.Length + i),
+                            curve(i)
+                        )
+                ),
+            ];
         }
     }
 }

@@ -12,7 +12,10 @@ internal sealed class SobolMapper(SobolPlan plan, CompiledReadout compiled, Stre
     private readonly int width = plan.Prior.Count;
     private readonly int quantities = plan.Readout.Count;
     private readonly int solves = plan.Stage.SolvesPerPoint(plan.Readout);
-    private readonly double[] medians = [.. Enumerable.Range(0, plan.Prior.Count).Select(parameter => plan.Prior[parameter].Quantile(0.5))];
+    private readonly double[] medians =
+    [
+        .. Enumerable.Range(0, plan.Prior.Count).Select(parameter => plan.Prior[parameter].Quantile(0.5)),
+    ];
     private double[] parameters = [];
     private double[] values = [];
 
@@ -26,17 +29,26 @@ internal sealed class SobolMapper(SobolPlan plan, CompiledReadout compiled, Stre
             values = new double[count * solves * quantities];
         }
 
-        for (int point = 0; point < count; point++) { Lay(start + point, parameters.AsSpan(point * solves * width, solves * width)); }
+        for (int point = 0; point < count; point++)
+        {
+            Lay(start + point, parameters.AsSpan(point * solves * width, solves * width));
+        }
 
         solver.Solve(parameters, count * solves, new(key, start * solves), values);
         for (int point = 0; point < count; point++)
         {
             SolveStatus status = StatusOf(point);
             CountFailure(start + point, status);
-            if (status.IsFailure()) { continue; }
+            if (status.IsFailure())
+            {
+                continue;
+            }
 
             Rows.Add(start + point);
-            for (int draw = point * solves; draw < (point + 1) * solves; draw++) { AddOutputs(values.AsSpan(draw * quantities, quantities)); }
+            for (int draw = point * solves; draw < (point + 1) * solves; draw++)
+            {
+                AddOutputs(values.AsSpan(draw * quantities, quantities));
+            }
         }
     }
 
@@ -44,7 +56,10 @@ internal sealed class SobolMapper(SobolPlan plan, CompiledReadout compiled, Stre
     {
         for (int draw = point * solves; draw < (point + 1) * solves; draw++)
         {
-            if (solver.Status(draw).IsFailure()) { return solver.Status(draw); }
+            if (solver.Status(draw).IsFailure())
+            {
+                return solver.Status(draw);
+            }
         }
 
         return SolveStatus.Solved;
@@ -53,9 +68,15 @@ internal sealed class SobolMapper(SobolPlan plan, CompiledReadout compiled, Stre
     private void Lay(long index, Span<double> draws)
     {
         medians.CopyTo(draws);
-        for (int i = 0; i < plan.Varied.Length; i++) { draws[plan.Varied[i]] = plan.Prior[plan.Varied[i]].Quantile(plan.Design[index, 2 * i]); }
+        for (int i = 0; i < plan.Varied.Length; i++)
+        {
+            draws[plan.Varied[i]] = plan.Prior[plan.Varied[i]].Quantile(plan.Design[index, 2 * i]);
+        }
 
-        for (int solve = 1; solve < solves; solve++) { draws[..width].CopyTo(draws[(solve * width)..]); }
+        for (int solve = 1; solve < solves; solve++)
+        {
+            draws[..width].CopyTo(draws[(solve * width)..]);
+        }
 
         for (int i = 0; i < plan.Varied.Length && plan.Stage.IsMixed; i++)
         {
@@ -70,10 +91,13 @@ internal sealed class SobolMapper(SobolPlan plan, CompiledReadout compiled, Stre
     {
         SobolStage stage = plan.Stage;
         Rows.AddRange(found[..stage.Plain]);
-        for (int loading = 0; loading < stage.Loadings.Length;)
+        for (int loading = 0; loading < stage.Loadings.Length; )
         {
             double projection = 0;
-            foreach (double value in found[stage.Plain..]) { projection += value * stage.Loadings[loading++]; }
+            foreach (double value in found[stage.Plain..])
+            {
+                projection += value * stage.Loadings[loading++];
+            }
 
             Rows.Add(projection);
         }

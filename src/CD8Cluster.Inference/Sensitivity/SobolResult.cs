@@ -14,7 +14,13 @@ internal sealed record OutputEffects(string Output, long Points, IReadOnlyList<E
 /// <paramref name="Effort"/> counts design points. <paramref name="Overall"/> is the average over the components, each
 /// weighted by its variance, or over the outputs where there are none.
 /// </summary>
-internal sealed record SobolResult(SensitivitySettings Settings, Effort Effort, IReadOnlyList<OutputEffects> Outputs, IReadOnlyList<Component> Components, IReadOnlyList<Effect> Overall)
+internal sealed record SobolResult(
+    SensitivitySettings Settings,
+    Effort Effort,
+    IReadOnlyList<OutputEffects> Outputs,
+    IReadOnlyList<Component> Components,
+    IReadOnlyList<Effect> Overall
+)
 {
     public IEnumerable<OutputEffects> OutputsAndOverall => Outputs.Append(new(SensitivitySettings.Overall, 0, Overall));
 }

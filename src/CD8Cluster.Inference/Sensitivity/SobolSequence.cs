@@ -4,8 +4,9 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Inference.Sensitivity;
 
 /// <summary>
-/// Sobol's low-discrepancy points, with Matoušek's linear scramble and a digital shift. The primitive polynomials are
-/// found by search, and the initial direction numbers, which may be any odd numbers, come from a fixed stream.
+/// The low-discrepancy points of Sobol (1967), with the linear scramble of Matoušek (1998) and a digital shift. The
+/// primitive polynomials are found by search, and the initial direction numbers, which may be any odd numbers, come
+/// from a fixed stream.
 /// </summary>
 internal sealed class SobolSequence
 {
@@ -16,7 +17,8 @@ internal sealed class SobolSequence
 
     public SobolSequence(int dimensions, StreamKey key)
     {
-        (directions, shifts) = (new uint[dimensions][], new uint[dimensions]);
+        directions = new uint[dimensions][];
+        shifts = new uint[dimensions];
         foreach ((int dimension, uint polynomial) in PrimitivePolynomials().Prepend(1u).Take(dimensions).Index())
         {
             RandomStream random = key.Stream(dimension);
@@ -26,13 +28,18 @@ internal sealed class SobolSequence
                 columns[bit] = (1u << bit) | ((uint)random.NextBits() & ((1u << bit) - 1));
             }
 
-            directions[dimension] = [.. Directions(polynomial, StreamKey.For(0, "", "sobol").Stream(dimension)).Select(direction => Combine(columns, direction))];
+            directions[dimension] =
+            [
+                .. Directions(polynomial, StreamKey.For(0, "", "sobol").Stream(dimension))
+                    .Select(direction => Combine(columns, direction)),
+            ];
             shifts[dimension] = (uint)random.NextBits();
         }
     }
 
     /// <summary>Strictly between 0 and 1.</summary>
-    public double this[long index, int dimension] => ((Combine(directions[dimension], (uint)index) ^ shifts[dimension]) + 0.5) / (1L << Bits);
+    public double this[long index, int dimension] =>
+        ((Combine(directions[dimension], (uint)index) ^ shifts[dimension]) + 0.5) / (1L << Bits);
 
     /// <summary>Over GF(2), in rising order; bit i is the coefficient of x to the i.</summary>
     public static IEnumerable<uint> PrimitivePolynomials()
@@ -40,14 +47,15 @@ internal sealed class SobolSequence
         for (uint polynomial = 3; polynomial < 1 << 20; polynomial += 2)
         {
             // It is primitive when the powers of x pass through every residue but zero.
-            (uint top, uint power, uint order) = (1u << BitOperations.Log2(polynomial), 1, 0);
+            uint top = 1u << BitOperations.Log2(polynomial);
+            uint power = 1;
+            uint order = 0;
             do
             {
                 power <<= 1;
                 power ^= (power & top) == 0 ? 0 : polynomial;
                 order++;
-            }
-            while (power != 1);
+            } while (power != 1);
             if (order == top - 1)
             {
                 yield return polynomial;

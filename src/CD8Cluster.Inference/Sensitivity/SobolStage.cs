@@ -6,7 +6,9 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Sensitivity;
 
-/// <summary>Saltelli's design: each point is a draw A, a draw B, and A with each parameter in turn taken from B.</summary>
+/// <summary>
+/// Saltelli's design: each point is a draw A, a draw B, and A with each parameter in turn taken from B.
+/// </summary>
 /// <param name="Label">Names the job.</param>
 /// <param name="Quantities">Their expressions.</param>
 /// <param name="Until">Peaks are sought from time 0 to this.</param>
@@ -14,7 +16,15 @@ namespace CD8Cluster.Inference.Sensitivity;
 /// <param name="Loadings">The rest are projected on these, one component after another.</param>
 /// <param name="IsMixed">False to solve only the draw A of each point.</param>
 /// <param name="Points">The size of the design.</param>
-internal sealed record SobolStage(string Label, IReadOnlyList<string> Quantities, double Until, int Plain, double[] Loadings, bool IsMixed, int Points) : Stage<SobolRow>(Label)
+internal sealed record SobolStage(
+    string Label,
+    IReadOnlyList<string> Quantities,
+    double Until,
+    int Plain,
+    double[] Loadings,
+    bool IsMixed,
+    int Points
+) : Stage<SobolRow>(Label)
 {
     public const string KindName = "sobol";
 
@@ -22,8 +32,16 @@ internal sealed record SobolStage(string Label, IReadOnlyList<string> Quantities
 
     public int Outputs => Plain + (Loadings.Length == 0 ? 0 : Loadings.Length / (Quantities.Count - Plain));
 
-    public static Stage Read(string label, StageFields fields) => new SobolStage(
-        label, fields.Words, fields.Number("until"), (int)fields.Number("plain"), fields.Numbers["loadings"], fields.Number("mixed") != 0, (int)fields.Number("points"));
+    public static Stage Read(string label, StageFields fields) =>
+        new SobolStage(
+            label,
+            fields.Words,
+            fields.Number("until"),
+            (int)fields.Number("plain"),
+            fields.Numbers["loadings"],
+            fields.Number("mixed") != 0,
+            (int)fields.Number("points")
+        );
 
     public override void Write(StageFields fields)
     {
@@ -37,7 +55,8 @@ internal sealed record SobolStage(string Label, IReadOnlyList<string> Quantities
 
     public int SolvesPerPoint(Readout readout) => IsMixed ? readout.UsedParameters.Length + 2 : 1;
 
-    public override RowLayout<SobolRow> Layout(StudyModel model) => new(1 + (SolvesPerPoint(Readout.Of(model, Quantities)) * Outputs), row => new(row, Outputs));
+    public override RowLayout<SobolRow> Layout(StudyModel model) =>
+        new(1 + (SolvesPerPoint(Readout.Of(model, Quantities)) * Outputs), row => new(row, Outputs));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
@@ -66,7 +85,7 @@ internal sealed class SobolPlan
 
     public int[] Varied => Readout.UsedParameters;
 
-/// <summary>Dimension 2i places the i-th varied parameter in the draw A, and 2i + 1 in the draw B.</summary>
+    /// <summary>Dimension 2i places the i-th varied parameter in the draw A, and 2i + 1 in the draw B.</summary>
     public SobolSequence Design { get; }
 }
 
@@ -79,16 +98,19 @@ internal readonly struct SobolRow(ReadOnlyMemory<double> values, int outputs)
 
     public double OfB(int output) => values.Span[1 + outputs + output];
 
-/// <summary>For A with one varied parameter taken from B.</summary>
+    /// <summary>For A with one varied parameter taken from B.</summary>
     public double OfMixed(int varied, int output) => values.Span[1 + ((2 + varied) * outputs) + output];
 
-/// <summary>Whether every solve of the point gave the output a finite value.</summary>
+    /// <summary>Whether every solve of the point gave the output a finite value.</summary>
     public bool HasValues(int output)
     {
         ReadOnlySpan<double> all = values.Span;
         for (int at = 1 + output; at < all.Length; at += outputs)
         {
-            if (!double.IsFinite(all[at])) { return false; }
+            if (!double.IsFinite(all[at]))
+            {
+                return false;
+            }
         }
 
         return true;

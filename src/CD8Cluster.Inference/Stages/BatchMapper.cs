@@ -8,7 +8,7 @@ internal abstract class BatchMapper : IDrawMapper
 {
     private readonly List<FailedDraw> failures = [];
 
-/// <summary>The block's rows so far, one after another.</summary>
+    /// <summary>The block's rows so far, one after another.</summary>
     protected List<double> Rows { get; } = [];
 
     protected abstract int Capacity { get; }
@@ -35,6 +35,9 @@ internal abstract class BatchMapper : IDrawMapper
 
     protected void CountFailure(long draw, SolveStatus status)
     {
-        if (status.IsFailure()) { failures.Add(new(draw, status)); }
+        if (status.IsFailure())
+        {
+            failures.Add(new(draw, status));
+        }
     }
 }

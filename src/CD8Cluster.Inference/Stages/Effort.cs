@@ -11,11 +11,18 @@ internal sealed record Effort(long Draws, ImmutableArray<long> Failures, double 
 
     public long Failed => Failures.Sum();
 
-/// <summary>The ways in which some solve failed.</summary>
+    /// <summary>The ways in which some solve failed.</summary>
     public IEnumerable<(SolveStatus Status, long Count)> FailuresByStatus =>
-        Enum.GetValues<SolveStatus>().Select(status => (status, Count: Failures[(int)status])).Where(kind => kind.Count > 0);
+        Enum.GetValues<SolveStatus>()
+            .Select(status => (status, Count: Failures[(int)status]))
+            .Where(kind => kind.Count > 0);
 
     public static Effort Of(JobProgress job) => None.Plus(job);
 
-    public Effort Plus(JobProgress job) => new(Draws + job.Draws, [.. Failures.Zip(job.Failures, (own, more) => own + more)], Math.Min(Closest, job.Closest));
+    public Effort Plus(JobProgress job) =>
+        new(
+            Draws + job.Draws,
+            [.. Failures.Zip(job.Failures, (own, more) => own + more)],
+            Math.Min(Closest, job.Closest)
+        );
 }

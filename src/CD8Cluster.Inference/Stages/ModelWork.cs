@@ -1,6 +1,5 @@
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Stages;
@@ -11,14 +10,14 @@ namespace CD8Cluster.Inference.Stages;
 /// </summary>
 internal interface IModelJobs
 {
-/// <summary>Returns early, with what there is, when the run is stopped.</summary>
+    /// <summary>Returns early, with what there is, when the run is stopped.</summary>
     Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits);
 }
 
 /// <summary>One model, and the means to run its jobs.</summary>
 internal sealed record ModelWork(StudyModel Model, IModelJobs Jobs, long Seed)
 {
-/// <summary>Seeds the choices made between jobs.</summary>
+    /// <summary>Seeds the choices made between jobs.</summary>
     public StreamKey Key { get; init; } = StreamKey.For(Seed, Model.Name, "coordinator");
 
     public CompiledProblem Problem => Model.Compiled;
@@ -38,15 +37,18 @@ internal sealed class JobResult<TRow>(IJobRecord record, RowLayout<TRow> layout,
 {
     public JobProgress Progress { get; } = record.Progress;
 
-/// <summary>False where the run stopped before either limit was reached.</summary>
+    /// <summary>False where the run stopped before either limit was reached.</summary>
     public bool IsDone => Progress.Draws >= limits.Draws || Progress.Rows >= limits.Rows;
 
-/// <summary>In index order, read afresh at each pass.</summary>
+    /// <summary>In index order, read afresh at each pass.</summary>
     public IEnumerable<TRow> Rows()
     {
         foreach (double[] rows in record.ReadRows())
         {
-            for (int start = 0; start < rows.Length; start += layout.Width) { yield return layout.Read(rows.AsMemory(start, layout.Width)); }
+            for (int start = 0; start < rows.Length; start += layout.Width)
+            {
+                yield return layout.Read(rows.AsMemory(start, layout.Width));
+            }
         }
     }
 }

@@ -7,30 +7,32 @@ namespace CD8Cluster.Inference.Stages;
 /// <param name="Label">Tells one model's jobs apart, and seeds their random streams.</param>
 internal abstract record Stage(string Label)
 {
-/// <summary>Names the kind of stage on the wire and in journals, so it never changes.</summary>
+    /// <summary>Names the kind of stage on the wire and in journals, so it never changes.</summary>
     public abstract string Kind { get; }
 
     public string Model { get; init; } = "";
 
-/// <summary>Zero for the model's own.</summary>
+    /// <summary>Zero for the model's own.</summary>
     public double RelativeTolerance { get; init; }
 
-/// <summary>Data that stand in for the study's, laid out like <see cref="CompiledProblem.Data"/>.</summary>
+    /// <summary>Data that stand in for the study's, laid out like <see cref="CompiledProblem.Data"/>.</summary>
     public double[]? SimulatedData { get; init; }
 
-/// <summary>A stage that states its limits never finds the longer journal of a job with other limits.</summary>
+    /// <summary>A stage that states its limits never finds the longer journal of a job with other limits.</summary>
     public JobLimits? Limits { get; init; }
 
-/// <summary>For reporting speed, where an index stands for a chain of simulations.</summary>
+    /// <summary>For reporting speed, where an index stands for a chain of simulations.</summary>
     public virtual int SolvesPerDraw => 1;
 
-/// <summary>The tolerance of a stage that would wait for ever if no draw could meet it.</summary>
+    /// <summary>The tolerance of a stage that would wait for ever if no draw could meet it.</summary>
     public virtual double? FixedTolerance => null;
 
-/// <summary>Picks this stage's rows from those of a run at a larger tolerance; null where they must be made afresh.</summary>
+    /// <summary>
+    /// Picks this stage's rows from those of a run at a larger tolerance; null where they must be made afresh.
+    /// </summary>
     public virtual Predicate<ReadOnlyMemory<double>>? InheritedRows => null;
 
-/// <summary>Prepares what threads share, and returns the way to make each thread's mapper.</summary>
+    /// <summary>Prepares what threads share, and returns the way to make each thread's mapper.</summary>
     public abstract Func<IDrawMapper> Open(StageContext context);
 
     public abstract void Write(StageFields fields);

@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Inference.Samplers.Rejection;
 using CD8Cluster.Inference.Samplers.Smc;
 using CD8Cluster.Inference.Samplers.Tempering;
 using CD8Cluster.Inference.Sensitivity;
@@ -10,7 +9,9 @@ using CD8Cluster.Inference.Validation;
 
 namespace CD8Cluster.Inference.Stages;
 
-/// <summary>Stages as bytes. A journal is known by the digest of these bytes, so a released stage keeps its encoding.</summary>
+/// <summary>
+/// Stages as bytes. A journal is known by the digest of these bytes, so a released stage keeps its encoding.
+/// </summary>
 internal static class StageCodec
 {
     // This is the one list of the kinds of work that a worker can do.
@@ -33,9 +34,15 @@ internal static class StageCodec
     {
         var fields = new StageFields();
         stage.Write(fields);
-        if (stage.SimulatedData is { } data) { fields.Add("data", data); }
+        if (stage.SimulatedData is { } data)
+        {
+            fields.Add("data", data);
+        }
 
-        if (stage.Limits is { } limits) { fields.Add("limits", limits.Draws, limits.Rows); }
+        if (stage.Limits is { } limits)
+        {
+            fields.Add("limits", limits.Draws, limits.Rows);
+        }
 
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
@@ -55,14 +62,19 @@ internal static class StageCodec
         string model = reader.ReadString();
         double relativeTolerance = reader.ReadDouble();
         StageFields fields = ReadFields(reader);
-        if (!Readers.TryGetValue(kind, out Func<string, StageFields, Stage>? read)) { throw new InvalidDataException($"This version has no job of the kind '{kind}'."); }
+        if (!Readers.TryGetValue(kind, out Func<string, StageFields, Stage>? read))
+        {
+            throw new InvalidDataException($"This version has no job of the kind '{kind}'.");
+        }
 
         return read(label, fields) with
         {
             Model = model,
             RelativeTolerance = relativeTolerance,
             SimulatedData = fields.Numbers.GetValueOrDefault("data"),
-            Limits = fields.Numbers.GetValueOrDefault("limits") is [var draws, var rows] ? new((long)draws, (long)rows) : null,
+            Limits = fields.Numbers.GetValueOrDefault("limits") is [var draws, var rows]
+                ? new((long)draws, (long)rows)
+                : null,
         };
     }
 
@@ -77,7 +89,10 @@ internal static class StageCodec
         }
 
         writer.Write(fields.Words.Count);
-        foreach (string word in fields.Words) { writer.Write(word); }
+        foreach (string word in fields.Words)
+        {
+            writer.Write(word);
+        }
     }
 
     private static StageFields ReadFields(BinaryReader reader)
@@ -97,6 +112,8 @@ internal static class StageCodec
     private static int ReadLength(BinaryReader reader)
     {
         int length = reader.ReadInt32();
-        return length >= 0 && length <= reader.BaseStream.Length ? length : throw new InvalidDataException("A job's description is damaged.");
+        return length >= 0 && length <= reader.BaseStream.Length
+            ? length
+            : throw new InvalidDataException("A job's description is damaged.");
     }
 }

@@ -12,11 +12,12 @@ internal sealed class StageContext(Stage stage, StudyModel model, SamplerSetting
 
     public StreamKey Key { get; } = StreamKey.For(seed, model.Name, stage.Label);
 
-    public SamplerSettings Sampler => sampler ?? throw new InvalidDataException($"The job '{stage.Label}' needs a study with data.");
+    public SamplerSettings Sampler =>
+        sampler ?? throw new InvalidDataException($"The job '{stage.Label}' needs a study with data.");
 
     public SolverOptions Solver => model.Solver with { RelativeTolerance = stage.RelativeTolerance };
 
-/// <summary>The model against the stage's data, at the stage's solver tolerance.</summary>
+    /// <summary>The model against the stage's data, at the stage's solver tolerance.</summary>
     public CompiledProblem Problem
     {
         get

@@ -1,6 +1,8 @@
 namespace CD8Cluster.Inference.Stages;
 
-/// <summary>A stage's settings as they travel. Only a stage's own <c>Write</c> and <c>Read</c> see their names.</summary>
+/// <summary>
+/// A stage's settings as they travel. Only a stage's own <c>Write</c> and <c>Read</c> see their names.
+/// </summary>
 internal sealed class StageFields
 {
     public SortedDictionary<string, double[]> Numbers { get; } = new(StringComparer.Ordinal);

@@ -5,18 +5,29 @@ internal readonly record struct Evidence(double Log, double Lower, double Upper)
 {
     public const double Normal975 = 1.959963984540054;
 
-    public static readonly Evidence Unknown = new(double.NegativeInfinity, double.NegativeInfinity, double.PositiveInfinity);
+    public static readonly Evidence Unknown = new(
+        double.NegativeInfinity,
+        double.NegativeInfinity,
+        double.PositiveInfinity
+    );
 
-    /// <summary>The interval of Wilson (1927), (k + z²/2 ± z √(k (1 - k/n) + z²/4)) / (n + z²), which stays sensible with few acceptances or none.</summary>
+    /// <summary>
+    /// The interval of Wilson (1927), (k + z²/2 ± z √(k (1 - k/n) + z²/4)) / (n + z²), which stays sensible with few
+    /// acceptances or none.
+    /// </summary>
     public static (double Lower, double Upper) ShareInterval(double hits, double trials, double z = Normal975)
     {
         double z2 = z * z;
-        double centre = hits + (z2 / 2), half = z * Math.Sqrt((hits * Math.Max(0, 1 - (hits / trials))) + (z2 / 4));
-        if (!(trials > 0)) { return (0, 1); }
+        double centre = hits + (z2 / 2);
+        double half = z * Math.Sqrt((hits * Math.Max(0, 1 - (hits / trials))) + (z2 / 4));
+        if (!(trials > 0))
+        {
+            return (0, 1);
+        }
 
-double lower = hits > 0 ? (centre - half) / (trials + z2) : 0;
-double upper = hits < trials ? (centre + half) / (trials + z2) : 1;
-return (lower, upper);
+        double lower = hits > 0 ? (centre - half) / (trials + z2) : 0;
+        double upper = hits < trials ? (centre + half) / (trials + z2) : 1;
+        return (lower, upper);
     }
 
     /// <summary>
@@ -32,6 +43,10 @@ return (lower, upper);
     public static Evidence OfAcceptances(long accepted, long draws)
     {
         (double lower, double upper) = ShareInterval(accepted, draws);
-        return new(accepted == 0 ? double.NegativeInfinity : Math.Log((double)accepted / draws), Math.Log(lower), Math.Log(upper));
+        return new(
+            accepted == 0 ? double.NegativeInfinity : Math.Log((double)accepted / draws),
+            Math.Log(lower),
+            Math.Log(upper)
+        );
     }
 }

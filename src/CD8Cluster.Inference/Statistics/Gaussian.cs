@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace CD8Cluster.Inference.Statistics;
 
-/// <summary>A normal distribution fitted to weighted points, as a map to and from independent standard normals.</summary>
+/// <summary>
+/// A normal distribution fitted to weighted points, as a map to and from independent standard normals.
+/// </summary>
 internal sealed class Gaussian
 {
     private readonly double[] mean;

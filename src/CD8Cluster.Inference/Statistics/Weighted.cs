@@ -21,7 +21,8 @@ internal static class Weighted
     /// <summary>The effective sample size of Kish (1965): (Σ w)² / Σ w².</summary>
     public static double EffectiveSize(ReadOnlySpan<double> weights)
     {
-        double sum = 0, squares = 0;
+        double sum = 0;
+        double squares = 0;
         foreach (double weight in weights)
         {
             sum += weight;
@@ -35,14 +36,20 @@ internal static class Weighted
     public static (double Mean, double Sd) Moments(ReadOnlySpan<double> values, ReadOnlySpan<double> weights)
     {
         // Working from the first value makes the spread of equal values exactly zero.
-        double total = 0, squaredWeights = 0, shift = 0, squares = 0;
+        double total = 0;
+        double squaredWeights = 0;
+        double shift = 0;
+        double squares = 0;
         for (int i = 0; i < values.Length; i++)
         {
             double weight = weights.IsEmpty ? 1 : weights[i];
-            (total, squaredWeights, shift) = (total + weight, squaredWeights + (weight * weight), shift + (weight * (values[i] - values[0])));
+            total = total + weight;
+            squaredWeights = squaredWeights + (weight * weight);
+            shift = shift + (weight * (values[i] - values[0]));
         }
 
-        double mean = values[0] + (shift / total), freedom = total - (squaredWeights / total);
+        double mean = values[0] + (shift / total);
+        double freedom = total - (squaredWeights / total);
         for (int i = 0; i < values.Length; i++)
         {
             squares += (weights.IsEmpty ? 1 : weights[i]) * (values[i] - mean) * (values[i] - mean);
@@ -55,7 +62,11 @@ internal static class Weighted
     /// For each ascending probability, the smallest value with at least that share of the weight at or below it, so
     /// the quantiles of an integer are integers. Sorts both spans in place; empty weights mean equal ones.
     /// </summary>
-    public static double[] Quantiles(Span<double> values, Span<double> weights, params ReadOnlySpan<double> probabilities)
+    public static double[] Quantiles(
+        Span<double> values,
+        Span<double> weights,
+        params ReadOnlySpan<double> probabilities
+    )
     {
         double total = weights.IsEmpty ? values.Length : 0;
         if (weights.IsEmpty)
@@ -77,7 +88,10 @@ internal static class Weighted
         for (int i = 0, next = 0; next < quantiles.Length; i++)
         {
             below += weights.IsEmpty ? 1 : weights[i];
-            while (next < quantiles.Length && (below >= probabilities[next] * total * (1 - 1e-12) || i == values.Length - 1))
+            while (
+                next < quantiles.Length
+                && (below >= probabilities[next] * total * (1 - 1e-12) || i == values.Length - 1)
+            )
             {
                 quantiles[next++] = values[i];
             }

@@ -34,13 +34,19 @@ internal abstract class DataSetMapper : BatchMapper
     protected sealed override void RunBatch(long start, int count)
     {
         evaluator.Reserve(count);
-        for (int draw = 0; draw < count; draw++) { problem.Prior.Sample(key.Stream(start + draw), evaluator.Parameters(draw)); }
+        for (int draw = 0; draw < count; draw++)
+        {
+            problem.Prior.Sample(key.Stream(start + draw), evaluator.Parameters(draw));
+        }
 
         evaluator.Evaluate(count, new(key, start));
         for (int draw = 0; draw < count; draw++)
         {
             CountFailure(start + draw, evaluator.Status(draw));
-            if (evaluator.Status(draw) == SolveStatus.Solved && Simulate(draw, key.Stream(start + draw, 1))) { Emit(start + draw, evaluator.Parameters(draw), data); }
+            if (evaluator.Status(draw) == SolveStatus.Solved && Simulate(draw, key.Stream(start + draw, 1)))
+            {
+                Emit(start + draw, evaluator.Parameters(draw), data);
+            }
         }
     }
 

@@ -17,7 +17,9 @@ internal sealed record DataSetStage(string Label) : Stage<DataSetRow>(Label)
     public override RowLayout<DataSetRow> Layout(StudyModel model)
     {
         int firstDatum = 1 + model.Problem.Parameters.Count;
-        return new(firstDatum + model.Compiled.Data.Length, row => new(row[1..firstDatum].ToArray(), row[firstDatum..].ToArray()));
+        return new(firstDatum + model.Compiled.Data.Length, row =>
+            new(row[1..firstDatum].ToArray(), row[firstDatum..].ToArray())
+        );
     }
 
     public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context);

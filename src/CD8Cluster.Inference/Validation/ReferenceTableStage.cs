@@ -10,19 +10,23 @@ internal static class ReferenceTableStage
 {
     public const string KindName = "nearness";
 
-    public static Stage Read(string label, StageFields fields) => fields.Numbers.TryGetValue("tolerances", out double[]? tolerances)
-        ? new AcceptanceTableStage(label, fields.Numbers["datasets"], tolerances)
-        : new DistanceTableStage(label, fields.Numbers["datasets"]);
+    public static Stage Read(string label, StageFields fields) =>
+        fields.Numbers.TryGetValue("tolerances", out double[]? tolerances)
+            ? new AcceptanceTableStage(label, fields.Numbers["datasets"], tolerances)
+            : new DistanceTableStage(label, fields.Numbers["datasets"]);
 }
 
-/// <summary>Each prior draw's distance from each of the <paramref name="DataSets"/>, which stand one after another.</summary>
+/// <summary>
+/// Each prior draw's distance from each of the <paramref name="DataSets"/>, which stand one after another.
+/// </summary>
 internal sealed record DistanceTableStage(string Label, double[] DataSets) : Stage<DistanceTableRow>(Label)
 {
     public override string Kind => ReferenceTableStage.KindName;
 
     public override void Write(StageFields fields) => fields.Add("datasets", DataSets);
 
-    public override RowLayout<DistanceTableRow> Layout(StudyModel model) => new(1 + (DataSets.Length / model.Compiled.Data.Length), row => new(row));
+    public override RowLayout<DistanceTableRow> Layout(StudyModel model) =>
+        new(1 + (DataSets.Length / model.Compiled.Data.Length), row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context, DataSets);
 
@@ -34,7 +38,12 @@ internal sealed record DistanceTableStage(string Label, double[] DataSets) : Sta
             Rows.Add(draw);
             for (int start = 0; start < dataSets.Length; start += simulated.Length)
             {
-                double squared = Distance.AddSquared(0, double.PositiveInfinity, simulated, dataSets.AsSpan(start, simulated.Length));
+                double squared = Distance.AddSquared(
+                    0,
+                    double.PositiveInfinity,
+                    simulated,
+                    dataSets.AsSpan(start, simulated.Length)
+                );
                 Rows.Add(Math.Sqrt(squared));
             }
         }
@@ -47,7 +56,8 @@ internal readonly struct DistanceTableRow(ReadOnlyMemory<double> values)
 }
 
 /// <summary>The prior draws that some data set accepts, each at its own tolerance.</summary>
-internal sealed record AcceptanceTableStage(string Label, double[] DataSets, double[] Tolerances) : Stage<AcceptanceTableRow>(Label)
+internal sealed record AcceptanceTableStage(string Label, double[] DataSets, double[] Tolerances)
+    : Stage<AcceptanceTableRow>(Label)
 {
     public override string Kind => ReferenceTableStage.KindName;
 
@@ -59,7 +69,8 @@ internal sealed record AcceptanceTableStage(string Label, double[] DataSets, dou
         fields.Add("tolerances", Tolerances);
     }
 
-    public override RowLayout<AcceptanceTableRow> Layout(StudyModel model) => new(1 + model.Problem.Parameters.Count + BitColumns, row => new(row[1..^BitColumns], row[^BitColumns..]));
+    public override RowLayout<AcceptanceTableRow> Layout(StudyModel model) =>
+        new(1 + model.Problem.Parameters.Count + BitColumns, row => new(row[1..^BitColumns], row[^BitColumns..]));
 
     public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context, this);
 
@@ -75,7 +86,10 @@ internal sealed record AcceptanceTableStage(string Label, double[] DataSets, dou
             {
                 double limit = DistanceMeasures.SquaredLimit(stage.Tolerances[set]);
                 ReadOnlySpan<double> data = stage.DataSets.AsSpan(set * simulated.Length, simulated.Length);
-                if (Distance.AddSquared(0, limit, simulated, data) <= limit) { AcceptanceTableRow.Accept(bits, set); }
+                if (Distance.AddSquared(0, limit, simulated, data) <= limit)
+                {
+                    AcceptanceTableRow.Accept(bits, set);
+                }
             }
 
             if (bits.AsSpan().ContainsAnyExcept(0))
@@ -91,10 +105,12 @@ internal sealed record AcceptanceTableStage(string Label, double[] DataSets, dou
 /// <summary><paramref name="Bits"/> has one for each data set that accepts the draw.</summary>
 internal readonly record struct AcceptanceTableRow(ReadOnlyMemory<double> Parameters, ReadOnlyMemory<double> Bits)
 {
-/// <summary>As many bits as a double holds exactly.</summary>
+    /// <summary>As many bits as a double holds exactly.</summary>
     public const int BitsPerColumn = 52;
 
-    public static void Accept(Span<double> bits, int dataSet) => bits[dataSet / BitsPerColumn] += 1L << (dataSet % BitsPerColumn);
+    public static void Accept(Span<double> bits, int dataSet) =>
+        bits[dataSet / BitsPerColumn] += 1L << (dataSet % BitsPerColumn);
 
-    public bool IsAcceptedBy(int dataSet) => (((long)Bits.Span[dataSet / BitsPerColumn] >> (dataSet % BitsPerColumn)) & 1) != 0;
+    public bool IsAcceptedBy(int dataSet) =>
+        (((long)Bits.Span[dataSet / BitsPerColumn] >> (dataSet % BitsPerColumn)) & 1) != 0;
 }

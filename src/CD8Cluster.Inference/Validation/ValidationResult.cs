@@ -8,7 +8,13 @@ namespace CD8Cluster.Inference.Validation;
 /// </summary>
 internal sealed record Trial(int TrueModel, double[] Probabilities, double[] Ranks);
 
-/// <summary>How near a model comes to the real data, and the share of its own data sets that it comes no nearer to.</summary>
+/// <summary>
+/// How near a model comes to the real data, and the share of its own data sets that it comes no nearer to.
+/// </summary>
 internal sealed record GoodnessOfFit(double Distance, double TypicalDistance, double PValue);
 
-internal sealed record ValidationResult(IReadOnlyList<Trial> Trials, IReadOnlyList<GoodnessOfFit> Fits, IReadOnlyList<Effort> Efforts);
+internal sealed record ValidationResult(
+    IReadOnlyList<Trial> Trials,
+    IReadOnlyList<GoodnessOfFit> Fits,
+    IReadOnlyList<Effort> Efforts
+);

@@ -6,9 +6,9 @@ namespace CD8Cluster.Inference.Validation;
 internal sealed record ValidationSettings
 {
     /// <summary>Every sampler can work with a sample of this size.</summary>
-public const int MinAccept = Population.MinParticles;
+    public const int MinAccept = Population.MinParticles;
 
-/// <summary>Data sets simulated from each model.</summary>
+    /// <summary>Data sets simulated from each model.</summary>
     public int DataSets { get; init; } = 100;
 
     /// <summary>Prior draws of each model, which all the data sets share.</summary>

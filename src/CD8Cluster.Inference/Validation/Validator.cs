@@ -21,26 +21,42 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
 
     private readonly Effort[] efforts = [.. models.Select(_ => Effort.None)];
 
-/// <summary>Null if the run was stopped first.</summary>
+    /// <summary>Null if the run was stopped first.</summary>
     public async Task<ValidationResult?> RunAsync()
     {
         var wanted = new JobLimits((long)settings.DataSets * MaxDrawsPerDataSet, settings.DataSets);
-        if (await EachModelAsync(new DataSetStage("validate-datasets"), wanted) is not { } simulated) { return null; }
+        if (await EachModelAsync(new DataSetStage("validate-datasets"), wanted) is not { } simulated)
+        {
+            return null;
+        }
 
-        Truth[] truths = [.. simulated.SelectMany((rows, model) => rows.Select(row => (model, row))).Select((own, set) => new Truth(set, own.model, own.row.Parameters, own.row.Data))];
+        Truth[] truths =
+        [
+            .. simulated
+                .SelectMany((rows, model) => rows.Select(row => (model, row)))
+                .Select((own, set) => new Truth(set, own.model, own.row.Parameters, own.row.Data)),
+        ];
         double[] dataSets = [.. truths.SelectMany(truth => truth.Data)];
         long affordable = Math.Min(10 * settings.Draws / settings.Accept, MaxPilotValues / (truths.Length + 1));
         long pilotDraws = Math.Min(settings.Draws, Math.Max(MinPilotDraws, affordable));
 
         // The real data go last.
         var pilot = new DistanceTableStage("validate-pilot", [.. dataSets, .. models[0].Problem.Data]);
-        if (await EachModelAsync(pilot, new(pilotDraws)) is not { } distances) { return null; }
+        if (await EachModelAsync(pilot, new(pilotDraws)) is not { } distances)
+        {
+            return null;
+        }
 
-        Trial[]? trials = sampler.Method.UsesLikelihood ? await FitEachAsync(truths) : await AcceptNearestAsync(truths, dataSets, distances, pilotDraws);
-        return trials is null ? null : new(trials, [.. distances.Select((rows, model) => JudgeFit(rows, truths, model))], efforts);
+        Trial[]? trials = sampler.Method.UsesLikelihood
+            ? await FitEachAsync(truths)
+            : await AcceptNearestAsync(truths, dataSets, distances, pilotDraws);
+        return trials is null
+            ? null
+            : new(trials, [.. distances.Select((rows, model) => JudgeFit(rows, truths, model))], efforts);
     }
 
-    // The test of Lemaire et al. (2016): if the model made the real data, they are as near its draws as its own data sets are.
+    // The test of Lemaire et al. (2016): if the model made the real data, they are as near its draws as its own data
+    // sets are.
     private static GoodnessOfFit JudgeFit(DistanceTableRow[] table, Truth[] truths, int model)
     {
         double real = MeanNearest(truths.Length);
@@ -48,31 +64,68 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         double pValue = (1.0 + own.Count(distance => distance >= real)) / (1 + own.Length);
         return new(real, own.ElementAtOrDefault(own.Length / 2), pValue);
 
-        double MeanNearest(int set) => table.Select(row => row.DistanceFrom(set)).Order().Take(NearestForFit).DefaultIfEmpty(double.PositiveInfinity).Average();
+        double MeanNearest(int set) =>
+            table
+                .Select(row => row.DistanceFrom(set))
+                .Order()
+                .Take(NearestForFit)
+                .DefaultIfEmpty(double.PositiveInfinity)
+                .Average();
     }
 
     private async Task<TRow[][]?> EachModelAsync<TRow>(Stage<TRow> stage, JobLimits limits)
     {
-        JobResult<TRow>[] results = await Task.WhenAll(models.Select(model => model.RunAsync(stage with { Limits = limits }, limits)));
-        for (int model = 0; model < models.Count; model++) { efforts[model] = efforts[model].Plus(results[model].Progress); }
+        JobResult<TRow>[] results = await Task.WhenAll(
+            models.Select(model => model.RunAsync(stage with { Limits = limits }, limits))
+        );
+        for (int model = 0; model < models.Count; model++)
+        {
+            efforts[model] = efforts[model].Plus(results[model].Progress);
+        }
 
         return results.All(result => result.IsDone) ? [.. results.Select(result => result.Rows().ToArray())] : null;
     }
 
-    // Each data set gets the tolerance that accepts about the same number of draws, as one tolerance would leave many with none.
-    private async Task<Trial[]?> AcceptNearestAsync(Truth[] truths, double[] dataSets, DistanceTableRow[][] pilot, long pilotDraws)
+    // Each data set gets the tolerance that accepts about the same number of draws, as one tolerance would leave many
+    // with none.
+    private async Task<Trial[]?> AcceptNearestAsync(
+        Truth[] truths,
+        double[] dataSets,
+        DistanceTableRow[][] pilot,
+        long pilotDraws
+    )
     {
         int rank = (int)Math.Ceiling((double)settings.Accept * models.Count * pilotDraws / settings.Draws);
         DistanceTableRow[] pooled = [.. pilot.SelectMany(rows => rows)];
-        double[] tolerances = [.. truths.Select(truth => pooled.Select(row => row.DistanceFrom(truth.Set)).Order().Take(rank).LastOrDefault())];
-        if (await EachModelAsync(new AcceptanceTableStage("validate-draws", dataSets, tolerances), new(settings.Draws)) is not { } tables) { return null; }
+        double[] tolerances =
+        [
+            .. truths.Select(truth =>
+                pooled.Select(row => row.DistanceFrom(truth.Set)).Order().Take(rank).LastOrDefault()
+            ),
+        ];
+        if (
+            await EachModelAsync(new AcceptanceTableStage("validate-draws", dataSets, tolerances), new(settings.Draws))
+            is not { } tables
+        )
+        {
+            return null;
+        }
 
         var trials = new List<Trial>();
         foreach (Truth truth in truths)
         {
-            AcceptanceTableRow[][] accepted = [.. tables.Select(rows => Array.FindAll(rows, row => row.IsAcceptedBy(truth.Set)))];
+            AcceptanceTableRow[][] accepted =
+            [
+                .. tables.Select(rows => Array.FindAll(rows, row => row.IsAcceptedBy(truth.Set))),
+            ];
             Evidence[] evidence = [.. accepted.Select(rows => Evidence.OfAcceptances(rows.Length, settings.Draws))];
-            trials.Add(Judge(truth, evidence, [.. accepted[truth.Model].Select(row => new PosteriorRow(0, 0, Weight: 1, row.Parameters))]));
+            trials.Add(
+                Judge(
+                    truth,
+                    evidence,
+                    [.. accepted[truth.Model].Select(row => new PosteriorRow(0, 0, Weight: 1, row.Parameters))]
+                )
+            );
         }
 
         return [.. trials];
@@ -85,11 +138,16 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         foreach (Truth[] some in truths.Chunk(TrialsAtOnce))
         {
             Fit[] fits = await Task.WhenAll(some.Select(truth => small.FitAsync([.. models.Select(truth.Pose)])));
-            if (!fits.All(fit => fit.IsComplete)) { return null; }
+            if (!fits.All(fit => fit.IsComplete))
+            {
+                return null;
+            }
 
             foreach ((Truth truth, Fit fit) in some.Zip(fits))
             {
-                trials.Add(Judge(truth, [.. fit.Models.Select(model => model.Evidence)], [.. fit.Models[truth.Model].Rows]));
+                trials.Add(
+                    Judge(truth, [.. fit.Models.Select(model => model.Evidence)], [.. fit.Models[truth.Model].Rows])
+                );
             }
         }
 
@@ -98,12 +156,16 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
 
     private Trial Judge(Truth truth, Evidence[] evidence, PosteriorRow[] sample)
     {
-        ModelProbability[] probabilities = ModelProbabilities.From(evidence, [.. models.Select(model => model.Model.PriorProbability)]);
+        ModelProbability[] probabilities = ModelProbabilities.From(
+            evidence,
+            [.. models.Select(model => model.Model.PriorProbability)]
+        );
         double[] ranks = sample.Length < MinDrawsForRank ? [] : Ranks(truth, sample);
         return new(truth.Model, [.. probabilities.Select(probability => probability.Value)], ranks);
     }
 
-    // The truth counts as one more draw and ties are split at random, so ranks are uniform for integers and small samples too.
+    // The truth counts as one more draw and ties are split at random, so ranks are uniform for integers and small
+    // samples too.
     private double[] Ranks(Truth truth, PosteriorRow[] sample)
     {
         RandomStream random = models[truth.Model].Key.Stream(truth.Set, 1);
@@ -122,17 +184,27 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
 
     private sealed record Truth(int Set, int Model, double[] Parameters, double[] Data)
     {
-/// <summary>The same model, set against this data set.</summary>
-        public ModelWork Pose(ModelWork model) => model with
-        {
-            Jobs = new OnOtherData(model.Jobs, $"validate-{Set:D4}", Data),
-            Key = model.Key with { Purpose = model.Key.Purpose + (ulong)Set },
-        };
+        /// <summary>The same model, set against this data set.</summary>
+        public ModelWork Pose(ModelWork model) =>
+            model with
+            {
+                Jobs = new OnOtherData(model.Jobs, $"validate-{Set:D4}", Data),
+                Key = model.Key with { Purpose = model.Key.Purpose + (ulong)Set },
+            };
     }
 
     private sealed class OnOtherData(IModelJobs jobs, string prefix, double[] data) : IModelJobs
     {
         public Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits) =>
-            jobs.RunAsync(stage with { Label = $"{prefix}-{stage.Label}", SimulatedData = data, Limits = limits }, rowWidth, limits);
+            jobs.RunAsync(
+                stage with
+                {
+                    Label = $"{prefix}-{stage.Label}",
+                    SimulatedData = data,
+                    Limits = limits,
+                },
+                rowWidth,
+                limits
+            );
     }
 }

@@ -13,11 +13,15 @@ internal sealed class Expr : IEquatable<Expr>
     public static readonly Expr Time = new(Op.Time, [], Dependence.Time);
     public static readonly Expr PhaseStart = new(Op.PhaseStart, [], Dependence.Phase);
 
-    private readonly ulong digestLow = 0x243F6A8885A308D3, digestHigh = 0x13198A2E03707344;
+    private readonly ulong digestLow = 0x243F6A8885A308D3;
+    private readonly ulong digestHigh = 0x13198A2E03707344;
 
     private Expr(Op op, Expr[] args, Dependence dependence = Dependence.None, double value = 0, string name = "")
     {
-        (Op, Args, Value, Name) = (op, args, value, name);
+        Op = op;
+        Args = args;
+        Value = value;
+        Name = name;
         Absorb(ref digestLow, ref digestHigh, (ulong)op, BitConverter.DoubleToUInt64Bits(value));
         foreach (char letter in name)
         {
@@ -46,7 +50,9 @@ internal sealed class Expr : IEquatable<Expr>
 
     public Dependence Dependence { get; }
 
-    /// <summary>Readers must refuse a depth over <see cref="ModelLimits.ExpressionDepth"/>: later passes recurse.</summary>
+    /// <summary>
+    /// Readers must refuse a depth over <see cref="ModelLimits.ExpressionDepth"/>: later passes recurse.
+    /// </summary>
     public int Depth { get; }
 
     public bool IsConstant => Op == Op.Constant;
@@ -63,17 +69,20 @@ internal sealed class Expr : IEquatable<Expr>
 
     public static Expr operator -(Expr operand) => -1 * operand;
 
-    public static Expr operator *(Expr left, Expr right) => (left, right) switch
-    {
-        ({ IsConstant: true }, { IsConstant: true }) => left.Value * right.Value,
-        (_, { IsConstant: true }) => right * left,
-        ({ IsZero: true }, _) => Zero,
-        ({ IsConstant: true, Value: 1 }, _) => right,
-        ({ IsConstant: true, Value: -1 }, { Op: Op.Multiply, Args: [{ IsConstant: true } factor, var rest] }) => -factor.Value * rest,
-        _ => new(Op.Multiply, [left, right]),
-    };
+    public static Expr operator *(Expr left, Expr right) =>
+        (left, right) switch
+        {
+            ({ IsConstant: true }, { IsConstant: true }) => left.Value * right.Value,
+            (_, { IsConstant: true }) => right * left,
+            ({ IsZero: true }, _) => Zero,
+            ({ IsConstant: true, Value: 1 }, _) => right,
+            ({ IsConstant: true, Value: -1 }, { Op: Op.Multiply, Args: [{ IsConstant: true } factor, var rest] }) =>
+                -factor.Value * rest,
+            _ => new(Op.Multiply, [left, right]),
+        };
 
-    public static Expr operator /(Expr left, Expr right) => right is { IsConstant: true, Value: 1 } ? left : Fold(Op.Divide, left, right);
+    public static Expr operator /(Expr left, Expr right) =>
+        right is { IsConstant: true, Value: 1 } ? left : Fold(Op.Divide, left, right);
 
     public static Expr Constant(double value) => new(Op.Constant, [], value: value + 0.0);
 
@@ -105,12 +114,13 @@ internal sealed class Expr : IEquatable<Expr>
         return kept.Count == 1 ? kept[0] : new(Op.Sum, [.. kept]);
     }
 
-    public static Expr Power(Expr x, Expr exponent) => exponent switch
-    {
-        { IsZero: true } => One,
-        { IsConstant: true, Value: 1 } => x,
-        _ => Fold(Op.Power, x, exponent),
-    };
+    public static Expr Power(Expr x, Expr exponent) =>
+        exponent switch
+        {
+            { IsZero: true } => One,
+            { IsConstant: true, Value: 1 } => x,
+            _ => Fold(Op.Power, x, exponent),
+        };
 
     public static Expr Less(Expr left, Expr right) => Fold(Op.Less, left, right);
 
@@ -125,31 +135,40 @@ internal sealed class Expr : IEquatable<Expr>
     public static Expr Or(Expr left, Expr right) => Select(left, One, Truth(right));
 
     // Two comparisons, so that a NaN on either side is never hidden.
-    public static Expr Min(Expr left, Expr right) => Select(LessOrEqual(left, right), left, Select(Less(right, left), right, double.NaN));
+    public static Expr Min(Expr left, Expr right) =>
+        Select(LessOrEqual(left, right), left, Select(Less(right, left), right, double.NaN));
 
-    public static Expr Max(Expr left, Expr right) => Select(LessOrEqual(left, right), right, Select(Less(right, left), left, double.NaN));
+    public static Expr Max(Expr left, Expr right) =>
+        Select(LessOrEqual(left, right), right, Select(Less(right, left), left, double.NaN));
 
-    public static Expr Select(Expr condition, Expr whenTrue, Expr whenFalse) =>
-        condition.IsConstant ? condition.IsZero ? whenFalse : whenTrue
-        : whenTrue.Equals(whenFalse) ? whenTrue
-        : new(Op.Select, [condition, whenTrue, whenFalse]);
+    public static Expr Select(Expr condition, Expr whenTrue, Expr whenFalse)
+    {
+        if (condition.IsConstant)
+        {
+            return condition.IsZero ? whenFalse : whenTrue;
+        }
+
+        return whenTrue.Equals(whenFalse) ? whenTrue : new(Op.Select, [condition, whenTrue, whenFalse]);
+    }
 
     /// <summary>A function of one argument, from <see cref="Op.Abs"/> on.</summary>
-    public static Expr Call(Op function, Expr x) => x.IsConstant ? ScalarMath.Apply(function, x.Value) : new Expr(function, [x]);
+    public static Expr Call(Op function, Expr x) =>
+        x.IsConstant ? ScalarMath.Apply(function, x.Value) : new Expr(function, [x]);
 
     public bool DependsOn(Dependence any) => (Dependence & any) != 0;
 
     /// <summary>The same operation on other arguments.</summary>
-    public Expr With(IReadOnlyList<Expr> args) => Op switch
-    {
-        _ when args.Count == 0 => this,
-        Op.Sum => Sum(args),
-        Op.Multiply => args[0] * args[1],
-        Op.Divide => args[0] / args[1],
-        Op.Power => Power(args[0], args[1]),
-        Op.Select => Select(args[0], args[1], args[2]),
-        _ => args.Count == 1 ? Call(Op, args[0]) : Fold(Op, args[0], args[1]),
-    };
+    public Expr With(IReadOnlyList<Expr> args) =>
+        Op switch
+        {
+            _ when args.Count == 0 => this,
+            Op.Sum => Sum(args),
+            Op.Multiply => args[0] * args[1],
+            Op.Divide => args[0] / args[1],
+            Op.Power => Power(args[0], args[1]),
+            Op.Select => Select(args[0], args[1], args[2]),
+            _ => args.Count == 1 ? Call(Op, args[0]) : Fold(Op, args[0], args[1]),
+        };
 
     /// <summary>Each distinct node once, this one included.</summary>
     public IEnumerable<Expr> Nodes()
@@ -169,23 +188,28 @@ internal sealed class Expr : IEquatable<Expr>
         }
     }
 
-    public bool Equals(Expr? other) => other is not null && digestLow == other.digestLow && digestHigh == other.digestHigh;
+    public bool Equals(Expr? other) =>
+        other is not null && digestLow == other.digestLow && digestHigh == other.digestHigh;
 
     public override bool Equals(object? obj) => Equals(obj as Expr);
 
     public override int GetHashCode() => (int)digestLow;
 
-    public override string ToString() => Op switch
-    {
-        Op.Constant => Value.ToString(CultureInfo.InvariantCulture),
-        Op.Parameter or Op.State => Name,
-        _ => $"{Op}({string.Join(", ", Args)})",
-    };
+    public override string ToString() =>
+        Op switch
+        {
+            Op.Constant => Value.ToString(CultureInfo.InvariantCulture),
+            Op.Parameter or Op.State => Name,
+            _ => $"{Op}({string.Join(", ", Args)})",
+        };
 
-    private static Expr Truth(Expr value) => value.Op is Op.Less or Op.LessOrEqual or Op.Equal ? value : Select(value, One, Zero);
+    private static Expr Truth(Expr value) =>
+        value.Op is Op.Less or Op.LessOrEqual or Op.Equal ? value : Select(value, One, Zero);
 
     private static Expr Fold(Op op, Expr left, Expr right) =>
-        left.IsConstant && right.IsConstant ? ScalarMath.Apply(op, left.Value, right.Value) : new Expr(op, [left, right]);
+        left.IsConstant && right.IsConstant
+            ? ScalarMath.Apply(op, left.Value, right.Value)
+            : new Expr(op, [left, right]);
 
     private static void Absorb(ref ulong low, ref ulong high, ulong first, ulong second)
     {

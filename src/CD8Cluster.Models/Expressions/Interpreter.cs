@@ -13,7 +13,7 @@ internal sealed class Interpreter
     private readonly int[] results;
     private readonly int inputCount;
 
-/// <summary><paramref name="inputs"/> are the parameter, state and time nodes that the expressions use.</summary>
+    /// <summary><paramref name="inputs"/> are the parameter, state and time nodes that the expressions use.</summary>
     public Interpreter(IEnumerable<Expr> expressions, IReadOnlyList<Expr> inputs)
     {
         inputCount = inputs.Count;
@@ -23,7 +23,7 @@ internal sealed class Interpreter
 
     public int SlotCount => inputCount + steps.Count;
 
-/// <summary>The inputs are the first of the <paramref name="slots"/>.</summary>
+    /// <summary>The inputs are the first of the <paramref name="slots"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(Span<double> slots, Span<double> values)
     {
@@ -41,20 +41,32 @@ internal sealed class Interpreter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Evaluate(Step step, ReadOnlySpan<double> slots)
     {
-        if (step.Op == Op.Constant) { return step.Value; }
+        if (step.Op == Op.Constant)
+        {
+            return step.Value;
+        }
 
         if (step.Op == Op.Sum)
         {
             double sum = 0;
-            foreach (int arg in step.Args) { sum += slots[arg]; }
+            foreach (int arg in step.Args)
+            {
+                sum += slots[arg];
+            }
 
             return sum;
         }
 
         double first = slots[step.Args[0]];
-        if (double.IsNaN(first)) { return first; }
+        if (double.IsNaN(first))
+        {
+            return first;
+        }
 
-        if (step.Op == Op.Select) { return slots[step.Args[first != 0 ? 1 : 2]]; }
+        if (step.Op == Op.Select)
+        {
+            return slots[step.Args[first != 0 ? 1 : 2]];
+        }
 
         double second = step.Args.Length > 1 ? slots[step.Args[1]] : 0;
         return double.IsNaN(second) ? second : ScalarMath.Apply(step.Op, first, second);

@@ -2,14 +2,24 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Models.Language;
 
-/// <summary>A whole number plus whole multiples of integer parameters: the form of every index and family bound.</summary>
+/// <summary>
+/// A whole number plus whole multiples of integer parameters: the form of every index and family bound.
+/// </summary>
 internal sealed record Affine(double Constant, IReadOnlyList<(string Name, double Factor)> Terms)
 {
     public static implicit operator Affine(double constant) => new(constant, []);
 
-    public static Affine operator +(Affine left, Affine right) => new(
-        left.Constant + right.Constant,
-        [.. left.Terms.Concat(right.Terms).GroupBy(term => term.Name).Select(same => (same.Key, same.Sum(term => term.Factor))).Where(term => term.Item2 != 0)]);
+    public static Affine operator +(Affine left, Affine right) =>
+        new(
+            left.Constant + right.Constant,
+            [
+                .. left
+                    .Terms.Concat(right.Terms)
+                    .GroupBy(term => term.Name)
+                    .Select(same => (same.Key, same.Sum(term => term.Factor)))
+                    .Where(term => term.Item2 != 0),
+            ]
+        );
 
     public static Affine operator -(Affine left, Affine right) => left + right.Times(-1);
 
@@ -19,17 +29,27 @@ internal sealed record Affine(double Constant, IReadOnlyList<(string Name, doubl
         var known = new Dictionary<Expr, Affine?>();
         return Visit(expression);
 
-        Affine? Visit(Expr node) => known.TryGetValue(node, out Affine? form) ? form : known[node] = node switch
-        {
-            { IsConstant: true } when double.IsInteger(node.Value) && Math.Abs(node.Value) <= 1e15 => new(node.Value, []),
-            { Op: Op.Parameter } when ranges[node.Name].IsInteger => new(0, [(node.Name, 1)]),
-            { Op: Op.Sum } => node.Args.Select(Visit).Aggregate((left, right) => left is null || right is null ? null : left + right),
-            { Op: Op.Multiply } when Visit(node.Args[0]) is { Terms: [] } factor => Visit(node.Args[1])?.Times(factor.Constant),
-            _ => null,
-        };
+        Affine? Visit(Expr node) =>
+            known.TryGetValue(node, out Affine? form)
+                ? form
+                : known[node] = node switch
+                {
+                    { IsConstant: true } when double.IsInteger(node.Value) && Math.Abs(node.Value) <= 1e15 => new(
+                        node.Value,
+                        []
+                    ),
+                    { Op: Op.Parameter } when ranges[node.Name].IsInteger => new(0, [(node.Name, 1)]),
+                    { Op: Op.Sum } => node
+                        .Args.Select(Visit)
+                        .Aggregate((left, right) => left is null || right is null ? null : left + right),
+                    { Op: Op.Multiply } when Visit(node.Args[0]) is { Terms: [] } factor => Visit(node.Args[1])
+                        ?.Times(factor.Constant),
+                    _ => null,
+                };
     }
 
     public Expr ToExpr() => Expr.Sum(Terms.Select(term => term.Factor * Expr.Parameter(term.Name)).Append(Constant));
 
-    private Affine Times(double factor) => new(Constant * factor, [.. Terms.Select(term => (term.Name, term.Factor * factor))]);
+    private Affine Times(double factor) =>
+        new(Constant * factor, [.. Terms.Select(term => (term.Name, term.Factor * factor))]);
 }

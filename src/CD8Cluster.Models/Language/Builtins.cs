@@ -51,18 +51,21 @@ internal static class Builtins
     public static IEnumerable<string> FunctionNames => Functions.Keys.Where(name => char.IsLetter(name[0]));
 
     /// <summary>A user's own name hides these: pi is a common name for a rate.</summary>
-    public static Expr? Constant(string name) => name switch
-    {
-        "pi" => Expr.Constant(Math.PI),
-        "inf" => Expr.Constant(double.PositiveInfinity),
-        _ => null,
-    };
+    public static Expr? Constant(string name) =>
+        name switch
+        {
+            "pi" => Expr.Constant(Math.PI),
+            "inf" => Expr.Constant(double.PositiveInfinity),
+            _ => null,
+        };
 
     public static Expr Apply(CallSyntax call, Func<Syntax, Expr> evaluate, IEnumerable<string> otherFunctions)
     {
         if (!Functions.TryGetValue(call.Name, out (int Count, Func<Expr[], Expr> Apply) function))
         {
-            throw call.At.Error($"there is no function '{call.Name}'.{Suggestions.For(call.Name, FunctionNames.Concat(otherFunctions))}");
+            throw call.At.Error(
+                $"there is no function '{call.Name}'.{Suggestions.For(call.Name, FunctionNames.Concat(otherFunctions))}"
+            );
         }
 
         RequireArguments(call, function.Count == AnyCount ? Math.Max(1, call.Args.Count) : function.Count);
@@ -74,12 +77,17 @@ internal static class Builtins
     {
         if (call.Args.Count != count)
         {
-            throw call.At.Error($"'{call.Name}' takes {count} argument{(count == 1 ? "" : "s")}, but has {call.Args.Count} here.");
+            throw call.At.Error(
+                $"'{call.Name}' takes {count} argument{(count == 1 ? "" : "s")}, but has {call.Args.Count} here."
+            );
         }
     }
 
     public static BadInputException TooDeep(SourceLocation at) =>
-        at.Error($"written out in full, this is nested more than {ModelLimits.ExpressionDepth} deep. Simplify it, and check that nothing calls itself.");
+        at.Error(
+            $"written out in full, this is nested more than {ModelLimits.ExpressionDepth} deep. "
+                + "Simplify it, and check that nothing calls itself."
+        );
 
     private static (int, Func<Expr[], Expr>) Unary(Op op) => (1, x => Expr.Call(op, x[0]));
 }

@@ -18,19 +18,22 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
 {
     private readonly Dictionary<string, Meaning> resolved = [];
     private readonly List<string> resolving = [];
-    private int steps, depth;
+    private int steps;
+    private int depth;
 
     public Scope Global { get; } = new(ImmutableDictionary<string, Meaning>.Empty, Guard.Always(bindings.Ranges));
 
     public Expr Value(Syntax syntax, Scope scope) => Nested(syntax.At, () => syntax switch
-    {
-        NumberSyntax number => number.Value,
-        NameSyntax name => NameValue(name, scope),
-        SumOverSyntax sum => Expr.Sum(Iterate(sum.Variable, sum.Range, scope, sum.At)
-            .Select(inner => Expr.Select(inner.Guard.Test(scope.Guard), Value(sum.Term, inner), 0))),
-        CallSyntax call => CallValue(call, scope),
-_ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
-    });
+            {
+                NumberSyntax number => number.Value,
+                NameSyntax name => NameValue(name, scope),
+                SumOverSyntax sum => Expr.Sum(
+                    Iterate(sum.Variable, sum.Range, scope, sum.At)
+                        .Select(inner => Expr.Select(inner.Guard.Test(scope.Guard), Value(sum.Term, inner), 0))
+                ),
+                CallSyntax call => CallValue(call, scope),
+                _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
+            });
 
     /// <summary>Counts one level and one step against the limits that keep expansion finite.</summary>
     public T Nested<T>(SourceLocation at, Func<T> work)
@@ -55,15 +58,18 @@ _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
 
         if (!declarations.TryGetValue(name, out Declaration? declaration))
         {
-            return new(
-                (name == "t" ? Expr.Time : Builtins.Constant(name))
-                    ?? throw at.Error($"'{name}' is not defined.{Suggestions.For(name, declarations.Keys.Concat(scope.Locals.Keys.Order(StringComparer.Ordinal)))}"),
-                null);
+            Expr? builtIn = name == "t" ? Expr.Time : Builtins.Constant(name);
+            IEnumerable<string> known = declarations.Keys.Concat(scope.Locals.Keys.Order(StringComparer.Ordinal));
+            return new(builtIn ?? throw at.Error($"'{name}' is not defined.{Suggestions.For(name, known)}"), null);
         }
 
         if (resolving.Contains(name))
         {
-            throw at.Error($"'{name}' is defined in terms of itself: {string.Join(" -> ", resolving.SkipWhile(other => other != name).Append(name))}. Break the circle.");
+            throw at.Error(
+                $"'{name}' is defined in terms of itself: "
+                    + $"{string.Join(" -> ", resolving.SkipWhile(other => other != name).Append(name))}. "
+                    + "Break the circle."
+            );
         }
 
         resolving.Add(name);
@@ -78,9 +84,12 @@ _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
         SpeciesSet species = Species(name, scope);
         if (species.IsIndexed != (name.Index is not null))
         {
-            throw name.At.Error(species.IsIndexed
-                ? $"'{name.Name}' has many members. Write {name.Name}[i] for one, or sum({name.Name}) for their total."
-                : $"'{name.Name}' is a single species. Remove the index.");
+            throw name.At.Error(
+                species.IsIndexed
+                    ? $"'{name.Name}' has many members. "
+                        + $"Write {name.Name}[i] for one, or sum({name.Name}) for their total."
+                    : $"'{name.Name}' is a single species. Remove the index."
+            );
         }
 
         if (name.Index is null)
@@ -93,7 +102,10 @@ _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
         if (scope.Guard.Least(index - species.First) < 0 || scope.Guard.Least(species.Last - index) < 0)
         {
             string which = index.Terms.Count == 0 ? $"the index {index.Constant}" : "this index";
-            throw name.At.Error($"{which} can lie outside '{species.Name}'. Check the ends of the range, also at the smallest and largest lengths.");
+            throw name.At.Error(
+                $"{which} can lie outside '{species.Name}'. "
+                    + "Check the ends of the range, also at the smallest and largest lengths."
+            );
         }
 
         List<Member> members = [.. species.At(index, scope.Guard, name.At)];
@@ -102,62 +114,111 @@ _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
     }
 
     public IEnumerable<Scope> Iterate(string variable, RangeSyntax range, Scope scope, SourceLocation at) =>
-        SpeciesSet.Indices(Whole(range.First, scope), Whole(range.Last, scope), scope.Guard, at)
+        SpeciesSet
+            .Indices(Whole(range.First, scope), Whole(range.Last, scope), scope.Guard, at)
             .Select(index => scope.With(variable, index.Value, index.When));
 
-    /// <summary>The scope inside a function or process. A bare species, family or lineage is passed as itself.</summary>
+    /// <summary>
+    /// The scope inside a function or process. A bare species, family or lineage is passed as itself.
+    /// </summary>
     public Scope Enter(CallSyntax call, IReadOnlyList<string> parameters, Scope caller)
     {
         Builtins.RequireArguments(call, parameters.Count);
-        return new(parameters.Zip(call.Args).ToImmutableDictionary(pair => pair.First, pair => Pass(pair.Second)), caller.Guard);
+        return new(
+            parameters.Zip(call.Args).ToImmutableDictionary(pair => pair.First, pair => Pass(pair.Second)),
+            caller.Guard
+        );
 
-        Meaning Pass(Syntax argument) => argument switch
-        {
-            NameSyntax { Index: null } name => Resolve(name.Name, name.At, caller),
-            NameSyntax name when Members(name, caller) is [var only] => new(null, SpeciesSet.Single(only.State, Global.Guard)),
-            _ => new(Value(argument, caller), null),
-        };
+        Meaning Pass(Syntax argument) =>
+            argument switch
+            {
+                NameSyntax { Index: null } name => Resolve(name.Name, name.At, caller),
+                NameSyntax name when Members(name, caller) is [var only] => new(
+                    null,
+                    SpeciesSet.Single(only.State, Global.Guard)
+                ),
+                _ => new(Value(argument, caller), null),
+            };
     }
 
     private void Spend(int cost, SourceLocation at)
     {
         if ((steps += cost) > ModelLimits.ExpansionSteps)
         {
-            throw at.Error($"written out in full, the model has more than {ModelLimits.ExpansionSteps} terms. Shorten its loops or families.");
+            throw at.Error(
+                $"written out in full, the model has more than {ModelLimits.ExpansionSteps} terms. "
+                    + "Shorten its loops or families."
+            );
         }
     }
 
-    private Meaning Define(Declaration declaration, SourceLocation usedAt) => declaration switch
-    {
-        SpeciesDeclaration { Range: { } range } => new(null, SpeciesSet.Family(
-            declaration.Name, Whole(range.First, Global), Whole(range.Last, Global), Global.Guard, declaration.At)),
-        SpeciesDeclaration => new(null, SpeciesSet.Single(declaration.Name, Global.Guard)),
-        LineageDeclaration lineage => new(null, SpeciesSet.Lineage(lineage.Name, [.. lineage.Parts.Select(part => LineagePart(part.Species))])),
-        FunctionDeclaration or ProcessDeclaration => throw usedAt.Error($"'{declaration.Name}' needs its arguments: {declaration.Name}(...)."),
-        _ when bindings.Values.TryGetValue(declaration.Name, out Expr? bound) => new(bound, null),
-        ValueDeclaration definition => new(Value(definition.Value, Global), null),
-        _ => throw usedAt.Error($"'{declaration.Name}' is drawn from a prior, but a fixed number is needed here."),
-    };
+    private Meaning Define(Declaration declaration, SourceLocation usedAt) =>
+        declaration switch
+        {
+            SpeciesDeclaration { Range: { } range } => new(
+                null,
+                SpeciesSet.Family(
+                    declaration.Name,
+                    Whole(range.First, Global),
+                    Whole(range.Last, Global),
+                    Global.Guard,
+                    declaration.At
+                )
+            ),
+            SpeciesDeclaration => new(null, SpeciesSet.Single(declaration.Name, Global.Guard)),
+            LineageDeclaration lineage => new(
+                null,
+                SpeciesSet.Lineage(lineage.Name, [.. lineage.Parts.Select(part => LineagePart(part.Species))])
+            ),
+            FunctionDeclaration or ProcessDeclaration => throw usedAt.Error(
+                $"'{declaration.Name}' needs its arguments: {declaration.Name}(...)."
+            ),
+            _ when bindings.Values.TryGetValue(declaration.Name, out Expr? bound) => new(bound, null),
+            ValueDeclaration definition => new(Value(definition.Value, Global), null),
+            _ => throw usedAt.Error($"'{declaration.Name}' is drawn from a prior, but a fixed number is needed here."),
+        };
 
     private SpeciesSet LineagePart(NameSyntax part)
     {
-        SpeciesSet species = part.Index is null ? Species(part, Global)
-            : Members(part, Global) is [var only] ? SpeciesSet.Single(only.State, Global.Guard)
-            : throw part.At.Error("a lineage can hold one member of a family only by a fixed index. Name the whole family, or a fixed member.");
+        SpeciesSet species = part.Index is null ? Species(part, Global) : FixedMember(part);
         Spend(species.Members.Count, part.At);
         return species;
     }
 
-    private SpeciesSet Species(NameSyntax name, Scope scope) => Resolve(name.Name, name.At, scope).Species
-        ?? throw name.At.Error($"'{name.Name}' is a value, but a species is needed here. Declare it with: species {name.Name} = starting value");
+    private SpeciesSet FixedMember(NameSyntax part)
+    {
+        if (Members(part, Global) is not [var only])
+        {
+            throw part.At.Error(
+                "a lineage can hold one member of a family only by a fixed index. "
+                    + "Name the whole family, or a fixed member."
+            );
+        }
 
-    private Affine Whole(Syntax syntax, Scope scope) => Affine.From(Value(syntax, scope), bindings.Ranges)
-        ?? throw syntax.At.Error("this must be a whole number, or a sum of whole numbers and integer parameters. Give each parameter in it an integer(low, high) prior or a whole value.");
+        return SpeciesSet.Single(only.State, Global.Guard);
+    }
+
+    private SpeciesSet Species(NameSyntax name, Scope scope) =>
+        Resolve(name.Name, name.At, scope).Species
+        ?? throw name.At.Error(
+            $"'{name.Name}' is a value, but a species is needed here. "
+                + $"Declare it with: species {name.Name} = starting value"
+        );
+
+    private Affine Whole(Syntax syntax, Scope scope) =>
+        Affine.From(Value(syntax, scope), bindings.Ranges)
+        ?? throw syntax.At.Error(
+            "this must be a whole number, or a sum of whole numbers and integer parameters. "
+                + "Give each parameter in it an integer(low, high) prior or a whole value."
+        );
 
     private Expr NameValue(NameSyntax name, Scope scope) =>
         name.Index is null && Resolve(name.Name, name.At, scope).Value is { } value
             ? value
-            : Expr.Sum(Members(name, scope).Select(member => Expr.Select(member.When.Test(scope.Guard), Expr.State(member.State), 0)));
+            : Expr.Sum(
+                Members(name, scope)
+                    .Select(member => Expr.Select(member.When.Test(scope.Guard), Expr.State(member.State), 0))
+            );
 
     private Expr CallValue(CallSyntax call, Scope scope)
     {
@@ -166,18 +227,36 @@ _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
             case var _ when declarations.GetValueOrDefault(call.Name) is FunctionDeclaration function:
                 return Value(function.Body, Enter(call, function.Parameters, scope));
             case { Name: "sum" }:
-                return Expr.Sum(call.Args.Select(argument => argument is NameSyntax { Index: null } name && Resolve(name.Name, name.At, scope).Species is { } species
-                    ? Total(species, name.At)
-                    : Value(argument, scope)));
+                return Expr.Sum(
+                    call.Args.Select(argument =>
+                        argument is NameSyntax { Index: null } name
+                        && Resolve(name.Name, name.At, scope).Species is { } species
+                            ? Total(species, name.At)
+                            : Value(argument, scope)
+                    )
+                );
             case { Name: "if", Args: [var test, var yes, var no] }:
                 // A branch that is never taken may index past the end of a family.
                 Expr condition = Value(test, scope);
                 (Guard? whenTrue, Guard? whenFalse) = Split(condition, scope.Guard);
-                return whenTrue is null ? Value(no, scope)
-                    : whenFalse is null ? Value(yes, scope)
-                    : Expr.Select(condition, Value(yes, scope with { Guard = whenTrue }), Value(no, scope with { Guard = whenFalse }));
+                if (whenTrue is null)
+                {
+                    return Value(no, scope);
+                }
+
+                return whenFalse is null
+                    ? Value(yes, scope)
+                    : Expr.Select(
+                        condition,
+                        Value(yes, scope with { Guard = whenTrue }),
+                        Value(no, scope with { Guard = whenFalse })
+                    );
             default:
-                return Builtins.Apply(call, argument => Value(argument, scope), declarations.Values.OfType<FunctionDeclaration>().Select(known => known.Name).Append("sum"));
+                return Builtins.Apply(
+                    call,
+                    argument => Value(argument, scope),
+                    declarations.Values.OfType<FunctionDeclaration>().Select(known => known.Name).Append("sum")
+                );
         }
     }
 
@@ -194,13 +273,17 @@ _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
             return condition.IsZero ? (null, guard) : (guard, null);
         }
 
-        if (condition.Op is not (Op.Less or Op.LessOrEqual or Op.Equal)
-            || Affine.From(condition.Args[0], bindings.Ranges) is not { } left || Affine.From(condition.Args[1], bindings.Ranges) is not { } right)
+        if (
+            condition.Op is not (Op.Less or Op.LessOrEqual or Op.Equal)
+            || Affine.From(condition.Args[0], bindings.Ranges) is not { } left
+            || Affine.From(condition.Args[1], bindings.Ranges) is not { } right
+        )
         {
             return (guard, guard);
         }
 
-        (Guard? below, Guard? above) = (guard.Where(left + 1, right), guard.Where(right + 1, left));
+        Guard? below = guard.Where(left + 1, right);
+        Guard? above = guard.Where(right + 1, left);
         return condition.Op switch
         {
             Op.Less => (below, guard.Where(right, left)),

@@ -9,7 +9,11 @@ internal sealed class Expansion
     private readonly OrderedDictionary<string, Entry> entries = [];
     private readonly List<Reaction> reactions = [];
 
-    public Expansion(IReadOnlyDictionary<string, Declaration> declarations, IEnumerable<Statement> statements, Bindings bindings)
+    public Expansion(
+        IReadOnlyDictionary<string, Declaration> declarations,
+        IEnumerable<Statement> statements,
+        Bindings bindings
+    )
     {
         this.declarations = declarations;
         Evaluator = new(declarations, bindings);
@@ -22,16 +26,24 @@ internal sealed class Expansion
 
             if (entries.Count > ModelLimits.States)
             {
-                throw species.At.Error($"the model has more than {ModelLimits.States} species, which is the limit. Shorten its families.");
+                throw species.At.Error(
+                    $"the model has more than {ModelLimits.States} species, which is the limit. Shorten its families."
+                );
             }
         }
 
         Run(statements, Evaluator.Global);
-        States = [.. entries.Select(entry =>
-            new StateVariable(entry.Key, bindings.Values.GetValueOrDefault(entry.Key) ?? Expr.Sum(entry.Value.Starts), Expr.Sum(entry.Value.Rates))
+        States =
+        [
+            .. entries.Select(entry => new StateVariable(
+                entry.Key,
+                bindings.Values.GetValueOrDefault(entry.Key) ?? Expr.Sum(entry.Value.Starts),
+                Expr.Sum(entry.Value.Rates)
+            )
             {
                 Exists = entry.Value.Exists.Test(Evaluator.Global.Guard),
-            })];
+            }),
+        ];
     }
 
     public Evaluator Evaluator { get; }
@@ -63,14 +75,22 @@ internal sealed class Expansion
 
                     break;
                 case ProcessCallStatement { Call: var call }:
-                    ProcessDeclaration process = declarations.GetValueOrDefault(call.Name) as ProcessDeclaration ?? throw call.At.Error(
-                        $"there is no process '{call.Name}'.{Suggestions.For(call.Name, declarations.Values.OfType<ProcessDeclaration>().Select(known => known.Name))}");
-                    Evaluator.Nested(call.At, () => Run(process.Body, Evaluator.Enter(call, process.Parameters, scope)));
+                    ProcessDeclaration process = FindProcess(call);
+                    Evaluator.Nested(call.At, () =>
+                        Run(process.Body, Evaluator.Enter(call, process.Parameters, scope))
+                    );
                     break;
             }
         }
 
         return true;
+    }
+
+    private ProcessDeclaration FindProcess(CallSyntax call)
+    {
+        IEnumerable<string> known = declarations.Values.OfType<ProcessDeclaration>().Select(process => process.Name);
+        return declarations.GetValueOrDefault(call.Name) as ProcessDeclaration
+            ?? throw call.At.Error($"there is no process '{call.Name}'.{Suggestions.For(call.Name, known)}");
     }
 
     private void React(ReactionStatement reaction, Scope scope)
@@ -85,16 +105,20 @@ internal sealed class Expansion
                 Entry entry = entries[member.State];
                 if (entry.Derivatives is [var (at, _), ..])
                 {
-                    throw term.Species.At.Error($"'{member.State}' has a derivative at {at}, so no reaction can change it. Use one or the other.");
+                    throw term.Species.At.Error(
+                        $"'{member.State}' has a derivative at {at}, so no reaction can change it. "
+                            + "Use one or the other."
+                    );
                 }
 
                 entry.ReactionAt = reaction.At;
                 entry.Rates.Add(Expr.Select(member.When.Test(known), term.Count * rate, 0));
-terms.Add(new(member.State, Expr.Select(member.When.Test(scope.Guard), term.Count, 0)));
-} }
+                terms.Add(new(member.State, Expr.Select(member.When.Test(scope.Guard), term.Count, 0)));
+            }
+        }
 
-Expr applies = scope.Guard.Test(Evaluator.Global.Guard);
-reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
+        Expr applies = scope.Guard.Test(Evaluator.Global.Guard);
+        reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
     }
 
     private void Differentiate(DerivativeStatement derivative, Scope scope)
@@ -105,7 +129,10 @@ reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
             Entry entry = entries[member.State];
             if (entry.ReactionAt is { } at)
             {
-                throw derivative.At.Error($"'{member.State}' is changed by the reaction at {at}, so it cannot have a derivative too. Use one or the other.");
+                throw derivative.At.Error(
+                    $"'{member.State}' is changed by the reaction at {at}, so it cannot have a derivative too. "
+                        + "Use one or the other."
+                );
             }
 
             Claim(entry.Derivatives, member, derivative.At, "derivative");
@@ -119,7 +146,10 @@ reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
         if (value.DependsOn(Dependence.State))
         {
             string species = value.Nodes().First(node => node.Op == Op.State).Name;
-            throw start.At.Error($"this starting value uses the species '{species}'. Give the amount a name, and use that name in both places.");
+            throw start.At.Error(
+                $"this starting value uses the species '{species}'. "
+                    + "Give the amount a name, and use that name in both places."
+            );
         }
 
         value = new Rewriter(node => node.Op == Op.Time ? Expr.Zero : null).Apply(value);
@@ -130,7 +160,12 @@ reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
         }
     }
 
-    private static void Claim(List<(SourceLocation At, Guard When)> claims, Member member, SourceLocation at, string what)
+    private static void Claim(
+        List<(SourceLocation At, Guard When)> claims,
+        Member member,
+        SourceLocation at,
+        string what
+    )
     {
         foreach ((SourceLocation earlier, Guard when) in claims)
         {
@@ -147,12 +182,14 @@ reactions.Add(new(Expr.Select(applies, rate, 0), terms, reaction.At));
     private Guard ZeroUnless(Expr rate, Guard guard)
     {
         Expr[] nodes = [.. rate.Nodes()];
-        bool finiteOutsideGuard = nodes.All(node => node.Op switch
-        {
-            Op.Parameter => !guard.Parameters.Contains(node.Name),
-            Op.Divide => !node.Args[1].DependsOn(Dependence.State),
-            _ => node.Op is Op.State or Op.Sum or Op.Multiply || !node.DependsOn(Dependence.State),
-        });
+        bool finiteOutsideGuard = nodes.All(node =>
+            node.Op switch
+            {
+                Op.Parameter => !guard.Parameters.Contains(node.Name),
+                Op.Divide => !node.Args[1].DependsOn(Dependence.State),
+                _ => node.Op is Op.State or Op.Sum or Op.Multiply || !node.DependsOn(Dependence.State),
+            }
+        );
         var factors = new Stack<Expr>([rate]);
         var seen = new HashSet<Expr>();
         while (finiteOutsideGuard && factors.TryPop(out Expr? factor))

@@ -6,7 +6,8 @@ namespace CD8Cluster.Models.Language;
 internal class ExpressionParser(List<Token> tokens)
 {
     private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!="];
-    private int position, depth;
+    private int position;
+    private int depth;
 
     protected Token Current => Peek(0);
 
@@ -23,7 +24,8 @@ internal class ExpressionParser(List<Token> tokens)
 
     protected Token Next() => tokens[Math.Min(position++, tokens.Count - 1)];
 
-    protected bool Sees(string text, int ahead = 0) => Peek(ahead) is { Kind: TokenKind.Symbol or TokenKind.Name } token && token.Text == text;
+    protected bool Sees(string text, int ahead = 0) =>
+        Peek(ahead) is { Kind: TokenKind.Symbol or TokenKind.Name } token && token.Text == text;
 
     protected bool Take(string text)
     {
@@ -46,13 +48,18 @@ internal class ExpressionParser(List<Token> tokens)
     {
         if (Current.Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile))
         {
-            throw Unexpected(Current.Kind == TokenKind.Symbol && !Sees("(") ? "the end of the line" : "an operator such as *, or the end of the line");
+            throw Unexpected(
+                Current.Kind == TokenKind.Symbol && !Sees("(")
+                    ? "the end of the line"
+                    : "an operator such as *, or the end of the line"
+            );
         }
 
         Next();
     }
 
-    protected BadInputException Unexpected(string expected) => Current.At.Error($"expected {expected}, but found {Current.Description}.");
+    protected BadInputException Unexpected(string expected) =>
+        Current.At.Error($"expected {expected}, but found {Current.Description}.");
 
     protected List<T> CommaSeparated<T>(Func<T> item)
     {
@@ -69,7 +76,9 @@ internal class ExpressionParser(List<Token> tokens)
     {
         if (++depth > ModelLimits.ExpressionDepth)
         {
-            throw Current.At.Error($"this is nested more than {ModelLimits.ExpressionDepth} deep. Give its parts names of their own.");
+            throw Current.At.Error(
+                $"this is nested more than {ModelLimits.ExpressionDepth} deep. Give its parts names of their own."
+            );
         }
 
         T result = read();
@@ -103,7 +112,9 @@ internal class ExpressionParser(List<Token> tokens)
     {
         Token token = Next();
         double value = double.Parse(token.Text, CultureInfo.InvariantCulture);
-        return double.IsFinite(value) ? value : throw token.At.Error($"{token.Text} is too large for a number; the limit is 1e308.");
+        return double.IsFinite(value)
+            ? value
+            : throw token.At.Error($"{token.Text} is too large for a number; the limit is 1e308.");
     }
 
     private Syntax Chain(string[] operators, Func<Syntax> operand)
@@ -130,7 +141,8 @@ internal class ExpressionParser(List<Token> tokens)
             Token symbol = Next();
             Syntax right = Terms();
             var test = new CallSyntax(symbol.At, symbol.Text, [left, right]);
-            (all, left) = (all is null ? test : new CallSyntax(symbol.At, "and", [all, test]), right);
+            all = all is null ? test : new CallSyntax(symbol.At, "and", [all, test]);
+            left = right;
         }
 
         return all ?? left;

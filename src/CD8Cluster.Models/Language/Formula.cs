@@ -5,7 +5,10 @@ namespace CD8Cluster.Models.Language;
 /// <summary>Expressions that stand outside a model file: in a study, a table or a command.</summary>
 internal static class Formula
 {
-    /// <summary><paramref name="find"/> gives each name's value or null; <paramref name="names"/> are offered for an unknown one.</summary>
+    /// <summary>
+    /// <paramref name="find"/> gives each name's value or null; <paramref name="names"/> are offered for an unknown
+    /// one.
+    /// </summary>
     public static Expr Parse(string text, SourceLocation origin, Func<string, Expr?> find, IEnumerable<string> names) =>
         Evaluate(ExpressionParser.Parse(text, origin), find, names);
 
@@ -13,16 +16,21 @@ internal static class Formula
     {
         return Visit(root, 0);
 
-        Expr Visit(Syntax syntax, int depth) => syntax switch
-        {
-            _ when depth > ModelLimits.ExpressionDepth => throw Builtins.TooDeep(syntax.At),
-            NumberSyntax number => number.Value,
-            NameSyntax name when Spell(name, depth) is var spelt => find(spelt) ?? Builtins.Constant(spelt)
-                ?? throw name.At.Error($"'{spelt}' is not known here.{Suggestions.For(spelt, names)}"),
-            CallSyntax call => Builtins.Apply(call, arg => Visit(arg, depth + 1), []),
-            _ => throw syntax.At.Error("a sum over an index belongs in a model file. Give it a name there, and use the name."),
-        };
+        Expr Visit(Syntax syntax, int depth) =>
+            syntax switch
+            {
+                _ when depth > ModelLimits.ExpressionDepth => throw Builtins.TooDeep(syntax.At),
+                NumberSyntax number => number.Value,
+                NameSyntax name when Spell(name, depth) is var spelt => find(spelt)
+                    ?? Builtins.Constant(spelt)
+                    ?? throw name.At.Error($"'{spelt}' is not known here.{Suggestions.For(spelt, names)}"),
+                CallSyntax call => Builtins.Apply(call, arg => Visit(arg, depth + 1), []),
+                _ => throw syntax.At.Error(
+                    "a sum over an index belongs in a model file. Give it a name there, and use the name."
+                ),
+            };
 
-        string Spell(NameSyntax name, int depth) => name.Index is null ? name.Name : $"{name.Name}[{Visit(name.Index, depth + 1)}]";
+        string Spell(NameSyntax name, int depth) =>
+            name.Index is null ? name.Name : $"{name.Name}[{Visit(name.Index, depth + 1)}]";
     }
 }

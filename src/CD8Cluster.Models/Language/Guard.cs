@@ -15,10 +15,19 @@ internal sealed class Guard
     // Conditions on several parameters at once, each meaning "at least zero".
     private readonly ImmutableList<Affine> joint;
 
-    private Guard(IReadOnlyDictionary<string, ParameterRange> ranges, ImmutableSortedDictionary<string, (double, double)> narrowed, ImmutableList<Affine> joint) =>
-        (this.ranges, this.narrowed, this.joint) = (ranges, narrowed, joint);
+    private Guard(
+        IReadOnlyDictionary<string, ParameterRange> ranges,
+        ImmutableSortedDictionary<string, (double, double)> narrowed,
+        ImmutableList<Affine> joint
+    )
+    {
+        this.ranges = ranges;
+        this.narrowed = narrowed;
+        this.joint = joint;
+    }
 
-    public IEnumerable<string> Parameters => narrowed.Keys.Concat(joint.SelectMany(form => form.Terms.Select(term => term.Name)));
+    public IEnumerable<string> Parameters =>
+        narrowed.Keys.Concat(joint.SelectMany(form => form.Terms.Select(term => term.Name)));
 
     public static Guard Always(IReadOnlyDictionary<string, ParameterRange> ranges) =>
         new(ranges, ImmutableSortedDictionary.Create<string, (double, double)>(StringComparer.Ordinal), []);
@@ -49,7 +58,11 @@ internal sealed class Guard
 
         (double from, double to) = Bounds(name);
         double edge = -slack.Constant / factor;
-        return new(ranges, narrowed.SetItem(name, factor > 0 ? (Math.Ceiling(edge), to) : (from, Math.Floor(edge))), joint);
+        return new(
+            ranges,
+            narrowed.SetItem(name, factor > 0 ? (Math.Ceiling(edge), to) : (from, Math.Floor(edge))),
+            joint
+        );
     }
 
     public Guard? Between(Affine low, Affine value, Affine high) => Where(low, value)?.Where(value, high);
@@ -77,5 +90,6 @@ internal sealed class Guard
         narrowed.TryGetValue(name, out (double, double) bounds) ? bounds : (ranges[name].Low, ranges[name].High);
 
     private double BoxLeast(Affine form) =>
-        form.Constant + form.Terms.Sum(term => term.Factor * (term.Factor > 0 ? Bounds(term.Name).Low : Bounds(term.Name).High));
+        form.Constant
+        + form.Terms.Sum(term => term.Factor * (term.Factor > 0 ? Bounds(term.Name).Low : Bounds(term.Name).High));
 }

@@ -15,11 +15,12 @@ internal enum TokenKind
 
 internal readonly record struct Token(TokenKind Kind, string Text, SourceLocation At)
 {
-    public string Description => Kind switch
-    {
-        TokenKind.EndOfLine or TokenKind.EndOfFile => "the end of the line",
-        _ => $"'{Text}'",
-    };
+    public string Description =>
+        Kind switch
+        {
+            TokenKind.EndOfLine or TokenKind.EndOfFile => "the end of the line",
+            _ => $"'{Text}'",
+        };
 }
 
 /// <summary>Cuts model text into tokens. A line goes on while a bracket is open or after a trailing operator.</summary>
@@ -35,7 +36,9 @@ internal static class Lexer
         text = Plain(text);
         var tokens = new List<Token>();
         var open = new Stack<Token>();
-        int line = 1, lineStart = 0, i = 0;
+        int line = 1;
+        int lineStart = 0;
+        int i = 0;
         while (i < text.Length)
         {
             char letter = text[i];
@@ -47,7 +50,8 @@ internal static class Lexer
                     tokens.Add(new(TokenKind.EndOfLine, "", at));
                 }
 
-                (line, lineStart) = (line + 1, ++i);
+                line = line + 1;
+                lineStart = ++i;
             }
             else if (char.IsWhiteSpace(letter) || letter == '\uFEFF')
             {
@@ -92,9 +96,19 @@ internal static class Lexer
     }
 
     // Word processors and PDFs swap in these look-alikes.
-    private static string Plain(string text) => new StringBuilder(text.ReplaceLineEndings("\n"))
-        .Replace('\u2212', '-').Replace('\u2013', '-').Replace('\u00D7', '*').Replace('\u00B7', '*').Replace('\u2019', '\'')
-        .Replace('\u2032', '\'').Replace('\u201C', '"').Replace('\u201D', '"').Replace("\u2192", "->").Append('\n').ToString();
+    private static string Plain(string text) =>
+        new StringBuilder(text.ReplaceLineEndings("\n"))
+            .Replace('\u2212', '-')
+            .Replace('\u2013', '-')
+            .Replace('\u00D7', '*')
+            .Replace('\u00B7', '*')
+            .Replace('\u2019', '\'')
+            .Replace('\u2032', '\'')
+            .Replace('\u201C', '"')
+            .Replace('\u201D', '"')
+            .Replace("\u2192", "->")
+            .Append('\n')
+            .ToString();
 
     private static bool Continues(Token last) =>
         last is { Kind: TokenKind.EndOfLine } or { Kind: TokenKind.Symbol, Text: "+" or "-" or "*" or "/" or "," };
@@ -105,8 +119,11 @@ internal static class Lexer
         int end = start + 1;
         if (char.IsLetter(letter) || letter == '_')
         {
-            while (char.IsLetterOrDigit(text[end]) || text[end] == '_'
-                || char.GetUnicodeCategory(text[end]) is UnicodeCategory.NonSpacingMark or UnicodeCategory.OtherNumber)
+            while (
+                char.IsLetterOrDigit(text[end])
+                || text[end] == '_'
+                || char.GetUnicodeCategory(text[end]) is UnicodeCategory.NonSpacingMark or UnicodeCategory.OtherNumber
+            )
             {
                 end++;
             }
@@ -122,12 +139,22 @@ internal static class Lexer
         if (letter == '"')
         {
             end = text.IndexOfAny(['"', '\n'], end);
-            return text[end] == '"' ? (TokenKind.Text, end + 1) : throw at.Error("this quotation mark is never closed. Add the closing \".");
+            return text[end] == '"'
+                ? (TokenKind.Text, end + 1)
+                : throw at.Error("this quotation mark is never closed. Add the closing \".");
         }
 
-        return DoubleSymbols.Contains(text.Substring(start, 2)) ? (TokenKind.Symbol, start + 2)
-            : SingleSymbols.Contains(letter) ? (TokenKind.Symbol, end)
-            : throw at.Error($"the character {(char.IsControl(letter) ? "" : $"'{letter}' ")}(U+{(int)letter:X4}) has no meaning here. Comments start with #.");
+        if (DoubleSymbols.Contains(text.Substring(start, 2)))
+        {
+            return (TokenKind.Symbol, start + 2);
+        }
+
+        return SingleSymbols.Contains(letter)
+            ? (TokenKind.Symbol, end)
+            : throw at.Error(
+                $"the character {(char.IsControl(letter) ? "" : $"'{letter}' ")}(U+{(int)letter:X4}) has no "
+                    + "meaning here. Comments start with #."
+            );
     }
 
     private static int NumberEnd(string text, int start)

@@ -26,11 +26,23 @@ internal sealed class ModelFile : IModelSource
 
         DeclareImpliedSpecies();
         var constants = new Evaluator(declarations, Bindings.Free([]));
-        Priors = [.. declarations.Values.OfType<PriorDeclaration>().Select(declared =>
-            new NamedPrior(declared.Name, priors.Read(declared.Prior, argument => constants.Value(argument, constants.Global))))];
-        SettableNames = [.. declarations.Values
-            .Where(declared => declared is PriorDeclaration or ValueDeclaration or SpeciesDeclaration { Range: null })
-            .Select(declared => declared.Name)];
+        Priors =
+        [
+            .. declarations
+                .Values.OfType<PriorDeclaration>()
+                .Select(declared => new NamedPrior(
+                    declared.Name,
+                    priors.Read(declared.Prior, argument => constants.Value(argument, constants.Global))
+                )),
+        ];
+        SettableNames =
+        [
+            .. declarations
+                .Values.Where(declared =>
+                    declared is PriorDeclaration or ValueDeclaration or SpeciesDeclaration { Range: null }
+                )
+                .Select(declared => declared.Name),
+        ];
     }
 
     public IReadOnlyList<NamedPrior> Priors { get; }
@@ -43,41 +55,51 @@ internal sealed class ModelFile : IModelSource
         Evaluator evaluator = expansion.Evaluator;
 
         // Unused definitions are checked too: a misspelling there often means that the wrong name is in use.
-        foreach (Declaration declared in declarations.Values.Where(declared => declared is ValueDeclaration or LineageDeclaration))
+        foreach (
+            Declaration declared in declarations.Values.Where(declared =>
+                declared is ValueDeclaration or LineageDeclaration
+            )
+        )
         {
             evaluator.Resolve(declared.Name, declared.At, evaluator.Global);
         }
 
         SteadyStartStatement? steady = AtMostOne<SteadyStartStatement>("start steady");
-ResolutionStatement? resolution = AtMostOne<ResolutionStatement>("resolution");
-var equations = new OdeModel(expansion.States, Outputs(expansion))
-{
-    Reactions = expansion.Reactions,
-    Rests = steady is null ? [] : [Rest(steady, expansion, bindings)],
-    Resolution = resolution is null ? null : Resolution(resolution, evaluator),
-};
-return new Built(equations, evaluator, SettableNames);
+        ResolutionStatement? resolution = AtMostOne<ResolutionStatement>("resolution");
+        var equations = new OdeModel(expansion.States, Outputs(expansion))
+        {
+            Reactions = expansion.Reactions,
+            Rests = steady is null ? [] : [Rest(steady, expansion, bindings)],
+            Resolution = resolution is null ? null : Resolution(resolution, evaluator),
+        };
+        return new Built(equations, evaluator, SettableNames);
     }
 
-private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator)
-{
-    Expr amount = evaluator.Value(statement.Amount, evaluator.Global);
-    bool isValid = amount.IsConstant ? amount.Value is > 0 and < double.PositiveInfinity : !amount.IsMoving;
-    return isValid ? amount : throw statement.At.Error("the resolution must be a positive amount that depends on neither time nor species.");
-}
-
-// A model that names no output shows every species.
-private List<ModelOutput> Outputs(Expansion expansion)
-{
-    Evaluator evaluator = expansion.Evaluator;
-    var outputs = new List<ModelOutput>();
-    foreach (OutputStatement output in statements.OfType<OutputStatement>().DistinctBy(output => output.Name))
+    private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator)
     {
-        outputs.Add(new(output.Name, evaluator.Value(new NameSyntax(output.At, output.Name), evaluator.Global)));
+        Expr amount = evaluator.Value(statement.Amount, evaluator.Global);
+        bool isValid = amount.IsConstant ? amount.Value is > 0 and < double.PositiveInfinity : !amount.IsMoving;
+        return isValid
+            ? amount
+            : throw statement.At.Error(
+                "the resolution must be a positive amount that depends on neither time nor species."
+            );
     }
 
-    return outputs.Count > 0 ? outputs : [.. expansion.States.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))];
-}
+    // A model that names no output shows every species.
+    private List<ModelOutput> Outputs(Expansion expansion)
+    {
+        Evaluator evaluator = expansion.Evaluator;
+        var outputs = new List<ModelOutput>();
+        foreach (OutputStatement output in statements.OfType<OutputStatement>().DistinctBy(output => output.Name))
+        {
+            outputs.Add(new(output.Name, evaluator.Value(new NameSyntax(output.At, output.Name), evaluator.Global)));
+        }
+
+        return outputs.Count > 0
+            ? outputs
+            : [.. expansion.States.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))];
+    }
 
     private void Read(SourceText source, IncludeResolver include, List<string> open, HashSet<string> seen)
     {
@@ -94,12 +116,17 @@ private List<ModelOutput> Outputs(Expansion expansion)
             SourceText included = include(inclusion.Path, inclusion.At);
             if (open.Contains(included.Name))
             {
-                throw inclusion.At.Error($"the includes form a circle: {string.Join(" -> ", open.Append(included.Name))}. Remove one of them.");
+                throw inclusion.At.Error(
+                    $"the includes form a circle: {string.Join(" -> ", open.Append(included.Name))}. "
+                        + "Remove one of them."
+                );
             }
 
             if (seen.Count > ModelLimits.Includes)
             {
-                throw inclusion.At.Error($"the model includes more than {ModelLimits.Includes} files, which is the limit. Merge some.");
+                throw inclusion.At.Error(
+                    $"the model includes more than {ModelLimits.Includes} files, which is the limit. Merge some."
+                );
             }
 
             if (!seen.Contains(included.Name))
@@ -115,19 +142,31 @@ private List<ModelOutput> Outputs(Expansion expansion)
     {
         if (Reserved.Contains(declaration.Name))
         {
-            throw declaration.At.Error($"'{declaration.Name}' is {(declaration.Name == "t" ? "the time" : "a word of the language")}. Choose another name.");
+            throw declaration.At.Error(
+                $"'{declaration.Name}' is {(declaration.Name == "t" ? "the time" : "a word of the language")}. "
+                    + "Choose another name."
+            );
         }
 
         if (!declarations.TryAdd(declaration.Name, declaration))
         {
-            throw declaration.At.Error($"'{declaration.Name}' is already defined, at {declarations[declaration.Name].At}. Remove or rename one of them.");
+            throw declaration.At.Error(
+                $"'{declaration.Name}' is already defined, at {declarations[declaration.Name].At}. "
+                    + "Remove or rename one of them."
+            );
         }
     }
 
-    // A derivative declares its species, and a lineage its families. Reactions declare nothing, so a slip in one is caught.
+    // A derivative declares its species, and a lineage its families. Reactions declare nothing, so a slip in one is
+    // caught.
     private void DeclareImpliedSpecies()
     {
-        foreach (LineagePart family in statements.OfType<LineageDeclaration>().SelectMany(lineage => lineage.Parts).Where(part => part.Range is not null))
+        foreach (
+            LineagePart family in statements
+                .OfType<LineageDeclaration>()
+                .SelectMany(lineage => lineage.Parts)
+                .Where(part => part.Range is not null)
+        )
         {
             Declare(new SpeciesDeclaration(family.Species.At, family.Species.Name, family.Range));
         }
@@ -142,7 +181,8 @@ private List<ModelOutput> Outputs(Expansion expansion)
     }
 
     private T? AtMostOne<T>(string keyword)
-        where T : Statement => statements.OfType<T>().ToList() switch
+        where T : Statement =>
+        statements.OfType<T>().ToList() switch
         {
             [] => null,
             [var only] => only,
@@ -155,9 +195,14 @@ private List<ModelOutput> Outputs(Expansion expansion)
         var resting = new Dictionary<string, Expr>();
         foreach (ValueDeclaration setting in steady.Resting)
         {
-            resting[setting.Name] = evaluator.Resolve(setting.Name, setting.At, evaluator.Global).Value is not null && declarations.ContainsKey(setting.Name)
-                ? evaluator.Value(setting.Value, evaluator.Global)
-                : throw setting.At.Error($"only a parameter or a definition can have another value at rest, and '{setting.Name}' is neither.");
+            resting[setting.Name] =
+                evaluator.Resolve(setting.Name, setting.At, evaluator.Global).Value is not null
+                && declarations.ContainsKey(setting.Name)
+                    ? evaluator.Value(setting.Value, evaluator.Global)
+                    : throw setting.At.Error(
+                        "only a parameter or a definition can have another value at rest, "
+                            + $"and '{setting.Name}' is neither."
+                    );
         }
 
         IReadOnlyList<StateVariable> states = new Expansion(declarations, statements, bindings.With(resting)).States;
@@ -166,9 +211,15 @@ private List<ModelOutput> Outputs(Expansion expansion)
             throw steady.At.Error("the resting values change the length of a family. Leave lengths as they are.");
         }
 
-        return states.FirstOrDefault(state => state.Rate.DependsOn(Dependence.Time)) is { } timed
-            ? throw steady.At.Error($"at rest, the rate of '{timed.Name}' still depends on t. Give each definition that uses t its resting value: start steady with name = value, ...")
-            : new([.. states.Select(state => state.Rate)], [.. states.Select(state => Expr.State(state.Name))]);
+        if (states.FirstOrDefault(state => state.Rate.DependsOn(Dependence.Time)) is { } timed)
+        {
+            throw steady.At.Error(
+                $"at rest, the rate of '{timed.Name}' still depends on t. "
+                    + "Give each definition that uses t its resting value: start steady with name = value, ..."
+            );
+        }
+
+        return new([.. states.Select(state => state.Rate)], [.. states.Select(state => Expr.State(state.Name))]);
     }
 
     private sealed class Built(OdeModel equations, Evaluator evaluator, IReadOnlyList<string> names) : IBuiltModel
@@ -177,9 +228,16 @@ private List<ModelOutput> Outputs(Expansion expansion)
 
         public IEnumerable<string> Names => equations.Outputs.Select(output => output.Name).Union(names);
 
-        public Expr? Find(string name) =>
-            equations.States.Any(state => state.Name == name) ? Expr.State(name)
-            : name == "t" || names.Contains(name) ? evaluator.Resolve(name, default, evaluator.Global).Value
-            : null;
+        public Expr? Find(string name)
+        {
+            if (equations.States.Any(state => state.Name == name))
+            {
+                return Expr.State(name);
+            }
+
+            return name == "t" || names.Contains(name)
+                ? evaluator.Resolve(name, default, evaluator.Global).Value
+                : null;
+        }
     }
 }

@@ -21,42 +21,66 @@ internal sealed class PriorReader(IReadOnlyList<IPriorFamily> families)
                     throw Builtins.TooDeep(node.At);
                 case CallSyntax { Name: "/", Args: [var over, CallSyntax under] } when char.IsLetter(under.Name[0]):
                     PriorSpec inverted = Visit(under, depth + 1);
-                    return inverted.Numerator is null ? inverted with { Numerator = Number(over) } : throw node.At.Error("this takes a reciprocal twice. Remove both.");
+                    return inverted.Numerator is null
+                        ? inverted with
+                        {
+                            Numerator = Number(over),
+                        }
+                        : throw node.At.Error("this takes a reciprocal twice. Remove both.");
                 case CallSyntax { Name: "truncate" } call:
                     Builtins.RequireArguments(call, 3);
-                    return Truncate(Visit(call.Args[0], depth + 1), Number(call.Args[1]), Number(call.Args[2]), call.At);
+                    return Truncate(
+                        Visit(call.Args[0], depth + 1),
+                        Number(call.Args[1]),
+                        Number(call.Args[2]),
+                        call.At
+                    );
                 case CallSyntax call when char.IsLetter(call.Name[0]):
                     IPriorFamily family = FamilyOf(call);
-Builtins.RequireArguments(call, family.ArgumentCount);
-return new(family, [.. call.Args.Select(Number)]);
+                    Builtins.RequireArguments(call, family.ArgumentCount);
+                    return new(family, [.. call.Args.Select(Number)]);
                 default:
-                    throw node.At.Error("expected a prior, such as uniform(0, 1), 1 / uniform(1, 5) or truncate(normal(0, 1), 0, inf).");
+                    throw node.At.Error(
+                        "expected a prior, such as uniform(0, 1), 1 / uniform(1, 5) or truncate(normal(0, 1), 0, inf)."
+                    );
             }
         }
 
-        double Number(Syntax argument) => evaluate(argument) is { IsConstant: true } constant
-            ? constant.Value
-            : throw argument.At.Error("a prior's arguments must be fixed numbers. To make one parameter depend on another, define it from two that are independent.");
+        double Number(Syntax argument) =>
+            evaluate(argument) is { IsConstant: true } constant
+                ? constant.Value
+                : throw argument.At.Error(
+                    "a prior's arguments must be fixed numbers. "
+                        + "To make one parameter depend on another, define it from two that are independent."
+                );
     }
 
     private static PriorSpec Truncate(PriorSpec prior, double low, double high, SourceLocation at)
     {
         if (prior.Numerator is { } numerator)
         {
-            (low, high) = prior.Support.Low >= 0 && high > 0
-                ? (numerator / high, numerator / Math.Max(low, 0))
-                : throw at.Error("a reciprocal can be truncated only where it is positive. Truncate first, then take the reciprocal.");
+            (low, high) =
+                prior.Support.Low >= 0 && high > 0
+                    ? (numerator / high, numerator / Math.Max(low, 0))
+                    : throw at.Error(
+                        "a reciprocal can be truncated only where it is positive. "
+                            + "Truncate first, then take the reciprocal."
+                    );
         }
 
-        return prior with { Low = Math.Max(prior.Low, low), High = Math.Min(prior.High, high) };
+        return prior with
+        {
+            Low = Math.Max(prior.Low, low),
+            High = Math.Min(prior.High, high),
+        };
     }
 
-private static string WithoutUnderscores(string name) => name.Replace("_", "", StringComparison.Ordinal);
+    private static string WithoutUnderscores(string name) => name.Replace("_", "", StringComparison.Ordinal);
 
-private IPriorFamily FamilyOf(CallSyntax call)
-{
-    IEnumerable<string> names = families.Select(family => family.Name).Append("truncate");
-    return families.FirstOrDefault(family => WithoutUnderscores(family.Name) == WithoutUnderscores(call.Name))
-        ?? throw call.At.Error($"there is no prior '{call.Name}'.{Suggestions.For(call.Name, names)}");
-}
+    private IPriorFamily FamilyOf(CallSyntax call)
+    {
+        IEnumerable<string> names = families.Select(family => family.Name).Append("truncate");
+        return families.FirstOrDefault(family => WithoutUnderscores(family.Name) == WithoutUnderscores(call.Name))
+            ?? throw call.At.Error($"there is no prior '{call.Name}'.{Suggestions.For(call.Name, names)}");
+    }
 }

@@ -10,8 +10,22 @@ internal sealed class SpeciesSet
 {
     private readonly IReadOnlyList<SpeciesSet>? parts;
 
-    private SpeciesSet(string name, bool isIndexed, Affine first, Affine last, IReadOnlyList<Member> members, IReadOnlyList<SpeciesSet>? parts = null) =>
-        (Name, IsIndexed, First, Last, Members, this.parts) = (name, isIndexed, first, last, members, parts);
+    private SpeciesSet(
+        string name,
+        bool isIndexed,
+        Affine first,
+        Affine last,
+        IReadOnlyList<Member> members,
+        IReadOnlyList<SpeciesSet>? parts = null
+    )
+    {
+        Name = name;
+        IsIndexed = isIndexed;
+        First = first;
+        Last = last;
+        Members = members;
+        this.parts = parts;
+    }
 
     public string Name { get; }
 
@@ -31,19 +45,44 @@ internal sealed class SpeciesSet
 
     public static SpeciesSet Family(string name, Affine first, Affine last, Guard always, SourceLocation at) =>
         always.Least(last - first) >= -1
-            ? new(name, true, first, last, [.. Indices(first, last, always, at).Select(index => new Member($"{name}[{index.Value}]", index.When))])
-            : throw at.Error($"the family '{name}' can have a negative length ({always.Least(last - first) + 1}). Raise the lower bound of its length parameter.");
+            ? new(
+                name,
+                true,
+                first,
+                last,
+                [.. Indices(first, last, always, at).Select(index => new Member($"{name}[{index.Value}]", index.When))]
+            )
+            : throw at.Error(
+                $"the family '{name}' can have a negative length ({always.Least(last - first) + 1}). "
+                    + "Raise the lower bound of its length parameter."
+            );
 
     public static SpeciesSet Lineage(string name, IReadOnlyList<SpeciesSet> parts) =>
-        new(name, true, 0, parts.Aggregate((Affine)(-1), (last, part) => last + part.Last - part.First + 1), [.. parts.SelectMany(part => part.Members)], parts);
+        new(
+            name,
+            true,
+            0,
+            parts.Aggregate((Affine)(-1), (last, part) => last + part.Last - part.First + 1),
+            [.. parts.SelectMany(part => part.Members)],
+            parts
+        );
 
     /// <summary>Each whole number that can lie in the range, with the guard under which it does.</summary>
-    public static IEnumerable<(long Value, Guard When)> Indices(Affine first, Affine last, Guard guard, SourceLocation at)
+    public static IEnumerable<(long Value, Guard When)> Indices(
+        Affine first,
+        Affine last,
+        Guard guard,
+        SourceLocation at
+    )
     {
-        double least = guard.Least(first), greatest = guard.Greatest(last);
+        double least = guard.Least(first);
+        double greatest = guard.Greatest(last);
         if (!(greatest - least < ModelLimits.FamilyLength) || Math.Abs(least) > 1e15)
         {
-            throw at.Error($"this range can run from {least} to {greatest}; the limit is {ModelLimits.FamilyLength} values. Narrow it, or the prior of its length.");
+            throw at.Error(
+                $"this range can run from {least} to {greatest}; the limit is {ModelLimits.FamilyLength} values. "
+                    + "Narrow it, or the prior of its length."
+            );
         }
 
         for (long index = (long)least; index <= greatest; index++)

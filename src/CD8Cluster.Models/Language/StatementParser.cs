@@ -3,7 +3,18 @@ namespace CD8Cluster.Models.Language;
 /// <summary>Reads the statements of one model file. Blocks are marked by indentation.</summary>
 internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tokens)
 {
-    private static readonly string[] Keywords = ["include", "species", "lineage", "function", "process", "output", "start", "resolution", "for"];
+    private static readonly string[] Keywords =
+    [
+        "include",
+        "species",
+        "lineage",
+        "function",
+        "process",
+        "output",
+        "start",
+        "resolution",
+        "for",
+    ];
 
     public static List<Statement> ParseFile(string text, string file)
     {
@@ -22,11 +33,22 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         SourceLocation at = Current.At;
 
         // A keyword is an ordinary name when an operator follows it.
-        bool keyword = Current.Kind == TokenKind.Name && Keywords.Contains(Current.Text)
-            && (Peek(1).Kind is TokenKind.Name or TokenKind.Text or TokenKind.Number || (Sees("resolution") && Sees("(", 1)));
+        bool keyword =
+            Current.Kind == TokenKind.Name
+            && Keywords.Contains(Current.Text)
+            && (
+                Peek(1).Kind is TokenKind.Name or TokenKind.Text or TokenKind.Number
+                || (Sees("resolution") && Sees("(", 1))
+            );
         List<Statement> statements = (keyword ? Next().Text : "") switch
         {
-            "include" => [new IncludeStatement(at, Current.Kind == TokenKind.Text ? Next().Text : throw Unexpected("a file name in double quotes"))],
+            "include" =>
+            [
+                new IncludeStatement(
+                    at,
+                    Current.Kind == TokenKind.Text ? Next().Text : throw Unexpected("a file name in double quotes")
+                ),
+            ],
             "species" => [.. CommaSeparated(Species).SelectMany(declared => declared)],
             "lineage" => [Lineage()],
             "function" => [Function()],
@@ -60,7 +82,9 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
     {
         if (Current.Kind == TokenKind.Name && Sees("(", 1) && !LineHas("="))
         {
-            return Expression() is CallSyntax call ? [new ProcessCallStatement(call.At, call)] : throw Unexpected("a statement");
+            return Expression() is CallSyntax call
+                ? [new ProcessCallStatement(call.At, call)]
+                : throw Unexpected("a statement");
         }
 
         if (Sees(",", 1) || Sees("~", 1))
@@ -82,7 +106,9 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         {
             if (Current is not { Kind: TokenKind.Number, Text: "0" })
             {
-                throw name.At.Error($"write a starting value as {name.Name}(0) = ..., or a function as function {name.Name}(...) = ...");
+                throw name.At.Error(
+                    $"write a starting value as {name.Name}(0) = ..., or a function as function {name.Name}(...) = ..."
+                );
             }
 
             Next();
@@ -98,7 +124,10 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
 
         throw Suggestions.Nearest(name.Name, Keywords) is { } nearest && nearest != name.Name
             ? name.At.Error($"'{name.Name}' does not begin a statement. Did you mean '{nearest}'?")
-            : Unexpected($"{(name.Index is null ? "= (a definition), ~ (a prior), " : "")}' (a derivative), (0) (a starting value) or -> (a reaction) after '{name.Name}'");
+            : Unexpected(
+                $"{(name.Index is null ? "= (a definition), ~ (a prior), " : "")}' (a derivative), "
+                    + $"(0) (a starting value) or -> (a reaction) after '{name.Name}'"
+            );
     }
 
     private SpeciesDeclaration SpeciesName()
@@ -125,7 +154,11 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         // The index's name cannot be typed, so it hides none of the user's.
         const string member = "#member";
         SourceLocation at = species.At;
-        var start = new StartValueStatement(at, new(at, species.Name, species.Range is null ? null : new NameSyntax(at, member)), Expression());
+        var start = new StartValueStatement(
+            at,
+            new(at, species.Name, species.Range is null ? null : new NameSyntax(at, member)),
+            Expression()
+        );
         return [species, species.Range is { } range ? new ForStatement(at, member, range, [start]) : start];
     }
 
@@ -183,12 +216,17 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
     private SteadyStartStatement SteadyStart(SourceLocation at)
     {
         Expect("steady", "after 'start'");
-        return new(at, !Take("with") ? [] : CommaSeparated(() =>
-        {
-            Token name = ExpectName("a name that has another value at rest");
-            Expect("=", "before the resting value");
-            return new ValueDeclaration(name.At, name.Text, Expression());
-        }));
+        return new(
+            at,
+            !Take("with")
+                ? []
+                : CommaSeparated(() =>
+                {
+                    Token name = ExpectName("a name that has another value at rest");
+                    Expect("=", "before the resting value");
+                    return new ValueDeclaration(name.At, name.Text, Expression());
+                })
+        );
     }
 
     private ForStatement For(SourceLocation at)
@@ -208,15 +246,33 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         {
             if (Current.At.Column != column)
             {
-                throw Current.At.Error("this line is indented differently from the rest of its block. Line them up, with spaces or tabs but not both.");
+                throw Current.At.Error(
+                    "this line is indented differently from the rest of its block. "
+                        + "Line them up, with spaces or tabs but not both."
+                );
             }
 
             body.AddRange(Nested(Statement));
         }
 
-        if (body.Find(statement => statement is not (ReactionStatement or DerivativeStatement or StartValueStatement or ForStatement or ProcessCallStatement)) is { } misplaced)
+        if (
+            body.Find(statement =>
+                statement
+                    is not (
+                        ReactionStatement
+                        or DerivativeStatement
+                        or StartValueStatement
+                        or ForStatement
+                        or ProcessCallStatement
+                    )
+            ) is
+            { } misplaced
+        )
         {
-            throw misplaced.At.Error("a block holds only reactions, derivatives, starting values, loops and processes. Move this line out of it.");
+            throw misplaced.At.Error(
+                "a block holds only reactions, derivatives, starting values, loops and processes. "
+                    + "Move this line out of it."
+            );
         }
 
         return body.Count > 0 ? body : throw header.Error("this block is empty. Indent the lines that belong to it.");
@@ -229,7 +285,9 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         Expect("->", "between reactants and products");
         terms.AddRange(Side(";", 1));
         Expect(";", "and the rate after the reaction");
-        return terms.Count > 0 ? new(at, terms, Expression()) : throw at.Error("this reaction has no species. Name one on either side of ->.");
+        return terms.Count > 0
+            ? new(at, terms, Expression())
+            : throw at.Error("this reaction has no species. Name one on either side of ->.");
     }
 
     private List<ReactionTerm> Side(string end, int sign)

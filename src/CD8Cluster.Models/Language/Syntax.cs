@@ -31,11 +31,22 @@ internal sealed record SpeciesDeclaration(SourceLocation At, string Name, RangeS
 /// <summary>A species or family by name, one member of a family, or a new family where there is a range.</summary>
 internal sealed record LineagePart(NameSyntax Species, RangeSyntax? Range);
 
-internal sealed record LineageDeclaration(SourceLocation At, string Name, IReadOnlyList<LineagePart> Parts) : Declaration(At, Name);
+internal sealed record LineageDeclaration(SourceLocation At, string Name, IReadOnlyList<LineagePart> Parts)
+    : Declaration(At, Name);
 
-internal sealed record FunctionDeclaration(SourceLocation At, string Name, IReadOnlyList<string> Parameters, Syntax Body) : Declaration(At, Name);
+internal sealed record FunctionDeclaration(
+    SourceLocation At,
+    string Name,
+    IReadOnlyList<string> Parameters,
+    Syntax Body
+) : Declaration(At, Name);
 
-internal sealed record ProcessDeclaration(SourceLocation At, string Name, IReadOnlyList<string> Parameters, IReadOnlyList<Statement> Body) : Declaration(At, Name);
+internal sealed record ProcessDeclaration(
+    SourceLocation At,
+    string Name,
+    IReadOnlyList<string> Parameters,
+    IReadOnlyList<Statement> Body
+) : Declaration(At, Name);
 
 internal sealed record OutputStatement(SourceLocation At, string Name) : Statement(At);
 
@@ -50,8 +61,14 @@ internal sealed record DerivativeStatement(SourceLocation At, NameSyntax Species
 internal sealed record ReactionTerm(double Count, NameSyntax Species);
 
 /// <summary>Reactants have negative counts.</summary>
-internal sealed record ReactionStatement(SourceLocation At, IReadOnlyList<ReactionTerm> Terms, Syntax Rate) : Statement(At);
+internal sealed record ReactionStatement(SourceLocation At, IReadOnlyList<ReactionTerm> Terms, Syntax Rate)
+    : Statement(At);
 
-internal sealed record ForStatement(SourceLocation At, string Variable, RangeSyntax Range, IReadOnlyList<Statement> Body) : Statement(At);
+internal sealed record ForStatement(
+    SourceLocation At,
+    string Variable,
+    RangeSyntax Range,
+    IReadOnlyList<Statement> Body
+) : Statement(At);
 
 internal sealed record ProcessCallStatement(SourceLocation At, CallSyntax Call) : Statement(At);

@@ -15,8 +15,10 @@ internal sealed class SbmlModel : IModelSource
     public SbmlModel(string file, string text)
     {
         Xml = new(file, text);
-        (level, core) = (SbmlSupport.Check(Xml), Xml.Root.Name.Namespace);
-        XElement model = Xml.AtMostOne(Xml.Root.Elements(core + "model")) ?? throw Xml.Error(Xml.Root, "this SBML file holds no <model>. Export the model again.");
+        level = SbmlSupport.Check(Xml);
+        core = Xml.Root.Name.Namespace;
+        XElement model = Xml.AtMostOne(Xml.Root.Elements(core + "model"))
+            ?? throw Xml.Error(Xml.Root, "this SBML file holds no <model>. Export the model again.");
         foreach (XElement function in Listed(model, "listOfFunctionDefinitions"))
         {
             functions[NewId(function)] = Formula(function);
@@ -64,22 +66,39 @@ internal sealed class SbmlModel : IModelSource
     IBuiltModel IModelSource.Build(Bindings bindings) => Build(bindings);
 
     private IEnumerable<XElement> Listed(XElement parent, string list) =>
-        parent.Elements(core + list).Elements().Where(item => item.Name.Namespace == core && item.Name.LocalName is not ("notes" or "annotation"));
+        parent
+            .Elements(core + list)
+            .Elements()
+            .Where(item => item.Name.Namespace == core && item.Name.LocalName is not ("notes" or "annotation"));
 
     // Level 3 Version 2 lets math be left out, and the element then has no effect.
-    private XElement? Formula(XElement? owner) => Xml.AtMostOne(owner?.Elements().Where(child => child.Name.LocalName == "math") ?? []) switch
-    {
-        { HasElements: false } math when !string.IsNullOrWhiteSpace(math.Value) => throw Xml.Error(math, "<math> holds plain text. Write the formula in MathML."),
-        var math => Xml.AtMostOne(math?.Elements() ?? []),
-    };
+    private XElement? Formula(XElement? owner) =>
+        Xml.AtMostOne(owner?.Elements().Where(child => child.Name.LocalName == "math") ?? []) switch
+        {
+            { HasElements: false } math when !string.IsNullOrWhiteSpace(math.Value) => throw Xml.Error(
+                math,
+                "<math> holds plain text. Write the formula in MathML."
+            ),
+            var math => Xml.AtMostOne(math?.Elements() ?? []),
+        };
 
     private string NewId(XElement element)
     {
         string id = Xml.Text(element, "id");
-        return char.IsAsciiDigit(id[0]) || !id.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
-            ? throw Xml.Error(element, $"'{id}' is not a valid id. Use letters, digits and underscores, and do not start with a digit.")
-            : symbols.ContainsKey(id) || functions.ContainsKey(id) ? throw Xml.Error(element, $"the id '{id}' is already in use. Rename one of them.")
-            : id;
+        if (char.IsAsciiDigit(id[0]) || !id.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_'))
+        {
+            throw Xml.Error(
+                element,
+                $"'{id}' is not a valid id. Use letters, digits and underscores, and do not start with a digit."
+            );
+        }
+
+        if (symbols.ContainsKey(id) || functions.ContainsKey(id))
+        {
+            throw Xml.Error(element, $"the id '{id}' is already in use. Rename one of them.");
+        }
+
+        return id;
     }
 
     private Symbol Declare(XElement element, SymbolKind kind, double? value)
@@ -91,9 +110,14 @@ internal sealed class SbmlModel : IModelSource
     private Symbol Referenced(XElement element, string attribute, params SymbolKind[] kinds)
     {
         string id = Xml.Text(element, attribute);
-        return Global(id) is { } symbol && kinds.Contains(symbol.Kind) ? symbol : throw Xml.Error(
-            element,
-            $"{attribute}=\"{id}\" names no {string.Join(" or ", kinds).ToLowerInvariant()} of the model.{Suggestions.For(id, Symbols.Where(known => kinds.Contains(known.Kind)).Select(known => known.Id))}");
+        if (Global(id) is { } symbol && kinds.Contains(symbol.Kind))
+        {
+            return symbol;
+        }
+
+        string wanted = string.Join(" or ", kinds).ToLowerInvariant();
+        IEnumerable<string> known = Symbols.Where(other => kinds.Contains(other.Kind)).Select(other => other.Id);
+        throw Xml.Error(element, $"{attribute}=\"{id}\" names no {wanted} of the model.{Suggestions.For(id, known)}");
     }
 
     private void ReadQuantities(XElement model)
@@ -103,13 +127,20 @@ internal sealed class SbmlModel : IModelSource
             Declare(parameter, SymbolKind.Parameter, Xml.Number(parameter, "value"));
         }
 
-        HashSet<string?> assigned = [.. Listed(model, "listOfRules").Concat(Listed(model, "listOfInitialAssignments"))
-            .Select(rule => (rule.Attribute("variable") ?? rule.Attribute("symbol"))?.Value.Trim())];
+        HashSet<string?> assigned =
+        [
+            .. Listed(model, "listOfRules")
+                .Concat(Listed(model, "listOfInitialAssignments"))
+                .Select(rule => (rule.Attribute("variable") ?? rule.Attribute("symbol"))?.Value.Trim()),
+        ];
         foreach (XElement element in Listed(model, "listOfCompartments"))
         {
             // Only Level 3 lets a compartment of no dimensions have a size.
             Symbol compartment = Declare(element, SymbolKind.Compartment, Xml.Number(element, "size"));
-            if (Xml.Number(element, "spatialDimensions") == 0 && (level == 2 || (compartment.Declared is null && !assigned.Contains(compartment.Id))))
+            if (
+                Xml.Number(element, "spatialDimensions") == 0
+                && (level == 2 || (compartment.Declared is null && !assigned.Contains(compartment.Id)))
+            )
             {
                 points.Add(compartment);
             }
@@ -124,15 +155,21 @@ internal sealed class SbmlModel : IModelSource
 
     private Species ReadSpecies(XElement element, XElement model)
     {
-        (double? amount, double? concentration) = (Xml.Number(element, "initialAmount"), Xml.Number(element, "initialConcentration"));
+        double? amount = Xml.Number(element, "initialAmount");
+        double? concentration = Xml.Number(element, "initialConcentration");
         if (amount is not null && concentration is not null)
         {
-            throw Xml.Error(element, "a species cannot have both an initialAmount and an initialConcentration. Keep one.");
+            throw Xml.Error(
+                element,
+                "a species cannot have both an initialAmount and an initialConcentration. Keep one."
+            );
         }
 
         Symbol compartment = Referenced(element, "compartment", SymbolKind.Compartment);
         bool hasSize = !points.Contains(compartment);
-        XElement? converter = new[] { element, model }.FirstOrDefault(owner => owner.Attribute("conversionFactor") is not null);
+        XElement? converter = new[] { element, model }.FirstOrDefault(owner =>
+            owner.Attribute("conversionFactor") is not null
+        );
         return new(NewId(element), Xml.Locate(element))
         {
             Declared = amount ?? concentration,
@@ -140,7 +177,9 @@ internal sealed class SbmlModel : IModelSource
             IsConcentration = hasSize && !Xml.Flag(element, "hasOnlySubstanceUnits"),
             IsDeclaredAsConcentration = hasSize && concentration is not null,
             IsHeld = Xml.Flag(element, "boundaryCondition") || Xml.Flag(element, "constant"),
-            ConversionFactor = converter is null ? null : Referenced(converter, "conversionFactor", SymbolKind.Parameter),
+            ConversionFactor = converter is null
+                ? null
+                : Referenced(converter, "conversionFactor", SymbolKind.Parameter),
         };
     }
 
@@ -149,10 +188,22 @@ internal sealed class SbmlModel : IModelSource
         Symbol reaction = Declare(element, SymbolKind.Reaction, null);
         XElement? law = Xml.AtMostOne(element.Elements(core + "kineticLaw"));
         reaction.Definition = Formula(law);
-        foreach (XElement local in law is null ? [] : Listed(law, "listOfParameters").Concat(Listed(law, "listOfLocalParameters")))
+        foreach (
+            XElement local in law is null
+                ? []
+                : Listed(law, "listOfParameters").Concat(Listed(law, "listOfLocalParameters"))
+        )
         {
             string id = Xml.Text(local, "id");
-            if (!reaction.Locals.TryAdd(id, new($"{reaction.Id}_{id}", SymbolKind.LocalParameter, Xml.Locate(local)) { Declared = Xml.Number(local, "value") }))
+            if (
+                !reaction.Locals.TryAdd(
+                    id,
+                    new($"{reaction.Id}_{id}", SymbolKind.LocalParameter, Xml.Locate(local))
+                    {
+                        Declared = Xml.Number(local, "value"),
+                    }
+                )
+            )
             {
                 throw Xml.Error(local, $"this kinetic law already has a parameter '{id}'. Rename one of them.");
             }
@@ -165,7 +216,14 @@ internal sealed class SbmlModel : IModelSource
                 var species = (Species)Referenced(reference, "species", SymbolKind.Species);
                 double? count = Xml.Number(reference, "stoichiometry") ?? (level == 2 ? 1 : null);
                 Symbol stoichiometry = reference.Attribute("id") is null
-                    ? new($"stoichiometry of {species.Id} in {reaction.Id}", SymbolKind.Stoichiometry, Xml.Locate(reference)) { Declared = count }
+                    ? new(
+                        $"stoichiometry of {species.Id} in {reaction.Id}",
+                        SymbolKind.Stoichiometry,
+                        Xml.Locate(reference)
+                    )
+                    {
+                        Declared = count,
+                    }
                     : Declare(reference, SymbolKind.Stoichiometry, count);
                 stoichiometry.Definition = Formula(Xml.AtMostOne(reference.Elements(core + "stoichiometryMath")));
                 if (!species.IsHeld && reaction.Definition is not null)
@@ -180,7 +238,14 @@ internal sealed class SbmlModel : IModelSource
     {
         string kind = rule.Name.LocalName;
         bool isInitial = kind == "initialAssignment";
-        Symbol target = Referenced(rule, isInitial ? "symbol" : "variable", SymbolKind.Species, SymbolKind.Parameter, SymbolKind.Compartment, SymbolKind.Stoichiometry);
+        Symbol target = Referenced(
+            rule,
+            isInitial ? "symbol" : "variable",
+            SymbolKind.Species,
+            SymbolKind.Parameter,
+            SymbolKind.Compartment,
+            SymbolKind.Stoichiometry
+        );
         if (Formula(rule) is not { } formula)
         {
             return;
@@ -188,7 +253,10 @@ internal sealed class SbmlModel : IModelSource
 
         if ((target.Definition ?? (isInitial ? target.InitialAssignment : target.RateRule)) is { } earlier)
         {
-            throw Xml.Error(rule, $"'{target.Id}' is already given by the formula on line {Xml.Locate(earlier).Line}. Remove one of them.");
+            throw Xml.Error(
+                rule,
+                $"'{target.Id}' is already given by the formula on line {Xml.Locate(earlier).Line}. Remove one of them."
+            );
         }
 
         if (isInitial)
@@ -197,7 +265,11 @@ internal sealed class SbmlModel : IModelSource
         }
         else if (target is Species { Changes: [var change, ..] })
         {
-            throw Xml.Error(rule, $"'{target.Id}' is changed by the reaction '{change.Reaction.Id}', so it cannot have a rule too. Give it boundaryCondition=\"true\", or remove the rule.");
+            throw Xml.Error(
+                rule,
+                $"'{target.Id}' is changed by the reaction '{change.Reaction.Id}', so it cannot have a rule too. "
+                    + "Give it boundaryCondition=\"true\", or remove the rule."
+            );
         }
         else
         {
@@ -208,7 +280,11 @@ internal sealed class SbmlModel : IModelSource
     // A name that could mean two things is given to neither local parameter.
     private void PromoteLocalParameters()
     {
-        foreach (IGrouping<string, Symbol> named in Symbols.SelectMany(symbol => symbol.Locals.Values).GroupBy(local => local.Id))
+        foreach (
+            IGrouping<string, Symbol> named in Symbols
+                .SelectMany(symbol => symbol.Locals.Values)
+                .GroupBy(local => local.Id)
+        )
         {
             if (named.Count() == 1 && !symbols.ContainsKey(named.Key))
             {

@@ -15,8 +15,18 @@ internal static class SbmlSupport
         ["sbml"] = ["model"],
         ["model"] =
         [
-            "listOfFunctionDefinitions", "listOfUnitDefinitions", "listOfCompartmentTypes", "listOfSpeciesTypes", "listOfCompartments", "listOfSpecies",
-            "listOfParameters", "listOfInitialAssignments", "listOfRules", "listOfConstraints", "listOfReactions", "listOfEvents",
+            "listOfFunctionDefinitions",
+            "listOfUnitDefinitions",
+            "listOfCompartmentTypes",
+            "listOfSpeciesTypes",
+            "listOfCompartments",
+            "listOfSpecies",
+            "listOfParameters",
+            "listOfInitialAssignments",
+            "listOfRules",
+            "listOfConstraints",
+            "listOfReactions",
+            "listOfEvents",
         ],
         ["listOfFunctionDefinitions"] = ["functionDefinition"],
         ["listOfCompartments"] = ["compartment"],
@@ -49,20 +59,38 @@ internal static class SbmlSupport
         XElement root = xml.Root;
         if (root.Name.LocalName != "sbml")
         {
-            throw xml.Error(root, $"this XML starts with <{root.Name.LocalName}>, so it is not SBML. Export the model as SBML Level 2 or 3.");
+            throw xml.Error(
+                root,
+                $"this XML starts with <{root.Name.LocalName}>, so it is not SBML. "
+                    + "Export the model as SBML Level 2 or 3."
+            );
         }
 
-        (string level, string version) = (xml.Text(root, "level"), xml.Text(root, "version"));
+        string level = xml.Text(root, "level");
+        string version = xml.Text(root, "version");
         if ((level, version) is not (("2", "1" or "2" or "3" or "4" or "5") or ("3", "1" or "2")))
         {
-            throw xml.Error(root, $"SBML Level {level} Version {version} is not supported. Convert the model to Level 2, or to Level 3 Version 1 or 2.");
+            throw xml.Error(
+                root,
+                $"SBML Level {level} Version {version} is not supported. "
+                    + "Convert the model to Level 2, or to Level 3 Version 1 or 2."
+            );
         }
 
-        if (root.Attributes().FirstOrDefault(attribute => attribute.Name.LocalName == "required" && xml.Flag(root, attribute.Name)) is { } required)
+        if (
+            root.Attributes()
+                .FirstOrDefault(attribute =>
+                    attribute.Name.LocalName == "required" && xml.Flag(root, attribute.Name)
+                ) is
+            { } required
+        )
         {
             string package = Package(required.Name) ?? required.Name.NamespaceName;
-            throw xml.Error(required, $"the SBML package '{package}' is not supported, and this model requires it. "
-                + (package == "comp" ? "Flatten the model into core SBML first." : "Export the model as core SBML."));
+            throw xml.Error(
+                required,
+                $"the SBML package '{package}' is not supported, and this model requires it. "
+                    + (package == "comp" ? "Flatten the model into core SBML first." : "Export the model as core SBML.")
+            );
         }
 
         Check(xml, root);
@@ -87,9 +115,14 @@ internal static class SbmlSupport
             }
             else if (allowed is not null && !(isCore && allowed.Contains(name)))
             {
-                throw xml.Error(child, allowed.Contains(name)
-                    ? $"<{name}> is in the namespace '{child.Name.NamespaceName}', not the model's. Remove its xmlns."
-                    : $"<{name}> does not belong in <{element.Name.LocalName}>.{Suggestions.For(name, allowed.Concat(Anywhere))}");
+                throw xml.Error(
+                    child,
+                    allowed.Contains(name)
+                        ? $"<{name}> is in the namespace '{child.Name.NamespaceName}', not the model's. "
+                            + "Remove its xmlns."
+                        : $"<{name}> does not belong in "
+                            + $"<{element.Name.LocalName}>.{Suggestions.For(name, allowed.Concat(Anywhere))}"
+                );
             }
             else if (name != "listOfConstraints")
             {
@@ -98,17 +131,28 @@ internal static class SbmlSupport
         }
     }
 
-    private static string? Unsupported(SbmlXml xml, XElement element) => element.Name.LocalName switch
-    {
-        "event" => "SBML events are not supported. Write a change at a known time as a piecewise function of time.",
-        "algebraicRule" => "SBML algebraic rules are not supported. Solve the equation for its unknown, and give that as an assignment rule.",
-        "reaction" when xml.Flag(element, "fast") => "SBML fast reactions are not supported. Set fast=\"false\" and give the reaction large rate constants.",
-        "csymbol" when MathReader.Symbol(element) == "delay" => "SBML delays are not supported. Replace the delay with a chain of intermediate species.",
-        _ when element.Attributes().Any(attribute => Package(attribute.Name) == "fbc" && attribute.Name.LocalName.EndsWith("FluxBound", StringComparison.Ordinal)) => FluxBalance,
-        _ => null,
-    };
+    private static string? Unsupported(SbmlXml xml, XElement element) =>
+        element.Name.LocalName switch
+        {
+            "event" => "SBML events are not supported. Write a change at a known time as a piecewise function of time.",
+            "algebraicRule" => "SBML algebraic rules are not supported. "
+                + "Solve the equation for its unknown, and give that as an assignment rule.",
+            "reaction" when xml.Flag(element, "fast") =>
+                "SBML fast reactions are not supported. Set fast=\"false\" and give the reaction large rate constants.",
+            "csymbol" when MathReader.Symbol(element) == "delay" =>
+                "SBML delays are not supported. Replace the delay with a chain of intermediate species.",
+            _ when element
+                    .Attributes()
+                    .Any(attribute =>
+                        Package(attribute.Name) == "fbc"
+                        && attribute.Name.LocalName.EndsWith("FluxBound", StringComparison.Ordinal)
+                    ) => FluxBalance,
+            _ => null,
+        };
 
-    private static string FluxBalance => "the SBML package 'fbc' is not supported: a flux balance model has no time course. Give each reaction a kinetic law, and remove the bounds and objectives.";
+    private static string FluxBalance =>
+        "the SBML package 'fbc' is not supported: a flux balance model has no time course. "
+        + "Give each reaction a kinetic law, and remove the bounds and objectives.";
 
     // Flux balance models never declare their package as required, yet mean nothing without it.
     private static void CheckOptional(SbmlXml xml, XElement element, string package)
@@ -118,13 +162,23 @@ internal static class SbmlSupport
             throw xml.Error(element, FluxBalance);
         }
 
-        if (package is not ("fbc" or "layout" or "render" or "groups") && xml.Root.Attribute(element.Name.Namespace + "required") is null)
+        if (
+            package is not ("fbc" or "layout" or "render" or "groups")
+            && xml.Root.Attribute(element.Name.Namespace + "required") is null
+        )
         {
-            throw xml.Error(element, $"the SBML package '{package}' is not supported, and the file does not say that it is optional. Export the model as core SBML.");
+            throw xml.Error(
+                element,
+                $"the SBML package '{package}' is not supported, and the file does not say that it is optional. "
+                    + "Export the model as core SBML."
+            );
         }
     }
 
     // Package namespaces read http://www.sbml.org/sbml/level3/version1/NAME/version1.
     private static string? Package(XName name) =>
-        name.NamespaceName.StartsWith(Namespaces, StringComparison.Ordinal) && name.NamespaceName[Namespaces.Length..].Split('/') is ["level3", _, var package, _] ? package : null;
+        name.NamespaceName.StartsWith(Namespaces, StringComparison.Ordinal)
+        && name.NamespaceName[Namespaces.Length..].Split('/') is ["level3", _, var package, _]
+            ? package
+            : null;
 }

@@ -21,7 +21,9 @@ internal class Symbol(string id, SymbolKind kind, SourceLocation at)
 
     public SourceLocation At => at;
 
-    /// <summary>The value, size, stoichiometry, initial amount or initial concentration that its own element gives.</summary>
+    /// <summary>
+    /// The value, size, stoichiometry, initial amount or initial concentration that its own element gives.
+    /// </summary>
     public double? Declared { get; init; }
 
     public XElement? InitialAssignment { get; set; }

@@ -16,12 +16,19 @@ internal sealed class SymbolValues
     private readonly Dictionary<(Symbol, bool IsRate), Expr> known = [];
     private readonly List<(Symbol Symbol, bool IsRate)> pending = [];
 
-    private SymbolValues(SbmlModel model, Bindings bindings, MathReader reader, SymbolValues? start) =>
-        (this.model, this.bindings, this.reader, this.start) = (model, bindings, reader, start);
+    private SymbolValues(SbmlModel model, Bindings bindings, MathReader reader, SymbolValues? start)
+    {
+        this.model = model;
+        this.bindings = bindings;
+        this.reader = reader;
+        this.start = start;
+    }
 
-    public static SymbolValues AtStart(SbmlModel model, Bindings bindings) => new(model, bindings, new(model.Xml, model.Functions), null);
+    public static SymbolValues AtStart(SbmlModel model, Bindings bindings) =>
+        new(model, bindings, new(model.Xml, model.Functions), null);
 
-    public static bool IsState(Symbol symbol) => symbol.RateRule is not null || symbol is Species { Changes.Count: > 0 } or Species { IsDiluted: true };
+    public static bool IsState(Symbol symbol) =>
+        symbol.RateRule is not null || symbol is Species { Changes.Count: > 0 } or Species { IsDiluted: true };
 
     public SymbolValues Running() => new(model, bindings, reader, this);
 
@@ -29,76 +36,110 @@ internal sealed class SymbolValues
 
     /// <summary>What its id stands for in a formula.</summary>
     public Expr Value(Symbol symbol) => Once(symbol, isRate: false, () => symbol switch
+            {
+                { Definition: { } formula } => Read(formula, symbol.Locals),
+                _ when start is null => Initial(symbol),
+                Species { IsDiluted: true } species => Expr.State(symbol.Id) / Size(species),
+                _ => IsState(symbol) ? Expr.State(symbol.Id) : start.Value(symbol),
+            });
+
+    public Expr Amount(Species species)
     {
-        { Definition: { } formula } => Read(formula, symbol.Locals),
-        _ when start is null => Initial(symbol),
-        Species { IsDiluted: true } species => Expr.State(symbol.Id) / Size(species),
-        _ => IsState(symbol) ? Expr.State(symbol.Id) : start.Value(symbol),
-    });
+        if (start is not null && species.IsDiluted)
+        {
+            return Expr.State(species.Id);
+        }
 
-    public Expr Amount(Species species) =>
-        start is not null && species.IsDiluted ? Expr.State(species.Id) : species.IsConcentration ? Value(species) * Size(species) : Value(species);
+        return species.IsConcentration ? Value(species) * Size(species) : Value(species);
+    }
 
-    public Expr Concentration(Species species) => species.IsConcentration ? Value(species) : Value(species) / Size(species);
+    public Expr Concentration(Species species) =>
+        species.IsConcentration ? Value(species) : Value(species) / Size(species);
 
     /// <summary>The number that the solver holds for a state.</summary>
     public Expr Stored(Symbol state) => state is Species { IsDiluted: true } species ? Amount(species) : Value(state);
 
     public Expr StoredRate(Symbol state) => Once(state, isRate: true, () => state switch
+            {
+                { RateRule: { } formula } => Read(formula, []),
+                Species { Changes.Count: > 0 } species => Production(species) / StoredSize(species),
+                _ => Expr.Zero,
+            });
+
+    /// <summary>
+    /// The change in the number that the solver holds for a species, for each unit of a reaction's extent.
+    /// </summary>
+    public Expr StoredChange(Species species, Symbol stoichiometry, int sign)
     {
-        { RateRule: { } formula } => Read(formula, []),
-        Species { Changes.Count: > 0 } species => Production(species) / StoredSize(species),
-        _ => Expr.Zero,
-    });
+        Expr amount = Conversion(species) * (sign * Value(stoichiometry));
+        return amount / StoredSize(species);
+    }
 
-    /// <summary>The change in the number that the solver holds for a species, for each unit of a reaction's extent.</summary>
-public Expr StoredChange(Species species, Symbol stoichiometry, int sign)
-{
-    Expr amount = Conversion(species) * (sign * Value(stoichiometry));
-    return amount / StoredSize(species);
-}
+    public Expr Size(Species species) => species.Compartment is null ? Expr.One : Value(species.Compartment);
 
-public Expr Size(Species species) => species.Compartment is null ? Expr.One : Value(species.Compartment);
+    private Expr? Bound(Symbol symbol) =>
+        model.Find(symbol.Id) == symbol && symbol.Kind != SymbolKind.Reaction
+            ? bindings.Values.GetValueOrDefault(symbol.Id)
+            : null;
 
-    private Expr? Bound(Symbol symbol) => model.Find(symbol.Id) == symbol && symbol.Kind != SymbolKind.Reaction ? bindings.Values.GetValueOrDefault(symbol.Id) : null;
-
-    private Expr Initial(Symbol symbol) => Bound(symbol) ?? symbol switch
-    {
-        { InitialAssignment: { } formula } => Read(formula, []),
-        Species { Declared: { } amount, IsConcentration: true, IsDeclaredAsConcentration: false } species => amount / Size(species),
-        Species { Declared: { } concentration, IsConcentration: false, IsDeclaredAsConcentration: true } species => concentration * Size(species),
-        { Declared: { } value } => value,
-        _ => throw symbol.At.Error($"'{symbol.Id}' is needed, but has no value. Give it " + symbol.Kind switch
+    private Expr Initial(Symbol symbol) =>
+        Bound(symbol)
+        ?? symbol switch
         {
-            SymbolKind.Species => "an initialAmount or an initialConcentration.",
-            SymbolKind.Compartment => "a size.",
-            SymbolKind.Stoichiometry => "a stoichiometry.",
-            SymbolKind.Reaction => "a kinetic law.",
-            SymbolKind.Parameter or SymbolKind.LocalParameter => "one.",
-        }),
-    };
+            { InitialAssignment: { } formula } => Read(formula, []),
+            Species { Declared: { } amount, IsConcentration: true, IsDeclaredAsConcentration: false } species => amount
+                / Size(species),
+            Species { Declared: { } concentration, IsConcentration: false, IsDeclaredAsConcentration: true } species =>
+                concentration * Size(species),
+            { Declared: { } value } => value,
+            _ => throw symbol.At.Error(
+                $"'{symbol.Id}' is needed, but has no value. Give it "
+                    + symbol.Kind switch
+                    {
+                        SymbolKind.Species => "an initialAmount or an initialConcentration.",
+                        SymbolKind.Compartment => "a size.",
+                        SymbolKind.Stoichiometry => "a stoichiometry.",
+                        SymbolKind.Reaction => "a kinetic law.",
+                        SymbolKind.Parameter or SymbolKind.LocalParameter => "one.",
+                    }
+            ),
+        };
 
-    private Expr StoredSize(Species species) => species is { IsConcentration: true, IsDiluted: false } ? Size(species) : 1;
+    private Expr StoredSize(Species species) =>
+        species is { IsConcentration: true, IsDiluted: false } ? Size(species) : 1;
 
-private Expr Conversion(Species species) => species.ConversionFactor is { } factor ? Value(factor) : 1;
+    private Expr Conversion(Species species) => species.ConversionFactor is { } factor ? Value(factor) : 1;
 
-private Expr Production(Species species) => Conversion(species)
-        * Expr.Sum(species.Changes.Select(change => change.Sign * Value(change.Stoichiometry) * Value(change.Reaction)));
+    private Expr Production(Species species) =>
+        Conversion(species)
+        * Expr.Sum(
+            species.Changes.Select(change => change.Sign * Value(change.Stoichiometry) * Value(change.Reaction))
+        );
 
-    private Expr RateOf(Symbol symbol, XElement use) => symbol switch
-    {
-        { Definition: not null } => throw model.Xml.Error(use, $"SBML does not allow a rateOf that needs the slope of '{symbol.Id}', which a formula defines. Give it a rate rule instead."),
-        Species { IsDiluted: true } species => (StoredRate(species) - (Value(species) * RateOf(species.Compartment!, use))) / Size(species),
-        _ => StoredRate(symbol),
-    };
+    private Expr RateOf(Symbol symbol, XElement use) =>
+        symbol switch
+        {
+            { Definition: not null } => throw model.Xml.Error(
+                use,
+                $"SBML does not allow a rateOf that needs the slope of '{symbol.Id}', which a formula defines. "
+                    + "Give it a rate rule instead."
+            ),
+            Species { IsDiluted: true } species => (
+                StoredRate(species) - (Value(species) * RateOf(species.Compartment!, use))
+            ) / Size(species),
+            _ => StoredRate(symbol),
+        };
 
-    private Expr Read(XElement formula, Dictionary<string, Symbol> locals) => reader.Read(formula, new(start is null ? Expr.Zero : Expr.Time, ci =>
-    {
-        string id = MathReader.Name(ci);
-        Symbol symbol = locals.GetValueOrDefault(id) ?? model.Global(id)
-            ?? throw model.Xml.Error(ci, $"'{id}' is not defined.{Suggestions.For(id, locals.Keys.Concat(model.Symbols.Select(other => other.Id)))}");
-        return new(() => Value(symbol), use => RateOf(symbol, use));
-    }));
+    private Expr Read(XElement formula, Dictionary<string, Symbol> locals) =>
+        reader.Read(formula, new(start is null ? Expr.Zero : Expr.Time, ci =>
+            {
+                string id = MathReader.Name(ci);
+                IEnumerable<string> names = locals.Keys.Concat(model.Symbols.Select(other => other.Id));
+                Symbol symbol = locals.GetValueOrDefault(id)
+                    ?? model.Global(id)
+                    ?? throw model.Xml.Error(ci, $"'{id}' is not defined.{Suggestions.For(id, names)}");
+                return new(() => Value(symbol), use => RateOf(symbol, use));
+            }));
 
     private Expr Once(Symbol symbol, bool isRate, Func<Expr> work)
     {
@@ -109,8 +150,13 @@ private Expr Production(Species species) => Conversion(species)
 
         if (pending.IndexOf((symbol, isRate)) is >= 0 and var first)
         {
-            IEnumerable<string> circle = pending.Skip(first).Append(pending[first]).Select(step => step.IsRate ? $"rateOf({step.Symbol.Id})" : step.Symbol.Id);
-            throw symbol.At.Error($"'{symbol.Id}' is defined in terms of itself: {string.Join(" -> ", circle)}. Break the circle.");
+            IEnumerable<string> circle = pending
+                .Skip(first)
+                .Append(pending[first])
+                .Select(step => step.IsRate ? $"rateOf({step.Symbol.Id})" : step.Symbol.Id);
+            throw symbol.At.Error(
+                $"'{symbol.Id}' is defined in terms of itself: {string.Join(" -> ", circle)}. Break the circle."
+            );
         }
 
         pending.Add((symbol, isRate));

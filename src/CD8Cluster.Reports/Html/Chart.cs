@@ -7,23 +7,40 @@ using OxyPlot.Series;
 
 namespace CD8Cluster.Reports.Html;
 
-
-
 /// <summary>One figure, drawn by OxyPlot as SVG.</summary>
 internal sealed class Chart
 {
     public static readonly OxyColor Ink = OxyColor.FromRgb(0x22, 0x22, 0x22);
 
     // The colours of Okabe and Ito, which colour-blind readers can tell apart. Lines differ in their dashes too.
-    private static readonly uint[] Colours = [0xff0072b2, 0xffd55e00, 0xff009e73, 0xffcc79a7, 0xffe69f00, 0xff56b4e9, 0xff555555];
-    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.DashDot, LineStyle.Dot, LineStyle.LongDash];
+    private static readonly uint[] Colours =
+    [
+        0xff0072b2,
+        0xffd55e00,
+        0xff009e73,
+        0xffcc79a7,
+        0xffe69f00,
+        0xff56b4e9,
+        0xff555555,
+    ];
+    private static readonly LineStyle[] Dashes =
+    [
+        LineStyle.Solid,
+        LineStyle.Dash,
+        LineStyle.DashDot,
+        LineStyle.Dot,
+        LineStyle.LongDash,
+    ];
 
     private readonly PlotModel model;
-    private readonly Scale x, y;
+    private readonly Scale x;
+    private readonly Scale y;
 
     public Chart(string title, Scale x, Scale y)
     {
-        (Title, this.x, this.y) = (title, x, y);
+        Title = title;
+        this.x = x;
+        this.y = y;
         model = new()
         {
             Title = Plain(title, 48),
@@ -53,18 +70,40 @@ internal sealed class Chart
 
     public static OxyColor Faint(int index, byte opacity) => OxyColor.FromAColor(opacity, Colour(index));
 
-    public Chart Line(IEnumerable<double> xs, IEnumerable<double> ys, int style, string? label = null, bool marked = false)
+    public Chart Line(
+        IEnumerable<double> xs,
+        IEnumerable<double> ys,
+        int style,
+        string? label = null,
+        bool marked = false
+    )
     {
-        var series = new LineSeries { Color = Colour(style), LineStyle = Dashes[style % Dashes.Length], StrokeThickness = 2, MarkerType = marked ? MarkerType.Circle : MarkerType.None, MarkerFill = Colour(style), MarkerSize = 2.5 };
+        var series = new LineSeries
+        {
+            Color = Colour(style),
+            LineStyle = Dashes[style % Dashes.Length],
+            StrokeThickness = 2,
+            MarkerType = marked ? MarkerType.Circle : MarkerType.None,
+            MarkerFill = Colour(style),
+            MarkerSize = 2.5,
+        };
         series.Points.AddRange(xs.Zip(ys, Place));
         return Add(series, label);
     }
 
     /// <summary>Thin straight strokes, for intervals.</summary>
-    public Chart Strokes(IEnumerable<(double X0, double Y0, double X1, double Y1)> strokes, OxyColor colour, string? label = null)
+    public Chart Strokes(
+        IEnumerable<(double X0, double Y0, double X1, double Y1)> strokes,
+        OxyColor colour,
+        string? label = null
+    )
     {
         var series = new LineSeries { Color = colour, StrokeThickness = 1.3 };
-        series.Points.AddRange(strokes.SelectMany(stroke => (DataPoint[])[Place(stroke.X0, stroke.Y0), Place(stroke.X1, stroke.Y1), DataPoint.Undefined]));
+        series.Points.AddRange(
+            strokes.SelectMany(stroke =>
+                (DataPoint[])[Place(stroke.X0, stroke.Y0), Place(stroke.X1, stroke.Y1), DataPoint.Undefined]
+            )
+        );
         return Add(series, label);
     }
 
@@ -72,14 +111,26 @@ internal sealed class Chart
     public Chart Steps(double[] edges, double[] heights, string label)
     {
         var series = new LineSeries { Color = Ink, StrokeThickness = 1.3 };
-        series.Points.AddRange(heights.SelectMany((height, bin) => (DataPoint[])[Place(edges[bin], height), Place(edges[bin + 1], height)]));
+        series.Points.AddRange(
+            heights.SelectMany((height, bin) => (DataPoint[])[Place(edges[bin], height), Place(edges[bin + 1], height)])
+        );
         return Add(series, label);
     }
 
     public Chart Band(IEnumerable<(double X, double Lower, double Upper)> band, OxyColor fill, string? label = null)
     {
-        var series = new AreaSeries { Fill = fill, Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, StrokeThickness = 0 };
-        foreach ((double at, double lower, double upper) in band.Where(point => double.IsFinite(point.X + point.Lower + point.Upper)))
+        var series = new AreaSeries
+        {
+            Fill = fill,
+            Color = OxyColors.Transparent,
+            Color2 = OxyColors.Transparent,
+            StrokeThickness = 0,
+        };
+        foreach (
+            (double at, double lower, double upper) in band.Where(point =>
+                double.IsFinite(point.X + point.Lower + point.Upper)
+            )
+        )
         {
             series.Points.Add(Place(at, lower));
             series.Points2.Add(Place(at, upper));
@@ -93,15 +144,40 @@ internal sealed class Chart
 
     public Chart Points(IEnumerable<(double X, double Y)> points, OxyColor fill, double size, string? label = null)
     {
-        var series = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerFill = fill, MarkerSize = size, MarkerStrokeThickness = 0 };
-        series.Points.AddRange(points.Select(point => Place(point.X, point.Y)).Where(point => point.IsDefined()).Select(point => new ScatterPoint(point.X, point.Y)));
+        var series = new ScatterSeries
+        {
+            MarkerType = MarkerType.Circle,
+            MarkerFill = fill,
+            MarkerSize = size,
+            MarkerStrokeThickness = 0,
+        };
+        series.Points.AddRange(
+            points
+                .Select(point => Place(point.X, point.Y))
+                .Where(point => point.IsDefined())
+                .Select(point => new ScatterPoint(point.X, point.Y))
+        );
         return Add(series, label);
     }
 
-    public Chart Bars(IEnumerable<(double X0, double Y0, double X1, double Y1)> bars, OxyColor fill, string? label = null)
+    public Chart Bars(
+        IEnumerable<(double X0, double Y0, double X1, double Y1)> bars,
+        OxyColor fill,
+        string? label = null
+    )
     {
-        var series = new RectangleBarSeries { FillColor = fill, StrokeThickness = 0, StrokeColor = OxyColors.Undefined, LabelFormatString = null };
-        foreach ((double x0, double y0, double x1, double y1) in bars.Where(bar => double.IsFinite(bar.X0 + bar.Y0 + bar.X1 + bar.Y1) && bar.X0 != bar.X1 && bar.Y0 != bar.Y1))
+        var series = new RectangleBarSeries
+        {
+            FillColor = fill,
+            StrokeThickness = 0,
+            StrokeColor = OxyColors.Undefined,
+            LabelFormatString = null,
+        };
+        foreach (
+            (double x0, double y0, double x1, double y1) in bars.Where(bar =>
+                double.IsFinite(bar.X0 + bar.Y0 + bar.X1 + bar.Y1) && bar.X0 != bar.X1 && bar.Y0 != bar.Y1
+            )
+        )
         {
             series.Items.Add(new(x0, y0, x1, y1));
         }
@@ -109,10 +185,19 @@ internal sealed class Chart
         return Add(series, label);
     }
 
-    /// <summary>An svg element that scales with its place. <paramref name="id"/> keeps its clip paths apart from those of other figures.</summary>
+    /// <summary>
+    /// An svg element that scales with its place. <paramref name="id"/> keeps its clip paths apart from those of other
+    /// figures.
+    /// </summary>
     public string ToSvg(string id)
     {
-        string svg = new SvgExporter { Width = Width, Height = Height, IsDocument = false, TextMeasurer = new PixelMeasurer() }.ExportToString(model);
+        string svg = new SvgExporter
+        {
+            Width = Width,
+            Height = Height,
+            IsDocument = false,
+            TextMeasurer = new PixelMeasurer(),
+        }.ExportToString(model);
 
         // OxyPlot would otherwise draw the error in place of the figure.
         if (model.GetLastPlotException() is { } error)
@@ -124,41 +209,71 @@ internal sealed class Chart
             .Replace("font-family=\"Arial\"", "font-family=\"Arial, Helvetica, sans-serif\"")
             .Replace("<clipPath id=\"", $"<clipPath id=\"{id}")
             .Replace("clip-path=\"url(#", $"clip-path=\"url(#{id}")
-            .Insert(0, $"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{Page.Escape(Plain($"{Title}: {y.Label} against {x.Label}", 300))}\"")
+            .Insert(
+                0,
+                $"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\" "
+                    + $"aria-label=\"{Page.Escape(Plain($"{Title}: {y.Label} against {x.Label}", 300))}\""
+            )
             .ToString();
     }
 
     // OxyPlot reads _{ and ^{ as markup, and XML has no way to write a control character.
     private static string Plain(string text, int longest)
     {
-        string[] letters = [.. text.EnumerateRunes().Select(rune => Rune.IsControl(rune) || rune.Value is 0xfffe or 0xffff ? "\uFFFD" : rune.Value == '{' ? "\u200b{" : rune.ToString())];
+        string[] letters = [.. text.EnumerateRunes().Select(Plain)];
         return string.Concat(letters.Length > longest ? [.. letters[..(longest - 1)], "…"] : letters);
     }
+
+    private static string Plain(Rune rune) =>
+        rune.Value switch
+        {
+            '{' => "\u200b{",
+            0xfffe or 0xffff => "\uFFFD",
+            _ => Rune.IsControl(rune) ? "\uFFFD" : rune.ToString(),
+        };
 
     // An axis has exponents on every tick or on none.
     private static string Tick(Axis axis, double value)
     {
-        bool exponents = Math.Max(-axis.ActualMinimum, axis.ActualMaximum) is < 1e-3 or >= 1e6 || (axis is LogarithmicAxis && axis.ActualMinimum < 1e-5);
-        return value == 0 ? "0" : value.ToString(exponents ? "0.########e0" : "#,0.##########", CultureInfo.InvariantCulture);
+        bool exponents =
+            Math.Max(-axis.ActualMinimum, axis.ActualMaximum) is < 1e-3 or >= 1e6
+            || (axis is LogarithmicAxis && axis.ActualMinimum < 1e-5);
+        return value == 0
+            ? "0"
+            : value.ToString(exponents ? "0.########e0" : "#,0.##########", CultureInfo.InvariantCulture);
     }
 
     private static Axis ToAxis(Scale scale, AxisPosition position)
     {
         // Under a decade, round numbers evenly spaced read better than powers of ten.
         Axis axis = scale.Log && !(scale.High < 10 * scale.Low) ? new LogarithmicAxis() : new LinearAxis();
-        (axis.Position, axis.Title, axis.Minimum, axis.Maximum) = (position, Plain(scale.Label, 44), scale.Low, scale.High);
-        (axis.MinorTickSize, axis.MajorTickSize, axis.TicklineColor, axis.ClipTitle, axis.AxisTitleDistance) = (0, 4, OxyColors.Gray, false, 5);
-        (axis.IntervalLength, axis.MinimumMajorStep, axis.LabelFormatter) = (position == AxisPosition.Bottom ? 50 : 30, scale.Whole ? 1 : 0, value => Tick(axis, value));
-        (axis.MinimumPadding, axis.MaximumPadding) = (0.04, 0.04);
+        axis.Position = position;
+        axis.Title = Plain(scale.Label, 44);
+        axis.Minimum = scale.Low;
+        axis.Maximum = scale.High;
+        axis.MinorTickSize = 0;
+        axis.MajorTickSize = 4;
+        axis.TicklineColor = OxyColors.Gray;
+        axis.ClipTitle = false;
+        axis.AxisTitleDistance = 5;
+        axis.IntervalLength = position == AxisPosition.Bottom ? 50 : 30;
+        axis.MinimumMajorStep = scale.Whole ? 1 : 0;
+        axis.LabelFormatter = value => Tick(axis, value);
+        axis.MinimumPadding = 0.04;
+        axis.MaximumPadding = 0.04;
         if (!(scale.High - scale.Low > 1e-12 * Math.Abs(scale.High)) && !double.IsNaN(scale.High + scale.Low))
         {
             double margin = scale.High == 0 ? 1 : 0.1 * Math.Abs(scale.High);
-            (axis.Minimum, axis.Maximum) = (scale.Low - margin, scale.High + margin);
+            axis.Minimum = scale.Low - margin;
+            axis.Maximum = scale.High + margin;
         }
 
         if (scale.Names is { } names)
         {
-            (axis.MajorStep, axis.MinorStep, axis.StartPosition, axis.EndPosition) = (1, 1, 1, 0);
+            axis.MajorStep = 1;
+            axis.MinorStep = 1;
+            axis.StartPosition = 1;
+            axis.EndPosition = 0;
             axis.LabelFormatter = row => Plain(names.ElementAtOrDefault((int)Math.Round(row)) ?? "", 36);
         }
 
@@ -166,24 +281,30 @@ internal sealed class Chart
     }
 
     // Zero has no place on a log axis, so it goes just below the edge.
-    private DataPoint Place(double across, double up) =>
-        double.IsFinite(across + up) ? new(x.Log ? Math.Max(across, x.Low / 2) : across, y.Log ? Math.Max(up, y.Low / 2) : up) : DataPoint.Undefined;
+    private DataPoint Place(double across, double up)
+    {
+        return double.IsFinite(across + up) ? new(On(x, across), On(y, up)) : DataPoint.Undefined;
+
+        static double On(Scale scale, double value) => scale.Log ? Math.Max(value, scale.Low / 2) : value;
+    }
 
     private Chart Add(Series series, string? label)
     {
         if (label is not null && model.Legends.Count == 0)
         {
-            model.Legends.Add(new Legend
-            {
-                LegendPlacement = LegendPlacement.Outside,
-                LegendPosition = LegendPosition.TopLeft,
-                LegendOrientation = LegendOrientation.Horizontal,
-                LegendFontSize = 11,
-                LegendMargin = 2,
-                LegendPadding = 2,
-                LegendItemSpacing = 12,
-                LegendSymbolLength = 20,
-            });
+            model.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.TopLeft,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendFontSize = 11,
+                    LegendMargin = 2,
+                    LegendPadding = 2,
+                    LegendItemSpacing = 12,
+                    LegendSymbolLength = 20,
+                }
+            );
         }
 
         series.Title = label is null ? null : Plain(label, 30);
@@ -194,6 +315,7 @@ internal sealed class Chart
     // The stock measurer answers in points, a quarter short of the pixels that SVG uses, so that labels would collide.
     private sealed class PixelMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => base.MeasureText(text, fontFamily, fontSize * 96 / 72, fontWeight);
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            base.MeasureText(text, fontFamily, fontSize * 96 / 72, fontWeight);
     }
 }

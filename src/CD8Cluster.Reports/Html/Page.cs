@@ -11,17 +11,33 @@ internal sealed class Page(string title)
 {
     private readonly List<Func<string>> parts = [];
     private readonly List<(string Id, string Heading)> sections = [];
-    private int figures, contentsAt;
+    private int figures;
+    private int contentsAt;
 
-    public static string Escape(string text) => WebUtility.HtmlEncode(string.Concat(text.Select(letter => char.IsControl(letter) && letter is not ('\n' or '\t') ? '\uFFFD' : letter)));
+    public static string Escape(string text) =>
+        WebUtility.HtmlEncode(
+            string.Concat(
+                text.Select(letter => char.IsControl(letter) && letter is not ('\n' or '\t') ? '\uFFFD' : letter)
+            )
+        );
 
     /// <summary>The literal parts are markup, and the values are text.</summary>
-    public void Add(FormattableString markup) => AddMarkup(string.Format(
-        CultureInfo.InvariantCulture, markup.Format, [.. markup.GetArguments().Select(value => value is IFormattable and ValueType ? value : Escape(value?.ToString() ?? ""))]));
+    public void Add(FormattableString markup) =>
+        AddMarkup(
+            string.Format(
+                CultureInfo.InvariantCulture,
+                markup.Format,
+                [
+                    .. markup
+                        .GetArguments()
+                        .Select(value => value is IFormattable and ValueType ? value : Escape(value?.ToString() ?? "")),
+                ]
+            )
+        );
 
     public void Paragraph(string text) => Add($"<p>{text}</p>");
 
-public void Preformatted(IEnumerable<string> lines) => Add($"<pre>{string.Join('\n', lines)}</pre>");
+    public void Preformatted(IEnumerable<string> lines) => Add($"<pre>{string.Join('\n', lines)}</pre>");
 
     /// <summary>The list of sections goes where the first of them begins.</summary>
     public void Section(string id, string heading)
@@ -36,17 +52,24 @@ public void Preformatted(IEnumerable<string> lines) => Add($"<pre>{string.Join('
         string[] all = [.. warnings.Distinct()];
         if (all.Length > 0)
         {
-            AddMarkup($"<div class=\"warnings\"><strong>Read with care</strong><ul>{string.Concat(all.Select(warning => $"<li>{Escape(warning)}</li>"))}</ul></div>");
+            string items = string.Concat(all.Select(warning => $"<li>{Escape(warning)}</li>"));
+            AddMarkup($"<div class=\"warnings\"><strong>Read with care</strong><ul>{items}</ul></div>");
         }
     }
 
     /// <summary>The first columns hold words, and the rest numbers.</summary>
     public void Table(IReadOnlyList<string> headings, IEnumerable<IReadOnlyList<string>> rows, int wordColumns = 1)
     {
-        AddMarkup($"<div class=\"table\"><table><thead>{Row("th", headings)}</thead><tbody>\n{string.Concat(rows.Select(row => Row("td", row)))}</tbody></table></div>");
+        AddMarkup(
+            $"<div class=\"table\"><table><thead>{Row("th", headings)}</thead><tbody>\n"
+                + $"{string.Concat(rows.Select(row => Row("td", row)))}</tbody></table></div>"
+        );
 
         string Row(string tag, IReadOnlyList<string> cells) =>
-            $"<tr>{string.Concat(cells.Select((cell, column) => $"<{tag}{(column < wordColumns ? "" : " class=\"n\"")}>{Escape(cell)}</{tag}>"))}</tr>\n";
+            $"<tr>{string.Concat(cells.Select((cell, column) => Cell(tag, cell, column)))}</tr>\n";
+
+        string Cell(string tag, string text, int column) =>
+            $"<{tag}{(column < wordColumns ? "" : " class=\"n\"")}>{Escape(text)}</{tag}>";
     }
 
     public void Figures(IEnumerable<Chart> charts)
@@ -75,15 +98,20 @@ public void Preformatted(IEnumerable<string> lines) => Add($"<pre>{string.Join('
     {
         string[] rendered = new string[parts.Count];
         Parallel.For(0, parts.Count, part => rendered[part] = parts[part]());
-        string script = Resource("report.js"), hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
-        string contents = $"<nav>{string.Concat(sections.Select(section => $"<a href=\"#{section.Id}\">{Escape(section.Heading)}</a>"))}</nav>";
+        string script = Resource("report.js");
+        string hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
+        IEnumerable<string> links = sections.Select(section =>
+            $"<a href=\"#{section.Id}\">{Escape(section.Heading)}</a>"
+        );
+        string contents = $"<nav>{string.Concat(links)}</nav>";
+        string policy = $"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'";
         return $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
             <title>{Escape(title)}</title>
             <style>{Resource("report.css")}</style>
             </head>

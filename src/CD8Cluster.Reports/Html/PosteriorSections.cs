@@ -8,7 +8,9 @@ namespace CD8Cluster.Reports.Html;
 /// <summary>One model's posterior in figures and a table.</summary>
 internal sealed class PosteriorSections(PosteriorDescription posterior, int colour)
 {
-    private const int Shown = 6, MaxHistograms = 48, PointsInScatter = 400;
+    private const int Shown = 6;
+    private const int MaxHistograms = 48;
+    private const int PointsInScatter = 400;
 
     public string Name => posterior.Model.Name;
 
@@ -23,11 +25,15 @@ internal sealed class PosteriorSections(PosteriorDescription posterior, int colo
         if (Learnt.Count > Shown)
         {
             string which = Learnt.Count > MaxHistograms ? "The next" : "The other";
-            page.Details($"{which} {Math.Min(Learnt.Count, MaxHistograms) - Shown} of {Name}'s {Learnt.Count} parameters", () => page.Figures(Learnt.Take(MaxHistograms).Skip(Shown).Select(Draw)));
+            page.Details(
+                $"{which} {Math.Min(Learnt.Count, MaxHistograms) - Shown} of {Name}'s {Learnt.Count} parameters",
+                () => page.Figures(Learnt.Take(MaxHistograms).Skip(Shown).Select(Draw))
+            );
         }
     }
 
-    public IEnumerable<Chart> Pairs(IEnumerable<(string First, string Second)> asked) => posterior.Pairs(asked).Select(Scatter);
+    public IEnumerable<Chart> Pairs(IEnumerable<(string First, string Second)> asked) =>
+        posterior.Pairs(asked).Select(Scatter);
 
     public void WriteTable(Page page, ModelSummary summary)
     {
@@ -35,7 +41,12 @@ internal sealed class PosteriorSections(PosteriorDescription posterior, int colo
         page.Table(["parameter", "2.5%", "median", "97.5%", "bits learnt", "prior"], summary.Parameters.Select(Row));
 
         string[] Row(ParameterSummary parameter, int index) =>
-            [parameter.Name, .. Words.Quantiles(parameter), $"{Learnt.First(own => own.Index == index).Bits:F2}", Words.Prior(Parameters[index].Prior)];
+            [
+                parameter.Name,
+                .. Words.Quantiles(parameter),
+                $"{Learnt.First(own => own.Index == index).Bits:F2}",
+                Words.Prior(Parameters[index].Prior),
+            ];
     }
 
     // Whole numbers are spread a little, so that their points do not hide one another.
@@ -48,7 +59,11 @@ internal sealed class PosteriorSections(PosteriorDescription posterior, int colo
         string title = $"{Name}: {Parameters[learnt.Index].Name}, {learnt.Bits:F2} bits learnt";
         var up = new Scale("probability", 0, 1.08 * Math.Max(shares.Max(), priors.Max()));
         return new Chart(title, Scale.Of(axis, edges[0], edges[^1]), up) { Height = 230 }
-            .Bars(shares.Select((share, bin) => (edges[bin] + gap, 0.0, edges[bin + 1] - gap, share)), Chart.Faint(colour, 150), "posterior")
+            .Bars(
+                shares.Select((share, bin) => (edges[bin] + gap, 0.0, edges[bin + 1] - gap, share)),
+                Chart.Faint(colour, 150),
+                "posterior"
+            )
             .Steps(edges, priors, "prior");
     }
 
@@ -57,7 +72,11 @@ internal sealed class PosteriorSections(PosteriorDescription posterior, int colo
         int[] draws = PosteriorSample.Spaced(pair.Xs.Length, PointsInScatter);
         double[] xs = [.. draws.Select((draw, place) => pair.Xs[draw] + Jitter(pair.Across, place * 0.7548776662))];
         double[] ys = [.. draws.Select((draw, place) => pair.Ys[draw] + Jitter(pair.Up, place * 0.5698402910))];
-        var chart = new Chart($"{Name}: rank correlation {pair.Correlation:F2}", Scale.Around(pair.Across, xs), Scale.Around(pair.Up, ys));
+        var chart = new Chart(
+            $"{Name}: rank correlation {pair.Correlation:F2}",
+            Scale.Around(pair.Across, xs),
+            Scale.Around(pair.Up, ys)
+        );
         return chart.Points(xs.Zip(ys), Chart.Faint(colour, 120), 2);
     }
 }

@@ -13,10 +13,13 @@ internal sealed record Scale(string Label, double Low = double.NaN, double High 
     /// <summary>The rows of a bar chart, which lie at 0, 1, 2 and so on from the top.</summary>
     public IReadOnlyList<string>? Names { get; init; }
 
-    public static Scale Of(ParameterAxis axis, double low, double high) => new(axis.Label, low, high) { Log = axis.IsLog, Whole = axis.IsWhole };
+    public static Scale Of(ParameterAxis axis, double low, double high) =>
+        new(axis.Label, low, high) { Log = axis.IsLog, Whole = axis.IsWhole };
 
-/// <summary>A log axis needs its ends; any other finds them itself.</summary>
-public static Scale Around(ParameterAxis axis, IEnumerable<double> values) => axis.IsLog ? Of(axis, values.Min(), values.Max()) : Of(axis, double.NaN, double.NaN);
+    /// <summary>A log axis needs its ends; any other finds them itself.</summary>
+    public static Scale Around(ParameterAxis axis, IEnumerable<double> values) =>
+        axis.IsLog ? Of(axis, values.Min(), values.Max()) : Of(axis, double.NaN, double.NaN);
 
-public static Scale Rows(string label, IReadOnlyList<string> names) => new(label, -0.6, names.Count - 0.4) { Names = names };
+    public static Scale Rows(string label, IReadOnlyList<string> names) =>
+        new(label, -0.6, names.Count - 0.4) { Names = names };
 }

@@ -12,41 +12,107 @@ namespace CD8Cluster.Reports.Html;
 /// <summary>The fit to the data, the other time courses, and what to measure next.</summary>
 internal sealed class TrajectorySections(Predictions predictions, ReportSettings settings, Func<string, int> colourOf)
 {
-    private const int Shown = 12, MaxFigures = 48, MaxPoints = 400, MaxDataRows = 1000, MaxLines = 7;
+    private const int Shown = 12;
+    private const int MaxFigures = 48;
+    private const int MaxPoints = 400;
+    private const int MaxDataRows = 1000;
+    private const int MaxLines = 7;
 
     // A log axis is for values that span this factor, and reaches down no further than this share of its top.
-    private const double WideFactor = 100, LogDepth = 1e-6;
+    private const double WideFactor = 100;
+    private const double LogDepth = 1e-6;
 
     // The ranking's estimates are this far from zero by chance alone.
     private const double NegligibleBits = 0.02;
 
-    public string? Advice => predictions.Candidates is [{ Worth.Bits: > NegligibleBits } best, ..]
-        ? $"The measurement that would best tell the models apart is {Describe(best.Output, best.Condition)} at time {Words.Time(best.Time)}{(settings.TimeLabel == "time" ? "" : $" ({settings.TimeLabel})")}."
-        : null;
+    public string? Advice =>
+        predictions.Candidates is [{ Worth.Bits: > NegligibleBits } best, ..]
+            ? $"The measurement that would best tell the models apart is {Describe(best.Output, best.Condition)} "
+                + $"at time {Words.Time(best.Time)}{(settings.TimeLabel == "time" ? "" : $" ({settings.TimeLabel})")}."
+            : null;
 
     public void WriteFit(Page page)
     {
         page.Section("fit", "Fit to the data");
-        page.Paragraph("The line is the posterior median, and the dark band holds 95% of the posterior's curves. "
-            + "The pale band adds the observation noise: about 95% of the measurements should lie inside it. "
-            + string.Concat(predictions.Fits.Where(fit => fit.Value.Points > 0).Select(fit => $"For {fit.Key}, {fit.Value.Points - fit.Value.Outside:N0} of {fit.Value.Points:N0} do. ")));
-        PredictedTrajectory[] observed = [.. predictions.Trajectories.Where(trajectory => trajectory.Observed.Count > 0).GroupBy(trajectory => (trajectory.Condition, trajectory.Output)).SelectMany(same => same)];
-        WriteFigures(page, [.. observed.Select(trajectory => (Func<Chart>)(() => Fit(trajectory, observed.Where(other => (other.Condition, other.Output) == (trajectory.Condition, trajectory.Output)))))]);
+        page.Paragraph(
+            "The line is the posterior median, and the dark band holds 95% of the posterior's curves. "
+                + "The pale band adds the observation noise: about 95% of the measurements should lie inside it. "
+                + string.Concat(
+                    predictions
+                        .Fits.Where(fit => fit.Value.Points > 0)
+                        .Select(fit =>
+                            $"For {fit.Key}, {fit.Value.Points - fit.Value.Outside:N0} of {fit.Value.Points:N0} do. "
+                        )
+                )
+        );
+        PredictedTrajectory[] observed =
+        [
+            .. predictions
+                .Trajectories.Where(trajectory => trajectory.Observed.Count > 0)
+                .GroupBy(trajectory => (trajectory.Condition, trajectory.Output))
+                .SelectMany(same => same),
+        ];
+        WriteFigures(
+            page,
+            [
+                .. observed.Select(trajectory =>
+                    (Func<Chart>)(
+                        () =>
+                            Fit(
+                                trajectory,
+                                observed.Where(other =>
+                                    (other.Condition, other.Output) == (trajectory.Condition, trajectory.Output)
+                                )
+                            )
+                    )
+                ),
+            ]
+        );
 
-        var rows = observed.Where(trajectory => trajectory.Model == observed[0].Model).SelectMany(trajectory => trajectory.Observed.SelectMany(series => series.Points).Select(point => (trajectory, point))).ToArray();
-        page.Details(rows.Length > MaxDataRows ? $"The first {MaxDataRows:N0} of {rows.Length:N0} measurements" : $"The {rows.Length:N0} measurements", () => page.Table(
-            ["donor", "output", settings.TimeLabel, "value"],
-            rows.Take(MaxDataRows).Select(row => (string[])[row.point.Donor, Under(row.trajectory.Output, row.trajectory.Condition), Words.Time(row.point.Time), NumberText.Number(row.point.Value, 4)]),
-            wordColumns: 2));
+        var rows = observed
+            .Where(trajectory => trajectory.Model == observed[0].Model)
+            .SelectMany(trajectory =>
+                trajectory.Observed.SelectMany(series => series.Points).Select(point => (trajectory, point))
+            )
+            .ToArray();
+        page.Details(
+            rows.Length > MaxDataRows
+                ? $"The first {MaxDataRows:N0} of {rows.Length:N0} measurements"
+                : $"The {rows.Length:N0} measurements",
+            () =>
+                page.Table(
+                    ["donor", "output", settings.TimeLabel, "value"],
+                    rows.Take(MaxDataRows)
+                        .Select(row =>
+                            (string[])
+                                [
+                                    row.point.Donor,
+                                    Under(row.trajectory.Output, row.trajectory.Condition),
+                                    Words.Time(row.point.Time),
+                                    NumberText.Number(row.point.Value, 4),
+                                ]
+                        ),
+                    wordColumns: 2
+                )
+        );
     }
 
     public void WriteTrajectories(Page page)
     {
-        PredictedTrajectory[][] outputs = [.. predictions.Trajectories.Where(trajectory => trajectory.Observed.Count == 0).GroupBy(trajectory => (trajectory.Condition, trajectory.Output)).Select(same => same.ToArray())];
+        PredictedTrajectory[][] outputs =
+        [
+            .. predictions
+                .Trajectories.Where(trajectory => trajectory.Observed.Count == 0)
+                .GroupBy(trajectory => (trajectory.Condition, trajectory.Output))
+                .Select(same => same.ToArray()),
+        ];
         if (outputs.Length > 0)
         {
             page.Section("courses", "Time courses without data");
-            page.Paragraph("What each model predicts for outputs that were not measured: the posterior median and a band that holds 95% of the posterior's curves.");
+            page.Paragraph(
+                "What each model predicts for outputs that were not measured: "
+                    + "the posterior median and a band that holds 95% of the posterior's curves."
+            );
             WriteFigures(page, [.. outputs.Select(same => (Func<Chart>)(() => Compare(same)))]);
         }
     }
@@ -58,37 +124,87 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
             return;
         }
 
-        double[] probabilities = [.. answer.Models.Select(model => model.Probability.Value).Where(probability => probability > 0)];
-        Candidate[][] outputs = [.. predictions.Candidates.GroupBy(candidate => (candidate.Condition, candidate.Output)).Select(same => same.ToArray())];
+        double[] probabilities =
+        [
+            .. answer.Models.Select(model => model.Probability.Value).Where(probability => probability > 0),
+        ];
+        Candidate[][] outputs =
+        [
+            .. predictions
+                .Candidates.GroupBy(candidate => (candidate.Condition, candidate.Output))
+                .Select(same => same.ToArray()),
+        ];
         page.Section("next", "What to measure next");
         if (Advice is null)
         {
-            page.Paragraph($"No single measurement would add more than {NegligibleBits} bits to what is known of which model is right: "
-                + (probabilities.Max() > 0.99 ? "the verdict is already firm." : "the models predict much the same for every candidate, given the noise."));
+            page.Paragraph(
+                $"No single measurement would add more than {NegligibleBits} bits to what is known of "
+                    + "which model is right: "
+                    + (
+                        probabilities.Max() > 0.99
+                            ? "the verdict is already firm."
+                            : "the models predict much the same for every candidate, given the noise."
+                    )
+            );
             return;
         }
 
-        page.Paragraph($"{Advice} Each candidate is scored by the information that one more measurement is expected to give about the model; {answer.BitsLeft:F2} bits would settle the matter. "
-            + $"With no new measurement, the chance that the leading model is the right one is {NumberText.Probability(probabilities.Max())}.");
+        page.Paragraph(
+            $"{Advice} Each candidate is scored by the information that one more measurement is expected to give "
+                + $"about the model; {answer.BitsLeft:F2} bits would settle the matter. "
+                + "With no new measurement, the chance that the leading model is the right one is "
+                + $"{NumberText.Probability(probabilities.Max())}."
+        );
         if (outputs.Any(same => same[0].NoiseIsAssumed))
         {
-            page.Paragraph($"Where the noise is assumed, it is log-normal with a log standard deviation of {settings.MeasurementError:G3}, plus an error of {settings.DetectionLimit * 100:G3}% "
-                + "of the output's highest median. Noisier measurements would be worth less.");
+            page.Paragraph(
+                "Where the noise is assumed, it is log-normal with a log standard deviation of "
+                    + $"{settings.MeasurementError:G3}, plus an error of {settings.DetectionLimit * 100:G3}% "
+                    + "of the output's highest median. Noisier measurements would be worth less."
+            );
         }
 
-        var chart = new Chart("Worth of one more measurement", new(settings.TimeLabel, 0, predictions.Candidates.Max(candidate => candidate.Time)), new("expected information (bits)", 0)) { Width = 460, Height = 320 };
+        var chart = new Chart(
+            "Worth of one more measurement",
+            new(settings.TimeLabel, 0, predictions.Candidates.Max(candidate => candidate.Time)),
+            new("expected information (bits)", 0)
+        )
+        {
+            Width = 460,
+            Height = 320,
+        };
         foreach ((int style, Candidate[] same) in outputs.Take(MaxLines).Index())
         {
             Candidate[] inTime = [.. same.OrderBy(candidate => candidate.Time)];
-            chart.Line(inTime.Select(candidate => candidate.Time), inTime.Select(candidate => candidate.Worth.Bits), style, Under(same[0].Output, same[0].Condition));
+            chart.Line(
+                inTime.Select(candidate => candidate.Time),
+                inTime.Select(candidate => candidate.Worth.Bits),
+                style,
+                Under(same[0].Output, same[0].Condition)
+            );
         }
 
         page.Figures([chart]);
-        page.Table(["output", "noise", "best time", "bits", "chance of the right model after it"], outputs.Take(Shown).Select(same => (string[])
-            [Describe(same[0].Output, same[0].Condition), same[0].NoiseIsAssumed ? "assumed" : "fitted", Words.Time(same[0].Time), $"{same[0].Worth.Bits:F2}", $"{same[0].Worth.ChanceRight:F2}"]), wordColumns: 2);
+        page.Table(
+            ["output", "noise", "best time", "bits", "chance of the right model after it"],
+            outputs
+                .Take(Shown)
+                .Select(same =>
+                    (string[])
+                        [
+                            Describe(same[0].Output, same[0].Condition),
+                            same[0].NoiseIsAssumed ? "assumed" : "fitted",
+                            Words.Time(same[0].Time),
+                            $"{same[0].Worth.Bits:F2}",
+                            $"{same[0].Worth.ChanceRight:F2}",
+                        ]
+                ),
+            wordColumns: 2
+        );
     }
 
-    private static string Under(string output, string condition) => condition.Length == 0 ? output : $"{output}, {condition}";
+    private static string Under(string output, string condition) =>
+        condition.Length == 0 ? output : $"{output}, {condition}";
 
     private static void WriteFigures(Page page, Func<Chart>[] charts)
     {
@@ -96,57 +212,108 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         if (charts.Length > Shown)
         {
             page.Details(
-                charts.Length > MaxFigures ? $"{MaxFigures - Shown} more of {charts.Length} figures; predictions.parquet holds them all" : $"{charts.Length - Shown} more",
-                () => page.Figures(charts.Take(MaxFigures).Skip(Shown).Select(chart => chart())));
+                charts.Length > MaxFigures
+                    ? $"{MaxFigures - Shown} more of {charts.Length} figures; predictions.parquet holds them all"
+                    : $"{charts.Length - Shown} more",
+                () => page.Figures(charts.Take(MaxFigures).Skip(Shown).Select(chart => chart()))
+            );
         }
     }
 
-    private static IEnumerable<(double, double, double)> Edges(PredictedTrajectory trajectory, Band[] bands) => trajectory.Times.Zip(bands, (time, band) => (time, band.Lower, band.Upper));
+    private static IEnumerable<(double, double, double)> Edges(PredictedTrajectory trajectory, Band[] bands) =>
+        trajectory.Times.Zip(bands, (time, band) => (time, band.Lower, band.Upper));
 
     private static Scale Around(string label, IEnumerable<double> all, bool log)
     {
         double[] values = [.. all.Where(double.IsFinite).DefaultIfEmpty(0)];
-        (double low, double high) = (values.Min(), values.Max());
+        double low = values.Min();
+        double high = values.Max();
         return log && high > 0
-            ? new(label, Math.Max(values.Where(value => value > 0).Min(), LogDepth * high) / 1.2, 1.2 * high) { Log = true }
-            : new(label, low >= -1e-6 * high && low < 0.5 * high ? 0 : low - (0.04 * (high - low)), high + (0.04 * (high - low)));
+            ? new(label, Math.Max(values.Where(value => value > 0).Min(), LogDepth * high) / 1.2, 1.2 * high)
+            {
+                Log = true,
+            }
+            : new(
+                label,
+                low >= -1e-6 * high && low < 0.5 * high ? 0 : low - (0.04 * (high - low)),
+                high + (0.04 * (high - low))
+            );
     }
 
-    private string Describe(string output, string condition) => Under(settings.Labels.TryGetValue(output, out string? label) ? $"{output} ({label})" : output, condition);
+    private string Describe(string output, string condition) =>
+        Under(settings.Labels.TryGetValue(output, out string? label) ? $"{output} ({label})" : output, condition);
 
-    private string Title(PredictedTrajectory trajectory) => Under(settings.Labels.GetValueOrDefault(trajectory.Output, trajectory.Output), trajectory.Condition);
+    private string Title(PredictedTrajectory trajectory) =>
+        Under(settings.Labels.GetValueOrDefault(trajectory.Output, trajectory.Output), trajectory.Condition);
 
     private Chart Fit(PredictedTrajectory trajectory, IEnumerable<PredictedTrajectory> rivals)
     {
         Observation[] data = [.. trajectory.Observed.SelectMany(series => series.Points)];
-        Scale scale = Around(trajectory.Output, rivals.SelectMany(rival => rival.WithNoise ?? rival.Bands).SelectMany(band => (double[])[band.Lower, band.Upper]).Concat(data.Select(point => point.Value)), trajectory.Observed[0].LogScale);
+        Scale scale = Around(
+            trajectory.Output,
+            rivals
+                .SelectMany(rival => rival.WithNoise ?? rival.Bands)
+                .SelectMany(band => (double[])[band.Lower, band.Upper])
+                .Concat(data.Select(point => point.Value)),
+            trajectory.Observed[0].LogScale
+        );
         scale = scale.Log ? scale with { Low = Math.Min(scale.Low, data.Min(point => point.Value) / 1.2) } : scale;
         int colour = colourOf(trajectory.Model);
         double end = Math.Max(trajectory.Times[^1], data.Max(point => point.Time));
-        var chart = new Chart($"{trajectory.Model}: {Title(trajectory)}", new(settings.TimeLabel, -0.02 * end, 1.02 * end), scale) { Width = 460, Height = 320 };
+        var chart = new Chart(
+            $"{trajectory.Model}: {Title(trajectory)}",
+            new(settings.TimeLabel, -0.02 * end, 1.02 * end),
+            scale
+        )
+        {
+            Width = 460,
+            Height = 320,
+        };
         if (trajectory.WithNoise is { } noisy)
         {
             chart.Band(Edges(trajectory, noisy), Chart.Faint(colour, 40), "95% with noise");
         }
 
-        return chart.Band(Edges(trajectory, trajectory.Bands), Chart.Faint(colour, 90), "95%")
+        return chart
+            .Band(Edges(trajectory, trajectory.Bands), Chart.Faint(colour, 90), "95%")
             .Line(trajectory.Times, trajectory.Bands.Select(band => band.Median), colour, "median")
-            .Points(PosteriorSample.Spaced(data.Length, MaxPoints).Select(place => (data[place].Time, data[place].Value)), OxyPlot.OxyColor.FromAColor(190, Chart.Ink), 2.2, data.Length > MaxPoints ? $"{MaxPoints} of the data" : "data");
+            .Points(
+                PosteriorSample.Spaced(data.Length, MaxPoints).Select(place => (data[place].Time, data[place].Value)),
+                OxyPlot.OxyColor.FromAColor(190, Chart.Ink),
+                2.2,
+                data.Length > MaxPoints ? $"{MaxPoints} of the data" : "data"
+            );
     }
 
     private Chart Compare(PredictedTrajectory[] trajectories)
     {
-        Band[] bands = [.. trajectories.SelectMany(trajectory => trajectory.Bands).Where(band => band.Draws > 0).DefaultIfEmpty()];
+        Band[] bands =
+        [
+            .. trajectories.SelectMany(trajectory => trajectory.Bands).Where(band => band.Draws > 0).DefaultIfEmpty(),
+        ];
 
         // Shares read best on a plain axis, however small they get.
-        double top = bands.Max(band => band.Upper), typical = bands.Select(band => band.Lower).Order().ElementAt(bands.Length / 2);
-        bool log = top > 1.001 && typical > 0 && top > WideFactor * typical && bands.All(band => band.Lower > -LogDepth * top);
-        var chart = new Chart(Title(trajectories[0]), new(settings.TimeLabel, 0, trajectories[0].Times[^1]), Around(trajectories[0].Output, bands.SelectMany(band => (double[])[band.Lower, band.Upper]), log));
+        double top = bands.Max(band => band.Upper);
+        double typical = bands.Select(band => band.Lower).Order().ElementAt(bands.Length / 2);
+        bool log =
+            top > 1.001 && typical > 0 && top > WideFactor * typical && bands.All(band => band.Lower > -LogDepth * top);
+        var chart = new Chart(
+            Title(trajectories[0]),
+            new(settings.TimeLabel, 0, trajectories[0].Times[^1]),
+            Around(trajectories[0].Output, bands.SelectMany(band => (double[])[band.Lower, band.Upper]), log)
+        );
         foreach (PredictedTrajectory trajectory in trajectories)
         {
             chart.Band(Edges(trajectory, trajectory.Bands), Chart.Faint(colourOf(trajectory.Model), 45));
         }
 
-        return trajectories.Aggregate(chart, (drawn, trajectory) => drawn.Line(trajectory.Times, trajectory.Bands.Select(band => band.Median), colourOf(trajectory.Model), trajectory.Model));
+        return trajectories.Aggregate(chart, (drawn, trajectory) =>
+            drawn.Line(
+                trajectory.Times,
+                trajectory.Bands.Select(band => band.Median),
+                colourOf(trajectory.Model),
+                trajectory.Model
+            )
+        );
     }
 }

@@ -6,50 +6,61 @@ using static CD8Cluster.Storage.Files.JsonFiles;
 
 namespace CD8Cluster.Reports.Json;
 
-/// <summary>What `cd8 summary --json` prints. Scripts rely on these keys, and nothing under "models" may depend on time or machine.</summary>
+/// <summary>
+/// What `cd8 summary --json` prints. Scripts rely on these keys, and nothing under "models" may depend on time or
+/// machine.
+/// </summary>
 internal static class SummaryJson
 {
-    public static JsonObject Write(RunSummary summary) => new()
-    {
-        ["complete"] = summary.Answer.IsComplete,
-        ["method"] = summary.Answer.Method.Name,
-        ["tolerance"] = Number(summary.Answer.Tolerance),
-        ["models"] = List(summary.Answer.Models, model => Model(model, summary.Answer.Method)),
-        ["warnings"] = List(summary.Warnings, warning => warning),
-    };
-
-    public static JsonObject Write(SweepSummary sweep) => new() { ["complete"] = sweep.IsComplete, ["cells"] = List(sweep.Cells, Cell) };
-
-private static JsonObject Cell(CellSummary cell) => new()
-{
-    ["name"] = cell.Cell.Name,
-    ["folder"] = cell.Cell.Folder,
-    ["settings"] = Map(cell.Cell.Settings, setting => setting.Key, setting => setting.Value),
-    ["status"] = cell.Status,
-    ["error"] = cell.Cell.Error,
-    ["summary"] = cell.Summary is null ? null : Write(cell.Summary),
-};
-
-private static JsonObject Model(ModelSummary model, ISamplerMethod method) => new()
-    {
-        ["name"] = model.Name,
-        ["draws"] = model.Effort.Draws,
-        ["accepted"] = model.Accepted,
-        ["failed"] = model.Failed,
-        ["failures"] = Map(model.Effort.FailuresByStatus, kind => kind.Status.Key(), kind => kind.Count),
-        ["effective_size"] = Number(model.EffectiveSize),
-        ["log_evidence"] = Number(model.Evidence.Log),
-        ["log_evidence_interval"] = new JsonArray(Number(model.Evidence.Lower), Number(model.Evidence.Upper)),
-        ["best_log_likelihood"] = Number(method.UsesLikelihood ? -model.SmallestDistance : null),
-        ["probability"] = Number(model.Probability.Value),
-        ["probability_interval"] = new JsonArray(Number(model.Probability.Lower), Number(model.Probability.Upper)),
-        ["parameters"] = Map(model.Parameters, parameter => parameter.Name, parameter => new JsonObject
+    public static JsonObject Write(RunSummary summary) =>
+        new()
         {
-            ["mean"] = Number(parameter.Mean),
-            ["sd"] = Number(parameter.Sd),
-            ["q025"] = Number(parameter.Q025),
-            ["median"] = Number(parameter.Median),
-            ["q975"] = Number(parameter.Q975),
-        }),
-    };
+            ["complete"] = summary.Answer.IsComplete,
+            ["method"] = summary.Answer.Method.Name,
+            ["tolerance"] = Number(summary.Answer.Tolerance),
+            ["models"] = List(summary.Answer.Models, model => Model(model, summary.Answer.Method)),
+            ["warnings"] = List(summary.Warnings, warning => warning),
+        };
+
+    public static JsonObject Write(SweepSummary sweep) =>
+        new() { ["complete"] = sweep.IsComplete, ["cells"] = List(sweep.Cells, Cell) };
+
+    private static JsonObject Cell(CellSummary cell) =>
+        new()
+        {
+            ["name"] = cell.Cell.Name,
+            ["folder"] = cell.Cell.Folder,
+            ["settings"] = Map(cell.Cell.Settings, setting => setting.Key, setting => setting.Value),
+            ["status"] = cell.Status,
+            ["error"] = cell.Cell.Error,
+            ["summary"] = cell.Summary is null ? null : Write(cell.Summary),
+        };
+
+    private static JsonObject Model(ModelSummary model, ISamplerMethod method) =>
+        new()
+        {
+            ["name"] = model.Name,
+            ["draws"] = model.Effort.Draws,
+            ["accepted"] = model.Accepted,
+            ["failed"] = model.Failed,
+            ["failures"] = Map(model.Effort.FailuresByStatus, kind => kind.Status.Key(), kind => kind.Count),
+            ["effective_size"] = Number(model.EffectiveSize),
+            ["log_evidence"] = Number(model.Evidence.Log),
+            ["log_evidence_interval"] = new JsonArray(Number(model.Evidence.Lower), Number(model.Evidence.Upper)),
+            ["best_log_likelihood"] = Number(method.UsesLikelihood ? -model.SmallestDistance : null),
+            ["probability"] = Number(model.Probability.Value),
+            ["probability_interval"] = new JsonArray(Number(model.Probability.Lower), Number(model.Probability.Upper)),
+            ["parameters"] = Map(
+                model.Parameters,
+                parameter => parameter.Name,
+                parameter => new JsonObject
+                {
+                    ["mean"] = Number(parameter.Mean),
+                    ["sd"] = Number(parameter.Sd),
+                    ["q025"] = Number(parameter.Q025),
+                    ["median"] = Number(parameter.Median),
+                    ["q975"] = Number(parameter.Q975),
+                }
+            ),
+        };
 }

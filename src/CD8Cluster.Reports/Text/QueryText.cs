@@ -12,19 +12,41 @@ internal static class QueryText
         string level = $"{query.Level * 100:0.##}%";
         if (query.IsEvent)
         {
-            return $"P({asked})\n\n" + TextTable.Render(["model", "probability", $"{level} interval", "draws", "effective"], summary.Answers.Select(OfEvent));
+            return $"P({asked})\n\n"
+                + TextTable.Render(
+                    ["model", "probability", $"{level} interval", "draws", "effective"],
+                    summary.Answers.Select(OfEvent)
+                );
         }
 
-        return $"{asked}\n\n" + TextTable.Render(["model", "median", $"{level} credible interval", "mean", "draws", "effective"], summary.Answers.Select(OfQuantity));
+        return $"{asked}\n\n"
+            + TextTable.Render(
+                ["model", "median", $"{level} credible interval", "mean", "draws", "effective"],
+                summary.Answers.Select(OfQuantity)
+            );
     }
 
     private static string[] OfEvent(QueryAnswer answer) =>
-        [answer.Model, NumberText.Probability(answer.Mean), Range(answer, NumberText.Probability), $"{answer.Draws:N0}", $"{answer.EffectiveSize:N0}"];
+        [
+            answer.Model,
+            NumberText.Probability(answer.Mean),
+            Range(answer, NumberText.Probability),
+            $"{answer.Draws:N0}",
+            $"{answer.EffectiveSize:N0}",
+        ];
 
     private static string[] OfQuantity(QueryAnswer answer) =>
-        [answer.Model, Value(answer.Median), Range(answer, Value), Value(answer.Mean), $"{answer.Draws:N0}", $"{answer.EffectiveSize:N0}"];
+        [
+            answer.Model,
+            Value(answer.Median),
+            Range(answer, Value),
+            Value(answer.Mean),
+            $"{answer.Draws:N0}",
+            $"{answer.EffectiveSize:N0}",
+        ];
 
     private static string Value(double value) => NumberText.Number(value, 4);
 
-    private static string Range(QueryAnswer answer, Func<double, string> show) => answer.Draws == 0 ? "-" : $"{show(answer.Lower)} to {show(answer.Upper)}";
+    private static string Range(QueryAnswer answer, Func<double, string> show) =>
+        answer.Draws == 0 ? "-" : $"{show(answer.Lower)} to {show(answer.Upper)}";
 }

@@ -8,7 +8,9 @@ using CsvHelper.Configuration;
 
 namespace CD8Cluster.Reports.Text;
 
-/// <summary>Writes a simulation as PEtab's table, which is the measurement table with simulated values, or as JSON.</summary>
+/// <summary>
+/// Writes a simulation as PEtab's table, which is the measurement table with simulated values, or as JSON.
+/// </summary>
 internal static class SimulationTable
 {
     private const string ValueColumn = "simulation";
@@ -16,14 +18,31 @@ internal static class SimulationTable
     /// <summary>A value that a failed solve did not reach is left empty.</summary>
     public static string ToTsv(PetabSimulation simulation)
     {
-        string[] headings = [.. simulation.Rows.SelectMany(row => row.Measurement.Row.Headings).Distinct().Where(heading => heading != ValueColumn)];
+        string[] headings =
+        [
+            .. simulation
+                .Rows.SelectMany(row => row.Measurement.Row.Headings)
+                .Distinct()
+                .Where(heading => heading != ValueColumn),
+        ];
         using var text = new StringWriter();
-        using var writer = new CsvWriter(text, new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = "\t", NewLine = "\n" });
-        Write(headings.Select(heading => heading == PetabMeasurement.ValueColumn ? ValueColumn : AsText(new("", heading, default))));
+        using var writer = new CsvWriter(
+            text,
+            new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = "\t", NewLine = "\n" }
+        );
+        Write(
+            headings.Select(heading =>
+                heading == PetabMeasurement.ValueColumn ? ValueColumn : AsText(new("", heading, default))
+            )
+        );
         foreach (SimulatedMeasurement row in simulation.Rows)
         {
-            Write(headings.Select(heading => heading != PetabMeasurement.ValueColumn ? AsText(row.Measurement.Row[heading])
-                : double.IsNaN(row.Value) ? "" : row.Value.ToString(CultureInfo.InvariantCulture)));
+            string value = double.IsNaN(row.Value) ? "" : row.Value.ToString(CultureInfo.InvariantCulture);
+            Write(
+                headings.Select(heading =>
+                    heading == PetabMeasurement.ValueColumn ? value : AsText(row.Measurement.Row[heading])
+                )
+            );
         }
 
         writer.Flush();
@@ -41,23 +60,30 @@ internal static class SimulationTable
     }
 
     /// <summary>A number that is not finite is null, except that a steady state has the time "inf".</summary>
-    public static JsonObject ToJson(PetabSimulation simulation) => new()
-    {
-        ["llh"] = JsonFiles.Number(simulation.LogLikelihood),
-        ["chi2"] = JsonFiles.Number(simulation.Chi2),
-        ["simulations"] = JsonFiles.List(simulation.Rows, row => new JsonObject
+    public static JsonObject ToJson(PetabSimulation simulation) =>
+        new()
         {
-            ["observableId"] = row.Measurement.Observable.Id,
-            ["preequilibrationConditionId"] = row.Measurement.Preequilibration is "" ? null : row.Measurement.Preequilibration,
-            ["simulationConditionId"] = row.Measurement.Condition,
-            ["time"] = JsonFiles.Number(row.Measurement.Time) ?? "inf",
-            [ValueColumn] = JsonFiles.Number(row.Value),
-        }),
-    };
+            ["llh"] = JsonFiles.Number(simulation.LogLikelihood),
+            ["chi2"] = JsonFiles.Number(simulation.Chi2),
+            ["simulations"] = JsonFiles.List(simulation.Rows, row => new JsonObject
+            {
+                ["observableId"] = row.Measurement.Observable.Id,
+                ["preequilibrationConditionId"] = row.Measurement.Preequilibration is ""
+                    ? null
+                    : row.Measurement.Preequilibration,
+                ["simulationConditionId"] = row.Measurement.Condition,
+                ["time"] = JsonFiles.Number(row.Measurement.Time) ?? "inf",
+                [ValueColumn] = JsonFiles.Number(row.Value),
+            }),
+        };
 
     // A spreadsheet would run such a cell as a formula. A list of overrides may rightly start with a negative number.
     private static string AsText(Field cell) =>
-        cell.Text is ['=' or '+' or '-' or '@', ..] && !(cell.Split() is [{ AsNumber: not null }, .. var rest] && rest.All(part => part.AsNumber is not null || part.Text.All(IsNameLetter)))
+        cell.Text is ['=' or '+' or '-' or '@', ..]
+        && !(
+            cell.Split() is [{ AsNumber: not null }, .. var rest]
+            && rest.All(part => part.AsNumber is not null || part.Text.All(IsNameLetter))
+        )
             ? $"'{cell.Text}"
             : cell.Text;
 

@@ -1,5 +1,4 @@
 using CD8Cluster.Analyses.Summaries;
-using CD8Cluster.Inference.Samplers;
 using static CD8Cluster.Analyses.NumberText;
 using static CD8Cluster.Reports.Text.TextTable;
 
@@ -11,20 +10,44 @@ internal static class SummaryText
     public static string Write(Summary summary)
     {
         string tolerance = summary.Tolerance is null ? "" : $" at tolerance {summary.Tolerance:G6}";
-string heading = $"{summary.Method.Title}{tolerance}{(summary.IsComplete ? "" : " (UNFINISHED: these are the results so far)")}\n";
-        return string.Join('\n', [heading, .. summary.Models.Where(model => model.Accepted > 0 && model.Parameters.Count > 0).Select(Parameters), Models(summary)]);
+        string unfinished = summary.IsComplete ? "" : " (UNFINISHED: these are the results so far)";
+        string heading = $"{summary.Method.Title}{tolerance}{unfinished}\n";
+        return string.Join(
+            '\n',
+            [
+                heading,
+                .. summary.Models.Where(model => model.Accepted > 0 && model.Parameters.Count > 0).Select(Parameters),
+                Models(summary),
+            ]
+        );
     }
 
-    public static string Interval(ModelSummary model) => double.IsNaN(model.Probability.Value) ? "-" : $"{Probability(model.Probability.Lower)} to {Probability(model.Probability.Upper)}";
+    public static string Interval(ModelSummary model) =>
+        double.IsNaN(model.Probability.Value)
+            ? "-"
+            : $"{Probability(model.Probability.Lower)} to {Probability(model.Probability.Upper)}";
 
-private static string Parameters(ModelSummary model) =>
-    Render([model.Name, "2.5%", "median", "97.5%"], model.Parameters.Select(parameter => (string[])[parameter.Name, .. Words.Quantiles(parameter)]));
+    private static string Parameters(ModelSummary model) =>
+        Render(
+            [model.Name, "2.5%", "median", "97.5%"],
+            model.Parameters.Select(parameter => (string[])[parameter.Name, .. Words.Quantiles(parameter)])
+        );
 
-    private static string Models(Summary summary) => Render(
-        ["model", "draws", "accepted", "effective", "failed", "log evidence", "probability", "95% interval"],
-        summary.Models.Select(model => (string[])
-        [
-            model.Name, $"{model.Effort.Draws:N0}", $"{model.Accepted:N0}", $"{model.EffectiveSize:N0}", $"{model.Failed:N0}",
-            double.IsFinite(model.Evidence.Log) ? $"{model.Evidence.Log:F3}" : "-", Probability(model.Probability.Value), Interval(model),
-        ]));
+    private static string Models(Summary summary) =>
+        Render(
+            ["model", "draws", "accepted", "effective", "failed", "log evidence", "probability", "95% interval"],
+            summary.Models.Select(model =>
+                (string[])
+                    [
+                        model.Name,
+                        $"{model.Effort.Draws:N0}",
+                        $"{model.Accepted:N0}",
+                        $"{model.EffectiveSize:N0}",
+                        $"{model.Failed:N0}",
+                        double.IsFinite(model.Evidence.Log) ? $"{model.Evidence.Log:F3}" : "-",
+                        Probability(model.Probability.Value),
+                        Interval(model),
+                    ]
+            )
+        );
 }

@@ -8,10 +8,21 @@ internal static class SweepText
     public static string Write(SweepSummary sweep)
     {
         IReadOnlyList<string> models = sweep.ModelNames;
-        return TextTable.Render(["cell", "status", "tolerance", .. models.Select(model => $"P({model}), 95% interval")], sweep.Cells.Select(Row), leftColumns: 2);
+        return TextTable.Render(
+            ["cell", "status", "tolerance", .. models.Select(model => $"P({model}), 95% interval")],
+            sweep.Cells.Select(Row),
+            leftColumns: 2
+        );
 
-        string[] Row(CellSummary cell) => [cell.Cell.Name, cell.Status, $"{cell.Summary?.Answer.Tolerance:G4}", .. models.Select(cell.Find).Select(Probability)];
+        string[] Row(CellSummary cell) =>
+            [
+                cell.Cell.Name,
+                cell.Status,
+                $"{cell.Summary?.Answer.Tolerance:G4}",
+                .. models.Select(cell.Find).Select(Probability),
+            ];
     }
 
-    private static string Probability(ModelSummary? model) => model is null ? "" : $"{NumberText.Probability(model.Probability.Value)}, {SummaryText.Interval(model)}";
+    private static string Probability(ModelSummary? model) =>
+        model is null ? "" : $"{NumberText.Probability(model.Probability.Value)}, {SummaryText.Interval(model)}";
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 
 namespace CD8Cluster.Reports.Text;
@@ -6,7 +5,11 @@ namespace CD8Cluster.Reports.Text;
 /// <summary>Plain aligned columns: the first few to the left, numbers to the right.</summary>
 internal static class TextTable
 {
-    public static string Render(IReadOnlyList<string> headings, IEnumerable<IReadOnlyList<string>> rows, int leftColumns = 1)
+    public static string Render(
+        IReadOnlyList<string> headings,
+        IEnumerable<IReadOnlyList<string>> rows,
+        int leftColumns = 1
+    )
     {
         List<IReadOnlyList<string>> lines = [headings, .. rows];
         int[] widths = [.. headings.Select((_, column) => lines.Max(line => line[column].Length))];
@@ -14,13 +17,19 @@ internal static class TextTable
         var text = new StringBuilder();
         foreach (IReadOnlyList<string> line in lines)
         {
-            text.Append(string.Join("  ", line.Select((cell, column) => column < leftColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]))).TrimEnd()).Append('\n');
+            text.Append(
+                    string.Join(
+                            "  ",
+                            line.Select(
+                                (cell, column) =>
+                                    column < leftColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])
+                            )
+                        )
+                        .TrimEnd()
+                )
+                .Append('\n');
         }
 
         return text.ToString();
     }
-
-
-
-
 }

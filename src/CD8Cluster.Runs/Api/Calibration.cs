@@ -1,4 +1,3 @@
-using CD8Cluster.Actors;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Runs;
 using CD8Cluster.Studies;
@@ -23,14 +22,23 @@ public sealed class Calibration
     /// <param name="path">The study file.</param>
     /// <param name="settings">KEY=VALUE pairs over the file's, as for <c>--set</c>.</param>
     /// <exception cref="BadInputException">A file or setting is wrong.</exception>
-    public static Calibration Load(string path, params IEnumerable<string> settings) => new(StudyLoader.Load(new StudyRequest(path, null, [.. settings])));
+    public static Calibration Load(string path, params IEnumerable<string> settings) =>
+        new(StudyLoader.Load(new StudyRequest(path, null, [.. settings])));
 
-    /// <summary>Runs the study into a folder, or resumes it there. Cancelling saves, and returns the unfinished result.</summary>
+    /// <summary>
+    /// Runs the study into a folder, or resumes it there. Cancelling saves, and returns the unfinished result.
+    /// </summary>
     /// <param name="folder">The run folder, as for <c>--out</c>.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="cancellationToken">Stops the run.</param>
-    /// <exception cref="BadInputException">The folder holds another study or is in use, or the models cannot be solved.</exception>
-    public async Task<CalibrationResult> RunAsync(string folder, CalibrationOptions? options = null, CancellationToken cancellationToken = default)
+    /// <exception cref="BadInputException">
+    /// The folder holds another study or is in use, or the models cannot be solved.
+    /// </exception>
+    public async Task<CalibrationResult> RunAsync(
+        string folder,
+        CalibrationOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
     {
         options ??= new();
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Threads);
@@ -43,13 +51,16 @@ public sealed class Calibration
         return new(folder, await run.CalibrateAsync());
     }
 
-private sealed class Observer(Action<string>? log) : IEventSink
-{
-    public void Emit(RunEvent happened)
+    private sealed class Observer(Action<string>? log) : IEventSink
     {
-        if (happened.Level >= EventLevel.Notice) { log?.Invoke(happened.Line); }
+        public void Emit(RunEvent happened)
+        {
+            if (happened.Level >= EventLevel.Notice)
+            {
+                log?.Invoke(happened.Line);
+            }
+        }
     }
-}
 }
 
 /// <summary>How to run a study. Nothing here changes a result.</summary>

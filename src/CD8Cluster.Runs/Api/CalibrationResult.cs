@@ -8,7 +8,9 @@ public sealed class CalibrationResult
 {
     internal CalibrationResult(string folder, RunSummary summary)
     {
-        (IsComplete, Tolerance, Warnings) = (summary.Answer.IsComplete, summary.Answer.Tolerance, summary.Warnings);
+        IsComplete = summary.Answer.IsComplete;
+        Tolerance = summary.Answer.Tolerance;
+        Warnings = summary.Warnings;
         RunFolder run = RunFolder.Open(folder);
         Models = [.. summary.Answer.Models.Select(model => new ModelResult(model, run.PosteriorPath(model.Name)))];
     }
@@ -28,9 +30,16 @@ public sealed class CalibrationResult
     /// <summary>Reads a run folder, finished or not.</summary>
     /// <param name="folder">The run folder.</param>
     /// <param name="tolerance">A smaller tolerance to answer at; null for the run's own.</param>
-    /// <exception cref="BadInputException">It is not a run folder, or the tolerance is larger than the run's.</exception>
+    /// <exception cref="BadInputException">
+    /// It is not a run folder, or the tolerance is larger than the run's.
+    /// </exception>
     public static Task<CalibrationResult> ReadAsync(string folder, double? tolerance = null) =>
-        Task.Run(async () => new CalibrationResult(folder, Summariser.Summarise(await RunFolder.Open(folder).ReadResultsAsync(), tolerance)));
+        Task.Run(async () =>
+            new CalibrationResult(
+                folder,
+                Summariser.Summarise(await RunFolder.Open(folder).ReadResultsAsync(), tolerance)
+            )
+        );
 }
 
 /// <summary>One model's evidence and posterior.</summary>
@@ -38,8 +47,15 @@ public sealed class ModelResult
 {
     private readonly ModelSummary model;
 
-    internal ModelResult(ModelSummary model, string posteriorPath) =>
-        (this.model, PosteriorPath, Parameters) = (model, posteriorPath, model.Parameters.ToDictionary(parameter => parameter.Name, parameter => new ParameterResult(parameter)));
+    internal ModelResult(ModelSummary model, string posteriorPath)
+    {
+        this.model = model;
+        PosteriorPath = posteriorPath;
+        Parameters = model.Parameters.ToDictionary(
+            parameter => parameter.Name,
+            parameter => new ParameterResult(parameter)
+        );
+    }
 
     /// <summary>The model's name in the study.</summary>
     public string Name => model.Name;
@@ -53,7 +69,10 @@ public sealed class ModelResult
     /// <summary>Simulations that could not be solved.</summary>
     public long Failed => model.Failed;
 
-    /// <summary>The natural log of the prior's acceptance rate, or of the marginal likelihood; minus infinity with no acceptances.</summary>
+    /// <summary>
+    /// The natural log of the prior's acceptance rate, or of the marginal likelihood; minus infinity with no
+    /// acceptances.
+    /// </summary>
     public double LogEvidence => model.Evidence.Log;
 
     /// <summary>The posterior probability of the model.</summary>

@@ -7,11 +7,17 @@ internal sealed class FolderLog(Action<string> log, Action<string>? note = null)
 {
     public void Emit(RunEvent happened)
     {
-        if (happened.Level >= EventLevel.Detail) { log(happened.Line); }
+        if (happened.Level >= EventLevel.Detail)
+        {
+            log(happened.Line);
+        }
 
         if (happened.Level == EventLevel.Caveat)
         {
-            try { note?.Invoke(happened.Text); }
+            try
+            {
+                note?.Invoke(happened.Text);
+            }
             catch (IOException)
             {
                 // The note stays in memory and is saved with the results; the full disk is reported there.

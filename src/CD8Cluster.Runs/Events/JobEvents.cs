@@ -1,7 +1,6 @@
 using CD8Cluster.Actors;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Runs.Events;
 
@@ -31,8 +30,11 @@ internal sealed record JobFaulted(string Job, string Reason) : RunEvent(EventLev
     public override string Text => $"{Job}: failed: {Reason}";
 }
 
-internal sealed record NothingAccepted(string Model, JobProgress Progress, double Tolerance) : RunEvent(EventLevel.Warning)
+internal sealed record NothingAccepted(string Model, JobProgress Progress, double Tolerance)
+    : RunEvent(EventLevel.Warning)
 {
-    public override string Text => $"{Model}: nothing accepted in {Progress.Draws:N0} draws. The smallest distance seen is {Progress.Closest:G4}, against a tolerance of {Tolerance:G4}. "
+    public override string Text =>
+        $"{Model}: nothing accepted in {Progress.Draws:N0} draws. "
+        + $"The smallest distance seen is {Progress.Closest:G4}, against a tolerance of {Tolerance:G4}. "
         + "The tolerance may be out of reach: raise it, use method = \"smc\", or set sampler.max_time.";
 }

@@ -9,21 +9,26 @@ internal static class ProgressText
 {
     public const int MaxJobs = 6;
 
-    public static string Line(PoolStatus status) => string.Join("; ", status.Jobs.Take(MaxJobs).Select(job => $"{job.Name} {Count(job)}").Append(Pace(status)));
+    public static string Line(PoolStatus status) =>
+        string.Join("; ", status.Jobs.Take(MaxJobs).Select(job => $"{job.Name} {Count(job)}").Append(Pace(status)));
 
-    public static double Share(JobStatus job) => Math.Min(1, job.RowLimit < long.MaxValue ? (double)job.Rows / job.RowLimit : (double)job.Draws / job.DrawLimit);
+    public static double Share(JobStatus job) =>
+        Math.Min(1, job.RowLimit < long.MaxValue ? (double)job.Rows / job.RowLimit : (double)job.Draws / job.DrawLimit);
 
     public static string Count(JobStatus job) =>
-        job.RowLimit < long.MaxValue ? $"{job.Rows:N0} of {job.RowLimit:N0} accepted in {job.Draws:N0} draws" : $"{job.Draws:N0} of {job.DrawLimit:N0}";
+        job.RowLimit < long.MaxValue
+            ? $"{job.Rows:N0} of {job.RowLimit:N0} accepted in {job.Draws:N0} draws"
+            : $"{job.Draws:N0} of {job.DrawLimit:N0}";
 
-public static string Pace(PoolStatus status)
-{
-    if (status.Threads == 0) { return "waiting for workers"; }
+    public static string Pace(PoolStatus status)
+    {
+        if (status.Threads == 0)
+        {
+            return "waiting for workers";
+        }
 
-    string nodes = status.Nodes > 1 ? $" of {status.Nodes} nodes" : "";
-    string left = status.SecondsLeft is { } seconds ? $", {Duration.Show(seconds)} left" : "";
-    return $"{status.DrawsPerSecond:N0} draws/s on {RunEvent.Plural(status.Threads, "thread")}{nodes}{left}";
-}
-
-
+        string nodes = status.Nodes > 1 ? $" of {status.Nodes} nodes" : "";
+        string left = status.SecondsLeft is { } seconds ? $", {Duration.Show(seconds)} left" : "";
+        return $"{status.DrawsPerSecond:N0} draws/s on {RunEvent.Plural(status.Threads, "thread")}{nodes}{left}";
+    }
 }

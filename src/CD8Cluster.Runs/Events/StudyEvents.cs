@@ -17,12 +17,17 @@ internal sealed record StudyDoubted(string Warning) : RunEvent(EventLevel.Warnin
 
 internal sealed record FolderOpened(string Study, IReadOnlyList<string> Settings) : RunEvent(EventLevel.Detail)
 {
-    public override string Text => $"cd8 {Product.Version} opened this folder for {Study}{string.Concat(Settings.Select(setting => $" --set {setting}"))}.";
+    public override string Text =>
+        $"cd8 {Product.Version} opened this folder for "
+        + $"{Study}{string.Concat(Settings.Select(setting => $" --set {setting}"))}.";
 }
 
-internal sealed record VersionChanged(string Earlier, IReadOnlyList<(string Name, long Draws)> Jobs) : RunEvent(EventLevel.Caveat)
+internal sealed record VersionChanged(string Earlier, IReadOnlyList<(string Name, long Draws)> Jobs)
+    : RunEvent(EventLevel.Caveat)
 {
-    public override string Text => $"This folder was last run by cd8 {Earlier}, and goes on under {Product.Version} from: {Places}. Later rows are as valid, but may differ in their bits from a run under one version.";
+    public override string Text =>
+        $"This folder was last run by cd8 {Earlier}, and goes on under {Product.Version} from: {Places}. "
+        + "Later rows are as valid, but may differ in their bits from a run under one version.";
 
     private string Places => string.Join(", ", Jobs.TakeLast(8).Select(job => $"{job.Name} at draw {job.Draws}"));
 }
@@ -35,7 +40,8 @@ internal sealed record AlreadyComplete(string Folder, string SizeKey) : RunEvent
 
 internal sealed record RunEnded(bool IsComplete) : RunEvent(EventLevel.Detail)
 {
-    public override string Text => IsComplete ? "The run is complete." : "The run stopped unfinished; the same command resumes it.";
+    public override string Text =>
+        IsComplete ? "The run is complete." : "The run stopped unfinished; the same command resumes it.";
 }
 
 internal sealed record ReportWritten(string Path) : RunEvent(EventLevel.Notice)
@@ -45,5 +51,7 @@ internal sealed record ReportWritten(string Path) : RunEvent(EventLevel.Notice)
 
 internal sealed record ReportFailed(string Reason) : RunEvent(EventLevel.Warning)
 {
-    public override string Text => $"The results are saved, but the report or its predictions could not be written: {Reason} `cd8 report` tries again.";
+    public override string Text =>
+        "The results are saved, but the report or its predictions could not be written: "
+        + $"{Reason} `cd8 report` tries again.";
 }

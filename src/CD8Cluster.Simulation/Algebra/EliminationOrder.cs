@@ -1,6 +1,9 @@
 namespace CD8Cluster.Simulation.Algebra;
 
-/// <summary>Orders the diagonal pivots of a sparse matrix to keep its factors small, by Markowitz's rule.</summary>
+/// <summary>
+/// Orders the diagonal pivots of a sparse matrix to keep its factors small, by the rule of Markowitz (1957): take the
+/// pivot with the least (entries in its row) × (entries in its column).
+/// </summary>
 internal static class EliminationOrder
 {
     public const int MaxOperations = 300_000;

@@ -17,7 +17,7 @@ internal sealed class RateSystem
         TimeSlopes = [.. Rates.Select(rate => byTime.Gradient(rate) is [var only] ? Tidy(only.Slope) : Expr.Zero)];
 
         List<Expr> rows = [.. Rates];
-        var byState = new Differentiator(Dependence.State, node => node.Op == Op.State ? States[node.Name] : IsTotal(node) ? Append(node) : null);
+        var byState = new Differentiator(Dependence.State, Unknown);
         var jacobian = new List<(int, Expr)[]>();
         for (int row = 0; row < rows.Count; row++)
         {
@@ -26,9 +26,19 @@ internal sealed class RateSystem
 
         Jacobian = jacobian;
 
-        int Append(Expr total)
+        int? Unknown(Expr node)
         {
-            rows.Add(total);
+            if (node.Op == Op.State)
+            {
+                return States[node.Name];
+            }
+
+            if (!IsTotal(node))
+            {
+                return null;
+            }
+
+            rows.Add(node);
             return rows.Count - 1;
         }
 
@@ -36,7 +46,9 @@ internal sealed class RateSystem
         Expr Tidy(Expr slope)
         {
             slope = collector.Collect(slope);
-            return IsPolynomial(slope) ? slope : Expr.Select(Expr.Less(Expr.Call(Op.Abs, slope), double.PositiveInfinity), slope, 0);
+            return IsPolynomial(slope)
+                ? slope
+                : Expr.Select(Expr.Less(Expr.Call(Op.Abs, slope), double.PositiveInfinity), slope, 0);
         }
     }
 
@@ -57,7 +69,10 @@ internal sealed class RateSystem
     /// <summary>Whether the rates change with time other than by switching.</summary>
     public bool IsForced => Rates.Any(rate => rate.DependsOn(Dependence.Time));
 
-    private static bool IsTotal(Expr node) => node.Op == Op.Sum && node.Args.Count(term => term.DependsOn(Dependence.State)) > TermCollector.MaxExpandedTerms;
+    private static bool IsTotal(Expr node) =>
+        node.Op == Op.Sum && node.Args.Count(term => term.DependsOn(Dependence.State)) > TermCollector.MaxExpandedTerms;
 
-    private static bool IsPolynomial(Expr slope) => !slope.IsMoving || slope.Nodes().All(node => !node.IsMoving || node.Op is Op.State or Op.Time or Op.Sum or Op.Multiply);
+    private static bool IsPolynomial(Expr slope) =>
+        !slope.IsMoving
+        || slope.Nodes().All(node => !node.IsMoving || node.Op is Op.State or Op.Time or Op.Sum or Op.Multiply);
 }

@@ -19,19 +19,26 @@ internal sealed class TimeSwitches
 
     public Expr Freeze(Expr rate) => rewriter.Apply(rate);
 
-    private Expr? Replace(Expr node) => node switch
-    {
-        _ when (node.Dependence & Dependence.Moving) != Dependence.Time => null,
-        { Op: Op.Less or Op.LessOrEqual or Op.Equal } when AsLine(node.Args[0] - node.Args[1]) is { } gap => Compare(node, gap),
-        { Op: Op.Floor } when AsLine(node.Args[0]) is { } line => Floor(line),
-        { Op: Op.Ceiling } when AsLine(-node.Args[0]) is { } line => -Floor(line),
-        { Op: Op.Abs, Args: [var x] } when AsLine(x) is { } line => Expr.Select(Compare(Expr.Less(x, 0), line), -x, x),
-        _ => null,
-    };
+    private Expr? Replace(Expr node) =>
+        node switch
+        {
+            _ when (node.Dependence & Dependence.Moving) != Dependence.Time => null,
+            { Op: Op.Less or Op.LessOrEqual or Op.Equal } when AsLine(node.Args[0] - node.Args[1]) is { } gap =>
+                Compare(node, gap),
+            { Op: Op.Floor } when AsLine(node.Args[0]) is { } line => Floor(line),
+            { Op: Op.Ceiling } when AsLine(-node.Args[0]) is { } line => -Floor(line),
+            { Op: Op.Abs, Args: [var x] } when AsLine(x) is { } line => Expr.Select(
+                Compare(Expr.Less(x, 0), line),
+                -x,
+                x
+            ),
+            _ => null,
+        };
 
     private Expr Compare(Expr test, Line gap)
     {
-        Expr level = test.With([gap.Offset, 0]), flat = Expr.Equal(gap.Slope, 0);
+        Expr level = test.With([gap.Offset, 0]);
+        Expr flat = Expr.Equal(gap.Slope, 0);
         if (test.Op == Op.Equal)
         {
             return Expr.Select(flat, level, 0);
@@ -39,12 +46,22 @@ internal sealed class TimeSwitches
 
         Expr crossing = -gap.Offset / gap.Slope;
         times.Add(crossing);
-        return Expr.Select(flat, level, Expr.Select(Expr.Less(0, gap.Slope), Expr.Less(Expr.PhaseStart, crossing), Expr.LessOrEqual(crossing, Expr.PhaseStart)));
+        return Expr.Select(
+            flat,
+            level,
+            Expr.Select(
+                Expr.Less(0, gap.Slope),
+                Expr.Less(Expr.PhaseStart, crossing),
+                Expr.LessOrEqual(crossing, Expr.PhaseStart)
+            )
+        );
     }
 
     private Expr Floor(Line line)
     {
-        Expr falling = Expr.Less(line.Slope, 0), slope = Expr.Call(Op.Abs, line.Slope), offset = Expr.Select(falling, -line.Offset, line.Offset);
+        Expr falling = Expr.Less(line.Slope, 0);
+        Expr slope = Expr.Call(Op.Abs, line.Slope);
+        Expr offset = Expr.Select(falling, -line.Offset, line.Offset);
         Expr rounded = Expr.Call(Op.Floor, (slope * Expr.PhaseStart) + offset);
 
         // Rounding can leave the start of a phase a hair short of the step it landed on.
@@ -55,18 +72,29 @@ internal sealed class TimeSwitches
         Expr End(Expr level) => (level + 1 - offset) / slope;
     }
 
-    private Line? AsLine(Expr node) => lines.TryGetValue(node, out Line? line) ? line : lines[node] = node switch
-    {
-        { IsMoving: false } => new(0, node),
-        { Op: Op.Time } => new(1, 0),
-        { Op: Op.Sum } => node.Args.Select(AsLine).Aggregate((a, b) => a is null || b is null ? null : new(a.Slope + b.Slope, a.Offset + b.Offset)),
-        { Op: Op.Multiply, Args: [{ IsMoving: false } scale, var moving] } => AsLine(moving)?.Map(part => scale * part),
-        { Op: Op.Multiply, Args: [var moving, { IsMoving: false } scale] } => AsLine(moving)?.Map(part => part * scale),
-        { Op: Op.Divide, Args: [var moving, { IsMoving: false } scale] } => AsLine(moving)?.Map(part => part / scale),
-        { Op: Op.Select, Args: [{ IsMoving: false } test, var yes, var no] } when AsLine(yes) is { } a && AsLine(no) is { } b =>
-            new(Expr.Select(test, a.Slope, b.Slope), Expr.Select(test, a.Offset, b.Offset)),
-        _ => null,
-    };
+    private Line? AsLine(Expr node) =>
+        lines.TryGetValue(node, out Line? line)
+            ? line
+            : lines[node] = node switch
+            {
+                { IsMoving: false } => new(0, node),
+                { Op: Op.Time } => new(1, 0),
+                { Op: Op.Sum } => node
+                    .Args.Select(AsLine)
+                    .Aggregate((a, b) => a is null || b is null ? null : new(a.Slope + b.Slope, a.Offset + b.Offset)),
+                { Op: Op.Multiply, Args: [{ IsMoving: false } scale, var moving] } => AsLine(moving)
+                    ?.Map(part => scale * part),
+                { Op: Op.Multiply, Args: [var moving, { IsMoving: false } scale] } => AsLine(moving)
+                    ?.Map(part => part * scale),
+                { Op: Op.Divide, Args: [var moving, { IsMoving: false } scale] } => AsLine(moving)
+                    ?.Map(part => part / scale),
+                { Op: Op.Select, Args: [{ IsMoving: false } test, var yes, var no] }
+                    when AsLine(yes) is { } a && AsLine(no) is { } b => new(
+                    Expr.Select(test, a.Slope, b.Slope),
+                    Expr.Select(test, a.Offset, b.Offset)
+                ),
+                _ => null,
+            };
 
     private sealed record Line(Expr Slope, Expr Offset)
     {

@@ -12,7 +12,8 @@ internal sealed class Kernel(DynamicMethod[] methods)
 
     public IReadOnlyList<DynamicMethod> Methods => methods;
 
-    public KernelMethod[] Entries => entries ??= [.. methods.Select(method => method.CreateDelegate<KernelMethod>(null))];
+    public KernelMethod[] Entries =>
+        entries ??= [.. methods.Select(method => method.CreateDelegate<KernelMethod>(null))];
 }
 
 /// <summary>One thread's memory for a set of kernels, aligned to cache lines.</summary>

@@ -1,6 +1,9 @@
 namespace CD8Cluster.Simulation.Kernels;
 
-/// <summary>What a slot's index counts from: the frame, one of a kernel's two array arguments, or the loop's position in the frame.</summary>
+/// <summary>
+/// What a slot's index counts from: the frame, one of a kernel's two array arguments, or the loop's position in the
+/// frame.
+/// </summary>
 internal enum Origin
 {
     Frame,
@@ -18,7 +21,9 @@ internal readonly record struct Slot(Origin Origin, int Index)
     public static Slot operator +(Slot slot, int offset) => slot with { Index = slot.Index + offset };
 }
 
-/// <summary>The first Count elements of the frame's arrays, or just those in a list of byte offsets that ends in -1.</summary>
+/// <summary>
+/// The first Count elements of the frame's arrays, or just those in a list of byte offsets that ends in -1.
+/// </summary>
 internal readonly record struct LoopRange(int Count, Slot? Listed = null);
 
 /// <summary>From <see cref="Add"/> on, each is the name of a method of the .NET vector classes.</summary>
@@ -56,8 +61,17 @@ internal enum VectorOp
     BitwiseOr,
 }
 
-/// <summary>A, B and C are earlier instructions, or -1. Data is a constant's bits, a count, a callee or a slot's version.</summary>
-internal readonly record struct Instruction(VectorOp Op, int A = -1, int B = -1, int C = -1, Slot Slot = default, long Data = 0)
+/// <summary>
+/// A, B and C are earlier instructions, or -1. Data is a constant's bits, a count, a callee or a slot's version.
+/// </summary>
+internal readonly record struct Instruction(
+    VectorOp Op,
+    int A = -1,
+    int B = -1,
+    int C = -1,
+    Slot Slot = default,
+    long Data = 0
+)
 {
     /// <summary>Constants and loads take no register: they are repeated at each use.</summary>
     public bool IsLeaf => Op is VectorOp.Constant or VectorOp.Load;

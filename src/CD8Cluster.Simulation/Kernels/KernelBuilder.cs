@@ -20,9 +20,10 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
 
     public Lanes Constant(double value) => Pure(new(VectorOp.Constant, Data: BitConverter.DoubleToInt64Bits(value)));
 
-    public Lanes Load(Slot slot) => justStored.TryGetValue(slot = Placed(slot), out Lanes value)
-        ? value
-        : Pure(new(VectorOp.Load, Slot: slot, Data: versions.GetValueOrDefault(slot)));
+    public Lanes Load(Slot slot) =>
+        justStored.TryGetValue(slot = Placed(slot), out Lanes value)
+            ? value
+            : Pure(new(VectorOp.Load, Slot: slot, Data: versions.GetValueOrDefault(slot)));
 
     public void Store(Slot slot, Lanes value)
     {
@@ -38,7 +39,9 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
     /// <summary>Writes a mask as one integer with a bit for each lane.</summary>
     public void StoreLaneBits(Slot slot, Lanes mask) => Append(new(VectorOp.StoreLaneBits, mask.Id, Slot: slot));
 
-    /// <summary>A copy held in a register, which outlives changes to the slot it came from and can be assigned to.</summary>
+    /// <summary>
+    /// A copy held in a register, which outlives changes to the slot it came from and can be assigned to.
+    /// </summary>
     public Lanes Hold(Lanes value) => Append(new(VectorOp.Variable, value.Id));
 
     public void Assign(Lanes held, Lanes value) => Append(new(VectorOp.Assign, value.Id, held.Id));
@@ -61,7 +64,9 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
         shared.Clear();
     }
 
-    /// <summary>Repeats the body along the frame's arrays, which it reaches through <see cref="Slot.Current"/>.</summary>
+    /// <summary>
+    /// Repeats the body along the frame's arrays, which it reaches through <see cref="Slot.Current"/>.
+    /// </summary>
     public void Loop(LoopRange range, Action body)
     {
         for (round = 0; unrolled && round < range.Count; round++)
@@ -71,7 +76,12 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
 
         if (!unrolled && range.Count > 0)
         {
-            Block(range.Listed is { } list ? new(VectorOp.ListLoopStart, Slot: list) : new(VectorOp.LoopStart, Data: range.Count), body);
+            Block(
+                range.Listed is { } list
+                    ? new(VectorOp.ListLoopStart, Slot: list)
+                    : new(VectorOp.LoopStart, Data: range.Count),
+                body
+            );
         }
     }
 
@@ -83,7 +93,9 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
         return carried;
     }
 
-    /// <summary>Runs the body only if some lane's bit is set. Values computed in it must not be used after it.</summary>
+    /// <summary>
+    /// Runs the body only if some lane's bit is set. Values computed in it must not be used after it.
+    /// </summary>
     public void IfAnyLane(Slot laneBits, Action body) => Block(new(VectorOp.IfAnyLane, Slot: laneBits), body);
 
     public Lanes Pure(Instruction instruction) =>
@@ -91,7 +103,8 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
 
     public Kernel Compile() => KernelEmitter.Emit(code, callees, layout);
 
-    private Slot Placed(Slot slot) => unrolled && slot.Origin == Origin.Cursor ? new(Origin.Frame, slot.Index + round) : slot;
+    private Slot Placed(Slot slot) =>
+        unrolled && slot.Origin == Origin.Cursor ? new(Origin.Frame, slot.Index + round) : slot;
 
     private void Block(Instruction start, Action body)
     {

@@ -21,19 +21,38 @@ internal sealed unsafe class KernelEmitter
     private readonly DynamicMethod method;
     private readonly ILGenerator il;
     private readonly Dictionary<int, LocalBuilder> locals = [];
-    private readonly LocalBuilder cursor, cursorEnd;
+    private readonly LocalBuilder cursor;
+    private readonly LocalBuilder cursorEnd;
     private readonly IReadOnlyList<Kernel> callees;
     private Action? endBlock;
 
-    private KernelEmitter(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, IReadOnlyDictionary<int, Slot> handedOn, FrameLayout layout)
+    private KernelEmitter(
+        IReadOnlyList<Instruction> code,
+        IReadOnlyList<Kernel> callees,
+        IReadOnlyDictionary<int, Slot> handedOn,
+        FrameLayout layout
+    )
     {
-        (this.code, this.callees, this.handedOn, width) = (code, callees, handedOn, layout.Width);
+        this.code = code;
+        this.callees = callees;
+        this.handedOn = handedOn;
+        width = layout.Width;
         vector = Intrinsic("Create").ReturnType;
 
         // The unused first argument lets the delegate be called without a thunk that shifts the others.
-        method = new(layout.Name, null, [typeof(object), typeof(double*), typeof(double*), typeof(double*)], typeof(KernelEmitter).Module, skipVisibility: true) { InitLocals = false };
+        method = new(
+            layout.Name,
+            null,
+            [typeof(object), typeof(double*), typeof(double*), typeof(double*)],
+            typeof(KernelEmitter).Module,
+            skipVisibility: true
+        )
+        {
+            InitLocals = false,
+        };
         il = method.GetILGenerator();
-        (cursor, cursorEnd) = (il.DeclareLocal(typeof(double*)), il.DeclareLocal(typeof(double*)));
+        cursor = il.DeclareLocal(typeof(double*));
+        cursorEnd = il.DeclareLocal(typeof(double*));
     }
 
     private int VectorBytes => (int)width * sizeof(double);
@@ -61,7 +80,10 @@ internal sealed unsafe class KernelEmitter
 
     private static List<List<int>> Cut(IReadOnlyList<Instruction> code)
     {
-        List<List<int>> pieces = [[]];
+        List<List<int>> pieces =
+        [
+            [],
+        ];
         bool inBlock = false;
         for (int id = 0; id < code.Count; id++)
         {
@@ -73,7 +95,9 @@ internal sealed unsafe class KernelEmitter
                 }
 
                 pieces[^1].Add(id);
-                inBlock = code[id].Op is VectorOp.LoopStart or VectorOp.ListLoopStart or VectorOp.IfAnyLane || (inBlock && code[id].Op != VectorOp.BlockEnd);
+                inBlock =
+                    code[id].Op is VectorOp.LoopStart or VectorOp.ListLoopStart or VectorOp.IfAnyLane
+                    || (inBlock && code[id].Op != VectorOp.BlockEnd);
             }
         }
 
@@ -130,7 +154,8 @@ internal sealed unsafe class KernelEmitter
                     il.Emit(OpCodes.Stloc, variable);
                 }
 
-                return !handedOn.TryGetValue(instruction.B, out Slot home) || Effect(new(VectorOp.Store, instruction.A, Slot: home));
+                return !handedOn.TryGetValue(instruction.B, out Slot home)
+                    || Effect(new(VectorOp.Store, instruction.A, Slot: home));
             case VectorOp.LoopStart:
                 endBlock = BeginLoop((int)instruction.Data);
                 return true;
@@ -162,7 +187,10 @@ internal sealed unsafe class KernelEmitter
                 Address(instruction.Slot);
                 il.Emit(OpCodes.Ldc_I4, (int)width);
                 il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
-                il.Emit(OpCodes.Call, typeof(KernelEmitter).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!);
+                il.Emit(
+                    OpCodes.Call,
+                    typeof(KernelEmitter).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!
+                );
                 return true;
             default:
                 return false;
@@ -189,7 +217,8 @@ internal sealed unsafe class KernelEmitter
 
     private Action BeginListLoop(Slot list)
     {
-        (Label top, Label test) = (il.DefineLabel(), il.DefineLabel());
+        Label top = il.DefineLabel();
+        Label test = il.DefineLabel();
         LocalBuilder entry = il.DeclareLocal(typeof(int*));
         Address(list);
         il.Emit(OpCodes.Stloc, entry);
@@ -233,7 +262,12 @@ internal sealed unsafe class KernelEmitter
                 il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
             }
 
-            string name = instruction.Op switch { VectorOp.ShiftBitsLeft => "ShiftLeft", VectorOp.ShiftBitsRight => "ShiftRightLogical", _ => "Subtract" };
+            string name = instruction.Op switch
+            {
+                VectorOp.ShiftBitsLeft => "ShiftLeft",
+                VectorOp.ShiftBitsRight => "ShiftRightLogical",
+                _ => "Subtract",
+            };
             il.Emit(OpCodes.Call, Intrinsic(name, typeof(ulong)));
             il.Emit(OpCodes.Call, Intrinsic("AsDouble", typeof(ulong)));
         }
@@ -274,31 +308,45 @@ internal sealed unsafe class KernelEmitter
         }
         else
         {
-            OpCode argument = slot.Origin switch { Origin.Frame or Origin.Cursor => OpCodes.Ldarg_1, Origin.Input => OpCodes.Ldarg_2, Origin.Output => OpCodes.Ldarg_3 };
-il.Emit(argument);
+            OpCode argument = slot.Origin switch
+            {
+                Origin.Frame or Origin.Cursor => OpCodes.Ldarg_1,
+                Origin.Input => OpCodes.Ldarg_2,
+                Origin.Output => OpCodes.Ldarg_3,
+            };
+            il.Emit(argument);
         }
 
         il.Emit(OpCodes.Ldc_I4, slot.Index * VectorBytes);
         il.Emit(OpCodes.Add);
     }
 
-    private MethodInfo Intrinsic(string name, Type? element = null) => Intrinsics.GetOrAdd((width, name, element ?? typeof(double)), static key =>
-    {
-        (VectorWidth width, string name, Type element) = key;
-        (Type owner, Type generic) = width switch
+    private MethodInfo Intrinsic(string name, Type? element = null) =>
+        Intrinsics.GetOrAdd((width, name, element ?? typeof(double)), static key =>
         {
-            VectorWidth.Bits512 => (typeof(Vector512), typeof(Vector512<>)),
-            VectorWidth.Bits256 => (typeof(Vector256), typeof(Vector256<>)),
-            VectorWidth.Bits128 => (typeof(Vector128), typeof(Vector128<>)),
-        };
-        if (name == "Create")
-        {
-            return owner.GetMethod(name, 0, [element])!;
-        }
+            (VectorWidth width, string name, Type element) = key;
+            (Type owner, Type generic) = width switch
+            {
+                VectorWidth.Bits512 => (typeof(Vector512), typeof(Vector512<>)),
+                VectorWidth.Bits256 => (typeof(Vector256), typeof(Vector256<>)),
+                VectorWidth.Bits128 => (typeof(Vector128), typeof(Vector128<>)),
+            };
+            if (name == "Create")
+            {
+                return owner.GetMethod(name, 0, [element])!;
+            }
 
-        Type operand = generic.MakeGenericType(element);
-        return owner.GetMember(name, BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly).Cast<MethodInfo>()
-            .Select(candidate => candidate.IsGenericMethodDefinition ? candidate.MakeGenericMethod(element) : candidate)
-            .First(candidate => candidate.GetParameters().All(parameter => parameter.ParameterType == operand || parameter.ParameterType == typeof(int)));
-    });
+            Type operand = generic.MakeGenericType(element);
+            return owner
+                .GetMember(name, BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)
+                .Cast<MethodInfo>()
+                .Select(candidate =>
+                    candidate.IsGenericMethodDefinition ? candidate.MakeGenericMethod(element) : candidate
+                )
+                .First(candidate =>
+                    candidate
+                        .GetParameters()
+                        .All(parameter => parameter.ParameterType == operand || parameter.ParameterType == typeof(int))
+                );
+        });
 }

@@ -1,6 +1,8 @@
 namespace CD8Cluster.Simulation.Kernels;
 
-/// <summary>A vector that a kernel will compute. Comparisons give masks, for <see cref="Choose"/>, &amp; and |.</summary>
+/// <summary>
+/// A vector that a kernel will compute. Comparisons give masks, for <see cref="Choose"/>, &amp; and |.
+/// </summary>
 internal readonly record struct Lanes(KernelBuilder Builder, int Id)
 {
     public static Lanes operator +(Lanes left, Lanes right) => left.Apply(VectorOp.Add, right);
@@ -11,7 +13,8 @@ internal readonly record struct Lanes(KernelBuilder Builder, int Id)
 
     public static Lanes operator *(Lanes left, Lanes right) => left.Apply(VectorOp.Multiply, right);
 
-    public static Lanes operator *(double left, Lanes right) => left == 1 ? right : right * right.Builder.Constant(left);
+    public static Lanes operator *(double left, Lanes right) =>
+        left == 1 ? right : right * right.Builder.Constant(left);
 
     public static Lanes operator /(Lanes left, Lanes right) => left.Apply(VectorOp.Divide, right);
 
@@ -21,14 +24,16 @@ internal readonly record struct Lanes(KernelBuilder Builder, int Id)
 
     public static Lanes operator |(Lanes left, Lanes right) => left.Apply(VectorOp.BitwiseOr, right);
 
-    public Lanes Apply(VectorOp op, Lanes? second = null, Lanes? third = null) => Builder.Pure(new(op, Id, second?.Id ?? -1, third?.Id ?? -1));
+    public Lanes Apply(VectorOp op, Lanes? second = null, Lanes? third = null) =>
+        Builder.Pure(new(op, Id, second?.Id ?? -1, third?.Id ?? -1));
 
     /// <summary>This times <paramref name="factor"/> plus <paramref name="addend"/>, rounded once.</summary>
     public Lanes MultiplyAdd(Lanes factor, Lanes addend) => Apply(VectorOp.FusedMultiplyAdd, factor, addend);
 
     public Lanes ShiftBitsLeft(int count) => Builder.Pure(new(VectorOp.ShiftBitsLeft, Id, Data: count));
 
-    public Lanes ShiftBitsRight(int count) => count == 0 ? this : Builder.Pure(new(VectorOp.ShiftBitsRight, Id, Data: count));
+    public Lanes ShiftBitsRight(int count) =>
+        count == 0 ? this : Builder.Pure(new(VectorOp.ShiftBitsRight, Id, Data: count));
 
     public Lanes Abs() => Apply(VectorOp.Abs);
 

@@ -12,21 +12,26 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
 
     private readonly Dictionary<Expr, Lanes> done = [];
 
-    /// <summary>For a block that may be skipped: it sees what is known here, and keeps what it learns to itself.</summary>
+    /// <summary>
+    /// For a block that may be skipped: it sees what is known here, and keeps what it learns to itself.
+    /// </summary>
     public Lowering Nested() => new(code, stored, everyStep, this);
 
     public Lanes Value(Expr node) => Known(node) ?? (done[node] = Compute(node));
 
     /// <summary>The value plus <paramref name="addend"/>, in one rounding where it is a product.</summary>
-    public Lanes Plus(Expr node, Lanes addend) => node switch
-    {
-        { IsZero: true } => addend,
-        _ when Known(node) is not null || (!node.IsConstant && stored(node) is not null) => addend + Value(node),
-        { Op: Op.Sum } => node.Args.Aggregate(addend, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
-        { Op: Op.Multiply, Args: [{ IsConstant: true, Value: -1 }, var negated] } => addend - Value(negated),
-        { Op: Op.Multiply } => Value(node.Args[1]).MultiplyAdd(Value(node.Args[0]), addend),
-        _ => addend + Value(node),
-    };
+    public Lanes Plus(Expr node, Lanes addend) =>
+        node switch
+        {
+            { IsZero: true } => addend,
+            _ when Known(node) is not null || (!node.IsConstant && stored(node) is not null) => addend + Value(node),
+            { Op: Op.Sum } => node.Args.Aggregate(addend, (sum, term) =>
+                term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)
+            ),
+            { Op: Op.Multiply, Args: [{ IsConstant: true, Value: -1 }, var negated] } => addend - Value(negated),
+            { Op: Op.Multiply } => Value(node.Args[1]).MultiplyAdd(Value(node.Args[0]), addend),
+            _ => addend + Value(node),
+        };
 
     private Lanes? Known(Expr node) => done.TryGetValue(node, out Lanes value) ? value : outer?.Known(node);
 
@@ -52,7 +57,9 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
         Lanes x = Value(node.Args[0]);
         return node.Op switch
         {
-            Op.Sum => node.Args.Skip(1).Aggregate(x, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
+            Op.Sum => node
+                .Args.Skip(1)
+                .Aggregate(x, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
             Op.Multiply => x * Value(node.Args[1]),
             Op.Divide => x / Value(node.Args[1]),
             Op.Less or Op.LessOrEqual or Op.Equal => Comparison(node)!.Value & code.Constant(1),
@@ -65,23 +72,26 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
             Op.Log when everyStep => VectorMath.Log(x),
             Op.Log10 when everyStep => 1 / Math.Log(10) * VectorMath.Log(x),
             // Any other function has no vector form, and takes its meaning from ScalarMath.
-_ => code.CallEachLane(node.Op, x, x),
+            _ => code.CallEachLane(node.Op, x, x),
         };
     }
 
-    private Lanes Power(Lanes x, Expr exponent) => exponent switch
-    {
-        { IsConstant: true, Value: 0.5 } => x.Sqrt(),
-        { IsConstant: true, Value: >= -MaxWholePower and <= MaxWholePower and var whole } when double.IsInteger(whole) => VectorMath.WholePower(x, (int)whole),
-        _ => everyStep ? VectorMath.Power(x, Value(exponent)) : code.CallEachLane(Op.Power, x, Value(exponent)),
-    };
+    private Lanes Power(Lanes x, Expr exponent) =>
+        exponent switch
+        {
+            { IsConstant: true, Value: 0.5 } => x.Sqrt(),
+            { IsConstant: true, Value: >= -MaxWholePower and <= MaxWholePower and var whole }
+                when double.IsInteger(whole) => VectorMath.WholePower(x, (int)whole),
+            _ => everyStep ? VectorMath.Power(x, Value(exponent)) : code.CallEachLane(Op.Power, x, Value(exponent)),
+        };
 
-    private Lanes? Comparison(Expr node) => node.Op switch
-    {
-        not (Op.Less or Op.LessOrEqual or Op.Equal) => null,
-        _ when stored(node) is not null => null,
-        Op.Less => Value(node.Args[0]).Below(Value(node.Args[1])),
-        Op.LessOrEqual => Value(node.Args[0]).AtMost(Value(node.Args[1])),
-        _ => Value(node.Args[0]).Is(Value(node.Args[1])),
-    };
+    private Lanes? Comparison(Expr node) =>
+        node.Op switch
+        {
+            not (Op.Less or Op.LessOrEqual or Op.Equal) => null,
+            _ when stored(node) is not null => null,
+            Op.Less => Value(node.Args[0]).Below(Value(node.Args[1])),
+            Op.LessOrEqual => Value(node.Args[0]).AtMost(Value(node.Args[1])),
+            _ => Value(node.Args[0]).Is(Value(node.Args[1])),
+        };
 }

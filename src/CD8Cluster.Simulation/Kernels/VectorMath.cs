@@ -6,17 +6,22 @@ namespace CD8Cluster.Simulation.Kernels;
 /// </summary>
 internal static class VectorMath
 {
-    private const double Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
-    private const double TwoTo52 = 4503599627370496, ExponentBias = 1023;
+    private const double Ln2High = 0.6931471803691238;
+    private const double Ln2Low = 1.9082149292705877e-10;
+    private const double TwoTo52 = 4503599627370496;
+    private const double ExponentBias = 1023;
 
     public static Lanes Exp(Lanes x)
     {
         KernelBuilder code = x.Builder;
-        Lanes low = code.Constant(-746), high = code.Constant(710);
+        Lanes low = code.Constant(-746);
+        Lanes high = code.Constant(710);
         x = x.Below(low).Choose(low, high.Below(x).Choose(high, x));
         Lanes twos = x.MultiplyAdd(code.Constant(1 / Math.Log(2)), code.Constant(0.5)).Apply(VectorOp.Floor);
         Lanes rest = twos.MultiplyAdd(code.Constant(-Ln2Low), twos.MultiplyAdd(code.Constant(-Ln2High), x));
-        Lanes series = Polynomial(rest, 14, power => 1 / Enumerable.Range(1, power).Aggregate(1.0, (product, factor) => product * factor));
+        Lanes series = Polynomial(rest, 14, power =>
+            1 / Enumerable.Range(1, power).Aggregate(1.0, (product, factor) => product * factor)
+        );
 
         // Scaling in two halves reaches subnormal results and infinity.
         Lanes half = (0.5 * twos).Apply(VectorOp.Floor);
@@ -26,25 +31,37 @@ internal static class VectorMath
     public static Lanes Log(Lanes x)
     {
         KernelBuilder code = x.Builder;
-        Lanes zero = code.Constant(0), one = code.Constant(1), infinity = code.Constant(double.PositiveInfinity);
+        Lanes zero = code.Constant(0);
+        Lanes one = code.Constant(1);
+        Lanes infinity = code.Constant(double.PositiveInfinity);
         Lanes tiny = x.Below(code.Constant(1e-300));
         Lanes normal = tiny.Choose(TwoTo52 * x, x);
         Lanes mantissa = (normal & code.Constant(BitConverter.Int64BitsToDouble((1L << 52) - 1))) | one;
         Lanes upper = code.Constant(Math.Sqrt(2)).Below(mantissa);
-        Lanes twos = (normal.ShiftBitsRight(52) | code.Constant(TwoTo52)) + -(TwoTo52 + ExponentBias) + (upper & one) - (tiny & code.Constant(52));
+        Lanes twos =
+            (normal.ShiftBitsRight(52) | code.Constant(TwoTo52))
+            + -(TwoTo52 + ExponentBias)
+            + (upper & one)
+            - (tiny & code.Constant(52));
         mantissa = upper.Choose(0.5 * mantissa, mantissa);
 
         Lanes ratio = (mantissa - one) / (mantissa + one);
         Lanes series = ratio * Polynomial(ratio * ratio, 11, power => 2.0 / ((2 * power) + 1));
         Lanes log = twos.MultiplyAdd(code.Constant(Ln2High), twos.MultiplyAdd(code.Constant(Ln2Low), series));
-        return zero.Below(x).Choose(x.Is(infinity).Choose(infinity, log), x.Is(zero).Choose(code.Constant(double.NegativeInfinity), code.Constant(double.NaN)));
+        return zero.Below(x)
+            .Choose(
+                x.Is(infinity).Choose(infinity, log),
+                x.Is(zero).Choose(code.Constant(double.NegativeInfinity), code.Constant(double.NaN))
+            );
     }
 
     public static Lanes Power(Lanes x, Lanes exponent)
     {
         KernelBuilder code = x.Builder;
-        Lanes zero = code.Constant(0), size = Exp(exponent * Log(x.Abs()));
-        Lanes ofNegative = IsWhole(exponent).Choose(IsWhole(0.5 * exponent).Choose(size, zero - size), code.Constant(double.NaN));
+        Lanes zero = code.Constant(0);
+        Lanes size = Exp(exponent * Log(x.Abs()));
+        Lanes ofNegative = IsWhole(exponent)
+            .Choose(IsWhole(0.5 * exponent).Choose(size, zero - size), code.Constant(double.NaN));
         return exponent.Is(zero).Choose(code.Constant(1), x.Below(zero).Choose(ofNegative, size));
 
         static Lanes IsWhole(Lanes value) => value.Is(value.Apply(VectorOp.Floor));
@@ -68,7 +85,9 @@ internal static class VectorMath
     public static Lanes RoughInverseRoot(Lanes x, int halvings)
     {
         long one = BitConverter.DoubleToInt64Bits(1);
-        return x.Builder.Constant(BitConverter.Int64BitsToDouble(one + (one >> halvings))).Apply(VectorOp.SubtractBits, x.ShiftBitsRight(halvings));
+        return x
+            .Builder.Constant(BitConverter.Int64BitsToDouble(one + (one >> halvings)))
+            .Apply(VectorOp.SubtractBits, x.ShiftBitsRight(halvings));
     }
 
     private static Lanes PowerOfTwo(Lanes whole) => (whole + (TwoTo52 + ExponentBias)).ShiftBitsLeft(52);

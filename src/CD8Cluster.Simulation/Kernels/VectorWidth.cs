@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace CD8Cluster.Simulation.Kernels;
 
-/// <summary>The value is the number of lanes. A width that the processor lacks is emulated, with the same bits.</summary>
+/// <summary>
+/// The value is the number of lanes. A width that the processor lacks is emulated, with the same bits.
+/// </summary>
 internal enum VectorWidth
 {
     Bits128 = 2,
@@ -14,6 +16,16 @@ internal enum VectorWidth
 internal static class Processor
 {
     // The runtime calls 512 bits unaccelerated on processors that lower their clock for it; here it still wins.
-    public static VectorWidth Widest =>
-        Avx512F.IsSupported ? VectorWidth.Bits512 : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+    public static VectorWidth Widest
+    {
+        get
+        {
+            if (Avx512F.IsSupported)
+            {
+                return VectorWidth.Bits512;
+            }
+
+            return Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+        }
+    }
 }

@@ -5,24 +5,42 @@ using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>A model's machine code. Threads share one, and each solves through a <see cref="OdeBatchSolver"/> of its own.</summary>
+/// <summary>
+/// A model's machine code. Threads share one, and each solves through a <see cref="OdeBatchSolver"/> of its own.
+/// </summary>
 internal sealed class CompiledModel : ISimulator
 {
-    private readonly Lazy<Stepper> nonStiff, stiff;
+    private readonly Lazy<Stepper> nonStiff;
+    private readonly Lazy<Stepper> stiff;
     private readonly Lazy<StartProgram> start;
 
-    /// <summary><paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.</summary>
+    /// <summary>
+    /// <paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.
+    /// </summary>
     public CompiledModel(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options)
     {
-        (ParameterCount, StateCount, OutputCount, Options) = (parameters.Count, model.States.Count, model.Outputs.Count, options);
-        Dictionary<string, int> numbered = parameters.Index().ToDictionary(parameter => parameter.Item, parameter => parameter.Index);
+        ParameterCount = parameters.Count;
+        StateCount = model.States.Count;
+        OutputCount = model.Outputs.Count;
+        Options = options;
+        Dictionary<string, int> numbered = parameters
+            .Index()
+            .ToDictionary(parameter => parameter.Item, parameter => parameter.Index);
         Expr[] outputs = [.. model.Outputs.Select(output => output.Value)];
-        var system = new RateSystem([.. model.States.Select(state => state.Name)], model.States.Select(state => state.Rate));
+        var system = new RateSystem(
+            [.. model.States.Select(state => state.Name)],
+            model.States.Select(state => state.Rate)
+        );
         int[] order = Order(system);
         LengthParameters = DrawOrder.LengthParameters(model, numbered);
 
         // Compiled on first use: a coordinator that only checks a model, or a model that is never stiff, pays nothing.
-        nonStiff = new(() => CashKarp.Compile(new(system, numbered, outputs, new(options.Width, "explicit")), [.. model.States.Select(state => state.Exists)]));
+        nonStiff = new(() =>
+            CashKarp.Compile(
+                new(system, numbered, outputs, new(options.Width, "explicit")),
+                [.. model.States.Select(state => state.Exists)]
+            )
+        );
         stiff = new(() => Rodas.Compile(new(system, numbered, outputs, new(options.Width, "stiff")), order));
         start = new(() => new(model, numbered, options));
     }
@@ -43,18 +61,21 @@ internal sealed class CompiledModel : ISimulator
 
     public StartProgram Start => start.Value;
 
-// The code is shared: only the options differ.
-public ISimulator At(double relativeTolerance)
-{
-    var copy = (CompiledModel)MemberwiseClone();
-    copy.Options = Options with { RelativeTolerance = relativeTolerance };
-    return copy;
-}
+    // The code is shared: only the options differ.
+    public ISimulator At(double relativeTolerance)
+    {
+        var copy = (CompiledModel)MemberwiseClone();
+        copy.Options = Options with { RelativeTolerance = relativeTolerance };
+        return copy;
+    }
 
-public IBatchSolver CreateSolver(IReadOnlyList<double> times) => new OdeBatchSolver(this, times);
+    public IBatchSolver CreateSolver(IReadOnlyList<double> times) => new OdeBatchSolver(this, times);
 
-    public static int[] Order(RateSystem system) => EliminationOrder.Find([.. system.Jacobian.Select(row => row.Select(entry => entry.Column))])
+    public static int[] Order(RateSystem system) =>
+        EliminationOrder.Find([.. system.Jacobian.Select(row => row.Select(entry => entry.Column))])
         ?? throw new BadInputException(
-            $"The model's {system.Rates.Count} species are too densely coupled: a stiff step would take over {EliminationOrder.MaxOperations} operations, which is the limit. "
-            + "Use fewer species, or couple them through a shared total.");
+            $"The model's {system.Rates.Count} species are too densely coupled: a stiff step would take over "
+                + $"{EliminationOrder.MaxOperations} operations, which is the limit. "
+                + "Use fewer species, or couple them through a shared total."
+        );
 }

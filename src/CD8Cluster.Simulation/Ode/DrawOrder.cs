@@ -4,10 +4,14 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>Sorts a batch so that draws with families of like length share the lanes, and more states can be skipped.</summary>
+/// <summary>
+/// Sorts a batch so that draws with families of like length share the lanes, and more states can be skipped.
+/// </summary>
 internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int parameterCount)
 {
-    private const int MaxKeys = 4, BitsPerKey = 10, BitsPerDraw = 23;
+    private const int MaxKeys = 4;
+    private const int BitsPerKey = 10;
+    private const int BitsPerDraw = 23;
 
     private readonly int[] keyParameters = [.. lengthParameters.Take(MaxKeys)];
     private long[] keys = [];
@@ -16,11 +20,14 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
     public int this[int place] => keyParameters.Length == 0 ? place : (int)(keys[place] & ((1 << BitsPerDraw) - 1));
 
     /// <summary>The parameters that decide which states exist, those that decide the most first.</summary>
-    public static int[] LengthParameters(OdeModel model, IReadOnlyDictionary<string, int> parameters) => [.. model.States
-        .SelectMany(state => state.Exists.Nodes().Where(node => node.Op == Op.Parameter))
-        .CountBy(node => parameters[node.Name])
-        .OrderByDescending(uses => uses.Value)
-        .Select(uses => uses.Key)];
+    public static int[] LengthParameters(OdeModel model, IReadOnlyDictionary<string, int> parameters) =>
+        [
+            .. model
+                .States.SelectMany(state => state.Exists.Nodes().Where(node => node.Op == Op.Parameter))
+                .CountBy(node => parameters[node.Name])
+                .OrderByDescending(uses => uses.Value)
+                .Select(uses => uses.Key),
+        ];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sort(ReadOnlySpan<double> parameters, int count)
@@ -35,7 +42,8 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
         for (int draw = 0; draw < count; draw++)
         {
             // Each key runs backwards when those before it sum to an odd number, so neighbours never differ by much.
-            long key = 0, parity = 0;
+            long key = 0;
+            long parity = 0;
             foreach (int parameter in keyParameters)
             {
                 long length = (long)parameters[(draw * parameterCount) + parameter];

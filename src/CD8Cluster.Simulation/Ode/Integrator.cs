@@ -5,7 +5,9 @@ using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>How far a draw has come: with its parameters and states, all that is needed to go on in another lane.</summary>
+/// <summary>
+/// How far a draw has come: with its parameters and states, all that is needed to go on in another lane.
+/// </summary>
 internal readonly record struct Progress(double Time, double PhaseStart, double Step, double Steps, double Resolution);
 
 /// <summary>Steps one draw in each lane of a frame. What happens to a lane depends on that lane alone.</summary>
@@ -14,7 +16,9 @@ internal sealed class Integrator
     private const int StepsBetweenReviews = 12;
 
     // A leap's step and the least gap between two, as shares of the time; its error, as a share of the resolution.
-    private const double LeapStep = 1e-14, LeapGap = 1e-9, LeapError = 1e-2;
+    private const double LeapStep = 1e-14;
+    private const double LeapGap = 1e-9;
+    private const double LeapError = 1e-2;
 
     private readonly Stepper stepper;
     private readonly Frame frame;
@@ -22,15 +26,19 @@ internal sealed class Integrator
     private readonly bool[] present;
     private readonly double leapSlack;
     private readonly (double Resolution, double LastLeap)[] draws;
-    private bool phaseChanged, drawsChanged;
+    private bool phaseChanged;
+    private bool drawsChanged;
 
     public Integrator(Stepper stepper, double relativeTolerance, double maxStep)
     {
-        (this.stepper, frame, slots) = (stepper, new(stepper.Layout), stepper.Slots);
+        this.stepper = stepper;
+        frame = new(stepper.Layout);
+        slots = stepper.Slots;
         present = new bool[stepper.StateCount];
         Array.Fill(present, true);
         stepper.Groups?.Refresh(frame, slots.Trial, present);
-        (leapSlack, draws) = (Math.Max(1, LeapError / relativeTolerance), new (double, double)[frame.LaneCount]);
+        leapSlack = Math.Max(1, LeapError / relativeTolerance);
+        draws = new (double, double)[frame.LaneCount];
         frame.Vectors(slots.ErrorWeight).Fill(4 / (relativeTolerance * relativeTolerance));
         frame.Vectors(slots.MaxStep).Fill(maxStep);
     }
@@ -42,7 +50,13 @@ internal sealed class Integrator
     public long Steps { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Load(int lane, ReadOnlySpan<double> parameters, ReadOnlySpan<double> states, in Progress progress, double target)
+    public void Load(
+        int lane,
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> states,
+        in Progress progress,
+        double target
+    )
     {
         frame.WriteLane(slots.Parameters, lane, parameters);
         frame.WriteLane(slots.States, lane, states);
@@ -67,8 +81,14 @@ internal sealed class Integrator
 
     public void Aim(int lane, double target) => frame[slots.Target, lane] = target;
 
-    public Progress ProgressOf(int lane) => new(
-        frame[slots.Time, lane], frame[slots.PhaseStart, lane], frame[slots.ProposedStep, lane], frame[slots.StepCount, lane], draws[lane].Resolution);
+    public Progress ProgressOf(int lane) =>
+        new(
+            frame[slots.Time, lane],
+            frame[slots.PhaseStart, lane],
+            frame[slots.ProposedStep, lane],
+            frame[slots.StepCount, lane],
+            draws[lane].Resolution
+        );
 
     public double PhaseEnd(int lane) => frame[slots.PhaseEnd, lane];
 
@@ -90,7 +110,8 @@ internal sealed class Integrator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (uint Arrived, uint Due) Advance()
     {
-        uint arrived = 0, due = 0;
+        uint arrived = 0;
+        uint due = 0;
         while ((arrived | due) == 0)
         {
             BeginChangedPhases();
@@ -126,8 +147,15 @@ internal sealed class Integrator
     public SolveStatus? Failure(int lane, double stepBudget)
     {
         frame[slots.Resolution, lane] = draws[lane].Resolution;
-        bool stuck = !(frame[slots.ProposedStep, lane] > (1e-15 * frame[slots.Time, lane]) + (1e-40 * frame[slots.Target, lane]));
-        return stuck && !TryLeap(lane) ? WhyStuck(lane) : frame[slots.StepCount, lane] >= stepBudget ? SolveStatus.StepBudget : null;
+        bool stuck = !(
+            frame[slots.ProposedStep, lane] > (1e-15 * frame[slots.Time, lane]) + (1e-40 * frame[slots.Target, lane])
+        );
+        if (stuck && !TryLeap(lane))
+        {
+            return WhyStuck(lane);
+        }
+
+        return frame[slots.StepCount, lane] >= stepBudget ? SolveStatus.StepBudget : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

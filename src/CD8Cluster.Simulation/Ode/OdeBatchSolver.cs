@@ -5,8 +5,6 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Simulation.Ode;
 
-
-
 /// <summary>
 /// Solves batches of draws on one thread, one draw a lane, refilling a lane when its draw ends. Every draw starts on
 /// the explicit method; one that proves stiff is set aside, and those are finished together on the implicit one.
@@ -22,7 +20,8 @@ internal sealed class OdeBatchSolver : IBatchSolver
     // Explicit steps that cost as much as finishing a typical draw implicitly.
     private const double StepsWorthSwitching = 70;
 
-    // Early on the implicit method needs short steps too, and a draw may soon be dropped, so switching waits this many steps.
+    // Early on the implicit method needs short steps too, and a draw may soon be dropped, so switching waits this many
+    // steps.
     private const double StepsBeforeSwitching = 40;
 
     private const double FirstStepShare = 1e-3;
@@ -31,38 +30,60 @@ internal sealed class OdeBatchSolver : IBatchSolver
     private const double ForcedStepShare = 1e-2;
 
     private readonly CompiledModel model;
-    private readonly double[] times, states, outputs;
+    private readonly double[] times;
+    private readonly double[] states;
+    private readonly double[] outputs;
     private readonly int laneCount;
     private readonly Starter starter;
     private readonly DrawOrder order;
     private readonly Integrator nonStiff;
-    private readonly int[] laneDraw, laneTimeIndex, startDraws;
+    private readonly int[] laneDraw;
+    private readonly int[] laneTimeIndex;
+    private readonly int[] startDraws;
     private readonly List<(int Draw, int TimeIndex, Progress Progress)> setAside = [];
     private Integrator? stiff;
     private double[] setAsideStates = [];
-    private int nextDraw, nextSetAside;
+    private int nextDraw;
+    private int nextSetAside;
 
     /// <summary><paramref name="times"/> are distinct, ascending, finite and not negative.</summary>
     public OdeBatchSolver(CompiledModel model, IReadOnlyList<double> times)
     {
-        if (times.Count == 0 || times[0] < 0 || !times.All(double.IsFinite) || times.Zip(times.Skip(1)).Any(pair => pair.First >= pair.Second))
+        if (
+            times.Count == 0
+            || times[0] < 0
+            || !times.All(double.IsFinite)
+            || times.Zip(times.Skip(1)).Any(pair => pair.First >= pair.Second)
+        )
         {
             throw new ArgumentException("Times must be distinct, ascending, finite and not negative.", nameof(times));
         }
 
-        (this.model, this.times, laneCount) = (model, [.. times], (int)model.Options.Width);
-        (states, outputs) = (new double[model.StateCount], new double[model.OutputCount]);
-        (laneDraw, laneTimeIndex, startDraws) = (new int[laneCount], new int[laneCount], new int[laneCount]);
-        (starter, order) = (new(model), new(model.LengthParameters, model.ParameterCount));
+        this.model = model;
+        this.times = [.. times];
+        laneCount = (int)model.Options.Width;
+        states = new double[model.StateCount];
+        outputs = new double[model.OutputCount];
+        laneDraw = new int[laneCount];
+        laneTimeIndex = new int[laneCount];
+        startDraws = new int[laneCount];
+        starter = new(model);
+        order = new(model.LengthParameters, model.ParameterCount);
         nonStiff = NewIntegrator(model.NonStiff);
     }
 
     /// <summary>Vector steps taken so far, for benchmarks.</summary>
     public (long Resting, long NonStiff, long Stiff) Steps => (starter.Steps, nonStiff.Steps, stiff?.Steps ?? 0);
 
-    public void Solve(ReadOnlySpan<double> parameters, DrawStreams streams, Span<SolveStatus> statuses, IOutputObserver observer)
+    public void Solve(
+        ReadOnlySpan<double> parameters,
+        DrawStreams streams,
+        Span<SolveStatus> statuses,
+        IOutputObserver observer
+    )
     {
-        (nextDraw, nextSetAside) = (0, 0);
+        nextDraw = 0;
+        nextSetAside = 0;
         setAside.Clear();
         order.Sort(parameters, statuses.Length);
         Run(nonStiff, parameters, statuses, observer);
@@ -73,10 +94,19 @@ internal sealed class OdeBatchSolver : IBatchSolver
     }
 
     private Integrator NewIntegrator(Stepper stepper) =>
-        new(stepper, model.Options.RelativeTolerance, stepper.IsForced ? ForcedStepShare * times[^1] : double.PositiveInfinity);
+        new(
+            stepper,
+            model.Options.RelativeTolerance,
+            stepper.IsForced ? ForcedStepShare * times[^1] : double.PositiveInfinity
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Run(Integrator integrator, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses, IOutputObserver observer)
+    private void Run(
+        Integrator integrator,
+        ReadOnlySpan<double> parameters,
+        Span<SolveStatus> statuses,
+        IOutputObserver observer
+    )
     {
         for (int lane = 0; lane < laneCount; lane++)
         {
@@ -95,7 +125,8 @@ internal sealed class OdeBatchSolver : IBatchSolver
             for (uint lanes = arrived | due; lanes != 0; lanes &= lanes - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(lanes);
-                SolveStatus? end = (arrived & (1u << lane)) != 0 ? Report(integrator, lane, observer) : Review(integrator, lane);
+                SolveStatus? end =
+                    (arrived & (1u << lane)) != 0 ? Report(integrator, lane, observer) : Review(integrator, lane);
                 if (end is { } status)
                 {
                     statuses[laneDraw[lane]] = status;
@@ -157,7 +188,8 @@ internal sealed class OdeBatchSolver : IBatchSolver
         }
 
         double decay = nonStiff.FastestDecay(lane);
-        return progress.Step * decay > StabilityLimited && left * decay > StepsWorthSwitching * StabilityLimit
+        return progress.Step * decay > StabilityLimited
+            && left * decay > StepsWorthSwitching * StabilityLimit
             && progress.Time * decay > StepsBeforeSwitching * StabilityLimit;
     }
 
@@ -169,12 +201,20 @@ internal sealed class OdeBatchSolver : IBatchSolver
         if (integrator != nonStiff && nextSetAside < setAside.Count)
         {
             (laneDraw[lane], laneTimeIndex[lane], Progress progress) = setAside[nextSetAside];
-            integrator.Load(lane, parameters.Slice(laneDraw[lane] * width, width), setAsideStates.AsSpan(nextSetAside++ * states.Length, states.Length), progress, times[laneTimeIndex[lane]]);
+            integrator.Load(
+                lane,
+                parameters.Slice(laneDraw[lane] * width, width),
+                setAsideStates.AsSpan(nextSetAside++ * states.Length, states.Length),
+                progress,
+                times[laneTimeIndex[lane]]
+            );
         }
 
         while (nextDraw < statuses.Length)
         {
-            int place = nextDraw++, draw = order[place], startLane = place & (laneCount - 1);
+            int place = nextDraw++;
+            int draw = order[place];
+            int startLane = place & (laneCount - 1);
             if (startLane == 0)
             {
                 Span<int> group = startDraws.AsSpan(0, Math.Min(laneCount, statuses.Length - place));
@@ -189,9 +229,16 @@ internal sealed class OdeBatchSolver : IBatchSolver
             statuses[draw] = starter.Take(startLane, states, out double resolution);
             if (statuses[draw] == SolveStatus.Solved)
             {
-                (laneDraw[lane], laneTimeIndex[lane]) = (draw, 0);
+                laneDraw[lane] = draw;
+                laneTimeIndex[lane] = 0;
                 double firstStep = states.Length == 0 ? times[^1] : FirstStepShare * times[^1];
-                integrator.Load(lane, parameters.Slice(draw * width, width), states, new(0, 0, firstStep, 0, resolution), times[0]);
+                integrator.Load(
+                    lane,
+                    parameters.Slice(draw * width, width),
+                    states,
+                    new(0, 0, firstStep, 0, resolution),
+                    times[0]
+                );
                 return;
             }
         }

@@ -7,5 +7,6 @@ internal sealed class OdeDynamics : IDynamics
 {
     public string Name => "ode";
 
-    public ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) => new CompiledModel(model, parameters, options);
+    public ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) =>
+        new CompiledModel(model, parameters, options);
 }

@@ -20,25 +20,51 @@ internal sealed class StartProgram
         this.parameters = parameters;
         states = model.States.Index().ToDictionary(state => state.Item.Name, state => state.Index);
         Layout = new(options.Width, "starting");
-        (Parameters, States, Resolution) = (Layout.Allocate(parameters.Count), Layout.Allocate(states.Count), Layout.Allocate());
+        Parameters = Layout.Allocate(parameters.Count);
+        States = Layout.Allocate(states.Count);
+        Resolution = Layout.Allocate();
 
         Expr[] values = [.. model.States.Select(state => state.Initial)];
-        Initial = Assign([.. values.Select((value, index) => (States + index, value)), (Resolution, options.Resolution ?? model.Resolution ?? 0)]);
+        Initial = Assign([
+            .. values.Select((value, index) => (States + index, value)),
+            (Resolution, options.Resolution ?? model.Resolution ?? 0),
+        ]);
         var rests = new List<RestProgram>();
         foreach (RestPhase rest in model.Rests)
         {
             Rewriter withoutEmpty = EmptyStates(model, values, rest, out int[] live);
-            var system = new RateSystem([.. live.Select(index => model.States[index].Name)], live.Select(index => withoutEmpty.Apply(rest.Rates[index])));
-            int[] changed = [.. Enumerable.Range(0, states.Count).Where(index => !rest.Restart[index].Equals(Expr.State(model.States[index].Name)))];
-            rests.Add(new(
-                Rodas.Compile(new(system, parameters, [], new(options.Width, "resting")), CompiledModel.Order(system)),
-                live,
-                Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])));
+            var system = new RateSystem(
+                [.. live.Select(index => model.States[index].Name)],
+                live.Select(index => withoutEmpty.Apply(rest.Rates[index]))
+            );
+            int[] changed =
+            [
+                .. Enumerable
+                    .Range(0, states.Count)
+                    .Where(index => !rest.Restart[index].Equals(Expr.State(model.States[index].Name))),
+            ];
+            rests.Add(
+                new(
+                    Rodas.Compile(
+                        new(system, parameters, [], new(options.Width, "resting")),
+                        CompiledModel.Order(system)
+                    ),
+                    live,
+                    Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])
+                )
+            );
             values = [.. rest.Restart.Select(withoutEmpty.Apply)];
         }
 
-        (Rests, NotFinite, var code) = (rests, Layout.Allocate(), new KernelBuilder(Layout));
-        code.Store(NotFinite, code.Fold(new(states.Count), code.Constant(0), found => found | (code.Load(States.Current) - code.Load(States.Current))));
+        Rests = rests;
+        NotFinite = Layout.Allocate();
+        var code = new KernelBuilder(Layout);
+        code.Store(
+            NotFinite,
+            code.Fold(new(states.Count), code.Constant(0), found =>
+                found | (code.Load(States.Current) - code.Load(States.Current))
+            )
+        );
         FindNotFinite = code.Compile().Entries;
     }
 
@@ -53,7 +79,9 @@ internal sealed class StartProgram
 
     public KernelMethod[] Initial { get; }
 
-    /// <summary>Zero if every state is finite, once <see cref="FindNotFinite"/> has run: x - x is NaN for any other x.</summary>
+    /// <summary>
+    /// Zero if every state is finite, once <see cref="FindNotFinite"/> has run: x - x is NaN for any other x.
+    /// </summary>
     public Slot NotFinite { get; }
 
     public KernelMethod[] FindNotFinite { get; }
@@ -66,8 +94,11 @@ internal sealed class StartProgram
         HashSet<string> empty = [.. model.States.Where((_, index) => values[index].IsZero).Select(state => state.Name)];
         var collector = new TermCollector();
         Expr[] rates = [.. rest.Rates.Select(collector.Collect)];
-        ILookup<string, int> readers = rates.Index()
-            .SelectMany(rate => rate.Item.Nodes().Where(node => node.Op == Op.State).Select(node => (node.Name, rate.Index)))
+        ILookup<string, int> readers = rates
+            .Index()
+            .SelectMany(rate =>
+                rate.Item.Nodes().Where(node => node.Op == Op.State).Select(node => (node.Name, rate.Index))
+            )
             .ToLookup(use => use.Name, use => use.Index);
         var pending = new Stack<int>(Enumerable.Range(0, rates.Length));
         while (pending.TryPop(out int index))
@@ -94,7 +125,14 @@ internal sealed class StartProgram
     {
         var code = new KernelBuilder(Layout);
         var lowering = new Lowering(code, Leaf, everyStep: false);
-        Lanes[] values = [.. assignments.Select(assignment => assignment.Value.Op == Op.State ? code.Hold(lowering.Value(assignment.Value)) : lowering.Value(assignment.Value))];
+        Lanes[] values =
+        [
+            .. assignments.Select(assignment =>
+                assignment.Value.Op == Op.State
+                    ? code.Hold(lowering.Value(assignment.Value))
+                    : lowering.Value(assignment.Value)
+            ),
+        ];
         foreach (((Slot slot, _), Lanes value) in assignments.Zip(values))
         {
             code.Store(slot, value);
@@ -103,10 +141,11 @@ internal sealed class StartProgram
         return code.Compile().Entries;
     }
 
-    private Slot? Leaf(Expr node) => node.Op switch
-    {
-        Op.State => States + states[node.Name],
-        Op.Parameter => Parameters + parameters[node.Name],
-        _ => null,
-    };
+    private Slot? Leaf(Expr node) =>
+        node.Op switch
+        {
+            Op.State => States + states[node.Name],
+            Op.Parameter => Parameters + parameters[node.Name],
+            _ => null,
+        };
 }

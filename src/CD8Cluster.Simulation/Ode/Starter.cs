@@ -10,7 +10,9 @@ namespace CD8Cluster.Simulation.Ode;
 /// </summary>
 internal sealed class Starter
 {
-    private const double FirstCheck = 1e3, LastCheck = 1e10, FirstStep = 0.1;
+    private const double FirstCheck = 1e3;
+    private const double LastCheck = 1e10;
+    private const double FirstStep = 0.1;
 
     // Rounding makes a conserved quantity leak at about this relative rate, which must not count as movement.
     private const double NegligibleRate = 1e-12;
@@ -26,21 +28,36 @@ internal sealed class Starter
 
     public Starter(CompiledModel model)
     {
-        (this.model, program) = (model, model.Start);
+        this.model = model;
+        program = model.Start;
         frame = new(program.Layout);
-        integrators = [.. program.Rests.Select(rest => new Integrator(rest.Stepper, model.Options.RelativeTolerance, double.PositiveInfinity))];
-        (statuses, scratch) = (new SolveStatus[frame.LaneCount], new double[model.StateCount]);
+        integrators =
+        [
+            .. program.Rests.Select(rest => new Integrator(
+                rest.Stepper,
+                model.Options.RelativeTolerance,
+                double.PositiveInfinity
+            )),
+        ];
+        statuses = new SolveStatus[frame.LaneCount];
+        scratch = new double[model.StateCount];
     }
 
     public long Steps => integrators.Sum(integrator => integrator.Steps);
 
-    /// <summary><paramref name="parameters"/> holds a whole batch, and <paramref name="draws"/> picks one of it for each lane.</summary>
+    /// <summary>
+    /// <paramref name="parameters"/> holds a whole batch, and <paramref name="draws"/> picks one of it for each lane.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Prepare(ReadOnlySpan<double> parameters, ReadOnlySpan<int> draws)
     {
         for (int lane = 0; lane < draws.Length; lane++)
         {
-            frame.WriteLane(program.Parameters, lane, parameters.Slice(draws[lane] * model.ParameterCount, model.ParameterCount));
+            frame.WriteLane(
+                program.Parameters,
+                lane,
+                parameters.Slice(draws[lane] * model.ParameterCount, model.ParameterCount)
+            );
             statuses[lane] = SolveStatus.Solved;
         }
 
@@ -59,7 +76,9 @@ internal sealed class Starter
     {
         frame.ReadLane(program.States, lane, states);
         resolution = ResolutionOf(lane, states);
-        return statuses[lane] == SolveStatus.Solved && frame[program.NotFinite, lane] != 0 ? SolveStatus.NotANumber : statuses[lane];
+        return statuses[lane] == SolveStatus.Solved && frame[program.NotFinite, lane] != 0
+            ? SolveStatus.NotANumber
+            : statuses[lane];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -71,7 +90,8 @@ internal sealed class Starter
         }
 
         // A state that has decayed to nothing at rest must not make the tolerance unreachable.
-        double smallest = 1, largest = 0;
+        double smallest = 1;
+        double largest = 0;
         foreach (double state in states)
         {
             largest = Math.Max(largest, Math.Abs(state));
@@ -82,7 +102,12 @@ internal sealed class Starter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Settle(RestProgram rest, Integrator integrator, ReadOnlySpan<double> parameters, ReadOnlySpan<int> draws)
+    private void Settle(
+        RestProgram rest,
+        Integrator integrator,
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<int> draws
+    )
     {
         Span<double> states = scratch.AsSpan(0, rest.States.Length);
         for (int lane = 0; lane < draws.Length; lane++)
@@ -94,7 +119,13 @@ internal sealed class Starter
 
             if (statuses[lane] == SolveStatus.Solved)
             {
-                integrator.Load(lane, parameters.Slice(draws[lane] * model.ParameterCount, model.ParameterCount), states, new(0, 0, FirstStep, 0, ResolutionOf(lane, states)), FirstCheck);
+                integrator.Load(
+                    lane,
+                    parameters.Slice(draws[lane] * model.ParameterCount, model.ParameterCount),
+                    states,
+                    new(0, 0, FirstStep, 0, ResolutionOf(lane, states)),
+                    FirstCheck
+                );
             }
         }
 
@@ -104,7 +135,10 @@ internal sealed class Starter
             for (uint lanes = arrived | due; lanes != 0; lanes &= lanes - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(lanes);
-                SolveStatus? end = (arrived & (1u << lane)) != 0 ? Check(rest, integrator, lane, states) : integrator.Failure(lane, model.Options.MaxSteps);
+                SolveStatus? end =
+                    (arrived & (1u << lane)) != 0
+                        ? Check(rest, integrator, lane, states)
+                        : integrator.Failure(lane, model.Options.MaxSteps);
                 if (end is { } status)
                 {
                     statuses[lane] = status == SolveStatus.StepBudget ? SolveStatus.NoSteadyState : status;
@@ -114,13 +148,18 @@ internal sealed class Starter
         }
     }
 
-    // Settled means that running ten times as long again changed nothing, with no switch in that stretch or still to come.
+    // Settled means that running ten times as long again changed nothing, with no switch in that stretch or still to
+    // come.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SolveStatus? Check(RestProgram rest, Integrator integrator, int lane, Span<double> states)
     {
         Progress progress = integrator.ProgressOf(lane);
-        double tolerance = Math.Min(model.Options.RelativeTolerance, 1e-5) + (NegligibleRate * Math.Min(progress.Time, 1e7));
-        bool settled = progress.Time > FirstCheck && progress.PhaseStart <= progress.Time / 10 && integrator.PhaseEnd(lane) >= LastCheck / 10;
+        double tolerance =
+            Math.Min(model.Options.RelativeTolerance, 1e-5) + (NegligibleRate * Math.Min(progress.Time, 1e7));
+        bool settled =
+            progress.Time > FirstCheck
+            && progress.PhaseStart <= progress.Time / 10
+            && integrator.PhaseEnd(lane) >= LastCheck / 10;
         integrator.ReadStates(lane, states);
         for (int i = 0; i < states.Length; i++)
         {
@@ -130,6 +169,11 @@ internal sealed class Starter
         }
 
         integrator.Aim(lane, 10 * progress.Time);
-        return settled ? SolveStatus.Solved : progress.Time >= LastCheck ? SolveStatus.NoSteadyState : null;
+        if (settled)
+        {
+            return SolveStatus.Solved;
+        }
+
+        return progress.Time >= LastCheck ? SolveStatus.NoSteadyState : null;
     }
 }

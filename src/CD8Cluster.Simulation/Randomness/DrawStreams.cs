@@ -18,8 +18,11 @@ internal readonly ref struct DrawStreams(StreamKey key, long firstDraw)
         this.experiment = experiment;
     }
 
-    public RandomStream this[int draw] => key.Stream(firstDraw + (places.IsEmpty ? draw : places[draw]), FirstPart - experiment);
+    public RandomStream this[int draw] =>
+        key.Stream(firstDraw + (places.IsEmpty ? draw : places[draw]), FirstPart - experiment);
 
-/// <summary>Independent streams for one experiment, in which only the draws at these places of the batch are solved.</summary>
+    /// <summary>
+    /// Independent streams for one experiment, in which only the draws at these places of the batch are solved.
+    /// </summary>
     public DrawStreams For(int experiment, ReadOnlySpan<int> places) => new(key, firstDraw, places, experiment);
 }

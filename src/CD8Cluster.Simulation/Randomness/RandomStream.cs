@@ -9,20 +9,31 @@ namespace CD8Cluster.Simulation.Randomness;
 internal readonly record struct StreamKey(ulong Seed, ulong Purpose)
 {
     public static StreamKey For(long seed, string model, string stage) =>
-        new((ulong)seed, BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes($"{model}\n{stage}"))));
+        new(
+            (ulong)seed,
+            BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes($"{model}\n{stage}")))
+        );
 
     /// <summary>Parts keep a draw's uses of randomness apart, so that skipping one does not shift another.</summary>
     public RandomStream Stream(long draw, int part = 0) => new(this, draw, part);
 
-/// <summary>An independent family, for a draw that is simulated several times.</summary>
-public StreamKey Fork(int round) => this with { Purpose = RandomStream.Philox((ulong)round, 0, 0, 1, Seed, Purpose).Item1 };
+    /// <summary>An independent family, for a draw that is simulated several times.</summary>
+    public StreamKey Fork(int round) =>
+        this with
+        {
+            Purpose = RandomStream.Philox((ulong)round, 0, 0, 1, Seed, Purpose).Item1,
+        };
 }
 
-/// <summary>Philox4x64-10 of Salmon et al. (2011). It is counter-based: any draw's numbers can be had without those before.</summary>
+/// <summary>
+/// Philox4x64-10 of Salmon et al. (2011). It is counter-based: any draw's numbers can be had without those before.
+/// </summary>
 internal struct RandomStream(StreamKey key, long draw, int part)
 {
     private ulong block;
-    private ulong second, third, fourth;
+    private ulong second;
+    private ulong third;
+    private ulong fourth;
     private int left;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -30,7 +41,8 @@ internal struct RandomStream(StreamKey key, long draw, int part)
     {
         for (int round = 0; round < 10; round++)
         {
-            ulong high0 = (ulong)(Math.BigMul(0xD2E7470EE14C6C93, a) >> 64), high1 = (ulong)(Math.BigMul(0xCA5A826395121157, c) >> 64);
+            ulong high0 = (ulong)(Math.BigMul(0xD2E7470EE14C6C93, a) >> 64);
+            ulong high1 = (ulong)(Math.BigMul(0xCA5A826395121157, c) >> 64);
             (a, b, c, d) = (high1 ^ b ^ key0, 0xCA5A826395121157 * c, high0 ^ d ^ key1, 0xD2E7470EE14C6C93 * a);
             key0 += 0x9E3779B97F4A7C15;
             key1 += 0xBB67AE8584CAA73B;
@@ -50,7 +62,8 @@ internal struct RandomStream(StreamKey key, long draw, int part)
         }
         else
         {
-            (second, third) = (third, fourth);
+            second = third;
+            third = fourth;
         }
 
         return bits;

@@ -5,7 +5,9 @@ internal static class Variates
 {
     private const double SmallCount = 16;
 
-    /// <summary>Unit scale, by Marsaglia and Tsang (2000).</summary>
+    /// <summary>
+    /// Unit scale, by Marsaglia and Tsang (2000): d (1 + c x)³ for a normal x, with d = shape - 1/3 and c = 1 / √(9d).
+    /// </summary>
     public static double NextGamma(ref this RandomStream random, double shape)
     {
         if (shape < 1)
@@ -13,11 +15,18 @@ internal static class Variates
             return random.NextGamma(shape + 1) * Math.Pow(random.NextUniform(), 1 / shape);
         }
 
-        double d = shape - (1.0 / 3), c = 1 / Math.Sqrt(9 * d);
+        double d = shape - (1.0 / 3);
+        double c = 1 / Math.Sqrt(9 * d);
         while (true)
         {
-            double x = random.NextNormal(), v = 1 + (c * x), cube = v * v * v, u = random.NextUniform();
-            if (v > 0 && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - cube + Math.Log(cube)))))
+            double x = random.NextNormal();
+            double v = 1 + (c * x);
+            double cube = v * v * v;
+            double u = random.NextUniform();
+            if (
+                v > 0
+                && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - cube + Math.Log(cube))))
+            )
             {
                 return d * cube;
             }
@@ -30,16 +39,21 @@ internal static class Variates
         return u < 0.5 ? Math.Log(2 * u) : -Math.Log(2 * (1 - u));
     }
 
-    /// <summary>Halves the trials by drawing their median, an order statistic, until few are left.</summary>
+    /// <summary>
+    /// Halves the trials by drawing their median, an order statistic, until few are left (Knuth 1997, section 3.4.1).
+    /// </summary>
     public static double NextBinomial(ref this RandomStream random, double trials, double probability)
     {
         double successes = 0;
         while (trials > SmallCount)
         {
-            double rank = Math.Floor((trials + 1) / 2), below = random.NextGamma(rank), median = below / (below + random.NextGamma(trials + 1 - rank));
-            (successes, trials, probability) = median <= probability
-                ? (successes + rank, trials - rank, (probability - median) / (1 - median))
-                : (successes, rank - 1, probability / median);
+            double rank = Math.Floor((trials + 1) / 2);
+            double below = random.NextGamma(rank);
+            double median = below / (below + random.NextGamma(trials + 1 - rank));
+            (successes, trials, probability) =
+                median <= probability
+                    ? (successes + rank, trials - rank, (probability - median) / (1 - median))
+                    : (successes, rank - 1, probability / median);
         }
 
         for (; trials > 0; trials--)
@@ -50,7 +64,7 @@ internal static class Variates
         return successes;
     }
 
-    /// <summary>Skips most arrivals at once by drawing the time of a late one.</summary>
+    /// <summary>Skips most arrivals at once by drawing the time of a late one (Ahrens and Dieter 1974).</summary>
     public static double NextPoisson(ref this RandomStream random, double mean)
     {
         // Past this, counts are no longer whole doubles, and the normal limit is exact to rounding.
@@ -62,16 +76,22 @@ internal static class Variates
         double count = 0;
         while (mean > SmallCount)
         {
-            double arrivals = Math.Floor(0.875 * mean), time = random.NextGamma(arrivals);
+            double arrivals = Math.Floor(0.875 * mean);
+            double time = random.NextGamma(arrivals);
             if (time > mean)
             {
                 return count + random.NextBinomial(arrivals - 1, mean / time);
             }
 
-            (count, mean) = (count + arrivals, mean - time);
+            count = count + arrivals;
+            mean = mean - time;
         }
 
-        for (double product = random.NextUniform(), limit = Math.Exp(-mean); product > limit; product *= random.NextUniform())
+        for (
+            double product = random.NextUniform(), limit = Math.Exp(-mean);
+            product > limit;
+            product *= random.NextUniform()
+        )
         {
             count++;
         }

@@ -13,7 +13,17 @@ internal static class JsonFiles
     public static string ToText(Action<Utf8JsonWriter> write)
     {
         using var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                bytes,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             write(writer);
         }
@@ -26,9 +36,11 @@ internal static class JsonFiles
     /// <summary>JSON has no NaN or infinity, so they become null.</summary>
     public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 
-    public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+    public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) =>
+        new([.. items.Select(convert)]);
 
-    public static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> convert) => new(items.Select(item => KeyValuePair.Create(key(item), convert(item))));
+    public static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> convert) =>
+        new(items.Select(item => KeyValuePair.Create(key(item), convert(item))));
 
     /// <summary>Reads a file that starts with its format version, refusing one from a later format.</summary>
     public static T ReadVersioned<T>(string path, JsonTypeInfo<T> type)
@@ -36,13 +48,22 @@ internal static class JsonFiles
         try
         {
             JsonNode? json = JsonNode.Parse(File.ReadAllText(path));
-            return (int?)json?["format_version"] > Manifest.CurrentFormat
-                ? throw new BadInputException($"{path} has format version {json["format_version"]}, from cd8 {json["product_version"]}; this is {Product.Version}, which reads up to {Manifest.CurrentFormat}. Upgrade cd8.")
-                : json.Deserialize(type) ?? throw new JsonException("It is empty.");
+            if ((int?)json?["format_version"] > Manifest.CurrentFormat)
+            {
+                throw new BadInputException(
+                    $"{path} has format version {json["format_version"]}, from cd8 {json["product_version"]}; "
+                        + $"this is {Product.Version}, which reads up to {Manifest.CurrentFormat}. Upgrade cd8."
+                );
+            }
+
+            return json.Deserialize(type) ?? throw new JsonException("It is empty.");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
         {
-            throw new BadInputException($"{path} is damaged: {error.Message} Restore it from a copy, or run again into a new folder.", error);
+            throw new BadInputException(
+                $"{path} is damaged: {error.Message} Restore it from a copy, or run again into a new folder.",
+                error
+            );
         }
     }
 }

@@ -8,84 +8,114 @@ namespace CD8Cluster.Storage.Files;
 /// <summary>A named column: an array of string, long or double; in the nullable forms, null is missing.</summary>
 internal sealed record Column(string Name, Array Values)
 {
-    public static Column Of<T, TValue>(string name, IEnumerable<T> rows, Func<T, TValue> value) => new(name, rows.Select(value).ToArray());
+    public static Column Of<T, TValue>(string name, IEnumerable<T> rows, Func<T, TValue> value) =>
+        new(name, rows.Select(value).ToArray());
 
     /// <summary>Values that are not finite are written as missing.</summary>
-    public static Column Numbers<T>(string name, IEnumerable<T> rows, Func<T, double?> value) => Of(name, rows, row => value(row) is { } number && double.IsFinite(number) ? number : (double?)null);
+    public static Column Numbers<T>(string name, IEnumerable<T> rows, Func<T, double?> value) =>
+        Of(name, rows, row => value(row) is { } number && double.IsFinite(number) ? number : (double?)null);
 }
 
 internal static class ParquetFiles
 {
     // Snappy is the codec that every reader has.
-    private static ParquetOptions Options => new() { CompressionMethod = CompressionMethod.Snappy, CompressionLevel = CompressionLevel.Fastest };
+    private static ParquetOptions Options =>
+        new() { CompressionMethod = CompressionMethod.Snappy, CompressionLevel = CompressionLevel.Fastest };
 
     public static Task WriteAsync(string path, IReadOnlyList<Column> columns) => WriteAsync(path, [columns]);
 
     /// <summary>There must be at least one row group, though it may be empty; all have the same columns.</summary>
-    public static Task WriteAsync(string path, IEnumerable<IReadOnlyList<Column>> rowGroups) => DurableFile.WriteAsync(path, async stream =>
-    {
-        using IEnumerator<IReadOnlyList<Column>> groups = rowGroups.GetEnumerator();
-        groups.MoveNext();
-        DataField[] fields = [.. groups.Current.Select(column => new DataField(column.Name, column.Values.GetType().GetElementType()!))];
-        await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, Options);
-        do
+    public static Task WriteAsync(string path, IEnumerable<IReadOnlyList<Column>> rowGroups) =>
+        DurableFile.WriteAsync(path, async stream =>
         {
-            if (groups.Current[0].Values.Length > 0)
+            using IEnumerator<IReadOnlyList<Column>> groups = rowGroups.GetEnumerator();
+            groups.MoveNext();
+            DataField[] fields =
+            [
+                .. groups.Current.Select(column => new DataField(
+                    column.Name,
+                    column.Values.GetType().GetElementType()!
+                )),
+            ];
+            await using ParquetWriter writer = await ParquetWriter.CreateAsync(
+                new ParquetSchema(fields),
+                stream,
+                Options
+            );
+            do
             {
-                using ParquetRowGroupWriter group = writer.CreateRowGroup();
-                foreach ((DataField field, Column column) in fields.Zip(groups.Current))
+                if (groups.Current[0].Values.Length > 0)
                 {
-                    await (column.Values switch
+                    using ParquetRowGroupWriter group = writer.CreateRowGroup();
+                    foreach ((DataField field, Column column) in fields.Zip(groups.Current))
                     {
-                        string[] texts => group.WriteAsync(field, texts),
-                        long[] wholes => group.WriteAsync<long>(field, wholes.AsMemory()),
-                        long?[] counts => group.WriteAsync<long>(field, counts.AsMemory()),
-                        double[] reals => group.WriteAsync<double>(field, reals.AsMemory()),
-                        double?[] optional => group.WriteAsync<double>(field, optional.AsMemory()),
-_ => throw new UnreachableException($"The column {column.Name} has no Parquet type."),
-                    });
+                        await (
+                            column.Values switch
+                            {
+                                string[] texts => group.WriteAsync(field, texts),
+                                long[] wholes => group.WriteAsync<long>(field, wholes.AsMemory()),
+                                long?[] counts => group.WriteAsync<long>(field, counts.AsMemory()),
+                                double[] reals => group.WriteAsync<double>(field, reals.AsMemory()),
+                                double?[] optional => group.WriteAsync<double>(field, optional.AsMemory()),
+                                _ => throw new UnreachableException($"The column {column.Name} has no Parquet type."),
+                            }
+                        );
+                    }
+
+                    group.CompleteValidate();
                 }
+            } while (groups.MoveNext());
+        });
 
-                group.CompleteValidate();
-            }
-        }
-        while (groups.MoveNext());
-    });
-
-    public static Task<(IReadOnlyList<string> Columns, long Rows)> DescribeAsync(string path) => ReadAsync(path, reader =>
-        Task.FromResult<(IReadOnlyList<string>, long)>(([.. reader.Schema.DataFields.Select(field => field.Name)], reader.Metadata!.NumRows)));
+    public static Task<(IReadOnlyList<string> Columns, long Rows)> DescribeAsync(string path) =>
+        ReadAsync(path, reader =>
+            Task.FromResult<(IReadOnlyList<string>, long)>(
+                ([.. reader.Schema.DataFields.Select(field => field.Name)], reader.Metadata!.NumRows)
+            )
+        );
 
     /// <summary>Reads a numeric column of any width into one array, with NaN for what is missing.</summary>
     public static Task ReadNumbersAsync(string path, string column, double[] into) => ReadAsync(path, async reader =>
-    {
-        DataField field = reader.Schema.DataFields.First(candidate => candidate.Name == column);
-        for (int index = 0, filled = 0; index < reader.RowGroupCount; index++)
         {
-            using ParquetRowGroupReader group = reader.OpenRowGroupReader(index);
-            Memory<double> part = into.AsMemory(filled, (int)group.RowCount);
-            await (Type.GetTypeCode(field.ClrType) switch
+            DataField field = reader.Schema.DataFields.First(candidate => candidate.Name == column);
+            for (int index = 0, filled = 0; index < reader.RowGroupCount; index++)
             {
-                TypeCode.Double when !field.IsNullable => group.ReadAsync(field, part).AsTask(),
-                TypeCode.Double => Convert<double>(group, field, part),
-                TypeCode.Single => Convert<float>(group, field, part),
-                TypeCode.Int64 => Convert<long>(group, field, part),
-                TypeCode.Int32 => Convert<int>(group, field, part),
-                _ => throw new BadInputException($"{path}: the column '{column}' does not hold plain numbers. Save it as integers or doubles."),
-            });
-            filled += part.Length;
-        }
+                using ParquetRowGroupReader group = reader.OpenRowGroupReader(index);
+                Memory<double> part = into.AsMemory(filled, (int)group.RowCount);
+                await (
+                    Type.GetTypeCode(field.ClrType) switch
+                    {
+                        TypeCode.Double when !field.IsNullable => group.ReadAsync(field, part).AsTask(),
+                        TypeCode.Double => Convert<double>(group, field, part),
+                        TypeCode.Single => Convert<float>(group, field, part),
+                        TypeCode.Int64 => Convert<long>(group, field, part),
+                        TypeCode.Int32 => Convert<int>(group, field, part),
+                        _ => throw new BadInputException(
+                            $"{path}: the column '{column}' does not hold plain numbers. "
+                                + "Save it as integers or doubles."
+                        ),
+                    }
+                );
+                filled += part.Length;
+            }
 
-        return true;
-    });
+            return true;
+        });
 
     private static async Task Convert<T>(ParquetRowGroupReader group, DataField field, Memory<double> into)
         where T : struct, System.Numerics.INumber<T>
     {
-        (var plain, var optional) = (new T[field.IsNullable ? 0 : into.Length], new T?[field.IsNullable ? into.Length : 0]);
-        await (field.IsNullable ? group.ReadAsync(field, optional.AsMemory()) : group.ReadAsync(field, plain.AsMemory()));
+        var plain = new T[field.IsNullable ? 0 : into.Length];
+        var optional = new T?[field.IsNullable ? into.Length : 0];
+        await (
+            field.IsNullable ? group.ReadAsync(field, optional.AsMemory()) : group.ReadAsync(field, plain.AsMemory())
+        );
         for (int row = 0; row < into.Length; row++)
         {
-            into.Span[row] = !field.IsNullable ? double.CreateChecked(plain[row]) : optional[row] is { } value ? double.CreateChecked(value) : double.NaN;
+            into.Span[row] =
+                !field.IsNullable ? double.CreateChecked(plain[row])
+                : optional[row] is { } value ? double.CreateChecked(value)
+                : double.NaN;
         }
     }
 
@@ -93,13 +123,22 @@ _ => throw new UnreachableException($"The column {column.Name} has no Parquet ty
     {
         try
         {
-            await using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            await using var stream = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             await using ParquetReader reader = await ParquetReader.CreateAsync(stream);
             return await read(reader);
         }
         catch (Exception error) when (error is not (BadInputException or OutOfMemoryException))
         {
-            throw new BadInputException($"{path}: this cannot be read as Parquet ({error.Message}). If a run wrote it, the same `cd8 run` command writes it again.", error);
+            throw new BadInputException(
+                $"{path}: this cannot be read as Parquet ({error.Message}). "
+                    + "If a run wrote it, the same `cd8 run` command writes it again.",
+                error
+            );
         }
     }
 }

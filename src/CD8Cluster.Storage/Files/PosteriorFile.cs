@@ -7,22 +7,35 @@ namespace CD8Cluster.Storage.Files;
 internal static class PosteriorFile
 {
     private const int ValuesPerRowGroup = 1 << 20;
-    private const string Draw = "draw", Distance = "distance", Weight = "weight";
+    private const string Draw = "draw";
+    private const string Distance = "distance";
+    private const string Weight = "weight";
     private static readonly string[] Leading = [Draw, Distance, Weight];
 
-    public static string ColumnName(string parameter) => Leading.Contains(parameter, StringComparer.OrdinalIgnoreCase) ? $"parameter_{parameter}" : parameter;
+    public static string ColumnName(string parameter) =>
+        Leading.Contains(parameter, StringComparer.OrdinalIgnoreCase) ? $"parameter_{parameter}" : parameter;
 
-    public static Task WriteAsync(string path, IReadOnlyList<ParameterColumn> parameters, IEnumerable<PosteriorRow> rows) => ParquetFiles.WriteAsync(path, RowGroups(parameters, rows));
+    public static Task WriteAsync(
+        string path,
+        IReadOnlyList<ParameterColumn> parameters,
+        IEnumerable<PosteriorRow> rows
+    ) => ParquetFiles.WriteAsync(path, RowGroups(parameters, rows));
 
     public static async Task<Posterior> OpenAsync(string path, IReadOnlyList<ParameterColumn> parameters)
     {
         (_, long count) = await ParquetFiles.DescribeAsync(path);
-        return new((int)count, Reader(Distance), Reader(Weight), [.. parameters.Select(parameter => Reader(ColumnName(parameter.Name)))]);
+        return new(
+            (int)count,
+            Reader(Distance),
+            Reader(Weight),
+            [.. parameters.Select(parameter => Reader(ColumnName(parameter.Name)))]
+        );
 
-        ColumnReader Reader(string name) => into => ParquetFiles.ReadNumbersAsync(path, name, into).GetAwaiter().GetResult();
+        ColumnReader Reader(string name) =>
+            into => ParquetFiles.ReadNumbersAsync(path, name, into).GetAwaiter().GetResult();
     }
 
-/// <summary>The columns that name something settable, from a posterior or any other Parquet file.</summary>
+    /// <summary>The columns that name something settable, from a posterior or any other Parquet file.</summary>
     public static async Task<ParameterTable> ReadParametersAsync(string path, IReadOnlyList<string> settable)
     {
         (IReadOnlyList<string> headings, long rows) = await ParquetFiles.DescribeAsync(path);
@@ -33,17 +46,26 @@ internal static class PosteriorFile
             await ParquetFiles.ReadNumbersAsync(path, ColumnName(name), columns[name]);
         }
 
-        return new(columns, (int)rows, [.. headings.Except(columns.Keys.Select(ColumnName))]) { Locate = (name, row) => new($"{path}, row {row}, column {name}") };
+        return new(columns, (int)rows, [.. headings.Except(columns.Keys.Select(ColumnName))])
+        {
+            Locate = (name, row) => new($"{path}, row {row}, column {name}"),
+        };
     }
 
     // Row groups have a fixed size, so the file does not depend on how the rows arrived.
-    private static IEnumerable<IReadOnlyList<Column>> RowGroups(IReadOnlyList<ParameterColumn> parameters, IEnumerable<PosteriorRow> rows)
+    private static IEnumerable<IReadOnlyList<Column>> RowGroups(
+        IReadOnlyList<ParameterColumn> parameters,
+        IEnumerable<PosteriorRow> rows
+    )
     {
         var group = new RowGroup(parameters, Math.Max(1024, ValuesPerRowGroup / (Leading.Length + parameters.Count)));
         foreach (PosteriorRow row in rows)
         {
             group.Add(row);
-            if (group.IsFull) { yield return group.Take(); }
+            if (group.IsFull)
+            {
+                yield return group.Take();
+            }
         }
 
         yield return group.Take();
@@ -55,7 +77,10 @@ internal static class PosteriorFile
         private readonly long[] draws = new long[size];
         private readonly double[] distances = new double[size];
         private readonly double[] weights = new double[size];
-        private readonly Array[] values = [.. parameters.Select(parameter => parameter.IsInteger ? (Array)new long[size] : new double[size])];
+        private readonly Array[] values =
+        [
+            .. parameters.Select(parameter => parameter.IsInteger ? (Array)new long[size] : new double[size]),
+        ];
         private int filled;
 
         public bool IsFull => filled == size;
@@ -68,8 +93,14 @@ internal static class PosteriorFile
             ReadOnlySpan<double> own = row.Parameters.Span;
             for (int parameter = 0; parameter < own.Length; parameter++)
             {
-                if (values[parameter] is double[] reals) { reals[filled] = own[parameter]; }
-                else { ((long[])values[parameter])[filled] = (long)own[parameter]; }
+                if (values[parameter] is double[] reals)
+                {
+                    reals[filled] = own[parameter];
+                }
+                else
+                {
+                    ((long[])values[parameter])[filled] = (long)own[parameter];
+                }
             }
 
             filled++;
@@ -77,15 +108,26 @@ internal static class PosteriorFile
 
         public Column[] Take()
         {
-            IEnumerable<Column> ofParameters = parameters.Zip(values, (parameter, all) => Filled(ColumnName(parameter.Name), all));
-            Column[] columns = [Filled(Draw, draws), Filled(Distance, distances), Filled(Weight, weights), .. ofParameters];
+            IEnumerable<Column> ofParameters = parameters.Zip(values, (parameter, all) =>
+                Filled(ColumnName(parameter.Name), all)
+            );
+            Column[] columns =
+            [
+                Filled(Draw, draws),
+                Filled(Distance, distances),
+                Filled(Weight, weights),
+                .. ofParameters,
+            ];
             filled = 0;
             return columns;
         }
 
         private Column Filled(string name, Array all)
         {
-            if (IsFull) { return new(name, all); }
+            if (IsFull)
+            {
+                return new(name, all);
+            }
 
             return new(name, all is double[] reals ? reals[..filled] : ((long[])all)[..filled]);
         }

@@ -8,32 +8,51 @@ namespace CD8Cluster.Storage.Journals;
 /// <summary>Does what is left of a job, and returns early if the run is stopped.</summary>
 internal delegate Task JobWork(Job job, Stage stage, IJobLog log);
 
-/// <summary>Keeps one model's jobs in a run folder's journals. Without <paramref name="work"/> it only reads what they hold.</summary>
-internal sealed class FolderJobs(RunFolder folder, Study study, string model, JobWork? work, RunFolder? looser) : IModelJobs
+/// <summary>
+/// Keeps one model's jobs in a run folder's journals. Without <paramref name="work"/> it only reads what they hold.
+/// </summary>
+internal sealed class FolderJobs(RunFolder folder, Study study, string model, JobWork? work, RunFolder? looser)
+    : IModelJobs
 {
     public static ModelWork[] Replay(RunFolder folder, Study study) => For(folder, study, null);
 
-/// <summary>
-/// Each model, solved at the tolerance that the folder records for it. <paramref name="looser"/> is a run of the
-/// same study at a larger tolerance, whose draws need not be made again.
-/// </summary>
+    /// <summary>
+    /// Each model, solved at the tolerance that the folder records for it. <paramref name="looser"/> is a run of the
+    /// same study at a larger tolerance, whose draws need not be made again.
+    /// </summary>
     public static ModelWork[] For(RunFolder folder, Study study, JobWork? work, RunFolder? looser = null) =>
-        [.. study.Models.Select(model => new ModelWork(model, new FolderJobs(folder, study, model.Name, work, looser), study.Seed))];
+        [
+            .. study.Models.Select(model => new ModelWork(
+                model,
+                new FolderJobs(folder, study, model.Name, work, looser),
+                study.Seed
+            )),
+        ];
 
-/// <summary>A stage that names no relative tolerance gets the model's.</summary>
+    /// <summary>A stage that names no relative tolerance gets the model's.</summary>
     public async Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits)
     {
         double relativeTolerance = stage.RelativeTolerance > 0 ? stage.RelativeTolerance : SolverTolerance(folder) ?? 0;
         stage = stage with { Model = model, RelativeTolerance = relativeTolerance };
         Job job = study.JobFor(stage, rowWidth, limits);
         string path = folder.JournalPath(stage);
-        if (looser is not null && SolverTolerance(looser) == relativeTolerance && stage.InheritedRows is { } keeps && !File.Exists(path))
+        if (
+            looser is not null
+            && SolverTolerance(looser) == relativeTolerance
+            && stage.InheritedRows is { } keeps
+            && !File.Exists(path)
+        )
         {
             Inherit(JobJournal.Read(looser.JournalPath(stage)), path, job, keeps);
         }
 
-        using JobJournal journal = work is null ? JobJournal.Read(path, job.Stage.Digest) : JobJournal.Resume(path, job.Stage.Digest);
-        if (work is not null && !job.IsDone(journal.Progress)) { await work(job, stage, journal); }
+        using JobJournal journal = work is null
+            ? JobJournal.Read(path, job.Stage.Digest)
+            : JobJournal.Resume(path, job.Stage.Digest);
+        if (work is not null && !job.IsDone(journal.Progress))
+        {
+            await work(job, stage, journal);
+        }
 
         return journal;
     }
@@ -41,7 +60,10 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
     // The copy is built aside and moved into place, as only its last record has true totals.
     private static void Inherit(JobJournal source, string path, Job job, Predicate<ReadOnlyMemory<double>> keeps)
     {
-        if (source.Progress.Draws > job.DrawLimit || source.Progress.Rows > job.RowLimit) { return; }
+        if (source.Progress.Draws > job.DrawLimit || source.Progress.Rows > job.RowLimit)
+        {
+            return;
+        }
 
         string aside = path + DurableFile.TemporarySuffix;
         Directory.CreateDirectory(Path.GetDirectoryName(aside)!);
@@ -49,7 +71,9 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
         using (JobJournal copy = JobJournal.Resume(aside, job.Stage.Digest))
         {
             copy.Append([], source.Progress with { Rows = 0 });
-            foreach (double[] row in source.ReadRows().SelectMany(rows => rows.Chunk(job.RowWidth)).Where(row => keeps(row)))
+            foreach (
+                double[] row in source.ReadRows().SelectMany(rows => rows.Chunk(job.RowWidth)).Where(row => keeps(row))
+            )
             {
                 copy.Append(row, copy.Progress with { Rows = copy.Progress.Rows + 1 });
             }

@@ -12,7 +12,11 @@ namespace CD8Cluster.Storage.Journals;
 /// </summary>
 internal sealed class JobJournal : IJobLog
 {
-    private const int StatusSlots = 16, TotalsBytes = (4 + StatusSlots) * sizeof(long), ChecksumBytes = 16, MaxRecordValues = 1 << 17, DigestBytes = 64;
+    private const int StatusSlots = 16;
+    private const int TotalsBytes = (4 + StatusSlots) * sizeof(long);
+    private const int ChecksumBytes = 16;
+    private const int MaxRecordValues = 1 << 17;
+    private const int DigestBytes = 64;
     private static readonly byte[] Magic = "cd8 journal 1\n\0\0"u8.ToArray();
     private static readonly int HeaderBytes = Magic.Length + DigestBytes;
 
@@ -29,16 +33,22 @@ internal sealed class JobJournal : IJobLog
         byte[] header = new byte[HeaderBytes];
         using (FileStream? stream = File.Exists(path) ? OpenRead() : null)
         {
-            if (stream?.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false) != HeaderBytes || !header.AsSpan().StartsWith(Magic))
+            if (
+                stream?.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false) != HeaderBytes
+                || !header.AsSpan().StartsWith(Magic)
+            )
             {
                 return;
             }
         }
 
-        (StageDigest, validLength) = (Encoding.ASCII.GetString(header, Magic.Length, DigestBytes), HeaderBytes);
+        StageDigest = Encoding.ASCII.GetString(header, Magic.Length, DigestBytes);
+        validLength = HeaderBytes;
         foreach ((JobProgress after, _, long end) in Records(long.MaxValue))
         {
-            (progress, written, validLength) = (after, after, end);
+            progress = after;
+            written = after;
+            validLength = end;
         }
     }
 
@@ -51,9 +61,12 @@ internal sealed class JobJournal : IJobLog
     public static JobJournal Read(string path) => new(path);
 
     /// <summary>As <see cref="Read(string)"/>, but the rows of another stage count as none.</summary>
-    public static JobJournal Read(string path, string stageDigest) => Read(path) is var journal && journal.StageDigest == stageDigest ? journal : new("");
+    public static JobJournal Read(string path, string stageDigest) =>
+        Read(path) is var journal && journal.StageDigest == stageDigest ? journal : new("");
 
-    /// <summary>Opens a journal to go on with it. Rows of another stage are no use to this one, and are set aside.</summary>
+    /// <summary>
+    /// Opens a journal to go on with it. Rows of another stage are no use to this one, and are set aside.
+    /// </summary>
     public static JobJournal Resume(string path, string stageDigest)
     {
         var journal = new JobJournal(path);
@@ -91,13 +104,15 @@ internal sealed class JobJournal : IJobLog
         writer?.Flush(flushToDisk: true);
     }
 
-    public IEnumerable<double[]> ReadRows() => validLength == 0 ? [] : Records(validLength).Select(record => record.Rows);
+    public IEnumerable<double[]> ReadRows() =>
+        validLength == 0 ? [] : Records(validLength).Select(record => record.Rows);
 
     /// <summary>Closes the file. The rows that reached it can still be read.</summary>
     public void Dispose()
     {
         writer?.Dispose();
-        (writer, progress) = (null, written);
+        writer = null;
+        progress = written;
         pending.Clear();
         pending.TrimExcess();
     }
@@ -118,7 +133,14 @@ internal sealed class JobJournal : IJobLog
             return;
         }
 
-        long[] totals = [pending.Count, progress.Draws, progress.Rows, BitConverter.DoubleToInt64Bits(progress.Closest), .. progress.Failures];
+        long[] totals =
+        [
+            pending.Count,
+            progress.Draws,
+            progress.Rows,
+            BitConverter.DoubleToInt64Bits(progress.Closest),
+            .. progress.Failures,
+        ];
         byte[] record = new byte[TotalsBytes + (pending.Count * sizeof(double)) + ChecksumBytes];
         MemoryMarshal.AsBytes(totals.AsSpan()).CopyTo(record);
         MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(pending)).CopyTo(record.AsSpan(TotalsBytes));
@@ -128,16 +150,20 @@ internal sealed class JobJournal : IJobLog
         written = progress;
     }
 
-    private static ReadOnlySpan<byte> Checksum(ReadOnlySpan<byte> record) => SHA256.HashData(record[..^ChecksumBytes]).AsSpan(0, ChecksumBytes);
+    private static ReadOnlySpan<byte> Checksum(ReadOnlySpan<byte> record) =>
+        SHA256.HashData(record[..^ChecksumBytes]).AsSpan(0, ChecksumBytes);
 
     private IEnumerable<(JobProgress After, double[] Rows, long End)> Records(long limit)
     {
         using FileStream stream = OpenRead();
         long length = Math.Min(limit, stream.Length);
         byte[] buffer = new byte[TotalsBytes];
-        for (stream.Position = HeaderBytes; length - stream.Position >= TotalsBytes + ChecksumBytes;)
+        for (stream.Position = HeaderBytes; length - stream.Position >= TotalsBytes + ChecksumBytes; )
         {
-            long values = stream.ReadAtLeast(buffer.AsSpan(0, TotalsBytes), TotalsBytes, throwOnEndOfStream: false) == TotalsBytes ? BinaryPrimitives.ReadInt64LittleEndian(buffer) : -1;
+            long values =
+                stream.ReadAtLeast(buffer.AsSpan(0, TotalsBytes), TotalsBytes, throwOnEndOfStream: false) == TotalsBytes
+                    ? BinaryPrimitives.ReadInt64LittleEndian(buffer)
+                    : -1;
             if (values < 0 || values > Math.Min(length - stream.Position - ChecksumBytes, 1L << 30) / sizeof(double))
             {
                 break;
@@ -145,15 +171,27 @@ internal sealed class JobJournal : IJobLog
 
             int size = TotalsBytes + ((int)values * sizeof(double)) + ChecksumBytes;
             Array.Resize(ref buffer, Math.Max(buffer.Length, size));
-            if (stream.ReadAtLeast(buffer.AsSpan(TotalsBytes..size), size - TotalsBytes, throwOnEndOfStream: false) < size - TotalsBytes
-                || !Checksum(buffer.AsSpan(0, size)).SequenceEqual(buffer.AsSpan(size - ChecksumBytes, ChecksumBytes)))
+            if (
+                stream.ReadAtLeast(buffer.AsSpan(TotalsBytes..size), size - TotalsBytes, throwOnEndOfStream: false)
+                    < size - TotalsBytes
+                || !Checksum(buffer.AsSpan(0, size)).SequenceEqual(buffer.AsSpan(size - ChecksumBytes, ChecksumBytes))
+            )
             {
                 break;
             }
 
             long[] totals = MemoryMarshal.Cast<byte, long>(buffer.AsSpan(0, TotalsBytes)).ToArray();
-            var after = new JobProgress(totals[1], totals[2], [.. totals.AsSpan(4, JobProgress.None.Failures.Length)], BitConverter.Int64BitsToDouble(totals[3]));
-            yield return (after, MemoryMarshal.Cast<byte, double>(buffer.AsSpan(TotalsBytes..(size - ChecksumBytes))).ToArray(), stream.Position);
+            var after = new JobProgress(
+                totals[1],
+                totals[2],
+                [.. totals.AsSpan(4, JobProgress.None.Failures.Length)],
+                BitConverter.Int64BitsToDouble(totals[3])
+            );
+            yield return (
+                after,
+                MemoryMarshal.Cast<byte, double>(buffer.AsSpan(TotalsBytes..(size - ChecksumBytes))).ToArray(),
+                stream.Position
+            );
         }
 
         if (limit != long.MaxValue && stream.Position != limit)

@@ -4,20 +4,30 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data;
 
-/// <summary>Sets of values for a model's names, one set a row, from a spreadsheet or a posterior's Parquet file.</summary>
+/// <summary>
+/// Sets of values for a model's names, one set a row, from a spreadsheet or a posterior's Parquet file.
+/// </summary>
 /// <param name="Columns">The values of each name that the table sets.</param>
 /// <param name="RowCount">How many sets there are.</param>
 /// <param name="IgnoredColumns">Headings that name nothing settable.</param>
-internal sealed record ParameterTable(IReadOnlyDictionary<string, double[]> Columns, int RowCount, IReadOnlyList<string> IgnoredColumns)
+internal sealed record ParameterTable(
+    IReadOnlyDictionary<string, double[]> Columns,
+    int RowCount,
+    IReadOnlyList<string> IgnoredColumns
+)
 {
     /// <summary>Where a value stands, for a message about it.</summary>
     public Func<string, int, SourceLocation> Locate { get; init; } = (_, _) => default;
 
-public static ParameterTable Read(string path, IReadOnlyList<string> settable) => FromGrid(Grid.Read(new DiskFiles().Open(path, null)), settable);
+    public static ParameterTable Read(string path, IReadOnlyList<string> settable) =>
+        FromGrid(Grid.Read(new DiskFiles().Open(path, null)), settable);
 
     private static ParameterTable FromGrid(Grid grid, IReadOnlyList<string> settable)
     {
-        (int top, Cell[] headings) = grid.Rows.Take(100).Index().MaxBy(row => row.Item.Count(cell => Headings.Observed(cell.Text, settable) is not null));
+        (int top, Cell[] headings) = grid
+            .Rows.Take(100)
+            .Index()
+            .MaxBy(row => row.Item.Count(cell => Headings.Observed(cell.Text, settable) is not null));
         var places = new OrderedDictionary<string, int>();
         foreach ((int column, Cell heading) in headings.Index())
         {
@@ -30,27 +40,55 @@ public static ParameterTable Read(string path, IReadOnlyList<string> settable) =
         Cell[][] body = [.. grid.Rows.Skip(top + 1)];
         if (places.Count == 0 || body.Length == 0)
         {
-            throw grid.Locate(headings[0]).Error(places.Count == 0
-                ? $"no column is headed with a name in the model. Give one column to each parameter and one row to each set of values.{Suggestions.For(headings[0].Text, settable)}"
-                : "there are no values under the headings. Add a row for each set.");
+            throw grid.Locate(headings[0])
+                .Error(
+                    places.Count == 0
+                        ? "no column is headed with a name in the model. Give one column to each parameter and "
+                            + $"one row to each set of values.{Suggestions.For(headings[0].Text, settable)}"
+                        : "there are no values under the headings. Add a row for each set."
+                );
         }
 
-        if (body.SelectMany(row => row.Skip(headings.Length)).FirstOrDefault(cell => !cell.IsEmpty) is { Text: not null } stray)
+        if (
+            body.SelectMany(row => row.Skip(headings.Length)).FirstOrDefault(cell => !cell.IsEmpty) is
+            { Text: not null } stray
+        )
         {
-            throw grid.Locate(stray).Error($"'{stray.Text}' stands past the last heading. Remove it; a decimal comma in a comma-separated file does this too.");
+            throw grid.Locate(stray)
+                .Error(
+                    $"'{stray.Text}' stands past the last heading. "
+                        + "Remove it; a decimal comma in a comma-separated file does this too."
+                );
         }
 
-        var numbers = new NumberReader(grid, body.SelectMany(row => places.Values.Select(column => Grid.At(row, column))));
+        var numbers = new NumberReader(
+            grid,
+            body.SelectMany(row => places.Values.Select(column => Grid.At(row, column)))
+        );
         return new(
-            places.ToDictionary(place => place.Key, place => body.Select(row => Read(Grid.At(row, place.Value), place.Key, headings[place.Value])).ToArray()),
+            places.ToDictionary(
+                place => place.Key,
+                place => body.Select(row => Read(Grid.At(row, place.Value), place.Key, headings[place.Value])).ToArray()
+            ),
             body.Length,
-            [.. headings.Where((cell, column) => !cell.IsEmpty && !places.ContainsValue(column)).Select(cell => cell.Text)])
+            [
+                .. headings
+                    .Where((cell, column) => !cell.IsEmpty && !places.ContainsValue(column))
+                    .Select(cell => cell.Text),
+            ]
+        )
         {
             Locate = (name, row) => grid.Locate(Grid.At(body[row], places[name])),
         };
 
-        double Read(Cell cell, string name, Cell heading) => NumberReader.IsMissing(cell)
-            ? throw grid.Locate(cell).Error($"'{name}' has no value on this row. Fill it in, or remove the row.")
-            : numbers.Read(cell, heading.Text != name && Headings.IsPercent(heading.Text));
+        double Read(Cell cell, string name, Cell heading)
+        {
+            if (NumberReader.IsMissing(cell))
+            {
+                throw grid.Locate(cell).Error($"'{name}' has no value on this row. Fill it in, or remove the row.");
+            }
+
+            return numbers.Read(cell, heading.Text != name && Headings.IsPercent(heading.Text));
+        }
     }
 }

@@ -30,7 +30,8 @@ internal sealed class DiskFiles : IInputFiles
         }
     }
 
-    public PackedFiles Pack() => new([.. byFullPath.Values.Select(file => file with { Name = file.Id })], [.. links.Distinct()]);
+    public PackedFiles Pack() =>
+        new([.. byFullPath.Values.Select(file => file with { Name = file.Id })], [.. links.Distinct()]);
 
     private static BadInputException Refuse(SourceLocation? at, string message) => at?.Error(message) ?? new(message);
 
@@ -38,31 +39,50 @@ internal sealed class DiskFiles : IInputFiles
     {
         if (!File.Exists(name))
         {
-            string folder = Path.GetDirectoryName(name) is { Length: > 0 } parent ? parent : ".";
-            string? nearest = Directory.Exists(folder) ? Suggestions.Nearest(Path.GetFileName(name), Directory.GetFiles(folder).Select(file => Path.GetFileName(file))) : null;
-            throw Refuse(namedAt, Directory.Exists(name)
+            string problem = Directory.Exists(name)
                 ? $"'{name}' is a folder. Name a file in it."
-                : $"there is no file '{name}'. {(nearest is not null ? $"Did you mean '{nearest}'?" : namedAt is null ? "Check the path." : "A path is relative to the file that it stands in.")}");
+                : $"there is no file '{name}'. {Hint(name, namedAt)}";
+            throw Refuse(namedAt, problem);
         }
 
         // Read in pieces, since a pipe or a device has no length.
         using var stream = new FileStream(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         using var bytes = new MemoryStream();
         byte[] piece = new byte[1 << 16];
-        for (int count; bytes.Length <= InputFile.MaxBytes && (count = stream.Read(piece)) > 0;)
+        for (int count; bytes.Length <= InputFile.MaxBytes && (count = stream.Read(piece)) > 0; )
         {
             bytes.Write(piece, 0, count);
         }
 
         return bytes.Length <= InputFile.MaxBytes
             ? bytes.ToArray()
-            : throw Refuse(namedAt, $"'{name}' is larger than the limit of {InputFile.MaxBytes >> 20} MB. Check that it is the file you meant.");
+            : throw Refuse(
+                namedAt,
+                $"'{name}' is larger than the limit of {InputFile.MaxBytes >> 20} MB. "
+                    + "Check that it is the file you meant."
+            );
+    }
+
+    private static string Hint(string missing, SourceLocation? namedAt)
+    {
+        string folder = Path.GetDirectoryName(missing) is { Length: > 0 } parent ? parent : ".";
+        string[] files = Directory.Exists(folder) ? Directory.GetFiles(folder) : [];
+        if (Suggestions.Nearest(Path.GetFileName(missing), files.Select(file => Path.GetFileName(file))) is { } nearest)
+        {
+            return $"Did you mean '{nearest}'?";
+        }
+
+        return namedAt is null ? "Check the path." : "A path is relative to the file that it stands in.";
     }
 
     private string UnusedId(string fileName)
     {
         string id = fileName;
-        for (int copy = 2; byFullPath.Values.Any(file => file.Id.Equals(id, StringComparison.OrdinalIgnoreCase)); copy++)
+        for (
+            int copy = 2;
+            byFullPath.Values.Any(file => file.Id.Equals(id, StringComparison.OrdinalIgnoreCase));
+            copy++
+        )
         {
             id = $"{Path.GetFileNameWithoutExtension(fileName)}-{copy}{Path.GetExtension(fileName)}";
         }

@@ -19,11 +19,11 @@ internal static class ModelLoader
         var byName = new Dictionary<string, InputFile> { [file.Name] = file };
         return new ModelFile(new(file.Name, text), Include, PriorFamilies.Reader);
 
-SourceText Include(string path, SourceLocation at)
-{
-    InputFile included = files.Open(path, byName[at.File], at);
-    byName[included.Name] = included;
-    return new(included.Name, included.ReadText());
-}
+        SourceText Include(string path, SourceLocation at)
+        {
+            InputFile included = files.Open(path, byName[at.File], at);
+            byName[included.Name] = included;
+            return new(included.Name, included.ReadText());
+        }
     }
 }

@@ -11,14 +11,25 @@ internal sealed record StudyInputs(StudyRequest Request, PackedFiles Files)
     public static StudyInputs From(Blob blob)
     {
         using var reader = new BinaryReader(new MemoryStream(blob.Bytes));
-        var request = new StudyRequest(reader.ReadString(), reader.ReadString() is { Length: > 0 } data ? data : null, List(reader.ReadString));
-        return new(request, new(
-            List(() => File(reader.ReadString())),
-            List(() => new FileLink(reader.ReadString(), reader.ReadString(), reader.ReadString()))));
+        var request = new StudyRequest(
+            reader.ReadString(),
+            reader.ReadString() is { Length: > 0 } data ? data : null,
+            List(reader.ReadString)
+        );
+        return new(
+            request,
+            new(
+                List(() => File(reader.ReadString())),
+                List(() => new FileLink(reader.ReadString(), reader.ReadString(), reader.ReadString()))
+            )
+        );
 
         InputFile File(string id) => new(id, id, reader.ReadBytes(Length()));
 
-        int Length() => reader.ReadInt32() is >= 0 and var length && length <= blob.Bytes.Length ? length : throw new InvalidDataException("A study's description is damaged.");
+        int Length() =>
+            reader.ReadInt32() is >= 0 and var length && length <= blob.Bytes.Length
+                ? length
+                : throw new InvalidDataException("A study's description is damaged.");
 
         List<T> List<T>(Func<T> item) => [.. Enumerable.Range(0, Length()).Select(_ => item())];
     }

@@ -4,7 +4,9 @@ using CD8Cluster.Models.Language;
 
 namespace CD8Cluster.Studies.Petab;
 
-/// <summary>An observable or noise formula. Version 1 fixes no grammar, so the common spellings of SymPy and SBML are both read.</summary>
+/// <summary>
+/// An observable or noise formula. Version 1 fixes no grammar, so the common spellings of SymPy and SBML are both read.
+/// </summary>
 internal sealed class PetabFormula
 {
     private readonly Syntax syntax;
@@ -21,9 +23,13 @@ internal sealed class PetabFormula
         return (call.Name, call.Args) switch
         {
             ("log", [var x, var radix]) => Call("/", Call("log", x), Call("log", radix)),
-            ("piecewise", [_, _, ..] args) => (CallSyntax)Enumerable.Range(0, args.Count / 2).Reverse().Aggregate(
-                args.Count % 2 == 1 ? args[^1] : new NumberSyntax(call.At, double.NaN),
-                (rest, piece) => Call("if", args[(2 * piece) + 1], args[2 * piece], rest)),
+            ("piecewise", [_, _, ..] args) => (CallSyntax)
+                Enumerable
+                    .Range(0, args.Count / 2)
+                    .Reverse()
+                    .Aggregate(args.Count % 2 == 1 ? args[^1] : new NumberSyntax(call.At, double.NaN), (rest, piece) =>
+                        Call("if", args[(2 * piece) + 1], args[2 * piece], rest)
+                    ),
             ("Abs" or "Min" or "Max", _) => call with { Name = call.Name.ToLowerInvariant() },
             ("arcsin" or "arccos" or "arctan", _) => call with { Name = $"a{call.Name[3..]}" },
             ("ceiling", _) => call with { Name = "ceil" },
@@ -40,8 +46,13 @@ internal sealed class PetabFormula
             names.Add(name.Name);
         }
 
-        return depth > ModelLimits.ExpressionDepth ? throw Builtins.TooDeep(node.At)
-            : node is CallSyntax call ? Respell(call with { Args = [.. call.Args.Select(argument => Translate(argument, depth + 1))] })
+        if (depth > ModelLimits.ExpressionDepth)
+        {
+            throw Builtins.TooDeep(node.At);
+        }
+
+        return node is CallSyntax call
+            ? Respell(call with { Args = [.. call.Args.Select(argument => Translate(argument, depth + 1))] })
             : node;
     }
 }

@@ -8,8 +8,10 @@ namespace CD8Cluster.Studies.Petab;
 /// <summary>One model of a problem, with its conditions, observables and measurements.</summary>
 internal sealed class PetabPart
 {
-    private const string Preequilibration = "preequilibrationConditionId", Simulation = "simulationConditionId";
-    private const string ObservableOverrides = "observableParameters", NoiseOverrides = "noiseParameters";
+    private const string Preequilibration = "preequilibrationConditionId";
+    private const string Simulation = "simulationConditionId";
+    private const string ObservableOverrides = "observableParameters";
+    private const string NoiseOverrides = "noiseParameters";
 
     private readonly SbmlModel model;
     private readonly OrderedDictionary<string, PetabRow> conditions;
@@ -20,30 +22,60 @@ internal sealed class PetabPart
         model = new(files.Model.Name, files.Model.ReadText());
         conditions = PetabRow.ById(PetabRow.Read(files.Conditions, ["conditionId"], []), "conditionId");
         observables = PetabRow
-            .ById(PetabRow.Read(files.Observables, ["observableId", "observableFormula", "noiseFormula"], ["observableTransformation", "noiseDistribution"]), "observableId")
+            .ById(
+                PetabRow.Read(
+                    files.Observables,
+                    ["observableId", "observableFormula", "noiseFormula"],
+                    ["observableTransformation", "noiseDistribution"]
+                ),
+                "observableId"
+            )
             .ToDictionary(entry => entry.Key, entry => new PetabObservable(entry.Key, entry.Value));
-        Measurements = [.. PetabRow
-            .Read(files.Measurements, ["observableId", Simulation, "time", PetabMeasurement.ValueColumn], [Preequilibration, ObservableOverrides, NoiseOverrides])
-            .Select(ReadMeasurement)];
+        Measurements =
+        [
+            .. PetabRow
+                .Read(
+                    files.Measurements,
+                    ["observableId", Simulation, "time", PetabMeasurement.ValueColumn],
+                    [Preequilibration, ObservableOverrides, NoiseOverrides]
+                )
+                .Select(ReadMeasurement),
+        ];
         if (Measurements.Count == 0)
         {
             throw files.Measurements[0].Location.Error("this table holds no measurements. Add at least one.");
         }
 
-        HashSet<string> targets = [.. model.SettableNames, .. observables.Values.SelectMany(observable => observable.Names).Where(name => model.Find(name) is null && name != "time")];
+        HashSet<string> targets =
+        [
+            .. model.SettableNames,
+            .. observables
+                .Values.SelectMany(observable => observable.Names)
+                .Where(name => model.Find(name) is null && name != "time"),
+        ];
         foreach (PetabRow row in conditions.Values)
         {
             if (PetabConditions.Targets(row).FirstOrDefault(target => !targets.Contains(target)) is { } unknown)
             {
-                throw row[unknown].At.Error(IsDefinedByRule(unknown)
-                    ? $"a condition cannot set '{unknown}', which a formula of the model defines. Remove the column."
-                    : $"the column '{unknown}' names nothing in the model or the observables.{Suggestions.For(unknown, targets)}");
+                throw row[unknown]
+                    .At.Error(
+                        IsDefinedByRule(unknown)
+                            ? $"a condition cannot set '{unknown}', which a formula of the model defines. "
+                                + "Remove the column."
+                            : $"the column '{unknown}' names nothing in the model or the "
+                                + $"observables.{Suggestions.For(unknown, targets)}"
+                    );
             }
         }
 
         SetByConditions = conditions.Values.SelectMany(PetabConditions.Targets).ToHashSet();
-        IEnumerable<Field> references = conditions.Values.SelectMany(PetabConditions.Settings)
-            .Concat(Measurements.SelectMany(measurement => measurement.Observable.Overrides(measurement.Row)).Select(entry => entry.Value));
+        IEnumerable<Field> references = conditions
+            .Values.SelectMany(PetabConditions.Settings)
+            .Concat(
+                Measurements
+                    .SelectMany(measurement => measurement.Observable.Overrides(measurement.Row))
+                    .Select(entry => entry.Value)
+            );
         UsedNames = [.. targets.Union(references.Where(field => field.AsNumber is null).Select(field => field.Text))];
     }
 
@@ -61,40 +93,77 @@ internal sealed class PetabPart
     public IEnumerable<Experiment> Experiments(Bindings shared)
     {
         var setup = new PetabConditions(model, conditions, shared);
-        foreach (IGrouping<string, PetabMeasurement> solve in Measurements.GroupBy(measurement => measurement.ExperimentName))
+        foreach (
+            IGrouping<string, PetabMeasurement> solve in Measurements.GroupBy(measurement => measurement.ExperimentName)
+        )
         {
             IBuiltModel built = setup.Build(solve.First());
-            yield return new(solve.Key, built, [.. solve
-                .GroupBy(measurement => (measurement.Observable, measurement.Row[ObservableOverrides].Text, measurement.Row[NoiseOverrides].Text))
-                .Select(alike => Observe([.. alike], built, setup))]);
+            yield return new(
+                solve.Key,
+                built,
+                [
+                    .. solve
+                        .GroupBy(measurement =>
+                            (
+                                measurement.Observable,
+                                measurement.Row[ObservableOverrides].Text,
+                                measurement.Row[NoiseOverrides].Text
+                            )
+                        )
+                        .Select(alike => Observe([.. alike], built, setup)),
+                ]
+            );
         }
     }
 
     private static Series Observe(PetabMeasurement[] alike, IBuiltModel built, PetabConditions setup)
     {
         PetabObservable observable = alike[0].Observable;
-        Dictionary<string, Expr> overrides = observable.Overrides(alike[0].Row).ToDictionary(entry => entry.Key, entry => built.Find(entry.Value.Text) ?? setup.Resolve(entry.Value));
-        return observable.Observe(name => overrides.GetValueOrDefault(name) ?? built.Find(name), built.Names, [.. alike.Select(measurement => measurement.Point).OrderBy(point => point.Time)]);
+        Dictionary<string, Expr> overrides = observable
+            .Overrides(alike[0].Row)
+            .ToDictionary(entry => entry.Key, entry => built.Find(entry.Value.Text) ?? setup.Resolve(entry.Value));
+        return observable.Observe(
+            name => overrides.GetValueOrDefault(name) ?? built.Find(name),
+            built.Names,
+            [.. alike.Select(measurement => measurement.Point).OrderBy(point => point.Time)]
+        );
     }
 
     private static string Listed(Field id, ICollection<string> known, string table) =>
-        known.Contains(id.Required.Text) ? id.Text : throw id.At.Error($"'{id.Text}' is not in the {table} table.{Suggestions.For(id.Text, known)}");
+        known.Contains(id.Required.Text)
+            ? id.Text
+            : throw id.At.Error($"'{id.Text}' is not in the {table} table.{Suggestions.For(id.Text, known)}");
 
     private PetabMeasurement ReadMeasurement(PetabRow row)
     {
         PetabObservable observable = observables[Listed(row["observableId"], observables.Keys, "observable")];
-        (Field time, Field value) = (row["time"], row[PetabMeasurement.ValueColumn]);
+        Field time = row["time"];
+        Field value = row[PetabMeasurement.ValueColumn];
         if (time.Number < 0)
         {
-            throw time.At.Error($"the time {time.Text} is before the start. Give a time from 0 on, or inf for a steady state.");
+            throw time.At.Error(
+                $"the time {time.Text} is before the start. Give a time from 0 on, or inf for a steady state."
+            );
         }
 
         if (value.FiniteNumber <= 0 && observable.IsLog)
         {
-            throw value.At.Error($"the measurement {value.Text} has no logarithm, which the observableTransformation of '{observable.Id}' needs. Remove the row, or use lin.");
+            throw value.At.Error(
+                $"the measurement {value.Text} has no logarithm, which the observableTransformation of "
+                    + $"'{observable.Id}' needs. Remove the row, or use lin."
+            );
         }
 
-        string before = row[Preequilibration].IsEmpty ? "" : Listed(row[Preequilibration], conditions.Keys, "condition");
-        return new(row, observable, before, Listed(row[Simulation], conditions.Keys, "condition"), time.Number, value.Number);
+        string before = row[Preequilibration].IsEmpty
+            ? ""
+            : Listed(row[Preequilibration], conditions.Keys, "condition");
+        return new(
+            row,
+            observable,
+            before,
+            Listed(row[Simulation], conditions.Keys, "condition"),
+            time.Number,
+            value.Number
+        );
     }
 }

@@ -14,20 +14,36 @@ internal sealed class PetabProblem
     {
         Parameters = [.. PetabParameter.Read(index.Parameters)];
         parts = [.. index.Parts.Select(files => new PetabPart(files))];
-        HashSet<string> used = [.. parts.SelectMany(part => part.UsedNames)], conditioned = [.. parts.SelectMany(part => part.SetByConditions)];
+        HashSet<string> used = [.. parts.SelectMany(part => part.UsedNames)];
+        HashSet<string> conditioned = [.. parts.SelectMany(part => part.SetByConditions)];
         foreach (PetabParameter parameter in Parameters)
         {
-            string? problem = parts.Any(part => part.IsDefinedByRule(parameter.Id)) ? "is defined by a formula of the model. Remove this row."
-                : conditioned.Contains(parameter.Id) ? "is also a column of the condition table. Remove it from one of the two."
-                : !used.Contains(parameter.Id) ? $"is used nowhere in the problem.{Suggestions.For(parameter.Id, used)}"
-                : null;
-            if (problem is not null)
+            string id = parameter.Id;
+            if (parts.Any(part => part.IsDefinedByRule(id)))
             {
-                throw parameter.At.Error($"'{parameter.Id}' {problem}");
+                throw parameter.At.Error($"'{id}' is defined by a formula of the model. Remove this row.");
+            }
+
+            if (conditioned.Contains(id))
+            {
+                throw parameter.At.Error(
+                    $"'{id}' is also a column of the condition table. Remove it from one of the two."
+                );
+            }
+
+            if (!used.Contains(id))
+            {
+                throw parameter.At.Error($"'{id}' is used nowhere in the problem.{Suggestions.For(id, used)}");
             }
         }
 
-        SettableNames = [.. Parameters.Select(parameter => parameter.Id).Union(parts.SelectMany(part => part.ModelNames)).Except(conditioned)];
+        SettableNames =
+        [
+            .. Parameters
+                .Select(parameter => parameter.Id)
+                .Union(parts.SelectMany(part => part.ModelNames))
+                .Except(conditioned),
+        ];
         Measurements = [.. parts.SelectMany(part => part.Measurements)];
     }
 
@@ -36,7 +52,9 @@ internal sealed class PetabProblem
     /// <summary>In the order of the files and their rows.</summary>
     public IReadOnlyList<PetabMeasurement> Measurements { get; }
 
-    /// <summary>What a study may fix or give a prior: the parameter table, and whatever else in the model no condition sets.</summary>
+    /// <summary>
+    /// What a study may fix or give a prior: the parameter table, and whatever else in the model no condition sets.
+    /// </summary>
     public IReadOnlyList<string> SettableNames { get; }
 
     public static bool IsPetab(string path) => Path.GetExtension(path).ToUpperInvariant() is ".YAML" or ".YML";
@@ -44,8 +62,9 @@ internal sealed class PetabProblem
     public static PetabProblem Load(InputFile yaml, IInputFiles files) => new(new(yaml, files));
 
     /// <summary>
-    /// <paramref name="priors"/> add to or replace the table's, bounds and all, and <paramref name="values"/> fix a name
-    /// whatever its prior. Names outside <see cref="SettableNames"/> are ignored, since they may be another model's.
+    /// <paramref name="priors"/> add to or replace the table's, bounds and all, and <paramref name="values"/> fix a
+    /// name whatever its prior. Names outside <see cref="SettableNames"/> are ignored, since they may be another
+    /// model's.
     /// </summary>
     public Problem ToProblem(IEnumerable<NamedPrior> priors, IReadOnlyDictionary<string, double> values)
     {
@@ -67,17 +86,42 @@ internal sealed class PetabProblem
         }
 
         Bindings shared = Bindings.Free(free).With(fixedValues);
-        return new(free, [.. parts.SelectMany((part, index) => part.Experiments(shared)
-            .Select(experiment => parts.Length == 1 ? experiment : experiment with { Condition = $"problem {index + 1}: {experiment.Condition}" }))])
-        {
-            LogLikelihoodOffset = -Measurements.Where(measurement => measurement.Observable.IsLog).Sum(measurement => Math.Log(measurement.Value)),
-        };
+        Experiment[] experiments =
+        [
+            .. parts.SelectMany((part, index) => part.Experiments(shared).Select(own => Named(own, index))),
+        ];
+        double logJacobian = -Measurements
+            .Where(measurement => measurement.Observable.IsLog)
+            .Sum(measurement => Math.Log(measurement.Value));
+        return new(free, experiments) { LogLikelihoodOffset = logJacobian };
+
+        Experiment Named(Experiment experiment, int part) =>
+            parts.Length == 1
+                ? experiment
+                : experiment with
+                {
+                    Condition = $"problem {part + 1}: {experiment.Condition}",
+                };
     }
 
-    /// <summary>A measurement that one problem has and the other lacks; null if they hold the same data, in any order.</summary>
-    public PetabMeasurement? FirstUnsharedMeasurement(PetabProblem other) => Measurements.Select(measurement => (Measurement: measurement, Side: 1))
-        .Concat(other.Measurements.Select(measurement => (Measurement: measurement, Side: -1)))
-        .GroupBy(entry => (entry.Measurement.Observable.Id, entry.Measurement.ExperimentName, entry.Measurement.Time, entry.Measurement.Value))
-        .Select(same => same.Where(entry => entry.Side == Math.Sign(same.Sum(each => each.Side))).Select(entry => entry.Measurement).LastOrDefault())
-        .FirstOrDefault(measurement => measurement is not null);
+    /// <summary>
+    /// A measurement that one problem has and the other lacks; null if they hold the same data, in any order.
+    /// </summary>
+    public PetabMeasurement? FirstUnsharedMeasurement(PetabProblem other)
+    {
+        ILookup<object, PetabMeasurement> own = Measurements.ToLookup(Key);
+        ILookup<object, PetabMeasurement> others = other.Measurements.ToLookup(Key);
+        foreach (object key in Measurements.Concat(other.Measurements).Select(Key).Distinct())
+        {
+            int surplus = own[key].Count() - others[key].Count();
+            if (surplus != 0)
+            {
+                return (surplus > 0 ? own : others)[key].Last();
+            }
+        }
+
+        return null;
+
+        static object Key(PetabMeasurement row) => (row.Observable.Id, row.ExperimentName, row.Time, row.Value);
+    }
 }

@@ -14,13 +14,24 @@ internal readonly record struct Field(string Heading, string Text, SourceLocatio
 
     public Field Required => IsEmpty ? throw At.Error($"{Heading} is missing. Fill it in.") : this;
 
-    public double Number => Required.AsNumber ?? throw At.Error($"{Heading} is '{Text}', which is not a number. Write it like 1.5e-3.");
+    public double Number =>
+        Required.AsNumber ?? throw At.Error($"{Heading} is '{Text}', which is not a number. Write it like 1.5e-3.");
 
-    public double FiniteNumber => double.IsFinite(Number) ? Number : throw At.Error($"{Heading} is '{Text}'. Give a finite number.");
+    public double FiniteNumber =>
+        double.IsFinite(Number) ? Number : throw At.Error($"{Heading} is '{Text}'. Give a finite number.");
 
     /// <summary>The first choice is the default.</summary>
-    public string OneOf(params string[] choices) =>
-        IsEmpty ? choices[0] : choices.Contains(Text) ? Text : throw At.Error($"{Heading} cannot be '{Text}'.{Suggestions.For(Text, choices)}");
+    public string OneOf(params string[] choices)
+    {
+        if (IsEmpty)
+        {
+            return choices[0];
+        }
+
+        return choices.Contains(Text)
+            ? Text
+            : throw At.Error($"{Heading} cannot be '{Text}'.{Suggestions.For(Text, choices)}");
+    }
 
     /// <summary>The entries of a list with semicolons.</summary>
     public Field[] Split()
@@ -37,11 +48,15 @@ internal sealed class PetabRow(Grid grid, OrderedDictionary<string, int> columns
 
     public IEnumerable<string> Headings => columns.Keys;
 
-    public Field this[string heading] => columns.TryGetValue(heading, out int column) && Grid.At(cells, column) is var cell
-        ? new(heading, cell.Text, grid.Locate(cell))
-        : new(heading, "", At);
+    public Field this[string heading] =>
+        columns.TryGetValue(heading, out int column) && Grid.At(cells, column) is var cell
+            ? new(heading, cell.Text, grid.Locate(cell))
+            : new(heading, "", At);
 
-    /// <summary>The rows of several files of one kind. Other columns may be added, but not a near miss of an <paramref name="optional"/> one.</summary>
+    /// <summary>
+    /// The rows of several files of one kind. Other columns may be added, but not a near miss of an
+    /// <paramref name="optional"/> one.
+    /// </summary>
     public static List<PetabRow> Read(IEnumerable<InputFile> files, string[] required, string[] optional) =>
         [.. files.SelectMany(file => Read(Grid.Read(file, "\t"), required, optional))];
 
@@ -51,14 +66,22 @@ internal sealed class PetabRow(Grid grid, OrderedDictionary<string, int> columns
         foreach (PetabRow row in rows)
         {
             Field id = row[heading].Required;
-            if (char.IsAsciiDigit(id.Text[0]) || !id.Text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_'))
+            if (
+                char.IsAsciiDigit(id.Text[0])
+                || !id.Text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
+            )
             {
-                throw id.At.Error($"'{id.Text}' is not a valid {heading}. Use letters, digits and underscores, and do not start with a digit.");
+                throw id.At.Error(
+                    $"'{id.Text}' is not a valid {heading}. "
+                        + "Use letters, digits and underscores, and do not start with a digit."
+                );
             }
 
             if (!byId.TryAdd(id.Text, row))
             {
-                throw id.At.Error($"the {heading} '{id.Text}' is already used, at {byId[id.Text].At}. Remove or rename one of them.");
+                throw id.At.Error(
+                    $"the {heading} '{id.Text}' is already used, at {byId[id.Text].At}. Remove or rename one of them."
+                );
             }
         }
 
@@ -78,21 +101,31 @@ internal sealed class PetabRow(Grid grid, OrderedDictionary<string, int> columns
 
         if (required.FirstOrDefault(heading => !columns.ContainsKey(heading)) is { } missing)
         {
-            throw new SourceLocation(grid.File, grid.Rows[0][0].Line).Error($"this table needs a column '{missing}'. Add it, and check that columns are separated by tabs.");
+            throw new SourceLocation(grid.File, grid.Rows[0][0].Line).Error(
+                $"this table needs a column '{missing}'. Add it, and check that columns are separated by tabs."
+            );
         }
 
-        foreach ((string heading, int column) in columns.Where(column => !required.Contains(column.Key) && !optional.Contains(column.Key)))
+        foreach (
+            (string heading, int column) in columns.Where(column =>
+                !required.Contains(column.Key) && !optional.Contains(column.Key)
+            )
+        )
         {
             if (Suggestions.Nearest(heading, optional.Where(known => !columns.ContainsKey(known))) is { } meant)
             {
-                throw grid.Locate(grid.Rows[0][column]).Error($"PEtab has no column '{heading}', so its values would go unused. Did you mean '{meant}'?");
+                throw grid.Locate(grid.Rows[0][column])
+                    .Error($"PEtab has no column '{heading}', so its values would go unused. Did you mean '{meant}'?");
             }
         }
 
         foreach (Cell[] cells in grid.Rows.Skip(1))
         {
-            yield return Array.FindIndex(cells, cell => !cell.IsEmpty && Grid.At(grid.Rows[0], cell.Column - 1).IsEmpty) is >= 0 and var stray
-                ? throw grid.Locate(cells[stray]).Error($"'{cells[stray].Text}' stands under no heading. Check the tabs on this line.")
+            yield return Array.FindIndex(cells, cell => !cell.IsEmpty && Grid.At(grid.Rows[0], cell.Column - 1).IsEmpty)
+                is >= 0
+                    and var stray
+                ? throw grid.Locate(cells[stray])
+                    .Error($"'{cells[stray].Text}' stands under no heading. Check the tabs on this line.")
                 : new(grid, columns, cells);
         }
     }

@@ -10,28 +10,51 @@ internal static partial class Duration
 
     private const double MaxSeconds = 4e6;
 
-    /// <summary>Null where the text is no positive time. Beyond 46 days, which timers cannot hold, it is 46 days.</summary>
+    /// <summary>
+    /// Null where the text is no positive time. Beyond 46 days, which timers cannot hold, it is 46 days.
+    /// </summary>
     public static TimeSpan? Parse(string text)
     {
-        double seconds = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double plain) ? plain
-            : Clock().Match(text) is { Success: true } clock ? Value(clock.Groups[1]) * 3600 + Value(clock.Groups[2]) * 60 + Value(clock.Groups[3])
-            : Parts().Match(text) is { Success: true } parts ? parts.Groups[1].Captures.Zip(parts.Groups[2].Captures).Sum(part => Value(part.First) * Unit(part.Second.Value))
-            : 0;
+        double seconds = Seconds();
         return seconds > 0 ? TimeSpan.FromSeconds(Math.Min(seconds, MaxSeconds)) : null;
+
+        double Seconds()
+        {
+            if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double plain))
+            {
+                return plain;
+            }
+
+            if (Clock().Match(text) is { Success: true, Groups: var clock })
+            {
+                return (Value(clock[1]) * 3600) + (Value(clock[2]) * 60) + Value(clock[3]);
+            }
+
+            GroupCollection parts = Parts().Match(text).Groups;
+            return parts[1].Captures.Zip(parts[2].Captures, (number, unit) => Value(number) * Unit(unit.Value)).Sum();
+        }
 
         static double Value(Capture number) => double.Parse(number.Value, CultureInfo.InvariantCulture);
 
-        static double Unit(string unit) => unit[0] switch { 's' => 1, 'm' => 60, 'h' => 3600, _ => 86400 };
+        static double Unit(string unit) =>
+            unit[0] switch
+            {
+                's' => 1,
+                'm' => 60,
+                'h' => 3600,
+                _ => 86400,
+            };
     }
 
-    public static string Show(double seconds) => seconds switch
-    {
-        < 10 => string.Create(CultureInfo.InvariantCulture, $"{seconds:F1} s"),
-        < 120 => $"{seconds:F0} s",
-        < 7200 => $"{seconds / 60:F0} min",
-        < 172_800 => string.Create(CultureInfo.InvariantCulture, $"{seconds / 3600:F1} h"),
-        _ => $"{seconds / 86400:N0} days",
-    };
+    public static string Show(double seconds) =>
+        seconds switch
+        {
+            < 10 => string.Create(CultureInfo.InvariantCulture, $"{seconds:F1} s"),
+            < 120 => $"{seconds:F0} s",
+            < 7200 => $"{seconds / 60:F0} min",
+            < 172_800 => string.Create(CultureInfo.InvariantCulture, $"{seconds / 3600:F1} h"),
+            _ => $"{seconds / 86400:N0} days",
+        };
 
     [GeneratedRegex("^([0-9]+):([0-5][0-9]):([0-5][0-9])$")]
     private static partial Regex Clock();

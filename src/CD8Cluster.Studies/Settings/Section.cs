@@ -4,7 +4,9 @@ using CD8Cluster.Models;
 
 namespace CD8Cluster.Studies.Settings;
 
-/// <summary>Typed, checked access to one table. Each value read, default or not, is noted in <see cref="Resolved"/>.</summary>
+/// <summary>
+/// Typed, checked access to one table. Each value read, default or not, is noted in <see cref="Resolved"/>.
+/// </summary>
 internal sealed class Section(string path, SourceLocation at, SettingTable table, JsonObject resolved) : ISettingsTable
 {
     public SourceLocation At => at;
@@ -16,45 +18,52 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
     public Setting? this[string key] => table.GetValueOrDefault(key);
 
     /// <summary>Refuses any other key.</summary>
-public Section Allow(params string[] keys)
-{
-    if (table.Keys.FirstOrDefault(key => !keys.Contains(key)) is not { } unknown) { return this; }
+    public Section Allow(params string[] keys)
+    {
+        if (table.Keys.FirstOrDefault(key => !keys.Contains(key)) is not { } unknown)
+        {
+            return this;
+        }
 
-    string place = path.Length == 0 ? "at the top of this file" : $"in [{path}]";
-    throw table[unknown].At.Error($"there is no key '{unknown}' {place}.{Suggestions.For(unknown, keys)}");
-}
+        string place = path.Length == 0 ? "at the top of this file" : $"in [{path}]";
+        throw table[unknown].At.Error($"there is no key '{unknown}' {place}.{Suggestions.For(unknown, keys)}");
+    }
 
     /// <summary>An absent table reads as an empty one.</summary>
-public Section Table(string key)
-{
-    SettingTable inner = Has(key) ? Value<SettingTable>(key, $"a table, headed [{Name(key)}]") : [];
-    resolved[key] ??= new JsonObject();
-    return new(Name(key), Locate(key), inner, resolved[key]!.AsObject());
-}
+    public Section Table(string key)
+    {
+        SettingTable inner = Has(key) ? Value<SettingTable>(key, $"a table, headed [{Name(key)}]") : [];
+        resolved[key] ??= new JsonObject();
+        return new(Name(key), Locate(key), inner, resolved[key]!.AsObject());
+    }
 
-public string? Text(string key) => Has(key) ? Note(key, Value<string>(key, "text in double quotes")) : null;
+    public string? Text(string key) => Has(key) ? Note(key, Value<string>(key, "text in double quotes")) : null;
 
     /// <summary>Text or a number, as text.</summary>
-    public string? Formula(string key) => Note(key, this[key] is { AsNumber: not null } number ? number.ToString() : Text(key));
+    public string? Formula(string key) =>
+        Note(key, this[key] is { AsNumber: not null } number ? number.ToString() : Text(key));
 
     /// <summary>The first choice is the default, unless another is given.</summary>
     public string Choice(string key, string[] choices, string? byDefault = null)
     {
         string choice = Text(key) ?? byDefault ?? choices[0];
-        return choices.Contains(choice) ? Note(key, choice)! : throw Error(key, $"{Name(key)} cannot be '{choice}'.{Suggestions.For(choice, choices)}");
+        return choices.Contains(choice)
+            ? Note(key, choice)!
+            : throw Error(key, $"{Name(key)} cannot be '{choice}'.{Suggestions.For(choice, choices)}");
     }
 
-    public T Choice<T>(string key, IReadOnlyList<T> choices, Func<T, string> name, T? byDefault = null) where T : class
-{
-    string chosen = Choice(key, [.. choices.Select(name)], byDefault is null ? null : name(byDefault));
-    return choices.First(choice => name(choice) == chosen);
-}
+    public T Choice<T>(string key, IReadOnlyList<T> choices, Func<T, string> name, T? byDefault = null)
+        where T : class
+    {
+        string chosen = Choice(key, [.. choices.Select(name)], byDefault is null ? null : name(byDefault));
+        return choices.First(choice => name(choice) == chosen);
+    }
 
-public bool Has(string key) => table.ContainsKey(key);
+    public bool Has(string key) => table.ContainsKey(key);
 
-public bool HasText(string key, string text) => this[key]?.Value as string == text;
+    public bool HasText(string key, string text) => this[key]?.Value as string == text;
 
-public bool Flag(string key, bool byDefault)
+    public bool Flag(string key, bool byDefault)
     {
         bool flag = Has(key) ? Value<bool>(key, "true or false") : byDefault;
         resolved[key] = flag;
@@ -65,7 +74,10 @@ public bool Flag(string key, bool byDefault)
     public double? Number(string key, string must, Func<double, bool> isValid, double? byDefault = null)
     {
         double? number = Has(key) ? table[key].AsNumber : byDefault;
-if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given))) { throw Wrong(key, must); }
+        if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given)))
+        {
+            throw Wrong(key, must);
+        }
         if (number is not null)
         {
             resolved[key] = number;
@@ -74,14 +86,14 @@ if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given
         return number;
     }
 
-    public long? Whole(string key, long least, long most, long? byDefault = null)
+    public long? Whole(string key, long least, long max, long? byDefault = null)
     {
         long? whole = this[key]?.Value switch
         {
             null => byDefault,
-            long given when given >= least && given <= most => given,
-            double given when double.IsInteger(given) && given >= least && given <= most => (long)given,
-            _ => throw Wrong(key, $"a whole number from {least} to {most}"),
+            long given when given >= least && given <= max => given,
+            double given when double.IsInteger(given) && given >= least && given <= max => (long)given,
+            _ => throw Wrong(key, $"a whole number from {least} to {max}"),
         };
         if (whole is not null)
         {
@@ -94,7 +106,11 @@ if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given
     /// <summary>Null where the key is absent.</summary>
     public double[]? Numbers(string key)
     {
-        double[]? numbers = List(key, "a list of numbers, such as [8, 6, 5]", item => item.AsNumber is { } number && double.IsFinite(number))?.Select(item => item.AsNumber!.Value).ToArray();
+        double[]? numbers = List(key, "a list of numbers, such as [8, 6, 5]", item =>
+            item.AsNumber is { } number && double.IsFinite(number)
+        )
+            ?.Select(item => item.AsNumber!.Value)
+            .ToArray();
         if (numbers is not null)
         {
             resolved[key] = new JsonArray([.. numbers.Select(number => (JsonNode)number)]);
@@ -106,7 +122,9 @@ if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given
     /// <summary>Null where the key is absent.</summary>
     public string[]? Texts(string key)
     {
-        string[]? texts = List(key, "a list of texts in double quotes", item => item.Value is string)?.Select(item => (string)item.Value).ToArray();
+        string[]? texts = List(key, "a list of texts in double quotes", item => item.Value is string)
+            ?.Select(item => (string)item.Value)
+            .ToArray();
         if (texts is not null)
         {
             resolved[key] = new JsonArray([.. texts.Select(text => (JsonNode)text)]);
@@ -119,19 +137,24 @@ if (Has(key) && !(number is { } given && double.IsFinite(given) && isValid(given
 
     public BadInputException Error(string key, string message) => Locate(key).Error(message);
 
-    public BadInputException Wrong(string key, string must) => Error(key, $"{Name(key)} is {this[key]}, but must be {must}.");
+    public BadInputException Wrong(string key, string must) =>
+        Error(key, $"{Name(key)} is {this[key]}, but must be {must}.");
 
-    public BadInputException Missing(string key, string example) => at.Error($"{Name(key)} is missing. Add a line such as {key} = {example}{(path.Length == 0 ? " at the top" : $" under [{path}]")}.");
+    public BadInputException Missing(string key, string example) =>
+        at.Error(
+            $"{Name(key)} is missing. Add a line such as {key} = "
+                + $"{example}{(path.Length == 0 ? " at the top" : $" under [{path}]")}."
+        );
 
     private string Name(string key) => path.Length == 0 ? Setting.Key(key) : $"{path}.{Setting.Key(key)}";
 
-private T Value<T>(string key, string must) => table[key].Value is T value ? value : throw Wrong(key, must);
+    private T Value<T>(string key, string must) => table[key].Value is T value ? value : throw Wrong(key, must);
 
-private List<Setting>? List(string key, string must, Predicate<Setting> isValid)
-{
-    List<Setting>? items = Has(key) ? Value<List<Setting>>(key, must) : null;
-    return items is null || items.TrueForAll(isValid) ? items : throw Wrong(key, must);
-}
+    private List<Setting>? List(string key, string must, Predicate<Setting> isValid)
+    {
+        List<Setting>? items = Has(key) ? Value<List<Setting>>(key, must) : null;
+        return items is null || items.TrueForAll(isValid) ? items : throw Wrong(key, must);
+    }
 
     private string? Note(string key, string? text)
     {

@@ -1,7 +1,5 @@
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Inference.Samplers.Tempering;
 using CD8Cluster.Inference.Validation;
-using CD8Cluster.Models.Language;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
 
@@ -10,36 +8,59 @@ namespace CD8Cluster.Studies.Settings;
 /// <summary>Reads the tables of a study that hold only settings.</summary>
 internal static class SettingsReader
 {
-    private static readonly string[] CommonSamplerKeys = ["method", "distance", "tolerance", "accept", "max_draws", "max_time", "early_rejection", "min_acceptance"];
+    private static readonly string[] CommonSamplerKeys =
+    [
+        "method",
+        "distance",
+        "tolerance",
+        "accept",
+        "max_draws",
+        "max_time",
+        "early_rejection",
+        "min_acceptance",
+    ];
 
-public static SamplerSettings Sampler(Section section, ISamplerMethod byDefault)
-{
-    section.Allow([.. CommonSamplerKeys, .. SamplerMethods.All.SelectMany(method => method.Keys)]);
-    ISamplerMethod method = section.Choice("method", SamplerMethods.All, method => method.Name, byDefault);
-    long maxDraws = section.Whole("max_draws", 1, SamplerKeys.MaxDraws) ?? long.MaxValue;
-    TimeSpan? maxTime = null;
-    if (section.Formula("max_time") is { } time) { maxTime = Duration.Parse(time) ?? throw section.Wrong("max_time", Duration.Forms); }
+    public static SamplerSettings Sampler(Section section, ISamplerMethod byDefault)
+    {
+        section.Allow([.. CommonSamplerKeys, .. SamplerMethods.All.SelectMany(method => method.Keys)]);
+        ISamplerMethod method = section.Choice("method", SamplerMethods.All, method => method.Name, byDefault);
+        long maxDraws = section.Whole("max_draws", 1, SamplerKeys.MaxDraws) ?? long.MaxValue;
+        TimeSpan? maxTime = null;
+        if (section.Formula("max_time") is { } time)
+        {
+            maxTime = Duration.Parse(time) ?? throw section.Wrong("max_time", Duration.Forms);
+        }
 
-    return method.ReadSettings(section) with { MaxDraws = maxDraws, MaxTime = maxTime };
-}
+        return method.ReadSettings(section) with
+        {
+            MaxDraws = maxDraws,
+            MaxTime = maxTime,
+        };
+    }
 
-/// <summary>The default is not noted among the resolved settings, so that released run folders keep their fingerprints.</summary>
-public static IDynamics Dynamics(Section model) => model.Has("dynamics") ? model.Choice("dynamics", Simulators.All, dynamics => dynamics.Name) : Simulators.All[0];
+    /// <summary>
+    /// The default is not noted among the resolved settings, so that released run folders keep their fingerprints.
+    /// </summary>
+    public static IDynamics Dynamics(Section model) =>
+        model.Has("dynamics") ? model.Choice("dynamics", Simulators.All, dynamics => dynamics.Name) : Simulators.All[0];
 
     public static (double? RelativeTolerance, SolverOptions Options) Solver(Section section)
     {
         section.Allow("rtol", "resolution", "max_steps", "vector_bits");
         var defaults = new SolverOptions();
-        double? relativeTolerance = section["rtol"]?.Value is "auto" ? null : section.Number(
-            "rtol",
-            $"\"auto\", or from {SolverOptions.TightestRelativeTolerance} to {SolverOptions.LoosestRelativeTolerance}",
-            rtol => rtol is >= SolverOptions.TightestRelativeTolerance and <= SolverOptions.LoosestRelativeTolerance);
-        return (relativeTolerance, defaults with
-        {
-            Resolution = section.Number("resolution", "a positive amount", amount => amount > 0),
-            MaxSteps = (int)section.Whole("max_steps", 10, 100_000_000, defaults.MaxSteps)!.Value,
-            Width = section.Number("vector_bits", "128, 256 or 512", bits => bits is 128 or 256 or 512) is { } bits ? (VectorWidth)(bits / 64) : defaults.Width,
-        });
+        double? relativeTolerance = section["rtol"]?.Value is "auto"
+            ? null
+            : section.Number(
+                "rtol",
+                $"\"auto\", or from {SolverOptions.TightestRelativeTolerance} to "
+                    + $"{SolverOptions.LoosestRelativeTolerance}",
+                rtol => rtol is >= SolverOptions.TightestRelativeTolerance and <= SolverOptions.LoosestRelativeTolerance
+            );
+        double? resolution = section.Number("resolution", "a positive amount", amount => amount > 0);
+        int maxSteps = (int)section.Whole("max_steps", 10, 100_000_000, defaults.MaxSteps)!.Value;
+        double? bits = section.Number("vector_bits", "128, 256 or 512", bits => bits is 128 or 256 or 512);
+        VectorWidth width = bits is null ? defaults.Width : (VectorWidth)(bits / 64);
+        return (relativeTolerance, defaults with { Resolution = resolution, MaxSteps = maxSteps, Width = width });
     }
 
     public static ValidationSettings Validation(Section section)
@@ -53,6 +74,4 @@ public static IDynamics Dynamics(Section model) => model.Has("dynamics") ? model
             Accept = (int)section.Whole("accept", ValidationSettings.MinAccept, 10_000, defaults.Accept)!.Value,
         };
     }
-
-
 }

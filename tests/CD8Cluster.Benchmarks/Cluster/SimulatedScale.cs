@@ -2,15 +2,19 @@ using System.Diagnostics;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Benchmarks.Cluster;
 
-/// <summary>The real scheduler and aggregation, serving simulated nodes in simulated time. No network and no Akka.</summary>
+/// <summary>
+/// The real scheduler and aggregation, serving simulated nodes in simulated time. No network and no Akka.
+/// </summary>
 internal sealed class SimulatedScale : ISchedulerOutput
 {
-    private const double DrawSeconds = 6e-6, LatencySeconds = 1e-3, TickSeconds = 0.1;
-    private const int DrawsPerRow = 100_000, RowWidth = 25;
+    private const double DrawSeconds = 6e-6;
+    private const double LatencySeconds = 1e-3;
+    private const double TickSeconds = 0.1;
+    private const int DrawsPerRow = 100_000;
+    private const int RowWidth = 25;
 
     private readonly Job job;
     private readonly Scheduler scheduler;
@@ -27,22 +31,40 @@ internal sealed class SimulatedScale : ISchedulerOutput
         var random = new Random(1);
         drawSeconds = [.. Enumerable.Range(0, nodes).Select(_ => DrawSeconds * (1 + random.NextDouble()))];
         freeThreads = [.. drawSeconds.Select(_ => new PriorityQueue<int, double>(Enumerable.Repeat((0, 0.0), cores)))];
-        job = new("simulated/job", new([]), new([]), RowWidth, (long)(idealSeconds * drawSeconds.Sum(seconds => cores / seconds)));
-        (scheduler, aggregation) = (new(this), new(job, new DiscardingLog()));
+        job = new(
+            "simulated/job",
+            new([]),
+            new([]),
+            RowWidth,
+            (long)(idealSeconds * drawSeconds.Sum(seconds => cores / seconds))
+        );
+        scheduler = new(this);
+        aggregation = new(job, new DiscardingLog());
         for (int node = 0; node < nodes; node++)
         {
             scheduler.AddNode(node, "node", cores, isLocal: false, now);
         }
     }
 
-    /// <summary>The share of the ideal speed that is reached, and the rate of blocks, with the coordinator's logic's share of one core.</summary>
-    public static (double Efficiency, double BlocksPerSecond, double CoreShare) Run(int nodes, int cores, double idealSeconds)
+    /// <summary>
+    /// The share of the ideal speed that is reached, and the rate of blocks, with the coordinator's logic's share of
+    /// one core.
+    /// </summary>
+    public static (double Efficiency, double BlocksPerSecond, double CoreShare) Run(
+        int nodes,
+        int cores,
+        double idealSeconds
+    )
     {
         var world = new SimulatedScale(nodes, cores, idealSeconds);
         var logic = new Stopwatch();
         world.agenda.Enqueue(() => world.scheduler.StartJob(1, world.job, JobProgress.None, 0), 0);
         world.agenda.Enqueue(world.Tick, TickSeconds);
-        while (!world.aggregation.IsDone && world.now < 10 * idealSeconds && world.agenda.TryDequeue(out Action? action, out world.now))
+        while (
+            !world.aggregation.IsDone
+            && world.now < 10 * idealSeconds
+            && world.agenda.TryDequeue(out Action? action, out world.now)
+        )
         {
             logic.Start();
             action();
@@ -52,7 +74,11 @@ internal sealed class SimulatedScale : ISchedulerOutput
         }
 
         return world.aggregation.IsDone
-            ? (idealSeconds / world.now, world.scheduler.Status(world.now).Blocks / world.now, logic.Elapsed.TotalSeconds / world.now)
+            ? (
+                idealSeconds / world.now,
+                world.scheduler.Status(world.now).Blocks / world.now,
+                logic.Elapsed.TotalSeconds / world.now
+            )
             : throw new InvalidOperationException("The simulated job did not finish.");
     }
 
@@ -64,11 +90,13 @@ internal sealed class SimulatedScale : ISchedulerOutput
         }
     }
 
-    public void Fold(long jobId, Block block) => agenda.Enqueue(() => scheduler.Folded(jobId, aggregation.Add(block), now), now);
+    public void Fold(long jobId, Block block) =>
+        agenda.Enqueue(() => scheduler.Folded(jobId, aggregation.Add(block), now), now);
 
     public void Fail(long jobId, Exception cause) => throw cause;
 
-    public void CompareProbe(string worker, Job job, ulong bits) => throw new InvalidOperationException("Simulated nodes do not probe.");
+    public void CompareProbe(string worker, Job job, ulong bits) =>
+        throw new InvalidOperationException("Simulated nodes do not probe.");
 
     public void Emit(RunEvent happened) => throw new InvalidOperationException(happened.Text);
 
@@ -81,21 +109,30 @@ internal sealed class SimulatedScale : ISchedulerOutput
     private void Compute(long node, RunRange range)
     {
         double finished = 0;
-        for (int left = range.Count; left > 0 && freeThreads[node].TryDequeue(out _, out double free); left -= range.SliceSize)
+        for (
+            int left = range.Count;
+            left > 0 && freeThreads[node].TryDequeue(out _, out double free);
+            left -= range.SliceSize
+        )
         {
             free = Math.Max(free, now + LatencySeconds) + (Math.Min(left, range.SliceSize) * drawSeconds[node]);
             freeThreads[node].Enqueue(0, free);
             finished = Math.Max(finished, free);
         }
 
-        long first = (range.Start + DrawsPerRow - 1) / DrawsPerRow, end = (range.Start + range.Count + DrawsPerRow - 1) / DrawsPerRow;
+        long first = (range.Start + DrawsPerRow - 1) / DrawsPerRow;
+        long end = (range.Start + range.Count + DrawsPerRow - 1) / DrawsPerRow;
         double[] rows = new double[(end - first) * RowWidth];
         for (long row = first; row < end; row++)
         {
             rows[(row - first) * RowWidth] = row * DrawsPerRow;
         }
 
-        var done = new RangeDone(range.LeaseId, new(range.Start, range.Count, rows, [], 1), range.Count * drawSeconds[node]);
+        var done = new RangeDone(
+            range.LeaseId,
+            new(range.Start, range.Count, rows, [], 1),
+            range.Count * drawSeconds[node]
+        );
         agenda.Enqueue(() => scheduler.Receive(node, done, now), finished + LatencySeconds);
     }
 }
@@ -108,11 +145,7 @@ internal sealed class DiscardingLog : IJobLog
 
     public IEnumerable<double[]> ReadRows() => throw new NotSupportedException("The rows were not kept.");
 
-    public void Flush()
-    {
-    }
+    public void Flush() { }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

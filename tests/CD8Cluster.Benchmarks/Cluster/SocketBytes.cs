@@ -24,13 +24,21 @@ internal sealed class SocketBytes : EventListener
     {
         if (eventSource.Name == "System.Net.Sockets")
         {
-            EnableEvents(eventSource, EventLevel.Critical, EventKeywords.None, new Dictionary<string, string?> { ["EventCounterIntervalSec"] = "0.25" });
+            EnableEvents(
+                eventSource,
+                EventLevel.Critical,
+                EventKeywords.None,
+                new Dictionary<string, string?> { ["EventCounterIntervalSec"] = "0.25" }
+            );
         }
     }
 
     protected override void OnEventWritten(EventWrittenEventArgs eventData)
     {
-        if (eventData.Payload is [IDictionary<string, object> counter] && counter["Name"] is string name and ("bytes-received" or "bytes-sent"))
+        if (
+            eventData.Payload is [IDictionary<string, object> counter]
+            && counter["Name"] is string name and ("bytes-received" or "bytes-sent")
+        )
         {
             totals[name] = (double)counter["Mean"];
         }

@@ -37,12 +37,28 @@ internal static class SizeBenchmarks
             .. ((int[])[10, 100, 1000]).Select(size => ($"stiff chain of {size}", Chain(size, 1e4), 10.0)),
             ("Robertson to t = 1e5", Robertson, 1e5),
         ];
-        Console.Write(TextTable.Render(["model", "compile, ms", "µs a draw", "steps a draw", "ns a species and step", "share of peak"], models.Select(model =>
-        {
-            (double compile, double draw, double steps, int states, bool stiff) = Measure(model.Text, model.End);
-            double perState = draw / steps / states;
-            return (string[])[model.Name, $"{1e3 * compile:F0}", NumberText.Number(1e6 * draw), $"{steps:F0}", NumberText.Number(1e9 * perState), stiff ? "" : $"{OperationsPerState / perState / peak:0%}"];
-        })));
+        Console.Write(
+            TextTable.Render(
+                ["model", "compile, ms", "µs a draw", "steps a draw", "ns a species and step", "share of peak"],
+                models.Select(model =>
+                {
+                    (double compile, double draw, double steps, int states, bool stiff) = Measure(
+                        model.Text,
+                        model.End
+                    );
+                    double perState = draw / steps / states;
+                    return (string[])
+                        [
+                            model.Name,
+                            $"{1e3 * compile:F0}",
+                            NumberText.Number(1e6 * draw),
+                            $"{steps:F0}",
+                            NumberText.Number(1e9 * perState),
+                            stiff ? "" : $"{OperationsPerState / perState / peak:0%}",
+                        ];
+                })
+            )
+        );
         Console.WriteLine($"Peak: {peak / 1e9:F1} thousand million multiply-adds a second, over all lanes");
 
         var clock = Stopwatch.StartNew();
@@ -56,20 +72,25 @@ internal static class SizeBenchmarks
         }
     }
 
-    private static string Chain(int size, double lastRate) => $"""
-        k ~ uniform(0.5, 2)
-        species x[1 .. {size}] = 1
-        for i in 1 .. {size} - 1:
-            x[i] -> x[i + 1] ; k * (1 + i / {size}) * x[i]
-        x[{size}] -> ; {lastRate} * x[{size}]
-        output last = x[{size}]
-        """;
+    private static string Chain(int size, double lastRate) =>
+        $"""
+            k ~ uniform(0.5, 2)
+            species x[1 .. {size}] = 1
+            for i in 1 .. {size} - 1:
+                x[i] -> x[i + 1] ; k * (1 + i / {size}) * x[i]
+            x[{size}] -> ; {lastRate} * x[{size}]
+            output last = x[{size}]
+            """;
 
     private static (double Compile, double Draw, double Steps, int States, bool Stiff) Measure(string text, double end)
     {
         var clock = Stopwatch.StartNew();
         var source = new ModelFile(new("benchmark", text), (path, at) => throw at.Error(path), PriorFamilies.Reader);
-        var model = new CompiledModel(source.Build(Bindings.Free(source.Priors)).Equations, [.. source.Priors.Select(prior => prior.Name)], new() { RelativeTolerance = Tolerance });
+        var model = new CompiledModel(
+            source.Build(Bindings.Free(source.Priors)).Equations,
+            [.. source.Priors.Select(prior => prior.Name)],
+            new() { RelativeTolerance = Tolerance }
+        );
         var solver = new TrajectorySolver(model, [end]);
         int count = 400_000 / model.StateCount / 8 * 8;
         double[] draws = new JointPrior(source.Priors).Sample(new(1, 1), 8);
@@ -78,22 +99,35 @@ internal static class SizeBenchmarks
 
         draws = new JointPrior(source.Priors).Sample(new(1, 1), count);
         var ode = (OdeBatchSolver)solver.Solver;
-long before = ode.Steps.NonStiff + ode.Steps.Stiff;
-        double seconds = Tools.Median(Enumerable.Range(0, 5).Select(_ =>
-        {
-            clock.Restart();
-            solver.Solve(draws, count);
-            return clock.Elapsed.TotalSeconds;
-        }));
-        return (compile, seconds / count, (ode.Steps.NonStiff + ode.Steps.Stiff - before) * (double)model.Options.Width / 5 / count, model.StateCount, ode.Steps.Stiff > 0);
+        long before = ode.Steps.NonStiff + ode.Steps.Stiff;
+        double seconds = Tools.Median(
+            Enumerable
+                .Range(0, 5)
+                .Select(_ =>
+                {
+                    clock.Restart();
+                    solver.Solve(draws, count);
+                    return clock.Elapsed.TotalSeconds;
+                })
+        );
+        return (
+            compile,
+            seconds / count,
+            (ode.Steps.NonStiff + ode.Steps.Stiff - before) * (double)model.Options.Width / 5 / count,
+            model.StateCount,
+            ode.Steps.Stiff > 0
+        );
     }
 
     // Independent multiply-adds on registers, through the product's own compiler.
     private static double PeakOperationsPerSecond()
     {
-        const int chains = 12, rounds = 100_000, calls = 500;
+        const int chains = 12;
+        const int rounds = 100_000;
+        const int calls = 500;
         var layout = new FrameLayout(Processor.Widest);
-        (Slot slots, var code) = (layout.Allocate(chains + 1), new KernelBuilder(layout));
+        Slot slots = layout.Allocate(chains + 1);
+        var code = new KernelBuilder(layout);
         Lanes factor = code.Hold(code.Load(slots + chains));
         Lanes[] sums = [.. Enumerable.Range(0, chains).Select(chain => code.Hold(code.Load(slots + chain)))];
         code.Loop(new(rounds), () => Array.ForEach(sums, sum => code.Assign(sum, factor.MultiplyAdd(factor, sum))));
@@ -102,7 +136,9 @@ long before = ode.Steps.NonStiff + ode.Steps.Stiff;
             code.Store(slots + chain, sum);
         }
 
-        (KernelMethod[] kernel, var frame, var clock) = (code.Compile().Entries, new Frame(layout), Stopwatch.StartNew());
+        KernelMethod[] kernel = code.Compile().Entries;
+        var frame = new Frame(layout);
+        var clock = Stopwatch.StartNew();
         for (int call = 0; call < calls; call++)
         {
             frame.Run(kernel);

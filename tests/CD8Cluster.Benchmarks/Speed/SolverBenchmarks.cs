@@ -7,7 +7,6 @@ using CD8Cluster.Reports.Text;
 using CD8Cluster.Runs;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
-using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
 
@@ -16,7 +15,11 @@ namespace CD8Cluster.Benchmarks.Speed;
 /// <summary>The solver alone, on one thread, with every prior draw taken to day 90.</summary>
 internal static class SolverBenchmarks
 {
-    private const int Rounds = 5, Batch = 16_384, TimedDraws = 3 * Batch, ComparedDraws = 20_000, CvodeDraws = 1000;
+    private const int Rounds = 5;
+    private const int Batch = 16_384;
+    private const int TimedDraws = 3 * Batch;
+    private const int ComparedDraws = 20_000;
+    private const int CvodeDraws = 1000;
     private const double Tight = 1e-8;
     private static readonly double[] Days = [11, 14, 30, 90];
 
@@ -34,11 +37,25 @@ internal static class SolverBenchmarks
             [
                 ("cd8, 256 bits", Solver(equations, tolerances[model.Name], VectorWidth.Bits256)),
                 ("cd8, 512 bits", Solver(equations, tolerances[model.Name], VectorWidth.Bits512)),
-                ("cd8, no resolution line", Solver(equations with { Resolution = null }, tolerances[model.Name], Processor.Widest)),
+                (
+                    "cd8, no resolution line",
+                    Solver(equations with { Resolution = null }, tolerances[model.Name], Processor.Widest)
+                ),
             ];
 
             // The contenders take turns, so that a change in the machine's speed falls on all.
-            double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => (double[])[tools.YardstickMicroseconds(model.Name, "rk4", 10_000), .. ours.Select(own => Microseconds(own.Solver, draws))])];
+            double[][] rounds =
+            [
+                .. Enumerable
+                    .Range(0, Rounds)
+                    .Select(_ =>
+                        (double[])
+                            [
+                                tools.YardstickMicroseconds(model.Name, "rk4", 10_000),
+                                .. ours.Select(own => Microseconds(own.Solver, draws)),
+                            ]
+                    ),
+            ];
             double rk4 = Tools.Median(rounds.Select(round => round[0]));
             rows.Add(Row("C++ RK4", rk4, 1, YardstickErrors("rk4", ComparedDraws)));
             if (tools.HasCvode)
@@ -51,37 +68,83 @@ internal static class SolverBenchmarks
             foreach ((int index, (string name, TrajectorySolver solver)) in ours.Index())
             {
                 solver.Solve(draws, ComparedDraws);
-                rows.Add(Row(
-                    name, Tools.Median(rounds.Select(round => round[index + 1])), Tools.Median(rounds.Select(round => round[0] / round[index + 1])),
-                    Errors(tight, ComparedDraws, (draw, day) => solver.Outputs(draw, day)[0])));
+                rows.Add(
+                    Row(
+                        name,
+                        Tools.Median(rounds.Select(round => round[index + 1])),
+                        Tools.Median(rounds.Select(round => round[0] / round[index + 1])),
+                        Errors(tight, ComparedDraws, (draw, day) => solver.Outputs(draw, day)[0])
+                    )
+                );
             }
 
             string[] Row(string name, double microseconds, double ratio, double[] errors) =>
-                [model.Name, name, NumberText.Number(microseconds), NumberText.Number(ratio), $"{errors[errors.Length * 99 / 100]:0.0e0}", $"{errors[^1]:0.0e0}"];
+                [
+                    model.Name,
+                    name,
+                    NumberText.Number(microseconds),
+                    NumberText.Number(ratio),
+                    $"{errors[errors.Length * 99 / 100]:0.0e0}",
+                    $"{errors[^1]:0.0e0}",
+                ];
 
-            TrajectorySolver Solver(OdeModel ode, double tolerance, VectorWidth width) => new(Simulators.Compile(ode, model.Problem.ParameterNames, new() { RelativeTolerance = tolerance, Width = width }), Days);
+            TrajectorySolver Solver(OdeModel ode, double tolerance, VectorWidth width) =>
+                new(
+                    Simulators.Compile(
+                        ode,
+                        model.Problem.ParameterNames,
+                        new() { RelativeTolerance = tolerance, Width = width }
+                    ),
+                    Days
+                );
 
             double[] YardstickErrors(string method, int count)
             {
-                string[][] lines = [.. tools.Run("answers", model.Name, method, $"{count}").Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(','))];
-                double Cell(int draw, int column) => column < 0 ? 1 : double.Parse(lines[draw + 1][column], CultureInfo.InvariantCulture);
-                tight.Solve([.. Enumerable.Range(0, count).SelectMany(draw => model.Problem.ParameterNames.Select(name => Cell(draw, Array.IndexOf(lines[0], name))))], count);
+                string[][] lines =
+                [
+                    .. tools
+                        .Run("answers", model.Name, method, $"{count}")
+                        .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                        .Select(line => line.Split(',')),
+                ];
+                double Cell(int draw, int column) =>
+                    column < 0 ? 1 : double.Parse(lines[draw + 1][column], CultureInfo.InvariantCulture);
+                tight.Solve(
+                    [
+                        .. Enumerable
+                            .Range(0, count)
+                            .SelectMany(draw =>
+                                model.Problem.ParameterNames.Select(name => Cell(draw, Array.IndexOf(lines[0], name)))
+                            ),
+                    ],
+                    count
+                );
                 return Errors(tight, count, (draw, day) => Cell(draw, lines[0].Length - Days.Length + day));
             }
         }
 
-        Console.Write(TextTable.Render(["model", "solver", "µs a draw", "times RK4", "error, 99%", "error, worst"], rows, leftColumns: 2));
+        Console.Write(
+            TextTable.Render(
+                ["model", "solver", "µs a draw", "times RK4", "error, 99%", "error, worst"],
+                rows,
+                leftColumns: 2
+            )
+        );
     }
 
     public static void Million(string studyPath)
     {
-        const int batches = 100, size = 10_000;
+        const int batches = 100;
+        const int size = 10_000;
         Study study = StudyLoader.Load(new StudyRequest(studyPath, null, []));
         Dictionary<string, double> tolerances = Preflight.Run(study, Console.Error.WriteLine);
         Parallel.ForEach(study.Models, model =>
         {
             ISimulator compiled = model.Compiled.Experiments[0].Simulator;
-            (TrajectorySolver usual, TrajectorySolver tight, var errors, int failed) = (new(compiled.At(tolerances[model.Name]), Days), new(compiled.At(1e-6), Days), new List<double>(), 0);
+            TrajectorySolver usual = new(compiled.At(tolerances[model.Name]), Days);
+            TrajectorySolver tight = new(compiled.At(1e-6), Days);
+            var errors = new List<double>();
+            int failed = 0;
             for (ulong batch = 0; batch < batches; batch++)
             {
                 double[] draws = model.Compiled.Prior.Sample(new(2, batch), size);
@@ -92,7 +155,10 @@ internal static class SolverBenchmarks
             }
 
             errors.Sort();
-            Console.WriteLine($"{model.Name}: {errors.Count:N0} draws at rtol {tolerances[model.Name]}, {failed} failed; error in log f8: 99% {errors[errors.Count * 99 / 100]:0.0e0}, worst {errors[^1]:0.0e0}");
+            Console.WriteLine(
+                $"{model.Name}: {errors.Count:N0} draws at rtol {tolerances[model.Name]}, {failed} failed; "
+                    + $"error in log f8: 99% {errors[errors.Count * 99 / 100]:0.0e0}, worst {errors[^1]:0.0e0}"
+            );
         });
     }
 
@@ -110,5 +176,14 @@ internal static class SolverBenchmarks
 
     // Each draw's worst error in log f8 over the four days, ascending.
     private static double[] Errors(TrajectorySolver tight, int count, Func<int, int, double> f8) =>
-        [.. Enumerable.Range(0, count).Select(draw => Enumerable.Range(0, Days.Length).Max(day => Math.Abs(Math.Log(f8(draw, day) / tight.Outputs(draw, day)[0])))).Order()];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(draw =>
+                    Enumerable
+                        .Range(0, Days.Length)
+                        .Max(day => Math.Abs(Math.Log(f8(draw, day) / tight.Outputs(draw, day)[0])))
+                )
+                .Order(),
+        ];
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 
 namespace CD8Cluster.Benchmarks.Speed;
@@ -15,11 +14,14 @@ internal sealed class Tools(string folder)
     public string NewFolder() => Path.Combine(folder, $"run-{folders++}");
 
     public double YardstickMicroseconds(string model, string method, int draws) =>
-        double.Parse(Run("baseline", model, method, $"{draws}").Output.Split("us_per_draw=")[1], CultureInfo.InvariantCulture);
+        double.Parse(
+            Run("baseline", model, method, $"{draws}").Output.Split("us_per_draw=")[1],
+            CultureInfo.InvariantCulture
+        );
 
-public (string Output, double Seconds, long PeakBytes) Run(string program, params string[] arguments)
-{
-    using var child = new Child(Path.Combine(folder, program), arguments);
-    return child.WaitAsync().GetAwaiter().GetResult();
-}
+    public (string Output, double Seconds, long PeakBytes) Run(string program, params string[] arguments)
+    {
+        using var child = new Child(Path.Combine(folder, program), arguments);
+        return child.WaitAsync().GetAwaiter().GetResult();
+    }
 }

@@ -1,14 +1,14 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using CD8Cluster.Actors;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;
-using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Tests.Actors;
 
-/// <summary>Jobs whose right answer is a plain loop. The stage holds the row width and how many draws there are to a row.</summary>
+/// <summary>
+/// Jobs whose right answer is a plain loop. The stage holds the row width and how many draws there are to a row.
+/// </summary>
 internal sealed class FakeCatalog : IJobCatalog
 {
     public static readonly Blob Study = new([1, 2, 3]);
@@ -19,12 +19,26 @@ internal sealed class FakeCatalog : IJobCatalog
 
     public Action<long, int> OnRun { get; init; } = (_, _) => { };
 
-    public static Job Job(long drawLimit, long rowLimit = long.MaxValue, int oneIn = 5, int width = 3, string name = "fake/job") =>
-        new(name, Study, new([.. BitConverter.GetBytes(width), .. BitConverter.GetBytes(oneIn)]), width, drawLimit, rowLimit);
+    public static Job Job(
+        long drawLimit,
+        long rowLimit = long.MaxValue,
+        int oneIn = 5,
+        int width = 3,
+        string name = "fake/job"
+    ) =>
+        new(
+            name,
+            Study,
+            new([.. BitConverter.GetBytes(width), .. BitConverter.GetBytes(oneIn)]),
+            width,
+            drawLimit,
+            rowLimit
+        );
 
     public static Block Run(Blob stage, long start, int count)
     {
-        (int width, int oneIn) = (BitConverter.ToInt32(stage.Bytes), BitConverter.ToInt32(stage.Bytes, 4));
+        int width = BitConverter.ToInt32(stage.Bytes);
+        int oneIn = BitConverter.ToInt32(stage.Bytes, 4);
         List<double> rows = [];
         List<FailedDraw> failures = [];
         for (long draw = start; draw < start + count; draw++)
@@ -51,7 +65,8 @@ internal sealed class FakeCatalog : IJobCatalog
     public static void AssertComplete(Job job, MemoryLog log)
     {
         List<double> rows = [];
-        long draws = 0, failed = 0;
+        long draws = 0;
+        long failed = 0;
         while (draws < job.DrawLimit && rows.Count / job.RowWidth < job.RowLimit)
         {
             Block one = Run(job.Stage, draws++, 1);
@@ -59,7 +74,10 @@ internal sealed class FakeCatalog : IJobCatalog
             failed += one.Failures.Length;
         }
 
-        Assert.Equal((draws, rows.Count / job.RowWidth, failed), (log.Flushed.Draws, log.Flushed.Rows, log.Flushed.Failed));
+        Assert.Equal(
+            (draws, rows.Count / job.RowWidth, failed),
+            (log.Flushed.Draws, log.Flushed.Rows, log.Flushed.Failed)
+        );
         Assert.True(rows.SequenceEqual(log.ReadRows().Single()), "The rows differ.");
     }
 
@@ -106,7 +124,8 @@ internal sealed class MemoryLog : IJobLog
     public void Flush()
     {
         OnFlush();
-        (Flushed, flushedValues) = (Progress, values.Count);
+        Flushed = Progress;
+        flushedValues = values.Count;
     }
 
     /// <summary>Loses what a crash would.</summary>
@@ -116,11 +135,12 @@ internal sealed class MemoryLog : IJobLog
         Progress = Flushed;
     }
 
-    public IEnumerable<double[]> ReadRows() => [[.. values]];
+    public IEnumerable<double[]> ReadRows() =>
+        [
+            [.. values],
+        ];
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }
 
 internal sealed class HeardEvents : IEventSink
@@ -131,7 +151,8 @@ internal sealed class HeardEvents : IEventSink
 
     public int Count(string text) => lines.Count(line => line.Contains(text, StringComparison.Ordinal));
 
-    public Task Hears(string text, int times = 1) => Eventually.True(() => Count(text) >= times, () => $"'{text}' in:\n{this}");
+    public Task Hears(string text, int times = 1) =>
+        Eventually.True(() => Count(text) >= times, () => $"'{text}' in:\n{this}");
 
     public override string ToString() => string.Join('\n', lines);
 }

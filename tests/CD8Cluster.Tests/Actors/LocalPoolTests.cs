@@ -15,8 +15,19 @@ public sealed class LocalPoolTests
     [InlineData(2, 977)]
     public async Task Jobs_run_together_give_the_rows_of_a_plain_loop(int threads, int? blockSize)
     {
-        await using WorkerPool pool = await WorkerPool.StartAsync(new() { Threads = threads, BlockSize = blockSize }, new FakeCatalog(), new HeardEvents());
-        Job[] jobs = [FakeCatalog.Job(5000), FakeCatalog.Job(long.MaxValue, 300, oneIn: 40), FakeCatalog.Job(1), FakeCatalog.Job(0), FakeCatalog.Job(900, 1, oneIn: 1)];
+        await using WorkerPool pool = await WorkerPool.StartAsync(
+            new() { Threads = threads, BlockSize = blockSize },
+            new FakeCatalog(),
+            new HeardEvents()
+        );
+        Job[] jobs =
+        [
+            FakeCatalog.Job(5000),
+            FakeCatalog.Job(long.MaxValue, 300, oneIn: 40),
+            FakeCatalog.Job(1),
+            FakeCatalog.Job(0),
+            FakeCatalog.Job(900, 1, oneIn: 1),
+        ];
         MemoryLog[] logs = [.. jobs.Select(_ => new MemoryLog())];
 
         await Task.WhenAll(jobs.Zip(logs, (job, log) => pool.RunAsync(job, log, Token))).Bounded();
@@ -33,7 +44,9 @@ public sealed class LocalPoolTests
         using var cancel = new CancellationTokenSource();
         var log = new MemoryLog { OnAppend = cancel.Cancel };
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => pool.RunAsync(FakeCatalog.Job(long.MaxValue), log, cancel.Token).Bounded());
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            pool.RunAsync(FakeCatalog.Job(long.MaxValue), log, cancel.Token).Bounded()
+        );
         Assert.True(log.Flushed.Draws > 0);
         Assert.Same(log.Progress, log.Flushed);
 
@@ -66,7 +79,9 @@ public sealed class LocalPoolTests
     {
         var fault = new IOException("No space left on device");
         string? failing = where;
-        await using WorkerPool pool = await Start(new() { OnOpen = _ => FailAt("open"), OnRun = (_, _) => FailAt("kernel") });
+        await using WorkerPool pool = await Start(
+            new() { OnOpen = _ => FailAt("open"), OnRun = (_, _) => FailAt("kernel") }
+        );
         var log = new MemoryLog { OnAppend = () => FailAt("append"), OnFlush = () => FailAt("flush") };
         Job job = FakeCatalog.Job(1000);
 
@@ -90,19 +105,22 @@ public sealed class LocalPoolTests
     public async Task Kernels_run_on_all_threads_and_never_on_the_pool_that_heartbeats_need()
     {
         ConcurrentDictionary<int, bool> seen = [];
-        await using WorkerPool pool = await Start(new()
-        {
-            OnRun = (_, _) =>
+        await using WorkerPool pool = await Start(
+            new()
             {
-                seen[Environment.CurrentManagedThreadId] = Thread.CurrentThread.IsThreadPoolThread;
-                SpinWait.SpinUntil(() => seen.Count == 2, Eventually.Bound);
-            },
-        });
+                OnRun = (_, _) =>
+                {
+                    seen[Environment.CurrentManagedThreadId] = Thread.CurrentThread.IsThreadPoolThread;
+                    SpinWait.SpinUntil(() => seen.Count == 2, Eventually.Bound);
+                },
+            }
+        );
 
         await pool.RunAsync(FakeCatalog.Job(100), new MemoryLog(), Token).Bounded();
 
         Assert.Equal([false, false], seen.Values);
     }
 
-    private static Task<WorkerPool> Start(FakeCatalog catalog) => WorkerPool.StartAsync(new() { Threads = 2 }, catalog, new HeardEvents());
+    private static Task<WorkerPool> Start(FakeCatalog catalog) =>
+        WorkerPool.StartAsync(new() { Threads = 2 }, catalog, new HeardEvents());
 }

@@ -18,12 +18,19 @@ public sealed class RemotingTests
         await using TestCoordinator coordinator = await TestCoordinator.StartAsync();
         var study = new Blob(new byte[5_000_000]);
         var catalog = new FakeCatalog { OnOpen = seen => Assert.Equal(study.Digest, seen.Digest) };
-        await using TestWorker first = new(coordinator.Address, catalog: catalog), second = new(coordinator.Address, catalog: catalog);
+        await using TestWorker first = new(coordinator.Address, catalog: catalog);
+        await using TestWorker second = new(coordinator.Address, catalog: catalog);
         await coordinator.HasNodes(2);
 
         await coordinator.RunAndCheck(FakeCatalog.Job(100_000, oneIn: 1, width: 25) with { Study = study });
         Job wide = FakeCatalog.Job(20, oneIn: 1, width: 40_000);
-        await coordinator.RunAndCheck(wide with { Study = study, Stage = new([.. wide.Stage.Bytes, .. new byte[2_000_000]]) });
+        await coordinator.RunAndCheck(
+            wide with
+            {
+                Study = study,
+                Stage = new([.. wide.Stage.Bytes, .. new byte[2_000_000]]),
+            }
+        );
         for (int i = 1; i <= 50; i++)
         {
             await coordinator.RunAndCheck(FakeCatalog.Job(long.MaxValue, i) with { Study = study });
@@ -44,7 +51,9 @@ public sealed class RemotingTests
 
         for (int run = 1; run <= 2; run++)
         {
-            await using (TestCoordinator coordinator = await TestCoordinator.StartAsync(new() { Listen = port.Address }))
+            await using (
+                TestCoordinator coordinator = await TestCoordinator.StartAsync(new() { Listen = port.Address })
+            )
             {
                 await coordinator.RunAndCheck();
             }
@@ -59,7 +68,10 @@ public sealed class RemotingTests
         await using TestCoordinator coordinator = await TestCoordinator.StartAsync();
         using var port = new ClosedPort();
         port.Dispose();
-        await using (TestWorker first = new(coordinator.Address, new() { Listen = port.Address }), second = new(coordinator.Address))
+        await using (
+            TestWorker first = new(coordinator.Address, new() { Listen = port.Address }),
+                second = new(coordinator.Address)
+        )
         {
             await coordinator.HasNodes(2);
         }
@@ -73,7 +85,11 @@ public sealed class RemotingTests
     [Fact]
     public async Task No_split_brain_resolver_is_there_to_down_the_coordinator()
     {
-        ActorSystem system = await NetworkSystem.StartAsync(NetworkSettings.From(new(), new HeardEvents()), new(IPAddress.Loopback, 0), new HeardEvents());
+        ActorSystem system = await NetworkSystem.StartAsync(
+            NetworkSettings.From(new(), new HeardEvents()),
+            new(IPAddress.Loopback, 0),
+            new HeardEvents()
+        );
 
         Assert.Null(Akka.Cluster.Cluster.Get(system).DowningProvider.DowningActorProps);
         await NetworkSystem.StopAsync(system);
@@ -84,7 +100,9 @@ public sealed class RemotingTests
     {
         await using TestCoordinator coordinator = await TestCoordinator.StartAsync(new() { Advertise = "localhost:0" });
         Assert.StartsWith("localhost:", coordinator.Address, StringComparison.Ordinal);
-        await using var worker = new TestWorker(coordinator.Address.Replace("localhost", "127.0.0.1", StringComparison.Ordinal));
+        await using var worker = new TestWorker(
+            coordinator.Address.Replace("localhost", "127.0.0.1", StringComparison.Ordinal)
+        );
 
         await coordinator.RunAndCheck();
     }
@@ -117,7 +135,10 @@ public sealed class RemotingTests
     public async Task A_worker_that_cannot_open_a_job_is_reported_on_both_sides()
     {
         await using TestCoordinator coordinator = await TestCoordinator.StartAsync();
-        await using var worker = new TestWorker(coordinator.Address, catalog: new() { OnOpen = _ => throw new InvalidOperationException("out of luck") });
+        await using var worker = new TestWorker(
+            coordinator.Address,
+            catalog: new() { OnOpen = _ => throw new InvalidOperationException("out of luck") }
+        );
 
         await Assert.ThrowsAsync<InvalidOperationException>(() => coordinator.RunAndCheck());
         await Task.WhenAll(worker.Events.Hears("out of luck"), coordinator.Events.Hears("out of luck"));
@@ -127,21 +148,44 @@ public sealed class RemotingTests
     public async Task Status_shows_nodes_and_progress_without_joining()
     {
         await using TestCoordinator coordinator = await TestCoordinator.StartAsync();
-        await using var worker = new TestWorker(coordinator.Address, catalog: new() { OnRun = (_, _) => Thread.Sleep(20) });
+        await using var worker = new TestWorker(
+            coordinator.Address,
+            catalog: new() { OnRun = (_, _) => Thread.Sleep(20) }
+        );
         var log = new MemoryLog();
-        _ = coordinator.Pool.RunAsync(FakeCatalog.Job(1L << 40, oneIn: 100), log, TestContext.Current.CancellationToken);
+        _ = coordinator.Pool.RunAsync(
+            FakeCatalog.Job(1L << 40, oneIn: 100),
+            log,
+            TestContext.Current.CancellationToken
+        );
         await Eventually.True(() => log.Progress.Rows > 0);
 
-        StatusReply status = await StatusClient.FetchAsync(new(), coordinator.Address, new HeardEvents(), TestContext.Current.CancellationToken);
+        StatusReply status = await StatusClient.FetchAsync(
+            new(),
+            coordinator.Address,
+            new HeardEvents(),
+            TestContext.Current.CancellationToken
+        );
 
-        Assert.True(status is { Nodes: 1, Threads: 1, DrawsPerSecond: > 0, SecondsLeft: > 0, Jobs: [{ Name: "fake/job", Rows: > 0, DrawLimit: 1L << 40, HasRowLimit: false }] }, $"{status}");
+        Assert.True(
+            status
+                is {
+                    Nodes: 1,
+                    Threads: 1,
+                    DrawsPerSecond: > 0,
+                    SecondsLeft: > 0,
+                    Jobs: [{ Name: "fake/job", Rows: > 0, DrawLimit: 1L << 40, HasRowLimit: false }]
+                },
+            $"{status}"
+        );
     }
 
     [Fact]
     public async Task A_worker_ends_by_itself_when_idle_or_out_of_time()
     {
         using var port = new ClosedPort();
-        await using TestWorker idle = new(port.Address, idleExit: TimeSpan.FromMilliseconds(200)), timed = new(port.Address, maxTime: TimeSpan.FromMilliseconds(200));
+        await using TestWorker idle = new(port.Address, idleExit: TimeSpan.FromMilliseconds(200));
+        await using TestWorker timed = new(port.Address, maxTime: TimeSpan.FromMilliseconds(200));
 
         Assert.Equal([WorkerExit.Idle, WorkerExit.TimeUp], await Task.WhenAll(idle.Exit, timed.Exit).Bounded());
     }
@@ -151,7 +195,9 @@ public sealed class RemotingTests
     {
         await using TestCoordinator coordinator = await TestCoordinator.StartAsync();
 
-        BadInputException error = await Assert.ThrowsAsync<BadInputException>(() => TestCoordinator.StartAsync(new() { Listen = coordinator.Address }));
+        BadInputException error = await Assert.ThrowsAsync<BadInputException>(() =>
+            TestCoordinator.StartAsync(new() { Listen = coordinator.Address })
+        );
         Assert.Contains($"Cannot listen on {coordinator.Address}", error.Message, StringComparison.Ordinal);
     }
 
@@ -164,7 +210,15 @@ public sealed class RemotingTests
     [InlineData("::1:4053")]
     [InlineData("a\"b:4053")]
     public async Task A_malformed_address_is_bad_input(string address) =>
-        Assert.Contains("must be HOST:PORT", (await Assert.ThrowsAsync<BadInputException>(() => TestCoordinator.StartAsync(new() { Listen = address }))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "must be HOST:PORT",
+            (
+                await Assert.ThrowsAsync<BadInputException>(() =>
+                    TestCoordinator.StartAsync(new() { Listen = address })
+                )
+            ).Message,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("cd8.silence-limt = 5s", "Did you mean 'cd8.silence-limit'")]
@@ -172,18 +226,31 @@ public sealed class RemotingTests
     [InlineData("cd8.silence-limit = soon", "cannot be read")]
     [InlineData("cd8 { silence-limit = \"", "cannot be read")]
     [InlineData("akka.remote.dot-netty.tcp.enable-ssl = off", "cannot be overridden")]
-    [InlineData("akka.actor.serializers.json = \"Akka.Serialization.NewtonSoftJsonSerializer, Akka\"", "cannot be overridden")]
+    [InlineData(
+        "akka.actor.serializers.json = \"Akka.Serialization.NewtonSoftJsonSerializer, Akka\"",
+        "cannot be overridden"
+    )]
     [InlineData("akka.remote.dot-netty.tcp.maximum-frame-size = 32000b", "would drop")]
     [InlineData("akka.cluster.gossip-interval = often", "could not start")]
     public async Task A_bad_override_is_explained(string hocon, string expected)
     {
         using var folder = new TempFolder();
 
-        BadInputException error = await Assert.ThrowsAsync<BadInputException>(() => TestCoordinator.StartAsync(new() { ConfigFile = folder.Write("site.conf", hocon) }));
+        BadInputException error = await Assert.ThrowsAsync<BadInputException>(() =>
+            TestCoordinator.StartAsync(new() { ConfigFile = folder.Write("site.conf", hocon) })
+        );
         Assert.Contains(expected, error.Message, StringComparison.Ordinal);
     }
 
     [Fact]
     public void The_example_override_loads_and_takes_effect() =>
-        Assert.Equal(TimeSpan.FromSeconds(60), NetworkSettings.From(new() { ConfigFile = Path.Combine(Paths.Root, "cluster-config", "override.example.conf") }, new HeardEvents()).SilenceLimit);
+        Assert.Equal(
+            TimeSpan.FromSeconds(60),
+            NetworkSettings
+                .From(
+                    new() { ConfigFile = Path.Combine(Paths.Root, "cluster-config", "override.example.conf") },
+                    new HeardEvents()
+                )
+                .SilenceLimit
+        );
 }

@@ -80,14 +80,14 @@ public sealed class SchedulerTests
     {
         var bench = new Bench(FakeCatalog.Job(3000));
         bench.Add(1, 1e-4, block => flaw switch
-        {
-            "shifted" => block with { Start = block.Start + 1 },
-            "ragged" => block with { Rows = [block.Start] },
-            "unordered" => block with { Rows = [block.Start, 0, 0, block.Start, 0, 0] },
-            "foreign row" => block with { Rows = [block.Start + block.Count, 0, 0] },
-            "not a number" => block with { Rows = [double.NaN, 0, 0] },
-            _ => block with { Failures = [new(block.Start, (SolveStatus)200)] },
-        });
+            {
+                "shifted" => block with { Start = block.Start + 1 },
+                "ragged" => block with { Rows = [block.Start] },
+                "unordered" => block with { Rows = [block.Start, 0, 0, block.Start, 0, 0] },
+                "foreign row" => block with { Rows = [block.Start + block.Count, 0, 0] },
+                "not a number" => block with { Rows = [double.NaN, 0, 0] },
+                _ => block with { Failures = [new(block.Start, (SolveStatus)200)] },
+            });
         bench.Add(1, 1e-3);
         bench.RunToEnd();
 
@@ -102,9 +102,14 @@ public sealed class SchedulerTests
         bench.Add(1, 1e-3, Spoil);
         bench.Add(2, 1e-3, Spoil);
 
-        Assert.Contains("Every worker failed", Assert.Throws<InvalidOperationException>(() => bench.RunToEnd()).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Every worker failed",
+            Assert.Throws<InvalidOperationException>(() => bench.RunToEnd()).Message,
+            StringComparison.Ordinal
+        );
 
-        static Block Spoil(Block block) => block.Start <= 700 && 700 < block.Start + block.Count ? block with { Count = 0 } : block;
+        static Block Spoil(Block block) =>
+            block.Start <= 700 && 700 < block.Start + block.Count ? block with { Count = 0 } : block;
     }
 
     private sealed class Bench : ISchedulerOutput
@@ -117,7 +122,9 @@ public sealed class SchedulerTests
 
         public Bench(Job job, long maxHeldBytes = 48 << 20)
         {
-            (Job, scheduler, aggregation) = (job, new(this, null, maxHeldBytes), new(job, Log));
+            Job = job;
+            scheduler = new(this, null, maxHeldBytes);
+            aggregation = new(job, Log);
             agenda.Enqueue(() => scheduler.StartJob(1, job, JobProgress.None, now), 0);
             agenda.Enqueue(Tick, 0.1);
         }
@@ -167,13 +174,29 @@ public sealed class SchedulerTests
             for (int left = range.Count; left > 0; left -= range.SliceSize)
             {
                 int thread = Array.IndexOf(freeAt, freeAt.Min());
-                finished = Math.Max(finished, freeAt[thread] = Math.Max(now, freeAt[thread]) + (Math.Min(left, range.SliceSize) * drawSeconds));
+                finished = Math.Max(
+                    finished,
+                    freeAt[thread] = Math.Max(now, freeAt[thread]) + (Math.Min(left, range.SliceSize) * drawSeconds)
+                );
             }
 
-            agenda.Enqueue(() => scheduler.Receive(nodeId, new RangeDone(range.LeaseId, spoil(FakeCatalog.Run(Job.Stage, range.Start, range.Count)), range.Count * drawSeconds), now), finished);
+            agenda.Enqueue(
+                () =>
+                    scheduler.Receive(
+                        nodeId,
+                        new RangeDone(
+                            range.LeaseId,
+                            spoil(FakeCatalog.Run(Job.Stage, range.Start, range.Count)),
+                            range.Count * drawSeconds
+                        ),
+                        now
+                    ),
+                finished
+            );
         }
 
-        public void Fold(long jobId, Block block) => agenda.Enqueue(() => scheduler.Folded(jobId, aggregation.Add(block), now), now + FoldDelay);
+        public void Fold(long jobId, Block block) =>
+            agenda.Enqueue(() => scheduler.Folded(jobId, aggregation.Add(block), now), now + FoldDelay);
 
         public void Fail(long jobId, Exception cause) => throw cause;
 

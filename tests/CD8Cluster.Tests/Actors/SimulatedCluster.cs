@@ -15,13 +15,19 @@ namespace CD8Cluster.Tests.Actors;
 /// </summary>
 internal sealed class SimulatedCluster
 {
-    private const int PieceBytes = 512, SilentTicks = 20;
-    private const double HeartbeatSeconds = 0.5, FaultySeconds = 60, LimitSeconds = 3000;
+    private const int PieceBytes = 512;
+    private const int SilentTicks = 20;
+    private const double HeartbeatSeconds = 0.5;
+    private const double FaultySeconds = 60;
+    private const double LimitSeconds = 3000;
 
     private readonly Random random;
     private readonly PriorityQueue<Action, (double, long)> agenda = new();
     private readonly Dictionary<Address, Worker> workers = [];
-    private readonly double lossRate, repeatRate, lateRate, drawSeconds;
+    private readonly double lossRate;
+    private readonly double repeatRate;
+    private readonly double lateRate;
+    private readonly double drawSeconds;
     private Coordinator coordinator;
     private double now;
     private long order;
@@ -30,7 +36,10 @@ internal sealed class SimulatedCluster
     public SimulatedCluster(int seed)
     {
         random = new(seed);
-        (lossRate, repeatRate, lateRate, drawSeconds) = (Pick(0, 0.01, 0.1), Pick(0, 0.05), Pick(0, 0.02, 0.1), Pick(1e-3, 1e-2, 5e-2));
+        lossRate = Pick(0, 0.01, 0.1);
+        repeatRate = Pick(0, 0.05);
+        lateRate = Pick(0, 0.02, 0.1);
+        drawSeconds = Pick(1e-3, 1e-2, 5e-2);
         Jobs = [.. Enumerable.Range(0, random.Next(1, 4)).Select(i => (NewJob(i), new MemoryLog()))];
         coordinator = new(this);
     }
@@ -54,7 +63,10 @@ internal sealed class SimulatedCluster
 
         while (!Jobs.All(job => job.Job.IsDone(job.Log.Flushed)))
         {
-            Assert.True(agenda.TryDequeue(out Action? action, out (double Time, long) when) && when.Time < LimitSeconds, "The jobs never finished.");
+            Assert.True(
+                agenda.TryDequeue(out Action? action, out (double Time, long) when) && when.Time < LimitSeconds,
+                "The jobs never finished."
+            );
             now = when.Time;
             action();
         }
@@ -66,27 +78,41 @@ internal sealed class SimulatedCluster
 
     private Job NewJob(int index)
     {
-        int oneIn = Pick(1, 7, 60), draws = random.Next(1, 1500);
-        Job job = random.Next(2) == 0 ? FakeCatalog.Job(draws, oneIn: oneIn) : FakeCatalog.Job(Pick(long.MaxValue, draws), 1 + (draws / oneIn), oneIn);
+        int oneIn = Pick(1, 7, 60);
+        int draws = random.Next(1, 1500);
+        Job job =
+            random.Next(2) == 0
+                ? FakeCatalog.Job(draws, oneIn: oneIn)
+                : FakeCatalog.Job(Pick(long.MaxValue, draws), 1 + (draws / oneIn), oneIn);
         return job with { Name = $"model{index}/job", Study = new(new byte[Pick(1, 3000)]) };
     }
 
     private void After(double seconds, Action action) => agenda.Enqueue(action, (now + seconds, order++));
 
     private void Every(double seconds, Func<bool> isAlive, Action action) => After(seconds, () =>
-    {
-        if (isAlive())
         {
-            action();
-            Every(seconds, isAlive, action);
-        }
-    });
+            if (isAlive())
+            {
+                action();
+                Every(seconds, isAlive, action);
+            }
+        });
 
     private void Transmit(Packet packet, Action<Packet> deliver)
     {
         byte[] bytes = packet.ToByteArray();
-        int copies = random.NextDouble() < lossRate ? 0 : random.NextDouble() < repeatRate ? 2 : 1;
-        Count(copies switch { 0 => "lost", 1 => "delivered", _ => "repeated" });
+        int copies =
+            random.NextDouble() < lossRate ? 0
+            : random.NextDouble() < repeatRate ? 2
+            : 1;
+        Count(
+            copies switch
+            {
+                0 => "lost",
+                1 => "delivered",
+                _ => "repeated",
+            }
+        );
         for (; copies > 0; copies--)
         {
             bool isLate = random.NextDouble() < lateRate;
@@ -96,10 +122,10 @@ internal sealed class SimulatedCluster
     }
 
     private void StartWorker() => After(random.NextDouble() * 2, () =>
-    {
-        var worker = new Worker(this, new("akka.tcp", "cd8", "worker", ++lastPort));
-        workers[worker.Address] = worker;
-    });
+        {
+            var worker = new Worker(this, new("akka.tcp", "cd8", "worker", ++lastPort));
+            workers[worker.Address] = worker;
+        });
 
     private void Fault()
     {
@@ -139,7 +165,11 @@ internal sealed class SimulatedCluster
             this.world = world;
             scheduler = new(this, world.Pick<int?>(null, null, 5, 200), maxHeldBytes: world.Pick(1, 4000, 1 << 20));
             Roster = new(this, new HeardEvents(), SilentTicks, PieceBytes);
-            foreach ((int id, (Job job, MemoryLog log)) in world.Jobs.Index().Where(entry => !entry.Item.Job.IsDone(entry.Item.Log.Progress)))
+            foreach (
+                (int id, (Job job, MemoryLog log)) in world
+                    .Jobs.Index()
+                    .Where(entry => !entry.Item.Job.IsDone(entry.Item.Log.Progress))
+            )
             {
                 running[id] = new(job, log);
                 Post(() => scheduler.StartJob(id, job, log.Progress, world.now));
@@ -156,19 +186,19 @@ internal sealed class SimulatedCluster
 
         // The aggregator is slow at times, as a disk is.
         public void Fold(long jobId, Block block) => Post(world.Pick(0, 0, 0, 0.3), () =>
-        {
-            if (running.TryGetValue(jobId, out Aggregation? aggregation))
             {
-                long released = aggregation.Add(block);
-                scheduler.Folded(jobId, released, world.now);
-                if (aggregation.IsDone)
+                if (running.TryGetValue(jobId, out Aggregation? aggregation))
                 {
-                    aggregation.Flush();
-                    running.Remove(jobId);
-                    scheduler.EndJob(jobId, world.now);
+                    long released = aggregation.Add(block);
+                    scheduler.Folded(jobId, released, world.now);
+                    if (aggregation.IsDone)
+                    {
+                        aggregation.Flush();
+                        running.Remove(jobId);
+                        scheduler.EndJob(jobId, world.now);
+                    }
                 }
-            }
-        });
+            });
 
         public void Fail(long jobId, Exception cause) => Assert.Fail(cause.Message);
 
@@ -176,11 +206,13 @@ internal sealed class SimulatedCluster
 
         public void Emit(RunEvent happened) => Assert.Fail(happened.Text);
 
-        public void Send(Address worker, Packet packet) => world.Transmit(packet, copy => world.workers.GetValueOrDefault(worker)?.Receive(copy));
+        public void Send(Address worker, Packet packet) =>
+            world.Transmit(packet, copy => world.workers.GetValueOrDefault(worker)?.Receive(copy));
 
         public void Down(Address worker) => world.Count("down");
 
-        public void Joined(long nodeId, string name, int threads) => Post(() => scheduler.AddNode(nodeId, name, threads, isLocal: false, world.now));
+        public void Joined(long nodeId, string name, int threads) =>
+            Post(() => scheduler.AddNode(nodeId, name, threads, isLocal: false, world.now));
 
         public void Lost(long nodeId) => Post(() => scheduler.RemoveNode(nodeId, world.now));
 
@@ -191,12 +223,12 @@ internal sealed class SimulatedCluster
         private void Post(Action action) => Post(0, action);
 
         private void Post(double delay, Action action) => world.After(delay, () =>
-        {
-            if (IsAlive())
             {
-                action();
-            }
-        });
+                if (IsAlive())
+                {
+                    action();
+                }
+            });
     }
 
     private sealed class Worker
@@ -212,7 +244,11 @@ internal sealed class SimulatedCluster
 
         public Worker(SimulatedCluster world, Address address)
         {
-            (this.world, Address, session, threads, slowness) = (world, address, (ulong)world.random.NextInt64(), world.Pick(1, 2, 8), world.Pick(1, 1, 3, 30));
+            this.world = world;
+            Address = address;
+            session = (ulong)world.random.NextInt64();
+            threads = world.Pick(1, 2, 8);
+            slowness = world.Pick(1, 1, 3, 30);
             end = new(frame => Send(new() { Frame = frame }), PieceBytes);
             world.Every(HeartbeatSeconds, IsAlive, Beat);
         }
@@ -234,25 +270,25 @@ internal sealed class SimulatedCluster
         }
 
         public void Receive(Packet packet) => WhenAwake(0, () =>
-        {
-            if (packet.Goodbye is not null)
             {
-                Assert.DoesNotContain("protocol", packet.Goodbye.Reason, StringComparison.Ordinal);
-                Restart();
-                return;
-            }
+                if (packet.Goodbye is not null)
+                {
+                    Assert.DoesNotContain("protocol", packet.Goodbye.Reason, StringComparison.Ordinal);
+                    Restart();
+                    return;
+                }
 
-            if (!isWelcomed)
-            {
-                isWelcomed = true;
-                world.After(0.01, () => world.coordinator.Roster.MemberJoined(Address, uid: 1));
-            }
+                if (!isWelcomed)
+                {
+                    isWelcomed = true;
+                    world.After(0.01, () => world.coordinator.Roster.MemberJoined(Address, uid: 1));
+                }
 
-            if (packet.Frame is { } frame && end.Receive(frame) is { } order)
-            {
-                Obey(order);
-            }
-        });
+                if (packet.Frame is { } frame && end.Receive(frame) is { } order)
+                {
+                    Obey(order);
+                }
+            });
 
         private bool IsAlive() => world.workers.ContainsKey(Address);
 
@@ -275,24 +311,32 @@ internal sealed class SimulatedCluster
                     Assert.Contains(range.JobId, stages);
                     double seconds = range.Count * world.drawSeconds * slowness;
                     busyUntil = Math.Max(busyUntil, world.now) + (seconds / threads);
-                    WhenAwake(busyUntil - world.now, () => end.Send(stages.TryGetValue(range.JobId, out Blob? stage)
-                        ? new RangeDone(range.LeaseId, FakeCatalog.Run(stage, range.Start, range.Count), seconds)
-                        : new RangeDropped(range.LeaseId)));
+                    WhenAwake(busyUntil - world.now, () =>
+                        end.Send(
+                            stages.TryGetValue(range.JobId, out Blob? stage)
+                                ? new RangeDone(
+                                    range.LeaseId,
+                                    FakeCatalog.Run(stage, range.Start, range.Count),
+                                    seconds
+                                )
+                                : new RangeDropped(range.LeaseId)
+                        )
+                    );
                     break;
             }
         }
 
         private void WhenAwake(double delay, Action action) => world.After(delay, () =>
-        {
-            if (IsAlive() && world.now < PausedUntil)
             {
-                WhenAwake(PausedUntil - world.now + 1e-9, action);
-            }
-            else if (IsAlive())
-            {
-                action();
-            }
-        });
+                if (IsAlive() && world.now < PausedUntil)
+                {
+                    WhenAwake(PausedUntil - world.now + 1e-9, action);
+                }
+                else if (IsAlive())
+                {
+                    action();
+                }
+            });
 
         private void Beat()
         {
@@ -303,7 +347,18 @@ internal sealed class SimulatedCluster
 
             if (!isWelcomed)
             {
-                Send(new() { Hello = new() { Version = Product.Version, Name = $"{Address.Port}", Threads = threads, MemberUid = 1 } });
+                Send(
+                    new()
+                    {
+                        Hello = new()
+                        {
+                            Version = Product.Version,
+                            Name = $"{Address.Port}",
+                            Threads = threads,
+                            MemberUid = 1,
+                        },
+                    }
+                );
             }
 
             end.Link.Tick();

@@ -23,6 +23,8 @@ public sealed class SimulationTests
             }
         }
 
-        Assert.All(["lost", "repeated", "late", "kill", "pause", "leave", "join", "crash", "down", "probe"], what => Assert.InRange(seedsThatMet[what], Seeds / 3, Seeds));
+        Assert.All(["lost", "repeated", "late", "kill", "pause", "leave", "join", "crash", "down", "probe"], what =>
+            Assert.InRange(seedsThatMet[what], Seeds / 3, Seeds)
+        );
     }
 }

@@ -12,9 +12,21 @@ internal sealed class TestWorker : IAsyncDisposable
 {
     private readonly CancellationTokenSource stop = new();
 
-    public TestWorker(string join, PoolOptions? options = null, FakeCatalog? catalog = null, string? version = null, TimeSpan? idleExit = null, TimeSpan? maxTime = null)
+    public TestWorker(
+        string join,
+        PoolOptions? options = null,
+        FakeCatalog? catalog = null,
+        string? version = null,
+        TimeSpan? idleExit = null,
+        TimeSpan? maxTime = null
+    )
     {
-        Host = new((options ?? new()) with { Threads = 1 }, join, catalog ?? new(), Events) { Version = version ?? Product.Version, IdleExit = idleExit, MaxTime = maxTime };
+        Host = new((options ?? new()) with { Threads = 1 }, join, catalog ?? new(), Events)
+        {
+            Version = version ?? Product.Version,
+            IdleExit = idleExit,
+            MaxTime = maxTime,
+        };
         Exit = Host.RunAsync(stop.Token);
     }
 
@@ -43,10 +55,22 @@ internal sealed class TestCoordinator(WorkerPool pool, HeardEvents events) : IAs
     public static async Task<TestCoordinator> StartAsync(PoolOptions? options = null)
     {
         var events = new HeardEvents();
-        return new(await WorkerPool.StartAsync((options ?? new()) with { Threads = 0, Listen = options?.Listen ?? "127.0.0.1:0" }, new FakeCatalog(), events), events);
+        return new(
+            await WorkerPool.StartAsync(
+                (options ?? new()) with
+                {
+                    Threads = 0,
+                    Listen = options?.Listen ?? "127.0.0.1:0",
+                },
+                new FakeCatalog(),
+                events
+            ),
+            events
+        );
     }
 
-    public Task HasNodes(int count) => Eventually.True(() => pool.Status.Nodes == count, () => $"{count} nodes after:\n{events}");
+    public Task HasNodes(int count) =>
+        Eventually.True(() => pool.Status.Nodes == count, () => $"{count} nodes after:\n{events}");
 
     public async Task RunAndCheck(Job? job = null)
     {
@@ -58,7 +82,9 @@ internal sealed class TestCoordinator(WorkerPool pool, HeardEvents events) : IAs
     public ValueTask DisposeAsync() => pool.DisposeAsync();
 }
 
-/// <summary>Holds a loopback port that nothing listens on, so that no other test's process can be found there.</summary>
+/// <summary>
+/// Holds a loopback port that nothing listens on, so that no other test's process can be found there.
+/// </summary>
 internal sealed class ClosedPort : IDisposable
 {
     private readonly Socket socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);

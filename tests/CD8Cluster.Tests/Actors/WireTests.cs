@@ -17,8 +17,10 @@ public sealed class WireTests
     [Fact]
     public void A_large_message_goes_in_frames_that_fit_and_waits_for_the_reader()
     {
-        Queue<Frame> forth = [], back = [];
-        (Link sender, Link reader) = (new(forth.Enqueue), new(back.Enqueue));
+        Queue<Frame> forth = [];
+        Queue<Frame> back = [];
+        Link sender = new(forth.Enqueue);
+        Link reader = new(back.Enqueue);
         byte[] message = new byte[5_000_001];
         new Random(1).NextBytes(message);
         sender.Send(message);
@@ -56,20 +58,37 @@ public sealed class WireTests
     [Fact]
     public void A_block_keeps_every_bit()
     {
-        double[] rows = [3, -0.0, double.Epsilon, 4, BitConverter.Int64BitsToDouble(0x7FF8_0000_0000_0123), double.NegativeInfinity];
+        double[] rows =
+        [
+            3,
+            -0.0,
+            double.Epsilon,
+            4,
+            BitConverter.Int64BitsToDouble(0x7FF8_0000_0000_0123),
+            double.NegativeInfinity,
+        ];
         var block = new Block(3, 9, rows, [new(5, SolveStatus.StepBudget)], double.PositiveInfinity);
 
-        var done = Assert.IsType<RangeDone>(ReportCodec.Decode(ByteString.CopyFrom(ReportCodec.Encode(new RangeDone(8, block, 0.25)))));
+        var done = Assert.IsType<RangeDone>(
+            ReportCodec.Decode(ByteString.CopyFrom(ReportCodec.Encode(new RangeDone(8, block, 0.25))))
+        );
 
-        Assert.Equal(rows.Select(BitConverter.DoubleToInt64Bits), done.Block.Rows.Select(BitConverter.DoubleToInt64Bits));
+        Assert.Equal(
+            rows.Select(BitConverter.DoubleToInt64Bits),
+            done.Block.Rows.Select(BitConverter.DoubleToInt64Bits)
+        );
         Assert.Equal(block.Failures, done.Block.Failures);
-        Assert.Equal((8, 3, 9, double.PositiveInfinity, 0.25), (done.LeaseId, done.Block.Start, done.Block.Count, done.Block.Closest, done.BusySeconds));
+        Assert.Equal(
+            (8, 3, 9, double.PositiveInfinity, 0.25),
+            (done.LeaseId, done.Block.Start, done.Block.Count, done.Block.Closest, done.BusySeconds)
+        );
     }
 
     [Fact]
     public void A_study_is_sent_once_while_it_is_recent_and_again_after_it_is_forgotten()
     {
-        (OrderCodec sender, OrderCodec reader) = (new(), new());
+        OrderCodec sender = new();
+        OrderCodec reader = new();
         Blob[] studies = [.. Enumerable.Range(1, OrderCodec.StudiesKept + 1).Select(size => new Blob(new byte[size]))];
 
         Assert.Equal([3, 2], [Messages(studies[0]), Messages(studies[0])]);
@@ -78,7 +97,12 @@ public sealed class WireTests
 
         int Messages(Blob study)
         {
-            Order?[] read = [.. sender.Encode(new OpenJob(1, study, new([]), Probe: false)).Select(message => reader.Decode(ByteString.CopyFrom(message)))];
+            Order?[] read =
+            [
+                .. sender
+                    .Encode(new OpenJob(1, study, new([]), Probe: false))
+                    .Select(message => reader.Decode(ByteString.CopyFrom(message))),
+            ];
             Assert.Equal(study.Bytes, Assert.IsType<OpenJob>(read[^1]).Study.Bytes);
             return read.Length;
         }
@@ -91,22 +115,45 @@ public sealed class WireTests
     [InlineData(long.MaxValue, 1, 1)]
     [InlineData(0, int.MaxValue, 1)]
     public void An_impossible_range_is_refused(long start, int count, int slice) =>
-        Assert.Throws<InvalidDataException>(() => new OrderCodec().Decode(ByteString.CopyFrom(new OrderCodec().Encode(new RunRange(1, 1, start, count, slice)).Single())));
+        Assert.Throws<InvalidDataException>(() =>
+            new OrderCodec().Decode(
+                ByteString.CopyFrom(new OrderCodec().Encode(new RunRange(1, 1, start, count, slice)).Single())
+            )
+        );
 
     [Fact]
     public void Damaged_messages_are_read_or_refused_and_never_crash()
     {
         Job job = FakeCatalog.Job(1);
-        byte[][] sound = [ReportCodec.Encode(new RangeDone(1, FakeCatalog.Run(job.Stage, 0, 200), 1)), .. new OrderCodec().Encode(new OpenJob(1, job.Study, job.Stage, Probe: true))];
-        Gen.Select(Gen.Int[0, sound.Length - 1].Select(i => sound[i]), Gen.Select(Gen.Int[0, 5000], Gen.Byte).Array[1, 4]).Check(
-            2000,
-            drawn =>
+        byte[][] sound =
+        [
+            ReportCodec.Encode(new RangeDone(1, FakeCatalog.Run(job.Stage, 0, 200), 1)),
+            .. new OrderCodec().Encode(new OpenJob(1, job.Study, job.Stage, Probe: true)),
+        ];
+        Gen.Select(
+                Gen.Int[0, sound.Length - 1].Select(i => sound[i]),
+                Gen.Select(Gen.Int[0, 5000], Gen.Byte).Array[1, 4]
+            )
+            .Check(2000, drawn =>
             {
                 var (message, changes) = drawn;
                 byte[] damaged = [.. message];
                 Array.ForEach(changes, change => damaged[change.Item1 % damaged.Length] = change.Item2);
-                Assert.True(Record.Exception(() => (ReportCodec.Decode(ByteString.CopyFrom(damaged)) as RangeDone)?.Block.Flaw(new(0, 200), job.RowWidth)) is null or InvalidDataException);
-                Assert.True(Record.Exception(() => new OrderCodec().Decode(ByteString.CopyFrom(damaged))) is null or InvalidDataException);
+                Assert.True(
+                    Record.Exception(() =>
+                        (ReportCodec.Decode(ByteString.CopyFrom(damaged)) as RangeDone)?.Block.Flaw(
+                            new(0, 200),
+                            job.RowWidth
+                        )
+                    )
+                        is null
+                            or InvalidDataException
+                );
+                Assert.True(
+                    Record.Exception(() => new OrderCodec().Decode(ByteString.CopyFrom(damaged)))
+                        is null
+                            or InvalidDataException
+                );
             });
     }
 
@@ -114,12 +161,21 @@ public sealed class WireTests
     public void The_status_of_a_huge_cluster_fits_in_a_frame_with_its_totals()
     {
         string name = new('é', WireText.MaxNameLength);
-        StatusReply reply = StatusCodec.Encode(new([.. Enumerable.Repeat(new NodeStatus(name, 64, 1L << 60, 1), 5000)], [.. Enumerable.Repeat(new JobStatus(name, 1, 1, 2, 2, 1, 1), 5000)], 1, 1, 1));
+        StatusReply reply = StatusCodec.Encode(
+            new(
+                [.. Enumerable.Repeat(new NodeStatus(name, 64, 1L << 60, 1), 5000)],
+                [.. Enumerable.Repeat(new JobStatus(name, 1, 1, 2, 2, 1, 1), 5000)],
+                1,
+                1,
+                1
+            )
+        );
 
         Assert.InRange(new Packet { StatusReply = reply }.CalculateSize(), 0, MaxPacketBytes);
         Assert.Equal((5000, 320_000, 5000), (reply.Nodes, reply.Threads, reply.RunningJobs));
     }
 
     [Fact]
-    public void A_peers_text_cannot_steer_a_terminal_or_forge_a_log_line() => Assert.Equal("a [2J b", WireText.Clean("a\e[2J\nbcd", 7));
+    public void A_peers_text_cannot_steer_a_terminal_or_forge_a_log_line() =>
+        Assert.Equal("a [2J b", WireText.Clean("a\e[2J\nbcd", 7));
 }

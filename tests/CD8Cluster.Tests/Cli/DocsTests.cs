@@ -13,7 +13,13 @@ namespace CD8Cluster.Tests.Cli;
 public partial class DocsTests
 {
     private const string FromCheckout = "dotnet run -c Release --project src/CD8Cluster.Cli -- ";
-    private static readonly string[] Pages = ["README.md", .. Directory.GetFiles(Path.Combine(Paths.Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")];
+    private static readonly string[] Pages =
+    [
+        "README.md",
+        .. Directory
+            .GetFiles(Path.Combine(Paths.Root, "docs"), "*.md")
+            .Select(path => $"docs/{Path.GetFileName(path)}"),
+    ];
 
     // Building and testing are left to CI itself, which runs the README's other commands.
     [Theory]
@@ -30,7 +36,11 @@ public partial class DocsTests
                 folder.Write(name, text);
             }
 
-            foreach (string line in text.Replace(FromCheckout, "cd8 ", StringComparison.Ordinal).Split('\n').Where(line => kind == "sh" && line.StartsWith("cd8 ", StringComparison.Ordinal)))
+            foreach (
+                string line in text.Replace(FromCheckout, "cd8 ", StringComparison.Ordinal)
+                    .Split('\n')
+                    .Where(line => kind == "sh" && line.StartsWith("cd8 ", StringComparison.Ordinal))
+            )
             {
                 (await Cd8Process.RunAsync(folder.Root, Arguments(line))).Expect(0);
                 commands++;
@@ -42,16 +52,22 @@ public partial class DocsTests
 
     [Fact]
     public void Every_model_snippet_solves() => Assert.All(AllBlocks("model"), text =>
-    {
-        IModelSource source = TestModel.Parse(text);
-        var solver = new TrajectorySolver(TestModel.Compile(source, new()), [30]);
-        solver.Solve(new JointPrior(source.Priors).Sample(new(1, 1), 1), 1);
-        Assert.Equal(SolveStatus.Solved, solver.Status(0));
-    });
+        {
+            IModelSource source = TestModel.Parse(text);
+            var solver = new TrajectorySolver(TestModel.Compile(source, new()), [30]);
+            solver.Solve(new JointPrior(source.Priors).Sample(new(1, 1), 1), 1);
+            Assert.Equal(SolveStatus.Solved, solver.Status(0));
+        });
 
     [Fact]
     public void Every_data_snippet_reads() =>
-        Assert.All(AllBlocks("csv"), text => Assert.InRange(DataSet.Read(new("a", "a", Encoding.UTF8.GetBytes(text)), ["f8"], []).Measurements.Count, 3, 20));
+        Assert.All(AllBlocks("csv"), text =>
+            Assert.InRange(
+                DataSet.Read(new("a", "a", Encoding.UTF8.GetBytes(text)), ["f8"], []).Measurements.Count,
+                3,
+                20
+            )
+        );
 
     // A snippet that is part of a study is tried in the example's place.
     [Fact]
@@ -60,38 +76,76 @@ public partial class DocsTests
         using TempFolder folder = WithExample(".");
         string example = File.ReadAllText(folder["study.toml"]).Split("[sensitivity]")[0].Split("[report]")[0];
         string conditions = folder.Write("conditions.csv", "condition,day,f8\nprimary,11,0.01\nboost,11,0.1");
-        Assert.All(AllBlocks("toml").Where(text => !text.Contains(".yaml", StringComparison.Ordinal) && !text.Contains(".xml", StringComparison.Ordinal) && !text.Contains("mine.csv", StringComparison.Ordinal)), text =>
-        {
-            if (text.StartsWith("study =", StringComparison.Ordinal))
+        Assert.All(
+            AllBlocks("toml")
+                .Where(text =>
+                    !text.Contains(".yaml", StringComparison.Ordinal)
+                    && !text.Contains(".xml", StringComparison.Ordinal)
+                    && !text.Contains("mine.csv", StringComparison.Ordinal)
+                ),
+            text =>
             {
-                Assert.All(Sweep.Read(folder.Write("snippet.toml", text), []).Cells, cell => Assert.NotNull(StudyLoader.Load(cell.Request).Sampler));
-                return;
-            }
+                if (text.StartsWith("study =", StringComparison.Ordinal))
+                {
+                    Assert.All(Sweep.Read(folder.Write("snippet.toml", text), []).Cells, cell =>
+                        Assert.NotNull(StudyLoader.Load(cell.Request).Sampler)
+                    );
+                    return;
+                }
 
-            string study = folder.Write("snippet.toml", text.Contains("[models.", StringComparison.Ordinal) ? text : example + text);
-            Assert.Empty(MemoryRun.Load(study, text.Contains("[conditions.", StringComparison.Ordinal) ? conditions : null).Warnings);
-        });
+                string study = folder.Write(
+                    "snippet.toml",
+                    text.Contains("[models.", StringComparison.Ordinal) ? text : example + text
+                );
+                Assert.Empty(
+                    MemoryRun
+                        .Load(study, text.Contains("[conditions.", StringComparison.Ordinal) ? conditions : null)
+                        .Warnings
+                );
+            }
+        );
     }
 
     [Fact]
     public void Every_example_loads()
     {
-        Assert.All(Directory.GetFiles(Paths.Example(""), "study.toml", SearchOption.AllDirectories), path => Assert.Empty(MemoryRun.Load(path).Warnings));
-        Assert.Equal(9, Sweep.Read(Paths.Example("yfv/sweep.toml"), []).Cells.Select(cell => StudyLoader.Load(cell.Request)).Count());
+        Assert.All(Directory.GetFiles(Paths.Example(""), "study.toml", SearchOption.AllDirectories), path =>
+            Assert.Empty(MemoryRun.Load(path).Warnings)
+        );
+        Assert.Equal(
+            9,
+            Sweep.Read(Paths.Example("yfv/sweep.toml"), []).Cells.Select(cell => StudyLoader.Load(cell.Request)).Count()
+        );
     }
 
     [Fact]
     public void Every_link_leads_to_a_file_and_a_heading() => Assert.All(Pages, page =>
-    {
-        foreach (Match link in Link().Matches(File.ReadAllText(Path.Combine(Paths.Root, page))))
         {
-            string target = Path.Combine(Paths.Root, Path.GetDirectoryName(page)!, link.Groups[1].Length > 0 ? link.Groups[1].Value : Path.GetFileName(page));
-            Assert.True(Path.Exists(target), $"{page} links to {target}");
-            Assert.True(!link.Groups[2].Success || File.ReadLines(target).Any(line => line.StartsWith('#') && Anchor(line) == link.Groups[2].Value), $"{page} links to {link.Value}");
-        }
+            foreach (Match link in Link().Matches(File.ReadAllText(Path.Combine(Paths.Root, page))))
+            {
+                string target = Path.Combine(
+                    Paths.Root,
+                    Path.GetDirectoryName(page)!,
+                    link.Groups[1].Length > 0 ? link.Groups[1].Value : Path.GetFileName(page)
+                );
+                Assert.True(Path.Exists(target), $"{page} links to {target}");
+                Assert.True(
+                    !link.Groups[2].Success
+                        || File.ReadLines(target)
+                            .Any(line => line.StartsWith('#') && Anchor(line) == link.Groups[2].Value),
+                    $"{page} links to {link.Value}"
+                );
+            }
 
-        static string Anchor(string heading) => string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Where(letter => char.IsLetterOrDigit(letter) || letter is ' ' or '-' or '_')).Replace(' ', '-');
-    });
+            static string Anchor(string heading) =>
+                string.Concat(
+                        heading
+                            .TrimStart('#', ' ')
+                            .ToLowerInvariant()
+                            .Where(letter => char.IsLetterOrDigit(letter) || letter is ' ' or '-' or '_')
+                    )
+                    .Replace(' ', '-');
+        });
 
     private static TempFolder WithExample(string place)
     {
@@ -104,14 +158,23 @@ public partial class DocsTests
         return folder;
     }
 
-    private static string[] Arguments(string line) => [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(line.Split('#')[0]).Skip(1)];
+    private static string[] Arguments(string line) =>
+        [.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(line.Split('#')[0]).Skip(1)];
 
     private static IEnumerable<(string Kind, string Text)> Blocks(string page) =>
-        Block().Matches(File.ReadAllText(Path.Combine(Paths.Root, page))).Select(block => (block.Groups[1].Value, block.Groups[2].Value));
+        Block()
+            .Matches(File.ReadAllText(Path.Combine(Paths.Root, page)))
+            .Select(block => (block.Groups[1].Value, block.Groups[2].Value));
 
     private static string[] AllBlocks(string language)
     {
-        string[] found = [.. Pages.SelectMany(Blocks).Where(block => block.Kind.Split(' ')[0] == language).Select(block => block.Text)];
+        string[] found =
+        [
+            .. Pages
+                .SelectMany(Blocks)
+                .Where(block => block.Kind.Split(' ')[0] == language)
+                .Select(block => block.Text),
+        ];
         Assert.NotEmpty(found);
         return found;
     }

@@ -17,21 +17,37 @@ public sealed class RunCommandTests : IDisposable
         await toy.RunAsync("run study.toml --out first");
         Directory.Move(toy["first"], toy["moved"]);
         Directory.Delete(toy["moved/work"], recursive: true);
-        JsonNode summary = (await toy.RunAsync("summary moved --json")).Json, decay = summary["models"]![0]!;
+        JsonNode summary = (await toy.RunAsync("summary moved --json")).Json;
+        JsonNode decay = summary["models"]![0]!;
 
         Assert.True((bool)summary["complete"]!);
         Assert.Equal((long)decay["draws"]! - 1, toy.Column<long>("moved/posterior/decay.parquet", "draw")[^1]);
-        Assert.All(toy.Column<double>("moved/posterior/decay.parquet", "distance"), distance => Assert.InRange(distance, 0, 0.6));
+        Assert.All(toy.Column<double>("moved/posterior/decay.parquet", "distance"), distance =>
+            Assert.InRange(distance, 0, 0.6)
+        );
         Assert.Equal(1, toy.Column<double>("moved/posterior/decay.parquet", "weight").Sum(), 1e-12);
-        Assert.Equal((double)decay["parameters"]!["n"]!["mean"]!, toy.Column<long>("moved/posterior/decay.parquet", "n").Average(), 1e-12);
-        Assert.Equal((double)decay["parameters"]!["rate"]!["median"]!, toy.Column<double>("moved/posterior/decay.parquet", "rate").Order().ElementAt(149));
+        Assert.Equal(
+            (double)decay["parameters"]!["n"]!["mean"]!,
+            toy.Column<long>("moved/posterior/decay.parquet", "n").Average(),
+            1e-12
+        );
+        Assert.Equal(
+            (double)decay["parameters"]!["rate"]!["median"]!,
+            toy.Column<double>("moved/posterior/decay.parquet", "rate").Order().ElementAt(149)
+        );
         Assert.Equal(["decay", "line"], toy.Column<string>("moved/models.parquet", "model"));
         Assert.Equal((double)decay["probability"]!, toy.Column<double?>("moved/models.parquet", "probability")[0]);
 
         double rung = toy.Column<double?>("moved/tolerances.parquet", "tolerance")[4]!.Value;
         JsonNode smaller = (await toy.RunAsync($"summary moved --json --tolerance {rung}")).Json["models"]![0]!;
-        Assert.Equal(toy.Column<double>("moved/posterior/decay.parquet", "distance").Count(distance => distance <= rung), (long)smaller["accepted"]!);
-        Assert.Equal((double)smaller["parameters"]!["rate"]!["q975"]!, toy.Column<double?>("moved/tolerances.parquet", "rate_q975")[4]);
+        Assert.Equal(
+            toy.Column<double>("moved/posterior/decay.parquet", "distance").Count(distance => distance <= rung),
+            (long)smaller["accepted"]!
+        );
+        Assert.Equal(
+            (double)smaller["parameters"]!["rate"]!["q975"]!,
+            toy.Column<double?>("moved/tolerances.parquet", "rate_q975")[4]
+        );
     }
 
     [Theory]
@@ -42,7 +58,9 @@ public sealed class RunCommandTests : IDisposable
     {
         string run = $"run study.toml --json --set sampler.method={method}";
         JsonNode whole = (await toy.RunAsync($"{run} --out whole --threads 1")).Json;
-        JsonNode stopped = (await toy.RunAsync($"{run} --out pieces --set sampler.accept=100 --set sampler.max_draws=450", exitCode: 3)).Json;
+        JsonNode stopped = (
+            await toy.RunAsync($"{run} --out pieces --set sampler.accept=100 --set sampler.max_draws=450", exitCode: 3)
+        ).Json;
         Assert.False((bool)stopped["complete"]!);
         Assert.All(stopped["models"]!.AsArray(), model => Assert.InRange((long)model!["draws"]!, 1, 450));
 
@@ -56,31 +74,72 @@ public sealed class RunCommandTests : IDisposable
     {
         await toy.RunAsync("run study.toml --out first");
         Dictionary<string, byte[]> before = Contents();
-        Assert.Contains("sampler.tolerance was 0.6 and is now 0.5", (await toy.RunAsync("run study.toml --out first --set sampler.tolerance=0.5", 2)).Error, StringComparison.Ordinal);
-        Assert.Contains("can only be raised", (await toy.RunAsync("run study.toml --out first --set sampler.accept=10", 2)).Error, StringComparison.Ordinal);
-        Assert.Contains("holds other files", (await toy.RunAsync("run study.toml --out .", 2)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "sampler.tolerance was 0.6 and is now 0.5",
+            (await toy.RunAsync("run study.toml --out first --set sampler.tolerance=0.5", 2)).Error,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "can only be raised",
+            (await toy.RunAsync("run study.toml --out first --set sampler.accept=10", 2)).Error,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "holds other files",
+            (await toy.RunAsync("run study.toml --out .", 2)).Error,
+            StringComparison.Ordinal
+        );
         toy.Write("line.model", "slope ~ uniform(0, 3)\nx' = -slope\nx(0) = 2\n");
         toy.Write("data.csv", "day,x\n1,1");
-        Assert.Contains("the file data.csv has changed; the file line.model has changed", (await toy.RunAsync("run study.toml --out first", 2)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "the file data.csv has changed; the file line.model has changed",
+            (await toy.RunAsync("run study.toml --out first", 2)).Error,
+            StringComparison.Ordinal
+        );
         Assert.Equal(before, Contents());
 
-        Dictionary<string, byte[]> Contents() => Directory.GetFiles(toy["first"], "*", SearchOption.AllDirectories).ToDictionary(path => path, File.ReadAllBytes);
+        Dictionary<string, byte[]> Contents() =>
+            Directory
+                .GetFiles(toy["first"], "*", SearchOption.AllDirectories)
+                .ToDictionary(path => path, File.ReadAllBytes);
     }
 
     [Fact]
     public async Task An_unreachable_tolerance_warns_early_while_the_folder_is_readable_and_locked()
     {
-        string[] arguments = ["run", "study.toml", "--out", "first", "--threads", "1", "--set", "sampler.tolerance=1e-9", "--set", "sampler.max_time=3m"];
+        string[] arguments =
+        [
+            "run",
+            "study.toml",
+            "--out",
+            "first",
+            "--threads",
+            "1",
+            "--set",
+            "sampler.tolerance=1e-9",
+            "--set",
+            "sampler.max_time=3m",
+        ];
         using var running = new Cd8Process(toy.Root, arguments);
-        await running.WaitUntilAsync(() => running.Error.Contains("The smallest distance seen is 0.", StringComparison.Ordinal));
+        await running.WaitUntilAsync(() =>
+            running.Error.Contains("The smallest distance seen is 0.", StringComparison.Ordinal)
+        );
         Assert.False((bool)(await toy.RunAsync("summary first --json")).Json["complete"]!);
-        Assert.Contains("another process is using", (await toy.RunAsync(string.Join(' ', arguments), 2)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "another process is using",
+            (await toy.RunAsync(string.Join(' ', arguments), 2)).Error,
+            StringComparison.Ordinal
+        );
         await running.SignalAsync("TERM");
         Assert.Contains("UNFINISHED", (await running.WaitAsync()).Expect(3).Output, StringComparison.Ordinal);
         Assert.Equal([0, 0], toy.Column<long?>("first/models.parquet", "accepted"));
         Assert.Empty(toy.Column<double>("first/posterior/line.parquet", "slope"));
 
-        Assert.Contains("Stopped at sampler.max_time", (await toy.RunAsync($"{string.Join(' ', arguments)} --set sampler.max_time=0.2", 3)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "Stopped at sampler.max_time",
+            (await toy.RunAsync($"{string.Join(' ', arguments)} --set sampler.max_time=0.2", 3)).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -90,7 +149,11 @@ public sealed class RunCommandTests : IDisposable
         JsonNode manifest = JsonNode.Parse(File.ReadAllText(toy["first/run.json"]))!;
         manifest["product_version"] = "0.0.1";
         toy.Write("first/run.json", manifest.ToJsonString());
-        Assert.Contains("last run by cd8 0.0.1", (await toy.RunAsync("run study.toml --out first")).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "last run by cd8 0.0.1",
+            (await toy.RunAsync("run study.toml --out first")).Error,
+            StringComparison.Ordinal
+        );
         Assert.Contains("rejection at draw 500", File.ReadAllText(toy["first/run.json"]), StringComparison.Ordinal);
     }
 
@@ -98,16 +161,34 @@ public sealed class RunCommandTests : IDisposable
     public async Task A_model_name_stays_inside_the_folder_and_a_parameter_may_be_called_weight()
     {
         toy.Write("line.model", "weight ~ uniform(0, 2)\nx' = -weight\nx(0) = 2\n");
-        toy.Write("study.toml", File.ReadAllText(toy["study.toml"]).Replace("models.line", "models.'../<b>'", StringComparison.Ordinal));
-        Assert.Equal("../<b>", (string?)(await toy.RunAsync("run study.toml --out first --json")).Json["models"]![1]!["name"]);
-        Assert.Equal(300, toy.Column<double>("first/posterior/%2E.%2F%3Cb%3E.parquet", "parameter_weight").Distinct().Count());
-        Assert.Equal(301, (await toy.RunAsync("simulate line.model --times 1 --parameters first/posterior/%2E.%2F%3Cb%3E.parquet")).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Length);
+        toy.Write(
+            "study.toml",
+            File.ReadAllText(toy["study.toml"]).Replace("models.line", "models.'../<b>'", StringComparison.Ordinal)
+        );
+        Assert.Equal(
+            "../<b>",
+            (string?)(await toy.RunAsync("run study.toml --out first --json")).Json["models"]![1]!["name"]
+        );
+        Assert.Equal(
+            300,
+            toy.Column<double>("first/posterior/%2E.%2F%3Cb%3E.parquet", "parameter_weight").Distinct().Count()
+        );
+        Assert.Equal(
+            301,
+            (await toy.RunAsync("simulate line.model --times 1 --parameters first/posterior/%2E.%2F%3Cb%3E.parquet"))
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Length
+        );
     }
 
     [Fact]
     public async Task The_system_locale_changes_nothing()
     {
-        using var german = new Cd8Process(toy.Root, ["simulate", "line.model", "--times", "0.5", "--set", "slope=1.5"], new Dictionary<string, string?> { ["LC_ALL"] = "de_DE.ISO-8859-1", ["LANG"] = "de_DE" });
+        using var german = new Cd8Process(
+            toy.Root,
+            ["simulate", "line.model", "--times", "0.5", "--set", "slope=1.5"],
+            new Dictionary<string, string?> { ["LC_ALL"] = "de_DE.ISO-8859-1", ["LANG"] = "de_DE" }
+        );
         Assert.Matches(@"^row,time,x\n0,0\.5,1\.2(5|4999)\d*\n$", (await german.WaitAsync()).Expect(0).Output);
     }
 
@@ -133,7 +214,11 @@ public sealed class RunCommandTests : IDisposable
     public async Task A_mistake_gets_one_line_and_exit_code_2(string arguments, string explanation)
     {
         Cd8Result result = await toy.RunAsync(arguments, exitCode: 2);
-        Assert.Contains(explanation, Assert.Single(result.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
+        Assert.Contains(
+            explanation,
+            Assert.Single(result.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
+            StringComparison.Ordinal
+        );
         Assert.Empty(result.Output);
     }
 
@@ -142,8 +227,14 @@ public sealed class RunCommandTests : IDisposable
     {
         System.CommandLine.RootCommand root = Program.CreateRoot();
         Assert.All(root.Subcommands, command => Assert.NotEmpty(Examples.Of(command)));
-        Assert.All(root.Subcommands.SelectMany(Examples.Of), example => Assert.Empty(root.Parse(example["cd8 ".Length..]).Errors));
-        Assert.EndsWith("Example:\n  cd8 init demo\n", (await toy.RunAsync("init --help")).Output, StringComparison.Ordinal);
+        Assert.All(root.Subcommands.SelectMany(Examples.Of), example =>
+            Assert.Empty(root.Parse(example["cd8 ".Length..]).Errors)
+        );
+        Assert.EndsWith(
+            "Example:\n  cd8 init demo\n",
+            (await toy.RunAsync("init --help")).Output,
+            StringComparison.Ordinal
+        );
         Assert.Equal(Product.Version, (await toy.RunAsync("--version")).Output.Trim());
     }
 }

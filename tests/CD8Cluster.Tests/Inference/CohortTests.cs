@@ -7,7 +7,9 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Inference;
 
-/// <summary>The example study against three million draws through separately written C++. Bounds are 4.5 joint standard errors.</summary>
+/// <summary>
+/// The example study against three million draws through separately written C++. Bounds are 4.5 joint standard errors.
+/// </summary>
 public class CohortTests
 {
     private static readonly string Example = Paths.Example("yfv/study.toml");
@@ -15,14 +17,28 @@ public class CohortTests
     [Theory]
     [InlineData("cohort-ranked-4.6.json", "sampler.accept=2000")]
     [InlineData("cohort-euclidean-13.5.json", "sampler.distance=euclidean", "sampler.tolerance=13.5")]
-    [InlineData("cohort-euclidean-8.5.json", "sampler.distance=euclidean", "sampler.tolerance=8.5", "sampler.accept=1000")]
+    [InlineData(
+        "cohort-euclidean-8.5.json",
+        "sampler.distance=euclidean",
+        "sampler.tolerance=8.5",
+        "sampler.accept=1000"
+    )]
     [InlineData("cohort-ranked-4.6.json", "sampler.method=smc")]
     [InlineData("cohort-exact.json", "sampler.method=likelihood", "sampler.accept=480")]
-    public Task The_synthetic_cohort_agrees_with_the_reference(string reference, params string[] settings) => CompareAsync(MemoryRun.Load(Example, null, settings), reference);
+    public Task The_synthetic_cohort_agrees_with_the_reference(string reference, params string[] settings) =>
+        CompareAsync(MemoryRun.Load(Example, null, settings), reference);
 
     [Fact]
     public Task The_real_receptor_data_agree_with_the_reference() =>
-        CompareAsync(MemoryRun.Load(Example, Paths.Outside("data/yfv-ns4b-tcr.csv"), "sampler.tolerance=6", "sampler.accept=1000"), "tcr-ranked-6.json");
+        CompareAsync(
+            MemoryRun.Load(
+                Example,
+                Paths.Outside("data/yfv-ns4b-tcr.csv"),
+                "sampler.tolerance=6",
+                "sampler.accept=1000"
+            ),
+            "tcr-ranked-6.json"
+        );
 
     [Theory]
     [InlineData("sampler.method=rejection", "sampler.accept=40")]
@@ -37,7 +53,10 @@ public class CohortTests
 
         async Task<double[]> RowsAsync(int blockSize, params string[] settings)
         {
-            Fit fit = await MemoryRun.FitAsync(MemoryRun.Load(Example, null, [.. method, "compare=['dpm']", "sampler.max_moves=6", .. settings]), blockSize);
+            Fit fit = await MemoryRun.FitAsync(
+                MemoryRun.Load(Example, null, [.. method, "compare=['dpm']", "sampler.max_moves=6", .. settings]),
+                blockSize
+            );
             return [fit.Models[0].Effort.Draws, fit.Models[0].Evidence.Log, .. MemoryRun.Numbers(fit.Models[0])];
         }
     }
@@ -47,7 +66,7 @@ public class CohortTests
     {
         Study study = MemoryRun.Load(Example);
         var stage = new PriorDistanceStage("test", Tolerance: 1) { RelativeTolerance = 1e-3 };
-IDrawMapper mapper = stage.Open(new(stage, study.Models[1], study.Sampler, seed: 1))();
+        IDrawMapper mapper = stage.Open(new(stage, study.Models[1], study.Sampler, seed: 1))();
         mapper.Run(0, 10_000);
         long before = GC.GetAllocatedBytesForCurrentThread();
         Block block = mapper.Run(0, 10_000);
@@ -65,26 +84,42 @@ IDrawMapper mapper = stage.Open(new(stage, study.Models[1], study.Sampler, seed:
         foreach ((ModelSummary model, JsonNode? reference) in answer.Models.Zip(references))
         {
             // The bounds below use the sampler's own errors, which must be small for them to test anything.
-Assert.InRange(model.EffectiveSize, 0.1 * study.Sampler!.Accept, study.Sampler.Accept + 1e-6);
-Assert.InRange(model.Evidence.Upper - model.Evidence.Lower, 0, 4 * Math.Sqrt(50.0 / study.Sampler.Accept));
-double evidence = (double)reference!["evidence"]!;
-            double variance = Math.Pow((double)reference["evidence_se"]! / evidence, 2) + Math.Pow((model.Evidence.Upper - model.Evidence.Lower) / 4, 2);
+            Assert.InRange(model.EffectiveSize, 0.1 * study.Sampler!.Accept, study.Sampler.Accept + 1e-6);
+            Assert.InRange(model.Evidence.Upper - model.Evidence.Lower, 0, 4 * Math.Sqrt(50.0 / study.Sampler.Accept));
+            double evidence = (double)reference!["evidence"]!;
+            double variance =
+                Math.Pow((double)reference["evidence_se"]! / evidence, 2)
+                + Math.Pow((model.Evidence.Upper - model.Evidence.Lower) / 4, 2);
             oddsVariance += variance;
             Assert.Equal(Math.Log(evidence), model.Evidence.Log, 4.5 * Math.Sqrt(variance));
             Assert.Equal(0, model.Failed);
 
-            // The reference's moments of heavy-tailed rates are themselves noisy, so medians are compared too. A median has up to 1.6 times the error of a mean.
+            // The reference's moments of heavy-tailed rates are themselves noisy, so medians are compared too. A median
+            // has up to 1.6 times the error of a mean.
             double error = Math.Sqrt((1 / model.EffectiveSize) + (1 / (double)reference["effective_size"]!));
             foreach (ParameterSummary parameter in model.Parameters)
             {
                 JsonNode expected = reference["parameters"]![parameter.Name]!;
-                Assert.Equal((double)expected["mean"]!, parameter.Mean, 4.5 * error * Math.Max((double)expected["sd"]!, parameter.Sd));
+                Assert.Equal(
+                    (double)expected["mean"]!,
+                    parameter.Mean,
+                    4.5 * error * Math.Max((double)expected["sd"]!, parameter.Sd)
+                );
                 double sdOfBulk = ((double)expected["q975"]! - (double)expected["q025"]!) / 3;
-                Assert.Equal((double)expected["median"]!, parameter.Median, (4.5 * 1.6 * error * sdOfBulk) + (parameter.Name.StartsWith("g_", StringComparison.Ordinal) ? 1 : 0));
+                Assert.Equal(
+                    (double)expected["median"]!,
+                    parameter.Median,
+                    (4.5 * 1.6 * error * sdOfBulk) + (parameter.Name.StartsWith("g_", StringComparison.Ordinal) ? 1 : 0)
+                );
             }
         }
 
-        double probability = (double)references[0]!["evidence"]! / references.Sum(reference => (double)reference!["evidence"]!);
-        Assert.Equal(probability, answer.Models[0].Probability.Value, 4.5 * probability * (1 - probability) * Math.Sqrt(oddsVariance));
+        double probability =
+            (double)references[0]!["evidence"]! / references.Sum(reference => (double)reference!["evidence"]!);
+        Assert.Equal(
+            probability,
+            answer.Models[0].Probability.Value,
+            4.5 * probability * (1 - probability) * Math.Sqrt(oddsVariance)
+        );
     }
 }

@@ -1,8 +1,5 @@
-using CD8Cluster.Inference;
-using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Noise;
 using CD8Cluster.Inference.Priors;
-using CD8Cluster.Models.Language;
 using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Tests.Support;
 using MathNet.Numerics.Distributions;
@@ -44,10 +41,21 @@ public class DistributionTests
     [Fact]
     public void Philox_gives_the_published_values()
     {
-        Assert.Equal((0x16554D9ECA36314CUL, 0xDB20FE9D672D0FDCUL, 0xD7E772CEE186176BUL, 0x7E68B68AEC7BA23BUL), RandomStream.Philox(0, 0, 0, 0, 0, 0));
+        Assert.Equal(
+            (0x16554D9ECA36314CUL, 0xDB20FE9D672D0FDCUL, 0xD7E772CEE186176BUL, 0x7E68B68AEC7BA23BUL),
+            RandomStream.Philox(0, 0, 0, 0, 0, 0)
+        );
         Assert.Equal(
             (0xA528F45403E61D95UL, 0x38C72DBD566E9788UL, 0xA5A1610E72FD18B5UL, 0x57BD43B5E52B7FE6UL),
-            RandomStream.Philox(0x243F6A8885A308D3, 0x13198A2E03707344, 0xA4093822299F31D0, 0x082EFA98EC4E6C89, 0x452821E638D01377, 0xBE5466CF34E90C6C));
+            RandomStream.Philox(
+                0x243F6A8885A308D3,
+                0x13198A2E03707344,
+                0xA4093822299F31D0,
+                0x082EFA98EC4E6C89,
+                0x452821E638D01377,
+                0xBE5466CF34E90C6C
+            )
+        );
     }
 
     // Bins a quarter wide reach into the tails, where an error in the ziggurat's edge cases would show.
@@ -56,7 +64,10 @@ public class DistributionTests
     {
         const int count = 4_000_000;
         RandomStream random = new StreamKey(3, 3).Stream(0);
-        Dictionary<double, int> bins = Enumerable.Range(0, count).CountBy(_ => Math.Floor(4 * random.NextNormal())).ToDictionary();
+        Dictionary<double, int> bins = Enumerable
+            .Range(0, count)
+            .CountBy(_ => Math.Floor(4 * random.NextNormal()))
+            .ToDictionary();
         for (int bin = -18; bin < 18; bin++)
         {
             double expected = count * (Normal.CDF(0, 1, (bin + 1) / 4.0) - Normal.CDF(0, 1, bin / 4.0));
@@ -100,25 +111,39 @@ public class DistributionTests
     public void Noise_is_sampled_from_the_density_that_the_likelihood_uses(string name, double centre, double spread)
     {
         INoise noise = NoiseModels.All.Single(known => known.Name == name);
-IUnivariateDistribution truth = name switch
-{
-    "normal" => new Normal(centre, spread),
-    "laplace" => new Laplace(centre, spread),
-    "poisson" => new Poisson(centre),
-    "binomial" => new Binomial(centre, (int)spread),
-    "negative_binomial" => new NegativeBinomial(spread, spread / (spread + centre)),
-    _ => throw new ArgumentOutOfRangeException(nameof(name)),
-};
+        IUnivariateDistribution truth = name switch
+        {
+            "normal" => new Normal(centre, spread),
+            "laplace" => new Laplace(centre, spread),
+            "poisson" => new Poisson(centre),
+            "binomial" => new Binomial(centre, (int)spread),
+            "negative_binomial" => new NegativeBinomial(spread, spread / (spread + centre)),
+            _ => throw new ArgumentOutOfRangeException(nameof(name)),
+        };
         RandomStream random = new StreamKey(2, 2).Stream(0);
         double[] values = [.. Enumerable.Range(0, Count).Select(_ => noise.Sample(centre, spread, ref random))];
         AssertDistributed(values, truth.CumulativeDistribution);
-        Assert.All(values.Take(50), x => Assert.Equal(
-            truth is IDiscreteDistribution counts ? counts.ProbabilityLn((int)x) : ((IContinuousDistribution)truth).DensityLn(x), noise.LogDensity(centre, spread, x), 1e-9));
+        Assert.All(values.Take(50), x =>
+            Assert.Equal(
+                truth is IDiscreteDistribution counts
+                    ? counts.ProbabilityLn((int)x)
+                    : ((IContinuousDistribution)truth).DensityLn(x),
+                noise.LogDensity(centre, spread, x),
+                1e-9
+            )
+        );
     }
 
     private static void AssertDistributed(IEnumerable<double> values, Func<double, double> cdf)
     {
         double below = 0;
-        Assert.InRange(values.Order().CountBy(value => value).Max(same => Math.Abs(((below += same.Value) / Count) - cdf(same.Key))), 0, LargestGap);
+        Assert.InRange(
+            values
+                .Order()
+                .CountBy(value => value)
+                .Max(same => Math.Abs(((below += same.Value) / Count) - cdf(same.Key))),
+            0,
+            LargestGap
+        );
     }
 }

@@ -21,7 +21,11 @@ public class SeamTests
     [Fact]
     public void A_simulator_gets_a_stream_of_its_own_for_each_draw_and_condition_whatever_the_blocks()
     {
-        Study study = MemoryRun.Toy(["output y = 0"], "condition,day,y\na,1,0\nb,1,0", "[conditions.a]\n[conditions.b]\n[observe.y]\n[sampler]\ntolerance = 0.5");
+        Study study = MemoryRun.Toy(
+            ["output y = 0"],
+            "condition,day,y\na,1,0\nb,1,0",
+            "[conditions.a]\n[conditions.b]\n[observe.y]\n[sampler]\ntolerance = 0.5"
+        );
         StudyModel plain = study.Models[0];
         var model = new StudyModel("m", 1, plain.Problem, plain.Baseline, new() { Dynamics = new UniformNoise() });
         const int Draws = 20_000;
@@ -36,7 +40,13 @@ public class SeamTests
         {
             var stage = new PriorDistanceStage("test", 0.5);
             IDrawMapper mapper = stage.Open(new(stage, model, study.Sampler, seed: 1))();
-            return [.. Enumerable.Range(0, Draws).Chunk(blockSize).SelectMany(block => mapper.Run(block[0], block.Length).Rows)];
+            return
+            [
+                .. Enumerable
+                    .Range(0, Draws)
+                    .Chunk(blockSize)
+                    .SelectMany(block => mapper.Run(block[0], block.Length).Rows),
+            ];
         }
     }
 
@@ -45,9 +55,16 @@ public class SeamTests
     {
         Stage[] stages =
         [
-            new PriorDistanceStage("a", 2), new SmcStage("b", 1, [1, 2], [0.5, 0.5]), new PriorLikelihoodStage("c") { SimulatedData = [3], Limits = new(4, 5) },
-            new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2]), new(-2, [3, 4])]), new DataSetStage("e"), new DistanceTableStage("f", [1]), new AcceptanceTableStage("g", [1], [2]),
-            new SobolStage("h", ["x", "y"], 9, 1, [0.5], IsMixed: true, 256), new TrajectoryStage("i", 1, ["x"], [0, 1], [2]), new ReadoutStage("j", ["x"], 3, [4]),
+            new PriorDistanceStage("a", 2),
+            new SmcStage("b", 1, [1, 2], [0.5, 0.5]),
+            new PriorLikelihoodStage("c") { SimulatedData = [3], Limits = new(4, 5) },
+            new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2]), new(-2, [3, 4])]),
+            new DataSetStage("e"),
+            new DistanceTableStage("f", [1]),
+            new AcceptanceTableStage("g", [1], [2]),
+            new SobolStage("h", ["x", "y"], 9, 1, [0.5], IsMixed: true, 256),
+            new TrajectoryStage("i", 1, ["x"], [0, 1], [2]),
+            new ReadoutStage("j", ["x"], 3, [4]),
         ];
         Assert.Equal(StageCodec.Kinds.Order(), stages.Select(stage => stage.Kind).Distinct().Order());
         foreach (Stage stage in stages.Select(stage => stage with { Model = "m", RelativeTolerance = 1e-3 }))
@@ -60,7 +77,8 @@ public class SeamTests
 
     // Journals of released versions hold rows of this width.
     [Fact]
-    public void A_move_row_has_room_for_every_status() => Assert.InRange(Enum.GetValues<SolveStatus>().Length, 1, MoveRow.StatusCount);
+    public void A_move_row_has_room_for_every_status() =>
+        Assert.InRange(Enum.GetValues<SolveStatus>().Length, 1, MoveRow.StatusCount);
 
     private sealed class UniformNoise : IDynamics, ISimulator, IBatchSolver
     {
@@ -78,9 +96,17 @@ public class SeamTests
 
         public IBatchSolver CreateSolver(IReadOnlyList<double> times) => this;
 
-        public void Solve(ReadOnlySpan<double> parameters, DrawStreams streams, Span<SolveStatus> statuses, IOutputObserver observer)
+        public void Solve(
+            ReadOnlySpan<double> parameters,
+            DrawStreams streams,
+            Span<SolveStatus> statuses,
+            IOutputObserver observer
+        )
         {
-            for (int draw = 0; draw < statuses.Length; draw++) { statuses[draw] = observer.Observe(draw, 0, [streams[draw].NextUniform()]); }
+            for (int draw = 0; draw < statuses.Length; draw++)
+            {
+                statuses[draw] = observer.Observe(draw, 0, [streams[draw].NextUniform()]);
+            }
         }
     }
 }

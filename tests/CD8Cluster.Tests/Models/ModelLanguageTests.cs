@@ -1,6 +1,5 @@
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
-using CD8Cluster.Models.Language;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Tests.Support;
@@ -45,11 +44,17 @@ public class ModelLanguageTests
     [InlineData("species I[1 .. 1e6]", "test.model:1:9", "the limit is 2000")]
     [InlineData("species a[1..2000], b[1..2000], c[1..2000]", "test.model:1:33", "more than 5000 species")]
     [InlineData("function f(x) = f(x)\noutput y = f(1)", "test.model:1:", "nested more than 200")]
-    [InlineData("species x\nfor i in 1..2000:\n for j in 1..2000:\n  x -> ; x", "test.model:", "more than 2000000 terms")]
+    [InlineData(
+        "species x\nfor i in 1..2000:\n for j in 1..2000:\n  x -> ; x",
+        "test.model:",
+        "more than 2000000 terms"
+    )]
     [InlineData("x' = (t < 1) - x\nstart steady", "test.model:2:1", "still depends on t")]
     public void A_mistake_is_placed_and_explained(string text, string place, string explanation)
     {
-        string message = Assert.Throws<BadInputException>(() => TestModel.Compile(TestModel.Parse(text), new())).Message;
+        string message = Assert
+            .Throws<BadInputException>(() => TestModel.Compile(TestModel.Parse(text), new()))
+            .Message;
         Assert.StartsWith(place, message, StringComparison.Ordinal);
         Assert.Contains(explanation, message, StringComparison.Ordinal);
     }
@@ -57,8 +62,19 @@ public class ModelLanguageTests
     [Fact]
     public void Deep_nesting_is_refused_without_overflowing_the_stack()
     {
-        string[] texts = [$"y = {new string('(', 50_000)}1{new string(')', 50_000)}", $"y = t{string.Concat(Enumerable.Repeat(" * t", 50_000))}", $"y = {new string('-', 50_000)}t"];
-        Assert.All(texts, text => Assert.Contains("nested more than", Assert.Throws<BadInputException>(() => TestModel.Compile(TestModel.Parse(text), new())).Message, StringComparison.Ordinal));
+        string[] texts =
+        [
+            $"y = {new string('(', 50_000)}1{new string(')', 50_000)}",
+            $"y = t{string.Concat(Enumerable.Repeat(" * t", 50_000))}",
+            $"y = {new string('-', 50_000)}t",
+        ];
+        Assert.All(texts, text =>
+            Assert.Contains(
+                "nested more than",
+                Assert.Throws<BadInputException>(() => TestModel.Compile(TestModel.Parse(text), new())).Message,
+                StringComparison.Ordinal
+            )
+        );
     }
 
     [Fact]
@@ -67,10 +83,23 @@ public class ModelLanguageTests
         using var folder = new TempFolder();
         folder.Write("parts/k.model", "τ ~ uniform(0, 1)");
         folder.Write("parts/left.model", "include \"k.model\"");
-        Assert.Equal("τ", Assert.Single(TestModel.Load(folder.Write("a.model", "include \"parts\\left.model\"\r\ninclude \"parts/k.model\"")).Priors).Name);
+        Assert.Equal(
+            "τ",
+            Assert
+                .Single(
+                    TestModel
+                        .Load(folder.Write("a.model", "include \"parts\\left.model\"\r\ninclude \"parts/k.model\""))
+                        .Priors
+                )
+                .Name
+        );
 
         folder.Write("parts/k.model", "include \"../a.model\"");
-        Assert.Contains("form a circle", Assert.Throws<BadInputException>(() => TestModel.Load(folder["a.model"])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "form a circle",
+            Assert.Throws<BadInputException>(() => TestModel.Load(folder["a.model"])).Message,
+            StringComparison.Ordinal
+        );
     }
 
     // Cells that divide at rate 1 have a Poisson number of divisions, so the total is a closed form for any lengths.
@@ -87,11 +116,19 @@ public class ModelLanguageTests
             output total = sum(line) - Z
             output by_index = sum(if(i < g + h + 1, line[i], 0) for i in 0 .. 20)
             """;
-        double[][] draws = [.. from g in Enumerable.Range(0, 6) from h in Enumerable.Range(0, 6) select new double[] { g, h }];
+        double[][] draws =
+        [
+            .. from g in Enumerable.Range(0, 6) from h in Enumerable.Range(0, 6) select new double[] { g, h },
+        ];
         TrajectorySolver solver = TestModel.Solve(model, [1.5], null, draws);
         foreach ((int draw, double[] lengths) in draws.Index())
         {
-            double[] generations = [.. Enumerable.Range(0, (int)lengths.Sum() + 1).Select(n => Math.Exp(-1.5) * Math.Pow(3, n) / MathNet.Numerics.SpecialFunctions.Factorial(n))];
+            double[] generations =
+            [
+                .. Enumerable
+                    .Range(0, (int)lengths.Sum() + 1)
+                    .Select(n => Math.Exp(-1.5) * Math.Pow(3, n) / MathNet.Numerics.SpecialFunctions.Factorial(n)),
+            ];
             TestModel.AssertClose(generations[^1], solver.Outputs(draw, 0)[0], 1e-7);
             TestModel.AssertClose(generations.Sum(), solver.Outputs(draw, 0)[1], 1e-7);
             TestModel.AssertClose(generations.Sum(), solver.Outputs(draw, 0)[2], 1e-7);
@@ -100,35 +137,82 @@ public class ModelLanguageTests
 
     [Fact]
     public void A_prior_reads_back_from_its_text() =>
-        Gen.Select(Gen.OneOf([.. PriorFamilies.All]), Gen.Int[1, 9], Gen.Int[10, 99], Gen.Bool, Gen.Bool).Check(200, choice =>
-        {
-            var prior = new PriorSpec(choice.Item1, [choice.Item2, choice.Item3]) { Low = choice.Item4 ? 0.1 : double.NegativeInfinity, Numerator = choice.Item5 ? 0.7 : null };
-            Assert.Equal(prior, PriorFamilies.Reader.Parse(prior.ToString(), new("test")));
-        });
+        Gen.Select(Gen.OneOf([.. PriorFamilies.All]), Gen.Int[1, 9], Gen.Int[10, 99], Gen.Bool, Gen.Bool)
+            .Check(200, choice =>
+            {
+                var prior = new PriorSpec(choice.Item1, [choice.Item2, choice.Item3])
+                {
+                    Low = choice.Item4 ? 0.1 : double.NegativeInfinity,
+                    Numerator = choice.Item5 ? 0.7 : null,
+                };
+                Assert.Equal(prior, PriorFamilies.Reader.Parse(prior.ToString(), new("test")));
+            });
 
     [Fact]
     public void A_mutated_model_solves_or_is_diagnosed()
     {
-        string valid = File.ReadAllText(Paths.Example("yfv/homeostasis.model")) + File.ReadAllText(Paths.Example("yfv/dpm.model")).Replace("include", "#", StringComparison.Ordinal);
-        string[] awkward = ["(", ")", "[", "]", "\n", "\n    ", "-", "0", "1e308", "t", "..", ";", "'", "~", "g_n", "N", " inf ", "sum(I)", "\"", "*", "^", ",", "if(", "9999", "\0", "é"];
-        (int solved, int refused) = (0, 0);
-        Mutations.Of(valid, awkward).Check(600, text =>
-        {
-            try
+        string valid =
+            File.ReadAllText(Paths.Example("yfv/homeostasis.model"))
+            + File.ReadAllText(Paths.Example("yfv/dpm.model")).Replace("include", "#", StringComparison.Ordinal);
+        string[] awkward =
+        [
+            "(",
+            ")",
+            "[",
+            "]",
+            "\n",
+            "\n    ",
+            "-",
+            "0",
+            "1e308",
+            "t",
+            "..",
+            ";",
+            "'",
+            "~",
+            "g_n",
+            "N",
+            " inf ",
+            "sum(I)",
+            "\"",
+            "*",
+            "^",
+            ",",
+            "if(",
+            "9999",
+            "\0",
+            "é",
+        ];
+        int solved = 0;
+        int refused = 0;
+        Mutations
+            .Of(valid, awkward)
+            .Check(600, text =>
             {
-                IModelSource source = TestModel.Parse(text);
-                CompiledModel model = TestModel.Compile(source, new() { RelativeTolerance = 1e-3, MaxSteps = 2000 });
-                if (++solved % 4 == 0)
+                try
                 {
-                    new TrajectorySolver(model, [1, 30]).Solve(new JointPrior(source.Priors).Sample(new(1, 1), 2), 2);
+                    IModelSource source = TestModel.Parse(text);
+                    CompiledModel model = TestModel.Compile(
+                        source,
+                        new() { RelativeTolerance = 1e-3, MaxSteps = 2000 }
+                    );
+                    if (++solved % 4 == 0)
+                    {
+                        new TrajectorySolver(model, [1, 30]).Solve(
+                            new JointPrior(source.Priors).Sample(new(1, 1), 2),
+                            2
+                        );
+                    }
                 }
-            }
-            catch (BadInputException error)
-            {
-                refused++;
-                Assert.Matches(@"^test\.model:\d+:\d+: ", error.Message);
-            }
-        });
-        Assert.True(solved > 30 && refused > 30, $"{solved} solved and {refused} refused: the mutations test only one side.");
+                catch (BadInputException error)
+                {
+                    refused++;
+                    Assert.Matches(@"^test\.model:\d+:\d+: ", error.Message);
+                }
+            });
+        Assert.True(
+            solved > 30 && refused > 30,
+            $"{solved} solved and {refused} refused: the mutations test only one side."
+        );
     }
 }

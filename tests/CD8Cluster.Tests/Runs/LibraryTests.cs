@@ -9,12 +9,26 @@ public class LibraryTests
     {
         using var toy = new ToyFolder();
         Calibration calibration = Calibration.Load(toy["study.toml"], "seed=5");
-        Assert.False((await calibration.RunAsync(toy["library"], null, new CancellationToken(canceled: true))).IsComplete);
-        CalibrationResult result = await calibration.RunAsync(toy["library"], new() { Threads = 1 }, TestContext.Current.CancellationToken);
+        Assert.False(
+            (await calibration.RunAsync(toy["library"], null, new CancellationToken(canceled: true))).IsComplete
+        );
+        CalibrationResult result = await calibration.RunAsync(
+            toy["library"],
+            new() { Threads = 1 },
+            TestContext.Current.CancellationToken
+        );
 
-        System.Text.Json.Nodes.JsonNode command = (await toy.RunAsync("run study.toml --seed 5 --out command --json")).Json["models"]![0]!;
+        System.Text.Json.Nodes.JsonNode command = (
+            await toy.RunAsync("run study.toml --seed 5 --out command --json")
+        ).Json["models"]![0]!;
         Assert.Equal((double)command["probability"]!, result.Models[0].Probability);
-        Assert.Equal((double)command["parameters"]!["rate"]!["q025"]!, (await CalibrationResult.ReadAsync(toy["library"])).Models[0].Parameters["rate"].Q025);
-        Assert.Equal(File.ReadAllBytes(toy["command/posterior/decay.parquet"]), File.ReadAllBytes(result.Models[0].PosteriorPath));
+        Assert.Equal(
+            (double)command["parameters"]!["rate"]!["q025"]!,
+            (await CalibrationResult.ReadAsync(toy["library"])).Models[0].Parameters["rate"].Q025
+        );
+        Assert.Equal(
+            File.ReadAllBytes(toy["command/posterior/decay.parquet"]),
+            File.ReadAllBytes(result.Models[0].PosteriorPath)
+        );
     }
 }

@@ -28,14 +28,33 @@ public class Cd8ReferenceTests
         string path = Paths.Reference($"{model}-{scenario}.csv");
         Dictionary<string, double>[] expected = Rows(File.ReadAllText(path));
         string times = string.Join(',', expected.Select(row => row["time"]).Distinct());
-        Cd8Result result = (await Cd8Process.RunAsync(Paths.Root, "simulate", $"examples/yfv/{model}.model", "--parameters", path, "--times", times, "--rtol", "1e-9", "--set", setting)).Expect(0);
+        Cd8Result result = (
+            await Cd8Process.RunAsync(
+                Paths.Root,
+                "simulate",
+                $"examples/yfv/{model}.model",
+                "--parameters",
+                path,
+                "--times",
+                times,
+                "--rtol",
+                "1e-9",
+                "--set",
+                setting
+            )
+        ).Expect(0);
         Assert.Contains("time, f8, f_n", result.Error, StringComparison.Ordinal);
 
-        Dictionary<string, double>[] found = [.. Rows(result.Output).Where(row => row["time"] == expected[(int)row["row"]]["time"])];
+        Dictionary<string, double>[] found =
+        [
+            .. Rows(result.Output).Where(row => row["time"] == expected[(int)row["row"]]["time"]),
+        ];
         Assert.Equal(expected.Length, found.Length);
         foreach ((Dictionary<string, double> want, Dictionary<string, double> got) in expected.Zip(found))
         {
-            Assert.All((string[])["f8", "T8_B", "T8_dLN"], name => TestModel.AssertClose(want[name], got[name], 1e-6, $"{name}, case {want["case"]}, day {want["time"]}"));
+            Assert.All((string[])["f8", "T8_B", "T8_dLN"], name =>
+                TestModel.AssertClose(want[name], got[name], 1e-6, $"{name}, case {want["case"]}, day {want["time"]}")
+            );
             Assert.All((string[])["f_n", "f_c", "f_m", "f_e"], name => Assert.Equal(want[name], got[name], 1e-6));
             Assert.Equal(want["T8_S"], got["T8_S"], 1e-6 * (want["T8_S"] + 1));
         }
@@ -46,16 +65,28 @@ public class Cd8ReferenceTests
     [InlineData(1)]
     public void At_the_tolerance_that_a_run_chooses_prior_draws_are_accurate_and_none_fails(int index)
     {
-        const int compared = 10_000, count = 100_000;
+        const int compared = 10_000;
+        const int count = 100_000;
         Study study = MemoryRun.Load(Paths.Example("yfv/study.toml"));
         StudyModel model = study.Models[index];
         double[] draws = model.Compiled.Prior.Sample(new(7, 7), count);
         ISimulator compiled = model.Compiled.Experiments[0].Simulator;
-        TrajectorySolver usual = new(compiled.At(Preflight.Run(study, Assert.Fail)[model.Name]), Days), tight = new(compiled.At(1e-7), Days);
+        TrajectorySolver usual = new(compiled.At(Preflight.Run(study, Assert.Fail)[model.Name]), Days);
+        TrajectorySolver tight = new(compiled.At(1e-7), Days);
         usual.Solve(draws, count);
         tight.Solve(draws, compared);
 
-        double[] errors = [.. Enumerable.Range(0, compared).Select(draw => Enumerable.Range(0, Days.Length).Max(day => Math.Abs(Math.Log(usual.Outputs(draw, day)[0] / tight.Outputs(draw, day)[0])))).Order()];
+        double[] errors =
+        [
+            .. Enumerable
+                .Range(0, compared)
+                .Select(draw =>
+                    Enumerable
+                        .Range(0, Days.Length)
+                        .Max(day => Math.Abs(Math.Log(usual.Outputs(draw, day)[0] / tight.Outputs(draw, day)[0])))
+                )
+                .Order(),
+        ];
         Assert.InRange(errors[compared * 99 / 100], 0, 1e-3);
         Assert.InRange(errors[^1], 0, 1e-2);
         Assert.DoesNotContain(Enumerable.Range(0, count), draw => usual.Status(draw) != SolveStatus.Solved);
@@ -73,12 +104,23 @@ public class Cd8ReferenceTests
 
         double[][] SolveAll(VectorWidth width, int batchSize)
         {
-            var solver = new TrajectorySolver(TestModel.Compile(source, new() { RelativeTolerance = 1e-3, Width = width }), Days);
-            double[][] outputs = [.. draws.Chunk(batchSize).SelectMany(batch =>
-            {
-                solver.Solve([.. batch.SelectMany(draw => draw)], batch.Length);
-                return Enumerable.Range(0, batch.Length).Select(draw => solver.Outputs(draw, Days.Length - 1).ToArray()).ToArray();
-            })];
+            var solver = new TrajectorySolver(
+                TestModel.Compile(source, new() { RelativeTolerance = 1e-3, Width = width }),
+                Days
+            );
+            double[][] outputs =
+            [
+                .. draws
+                    .Chunk(batchSize)
+                    .SelectMany(batch =>
+                    {
+                        solver.Solve([.. batch.SelectMany(draw => draw)], batch.Length);
+                        return Enumerable
+                            .Range(0, batch.Length)
+                            .Select(draw => solver.Outputs(draw, Days.Length - 1).ToArray())
+                            .ToArray();
+                    }),
+            ];
             Assert.True(solver.OdeSteps().Stiff > 0, "No draw took the stiff path.");
             return outputs;
         }
@@ -86,7 +128,23 @@ public class Cd8ReferenceTests
 
     private static Dictionary<string, double>[] Rows(string csv)
     {
-        string[][] lines = [.. csv.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(line => line.Split(','))];
-        return [.. lines.Skip(1).Select(line => lines[0].Zip(line).ToDictionary(cell => cell.First, cell => double.Parse(cell.Second, CultureInfo.InvariantCulture)))];
+        string[][] lines =
+        [
+            .. csv.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                .Select(line => line.Split(',')),
+        ];
+        return
+        [
+            .. lines
+                .Skip(1)
+                .Select(line =>
+                    lines[0]
+                        .Zip(line)
+                        .ToDictionary(
+                            cell => cell.First,
+                            cell => double.Parse(cell.Second, CultureInfo.InvariantCulture)
+                        )
+                ),
+        ];
     }
 }

@@ -27,9 +27,7 @@ public class SolverTests
         {
             var integrator = new Integrator(stepper, relativeTolerance: 1e6, maxStep: step);
             integrator.Load(0, [], [0.5], new(0, 0, step, 0, 1), target: 1);
-            while (integrator.Advance().Arrived == 0)
-            {
-            }
+            while (integrator.Advance().Arrived == 0) { }
 
             double[] y = new double[1];
             integrator.ReadStates(0, y);
@@ -40,23 +38,35 @@ public class SolverTests
     [Fact]
     public void A_two_step_decay_matches_its_closed_form_at_any_stiffness()
     {
-        CompiledModel model = Compile(Parse("a, b ~ uniform(0, 1)\nspecies X = 1, Y\nX -> Y ; a * X\nY -> ; b * Y"), new() { RelativeTolerance = 1e-7 });
-        Gen.Select(Gen.Double[-2, 0], Gen.Double[0.5, 9], Gen.Bool).Check(200, rates =>
-        {
-            (double a, double b) = rates.Item3 ? (Math.Pow(10, rates.Item1), Math.Pow(10, rates.Item2)) : (Math.Pow(10, rates.Item2), Math.Pow(10, rates.Item1));
-            var solver = new TrajectorySolver(model, [3]);
-            solver.Solve([a, b], 1);
-            double exact = a / (b - a) * (Math.Exp(-3 * a) - Math.Exp(-3 * b));
-            Assert.Equal(exact, solver.Outputs(0, 0)[1], (3e-6 * exact) + 1e-12);
-        });
+        CompiledModel model = Compile(
+            Parse("a, b ~ uniform(0, 1)\nspecies X = 1, Y\nX -> Y ; a * X\nY -> ; b * Y"),
+            new() { RelativeTolerance = 1e-7 }
+        );
+        Gen.Select(Gen.Double[-2, 0], Gen.Double[0.5, 9], Gen.Bool)
+            .Check(200, rates =>
+            {
+                (double a, double b) = rates.Item3
+                    ? (Math.Pow(10, rates.Item1), Math.Pow(10, rates.Item2))
+                    : (Math.Pow(10, rates.Item2), Math.Pow(10, rates.Item1));
+                var solver = new TrajectorySolver(model, [3]);
+                solver.Solve([a, b], 1);
+                double exact = a / (b - a) * (Math.Exp(-3 * a) - Math.Exp(-3 * b));
+                Assert.Equal(exact, solver.Outputs(0, 0)[1], (3e-6 * exact) + 1e-12);
+            });
     }
 
     // The values at t = 40 are those tabulated by Hairer and Wanner.
     [Fact]
     public void Robertson_matches_the_published_solution_in_few_steps()
     {
-        TrajectorySolver solver = Solve("species A = 1, B, C\nA -> B ; 0.04 * A\n2 B -> B + C ; 3e7 * B ^ 2\nB + C -> A + C ; 1e4 * B * C", [40, 1e9], new() { RelativeTolerance = 1e-7 });
-        Assert.All(((double[])[0.7158270687, 9.185534765e-6, 0.2841637457]).Index(), expected => AssertClose(expected.Item, solver.Outputs(0, 0)[expected.Index], 1e-6));
+        TrajectorySolver solver = Solve(
+            "species A = 1, B, C\nA -> B ; 0.04 * A\n2 B -> B + C ; 3e7 * B ^ 2\nB + C -> A + C ; 1e4 * B * C",
+            [40, 1e9],
+            new() { RelativeTolerance = 1e-7 }
+        );
+        Assert.All(((double[])[0.7158270687, 9.185534765e-6, 0.2841637457]).Index(), expected =>
+            AssertClose(expected.Item, solver.Outputs(0, 0)[expected.Index], 1e-6)
+        );
         Assert.Equal(SolveStatus.Solved, solver.Status(0));
         Assert.InRange(solver.OdeSteps().NonStiff + solver.OdeSteps().Stiff, 1, 2000);
     }
@@ -74,7 +84,11 @@ public class SolverTests
     [InlineData("max(0, at - t)", 3.645)]
     [InlineData("t == at", 0)]
     public void Switches_in_time_are_landed_on_exactly(string rate, double integral) =>
-        Assert.Equal(integral, Solve($"at ~ uniform(0, 5)\nx' = {rate}", [10], new() { RelativeTolerance = 0.05 }, [2.7]).Outputs(0, 0)[0], 1e-12);
+        Assert.Equal(
+            integral,
+            Solve($"at ~ uniform(0, 5)\nx' = {rate}", [10], new() { RelativeTolerance = 0.05 }, [2.7]).Outputs(0, 0)[0],
+            1e-12
+        );
 
     [Theory]
     [InlineData("x' = x * (1 - x / 50)\nx(0) = 1e-9", 50)]
@@ -83,7 +97,11 @@ public class SolverTests
     [InlineData("species x = 4, y\nx -> y ; 3000 * x\ny -> x ; 1000 * y", 1)]
     [InlineData("on = t < 5\nx' = 2 + on - x\nstart steady with on = 0 #", 2)]
     public void A_steady_start_is_where_the_resting_system_goes(string model, double expected) =>
-        AssertClose(expected, Solve(model.EndsWith('#') ? model : $"{model}\nstart steady", [0]).Outputs(0, 0)[0], 1e-7);
+        AssertClose(
+            expected,
+            Solve(model.EndsWith('#') ? model : $"{model}\nstart steady", [0]).Outputs(0, 0)[0],
+            1e-7
+        );
 
     [Theory]
     [InlineData("x' = k * x * x\nx(0) = 1", "blow_up")]
@@ -100,8 +118,15 @@ public class SolverTests
         {
             var options = new SolverOptions { RelativeTolerance = tolerance, MaxSteps = 50_000 };
             TrajectorySolver alone = Solve($"k ~ uniform(0, 1)\n{model}", [5], options, [0]);
-            TrajectorySolver mixed = Solve($"k ~ uniform(0, 1)\n{model}", [5], options, [.. Enumerable.Range(0, 20).Select(draw => new double[] { draw % 3 == 0 ? 1 : 0 })]);
-            Assert.All(Enumerable.Range(0, 20), draw => Assert.Equal(draw % 3 == 0 ? status : "solved", mixed.Status(draw).Key()));
+            TrajectorySolver mixed = Solve(
+                $"k ~ uniform(0, 1)\n{model}",
+                [5],
+                options,
+                [.. Enumerable.Range(0, 20).Select(draw => new double[] { draw % 3 == 0 ? 1 : 0 })]
+            );
+            Assert.All(Enumerable.Range(0, 20), draw =>
+                Assert.Equal(draw % 3 == 0 ? status : "solved", mixed.Status(draw).Key())
+            );
             Assert.Equal(alone.Outputs(0, 0), mixed.Outputs(19, 0));
         }
     }
@@ -113,29 +138,68 @@ public class SolverTests
     [InlineData("sqrt(x)", 1, 12.25)]
     [InlineData("1 / cos(x / 9) / 9", 0, 0.5559089762234192)]
     public void Functions_in_rates_give_closed_forms(string rate, double start, double expected) =>
-        AssertClose(expected, Solve($"p ~ uniform(0, 1)\nx' = {rate}\nz' = 1e6 * (x - z)\nx(0) = {start}", [5], null, [0.5]).Outputs(0, 0)[0], 1e-7);
+        AssertClose(
+            expected,
+            Solve($"p ~ uniform(0, 1)\nx' = {rate}\nz' = 1e6 * (x - z)\nx(0) = {start}", [5], null, [0.5])
+                .Outputs(0, 0)[0],
+            1e-7
+        );
 
     [Fact]
     public void Vector_exp_log_and_power_agree_with_the_maths_library()
     {
         var layout = new FrameLayout(Processor.Widest);
-        (Slot x, Slot y, Slot results, var code) = (layout.Allocate(), layout.Allocate(), layout.Allocate(3), new KernelBuilder(layout));
+        Slot x = layout.Allocate();
+        Slot y = layout.Allocate();
+        Slot results = layout.Allocate(3);
+        var code = new KernelBuilder(layout);
         code.Store(results, VectorMath.Exp(code.Load(x)));
         code.Store(results + 1, VectorMath.Log(code.Load(x)));
         code.Store(results + 2, VectorMath.Power(code.Load(x), code.Load(y)));
-        (KernelMethod[] kernel, var frame) = (code.Compile().Entries, new Frame(layout));
-        Gen<double> special = Gen.OneOf(0, 1, -1, 2, -3, 5e-324, 1e-310, 709.7, 710, -744, -750, 1e300, double.PositiveInfinity, double.NaN);
-        Gen.Select(Gen.OneOf(special, Gen.Double[-700, 700], Gen.Double[0, 3]), Gen.OneOf(Gen.OneOf(0.0, 2, 3, -1), Gen.Double[-4, 4])).Check(5000, pair =>
-        {
-            (frame[x, 0], frame[y, 0]) = pair;
-            frame.Run(kernel);
-            Agree(Math.Exp(pair.Item1), frame[results, 0], 5e-16);
-            Agree(Math.Log(pair.Item1), frame[results + 1, 0], 7e-16);
-            Agree(Math.Pow(pair.Item1, pair.Item2), frame[results + 2, 0], 5e-16 * (1 + Math.Abs(Math.Log(Math.Abs(Math.Pow(pair.Item1, pair.Item2)) + 1e-320))));
-        });
+        KernelMethod[] kernel = code.Compile().Entries;
+        var frame = new Frame(layout);
+        Gen<double> special = Gen.OneOf(
+            0,
+            1,
+            -1,
+            2,
+            -3,
+            5e-324,
+            1e-310,
+            709.7,
+            710,
+            -744,
+            -750,
+            1e300,
+            double.PositiveInfinity,
+            double.NaN
+        );
+        Gen.Select(
+                Gen.OneOf(special, Gen.Double[-700, 700], Gen.Double[0, 3]),
+                Gen.OneOf(Gen.OneOf(0.0, 2, 3, -1), Gen.Double[-4, 4])
+            )
+            .Check(5000, pair =>
+            {
+                (frame[x, 0], frame[y, 0]) = pair;
+                frame.Run(kernel);
+                Agree(Math.Exp(pair.Item1), frame[results, 0], 5e-16);
+                Agree(Math.Log(pair.Item1), frame[results + 1, 0], 7e-16);
+                Agree(
+                    Math.Pow(pair.Item1, pair.Item2),
+                    frame[results + 2, 0],
+                    5e-16 * (1 + Math.Abs(Math.Log(Math.Abs(Math.Pow(pair.Item1, pair.Item2)) + 1e-320)))
+                );
+            });
 
         static void Agree(double expected, double actual, double relative) =>
-            Assert.True(expected.Equals(actual) || (double.IsFinite(expected) && Math.Abs(actual - expected) <= (relative * Math.Abs(expected)) + 1e-322), $"{expected} against {actual}");
+            Assert.True(
+                expected.Equals(actual)
+                    || (
+                        double.IsFinite(expected)
+                        && Math.Abs(actual - expected) <= (relative * Math.Abs(expected)) + 1e-322
+                    ),
+                $"{expected} against {actual}"
+            );
     }
 
     // Long enough to be cut into many methods, stiff, and with every member coupled through a total.
@@ -153,15 +217,28 @@ public class SolverTests
                 x[i + 1] -> x[i] ; 0.99e4 * x[i + 1]
             output total = sum(x)
             """,
-            [6], new() { RelativeTolerance = 1e-7 }, [400], [2], [123]);
-        Assert.All(Enumerable.Range(0, 3), draw => AssertClose(100 / (1 + (99 * Math.Exp(-6))), solver.Outputs(draw, 0)[0], 1e-6));
+            [6],
+            new() { RelativeTolerance = 1e-7 },
+            [400],
+            [2],
+            [123]
+        );
+        Assert.All(Enumerable.Range(0, 3), draw =>
+            AssertClose(100 / (1 + (99 * Math.Exp(-6))), solver.Outputs(draw, 0)[0], 1e-6)
+        );
         Assert.InRange(solver.OdeSteps().Stiff, 1, 1000);
     }
 
     [Fact]
     public void A_model_too_densely_coupled_is_refused()
     {
-        IModelSource source = Parse("species x[1 .. 120] = 1\nfor i in 1 .. 120:\n  for j in 1 .. 120:\n    x[i] -> ; x[i] * x[j] / (i + j)");
-        Assert.Contains("too densely coupled", Assert.Throws<BadInputException>(() => Compile(source, new())).Message, StringComparison.Ordinal);
+        IModelSource source = Parse(
+            "species x[1 .. 120] = 1\nfor i in 1 .. 120:\n  for j in 1 .. 120:\n    x[i] -> ; x[i] * x[j] / (i + j)"
+        );
+        Assert.Contains(
+            "too densely coupled",
+            Assert.Throws<BadInputException>(() => Compile(source, new())).Message,
+            StringComparison.Ordinal
+        );
     }
 }

@@ -3,7 +3,9 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Storage;
 
-/// <summary>Folders written by each released format, with the summaries that they gave then. Never write them again.</summary>
+/// <summary>
+/// Folders written by each released format, with the summaries that they gave then. Never write them again.
+/// </summary>
 public class FormatFixtureTests
 {
     private static readonly string Fixtures = Path.Combine(Paths.Root, "tests", "CD8Cluster.Tests", "Fixtures");
@@ -12,8 +14,11 @@ public class FormatFixtureTests
     [InlineData("format-1/finished")]
     [InlineData("format-1/crashed")]
     [InlineData("format-1/sweep")]
-    public async Task A_released_folder_gives_the_summary_that_it_gave(string fixture) => AssertHolds(
-        JsonNode.Parse(File.ReadAllText(Path.Combine(Fixtures, $"{fixture}.json"))), (await Cd8Process.RunAsync(Fixtures, "summary", fixture, "--json")).Expect(0).Json);
+    public async Task A_released_folder_gives_the_summary_that_it_gave(string fixture) =>
+        AssertHolds(
+            JsonNode.Parse(File.ReadAllText(Path.Combine(Fixtures, $"{fixture}.json"))),
+            (await Cd8Process.RunAsync(Fixtures, "summary", fixture, "--json")).Expect(0).Json
+        );
 
     [Fact]
     public async Task A_crashed_run_of_format_1_resumes_from_its_own_inputs_and_keeps_its_rows()
@@ -28,7 +33,10 @@ public class FormatFixtureTests
         await toy.RunAsync("run crashed/inputs/study.toml --out crashed");
         int kept = (int)JsonNode.Parse(File.ReadAllText(toy["crashed.json"]))!["models"]![0]!["accepted"]!;
         Assert.InRange(kept, 1, 29);
-        Assert.Equal(toy.Column<double>("finished/posterior/decay.parquet", "rate")[..kept], toy.Column<double>("crashed/posterior/decay.parquet", "rate")[..kept]);
+        Assert.Equal(
+            toy.Column<double>("finished/posterior/decay.parquet", "rate")[..kept],
+            toy.Column<double>("crashed/posterior/decay.parquet", "rate")[..kept]
+        );
         Assert.Equal(30, toy.Column<double>("crashed/posterior/decay.parquet", "rate").Length);
     }
 
@@ -38,7 +46,9 @@ public class FormatFixtureTests
         switch (expected)
         {
             case JsonObject keys:
-                Assert.All(keys.Where(entry => entry.Key != "warnings"), entry => AssertHolds(entry.Value, actual![entry.Key]));
+                Assert.All(keys.Where(entry => entry.Key != "warnings"), entry =>
+                    AssertHolds(entry.Value, actual![entry.Key])
+                );
                 break;
             case JsonArray items:
                 Assert.Equal(items.Count, actual!.AsArray().Count);

@@ -17,11 +17,15 @@ public class JobJournalTests
         var kept = new HashSet<long>();
         for (int at = 0; at < whole.Length; at += 3)
         {
-            byte[] damaged = at % 2 == 0 ? whole[..at] : [.. whole[..at], (byte)(whole[at] ^ 0x10), .. whole[(at + 1)..]];
+            byte[] damaged =
+                at % 2 == 0 ? whole[..at] : [.. whole[..at], (byte)(whole[at] ^ 0x10), .. whole[(at + 1)..]];
             File.WriteAllBytes(folder["j"], damaged);
             JobJournal found = JobJournal.Read(folder["j"], Stage);
             kept.Add(found.Progress.Rows);
-            Assert.Equal(Enumerable.Range(0, (int)found.Progress.Rows).SelectMany(Row), found.ReadRows().SelectMany(rows => rows));
+            Assert.Equal(
+                Enumerable.Range(0, (int)found.Progress.Rows).SelectMany(Row),
+                found.ReadRows().SelectMany(rows => rows)
+            );
             Fill(folder["j"]);
             Assert.Equal(whole, File.ReadAllBytes(folder["j"]));
         }

@@ -11,7 +11,13 @@ namespace CD8Cluster.Tests.Studies;
 public class DataFileTests
 {
     private const string Clean = "donor,day,f8\nZoé,7,0.021\nZoé,14,0.0157\nB,7,0.007\nB,14,0.125\n";
-    private static readonly (string, double, double)[] Expected = [("B", 7, 0.007), ("Zoé", 7, 0.021), ("B", 14, 0.125), ("Zoé", 14, 0.0157)];
+    private static readonly (string, double, double)[] Expected =
+    [
+        ("B", 7, 0.007),
+        ("Zoé", 7, 0.021),
+        ("B", 14, 0.125),
+        ("Zoé", 14, 0.0157),
+    ];
 
     [Theory]
     [InlineData(Clean)]
@@ -20,9 +26,16 @@ public class DataFileTests
     [InlineData("donor\tday\tf8\nZoé\t7\t0,021\nZoé\t14\t0,0157\nB\t7\t0,007\nB\t14\t0,125\n")]
     [InlineData("donor;day;f8\nZoé;7,0;0,021\nZoé;14;1,57E-02\nB;7;,007\nB;14;0,125\n;;\n;;\n")]
     [InlineData("sep=;\ndonor;day;f8\nZoé;7;0.021\nZoé;14;0.0157\nB;7;0.007\nB;14;0.125\n")]
-    [InlineData("\"donor\",\"day\",\"f8\"\n\"Zoé\",\"7\",\"0,021\"\nZoé,14,\"0,0157\"\nB,7,\"0,007\"\nB,14,\"0,125\"\n")]
-    [InlineData("Tetramer staining, day 7 and 14\nExported 2024-01-02,,\n\n DONOR , Day,F8 \n Zoé , 7 , 0.021\n\nZoé,14,0.0157\u00A0\nB,7,0.007,,\nB,14,0.125\n\n")]
-    [InlineData("F8,Time (days),Subject ID,notes\n0.021,7,Zoé,\"cloudy,\nrepeated\"\n0.0157,14,Zoé\n0.007,7,B,\n0.125,14,B,ok\n")]
+    [InlineData(
+        "\"donor\",\"day\",\"f8\"\n\"Zoé\",\"7\",\"0,021\"\nZoé,14,\"0,0157\"\nB,7,\"0,007\"\nB,14,\"0,125\"\n"
+    )]
+    [InlineData(
+        "Tetramer staining, day 7 and 14\nExported 2024-01-02,,\n\n DONOR , Day,F8 \n Zoé , 7 , 0.021\n\n"
+            + "Zoé,14,0.0157\u00A0\nB,7,0.007,,\nB,14,0.125\n\n"
+    )]
+    [InlineData(
+        "F8,Time (days),Subject ID,notes\n0.021,7,Zoé,\"cloudy,\nrepeated\"\n0.0157,14,Zoé\n0.007,7,B,\n0.125,14,B,ok\n"
+    )]
     [InlineData(",donor,day,f8\n0,Zoé,Day 7,0.021\n1,Zoé,d14,0.0157\n2,B,D7,0.007\n3,B,day14,0.125\n")]
     [InlineData("donor,day,f8\nZoé,7,2.1%\nZoé,14,1.57 %\nB,7,0.7%\nB,14,12.5%\n")]
     [InlineData("donor,day,f8 (%)\nZoé,7,2.1\nZoé,14,1.57\nB,7,0.7\nB,14,12.5\n")]
@@ -34,7 +47,8 @@ public class DataFileTests
     [InlineData("day,Zoé,B\n7,0.021,0.007\n14,0.0157,0.125\n")]
     [InlineData("\tZoé\tB\nDay 7\t2.1%\t0.7%\nDay 14\t1.57%\t12.5%\n")]
     [InlineData("donor,Zoé,B\nd7,0.021,0.007\nd14,0.0157,0.125\n")]
-    public void Each_form_reads_as_the_clean_file(string text) => Assert.Equal(Expected, Points(Encoding.UTF8.GetBytes(text)));
+    public void Each_form_reads_as_the_clean_file(string text) =>
+        Assert.Equal(Expected, Points(Encoding.UTF8.GetBytes(text)));
 
     [Theory]
     [InlineData(65001, true)]
@@ -53,11 +67,16 @@ public class DataFileTests
     [Theory]
     [InlineData(Clean)]
     [InlineData("A title\n\n,Day 7,Day 14\nZoé,0.021,0.0157\nB,0.007,0.125")]
-    public void A_workbook_reads_as_the_clean_file(string cells) => Assert.Equal(Expected, Points(Workbook("Only notes", cells)));
+    public void A_workbook_reads_as_the_clean_file(string cells) =>
+        Assert.Equal(Expected, Points(Workbook("Only notes", cells)));
 
     [Fact]
     public void A_workbook_with_two_sheets_of_numbers_is_refused() =>
-        Assert.Contains("several sheets hold numbers", Assert.Throws<BadInputException>(() => Points(Workbook(Clean, Clean))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "several sheets hold numbers",
+            Assert.Throws<BadInputException>(() => Points(Workbook(Clean, Clean))).Message,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("donor,day,f8\nA,7,<0.01", "data.csv:2:3", "detection limit")]
@@ -83,7 +102,15 @@ public class DataFileTests
     [InlineData("", "data.csv:", "empty")]
     public void What_cannot_be_read_safely_is_refused_by_cell(string text, string place, string explanation)
     {
-        string message = Assert.Throws<BadInputException>(() => MemoryRun.Toy(["output f8 = 0.1"], text, "[observe.f8]\nnoise = 'lognormal'\nsd = 1\n[sampler]\ntolerance = 1")).Message;
+        string message = Assert
+            .Throws<BadInputException>(() =>
+                MemoryRun.Toy(
+                    ["output f8 = 0.1"],
+                    text,
+                    "[observe.f8]\nnoise = 'lognormal'\nsd = 1\n[sampler]\ntolerance = 1"
+                )
+            )
+            .Message;
         Assert.Contains(place, message, StringComparison.Ordinal);
         Assert.Contains(explanation, message, StringComparison.Ordinal);
     }
@@ -91,7 +118,11 @@ public class DataFileTests
     [Fact]
     public void A_column_declared_as_percent_is_scaled_once_and_all_that_is_left_out_is_told()
     {
-        DataSet data = DataSet.Read(new("d", "d.csv", "Title\ndonor,day,f8,age\nA,7,2.1,30\nA,14,0.7%,30\nB,7,NA,41"u8.ToArray()), ["f8"], ["f8"]);
+        DataSet data = DataSet.Read(
+            new("d", "d.csv", "Title\ndonor,day,f8,age\nA,7,2.1,30\nA,14,0.7%,30\nB,7,NA,41"u8.ToArray()),
+            ["f8"],
+            ["f8"]
+        );
         Assert.Equal([0.021, 0.007], data.Measurements.Select(measurement => measurement.Point.Value));
         Assert.Equal(
             [
@@ -100,19 +131,26 @@ public class DataFileTests
                 "Left out the columns that the study does not observe: age.",
                 "Left out 1 title row above the headings.",
             ],
-            data.Account);
+            data.Account
+        );
     }
 
     [Fact]
     public void A_mutated_table_is_read_or_diagnosed()
     {
         int read = 0;
-        Mutations.Of(Clean, ["\"", ",", ";", "\t", "\n", "%", "e999", "-", ".", "day", "donor", "f8", "d7", " "]).Check(5000, text =>
-        {
-            Exception? error = Record.Exception(() => Assert.All(Points(Encoding.UTF8.GetBytes(text)), point => Assert.True(point.Day >= 0 && double.IsFinite(point.Value))));
-            read += error is null ? 1 : 0;
-            Assert.True(error is null or BadInputException, error?.ToString());
-        });
+        Mutations
+            .Of(Clean, ["\"", ",", ";", "\t", "\n", "%", "e999", "-", ".", "day", "donor", "f8", "d7", " "])
+            .Check(5000, text =>
+            {
+                Exception? error = Record.Exception(() =>
+                    Assert.All(Points(Encoding.UTF8.GetBytes(text)), point =>
+                        Assert.True(point.Day >= 0 && double.IsFinite(point.Value))
+                    )
+                );
+                read += error is null ? 1 : 0;
+                Assert.True(error is null or BadInputException, error?.ToString());
+            });
         Assert.InRange(read, 100, 4900);
     }
 
@@ -120,27 +158,48 @@ public class DataFileTests
     public async Task A_parameter_table_is_read_in_the_same_forms()
     {
         using var folder = new TempFolder();
-        await File.WriteAllTextAsync(folder["sets.csv"], "My sets\r\n\r\nlabel;TAU_E;g_n\r\nfirst; 20,5 ;3\r\n\r\nsecond;1.200,25;4\r\n", Encoding.Unicode, TestContext.Current.CancellationToken);
+        await File.WriteAllTextAsync(
+            folder["sets.csv"],
+            "My sets\r\n\r\nlabel;TAU_E;g_n\r\nfirst; 20,5 ;3\r\n\r\nsecond;1.200,25;4\r\n",
+            Encoding.Unicode,
+            TestContext.Current.CancellationToken
+        );
         ParameterTable table = await TableSimulation.ReadTableAsync(folder["sets.csv"], ["g_n", "tau_E"]);
         Assert.Equal([20.5, 1200.25, 3, 4], table.Columns.Values.SelectMany(column => column));
         Assert.Equal(["label"], table.IgnoredColumns);
     }
 
     private static (string Donor, double Day, double Value)[] Points(byte[] bytes) =>
-        [.. DataSet.Read(new InputFile("data", "data", bytes), ["f8"], []).Measurements.Select(measurement => (measurement.Point.Donor, measurement.Point.Time, measurement.Point.Value))];
+        [
+            .. DataSet
+                .Read(new InputFile("data", "data", bytes), ["f8"], [])
+                .Measurements.Select(measurement =>
+                    (measurement.Point.Donor, measurement.Point.Time, measurement.Point.Value)
+                ),
+        ];
 
     // The least that ECMA-376 asks of a workbook, with a sheet for each piece of comma-separated text.
     private static byte[] Workbook(params string[] sheets)
     {
-        const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main", relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+        const string relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         using var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
-            Add("xl/workbook.xml", $"<workbook xmlns='{main}' xmlns:r='{relations}'><sheets>{Each(i => $"<sheet name='S{i}' sheetId='{i + 1}' r:id='r{i}'/>")}</sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{Each(i => $"<Relationship Id='r{i}' Type='{relations}/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>");
+            Add(
+                "xl/workbook.xml",
+                $"<workbook xmlns='{main}' xmlns:r='{relations}'><sheets>{Each(i => $"<sheet name='S{i}' sheetId='{i + 1}' r:id='r{i}'/>")}</sheets></workbook>"
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{Each(i => $"<Relationship Id='r{i}' Type='{relations}/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>"
+            );
             foreach ((int index, string sheet) in sheets.Index())
             {
-                Add($"xl/worksheets/sheet{index}.xml", $"<worksheet xmlns='{main}'><sheetData>{string.Concat(sheet.Split('\n').Select(Row))}</sheetData></worksheet>");
+                Add(
+                    $"xl/worksheets/sheet{index}.xml",
+                    $"<worksheet xmlns='{main}'><sheetData>{string.Concat(sheet.Split('\n').Select(Row))}</sheetData></worksheet>"
+                );
             }
 
             void Add(string name, string xml)
@@ -154,7 +213,17 @@ public class DataFileTests
 
         string Each(Func<int, string> element) => string.Concat(Enumerable.Range(0, sheets.Length).Select(element));
 
-        static string Row(string line, int row) => $"<row r='{row + 1}'>" + string.Concat(line.Split(',').Select((cell, column) => cell.Length == 0 ? ""
-            : $"<c r='{(char)('A' + column)}{row + 1}'{(char.IsDigit(cell[0]) ? $"><v>{cell}</v>" : $" t='inlineStr'><is><t>{cell}</t></is>")}</c>")) + "</row>";
+        static string Row(string line, int row) =>
+            $"<row r='{row + 1}'>"
+            + string.Concat(
+                line.Split(',')
+                    .Select(
+                        (cell, column) =>
+                            cell.Length == 0
+                                ? ""
+                                : $"<c r='{(char)('A' + column)}{row + 1}'{(char.IsDigit(cell[0]) ? $"><v>{cell}</v>" : $" t='inlineStr'><is><t>{cell}</t></is>")}</c>"
+                    )
+            )
+            + "</row>";
     }
 }

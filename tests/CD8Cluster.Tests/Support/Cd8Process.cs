@@ -26,9 +26,14 @@ internal sealed class Cd8Process : IDisposable
     private readonly ConcurrentQueue<string> errorLines = [];
     private readonly CliWrap.CommandTask<CliWrap.CommandResult> running;
 
-    public Cd8Process(string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string?>? environment = null)
+    public Cd8Process(
+        string folder,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string?>? environment = null
+    )
     {
-        running = CliWrap.Cli.Wrap("dotnet")
+        running = CliWrap
+            .Cli.Wrap("dotnet")
             .WithArguments([Path.Combine(AppContext.BaseDirectory, "cd8.dll"), .. arguments])
             .WithWorkingDirectory(folder)
             .WithEnvironmentVariables(environment ?? new Dictionary<string, string?>())
@@ -40,7 +45,7 @@ internal sealed class Cd8Process : IDisposable
 
     public int Id => running.ProcessId;
 
-/// <summary>Standard error so far.</summary>
+    /// <summary>Standard error so far.</summary>
     public string Error => string.Concat(errorLines.Select(line => $"{line}\n"));
 
     public static async Task<Cd8Result> RunAsync(string folder, params string[] arguments)
@@ -55,16 +60,19 @@ internal sealed class Cd8Process : IDisposable
         return new(result.ExitCode, output.ToString(), Error);
     }
 
-/// <summary>Fails if the process ends, or too long passes, before the condition holds.</summary>
+    /// <summary>Fails if the process ends, or too long passes, before the condition holds.</summary>
     public async Task WaitUntilAsync(Func<bool> condition)
     {
         var clock = Stopwatch.StartNew();
-        while (!condition() && !running.Task.IsCompleted && clock.Elapsed < Patience) { await Task.Delay(20); }
+        while (!condition() && !running.Task.IsCompleted && clock.Elapsed < Patience)
+        {
+            await Task.Delay(20);
+        }
 
         Assert.True(condition(), $"The awaited condition never held:\n{Error}");
     }
 
-/// <summary>Sends a signal, such as TERM, to this process alone.</summary>
+    /// <summary>Sends a signal, such as TERM, to this process alone.</summary>
     public async Task SignalAsync(string name)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Needs POSIX signals.");

@@ -6,19 +6,22 @@ internal static class Mutations
 {
     /// <summary>A valid text with a few pieces cut out, repeated, moved, or replaced by awkward ones.</summary>
     public static Gen<string> Of(string text, string[] awkward) =>
-        Gen.Select(Gen.Int[0, 3], Gen.Double.Unit, Gen.Double.Unit, Gen.Int[0, 12], Gen.OneOf(awkward)).Array[1, 3].Select(edits => edits.Aggregate(text, (current, edit) =>
-        {
-            (int kind, double where, double other, int most, string piece) = edit;
-            (int at, int to) = ((int)(where * current.Length), (int)(other * current.Length));
-            int length = Math.Min(most, current.Length - at);
-            return kind switch
-            {
-                0 => current.Remove(at, length),
-                1 => current.Insert(to, current.Substring(at, length)),
-                2 => current.Insert(at, piece),
-                _ => current.Remove(at, length).Insert(at, piece),
-            };
-        }));
+        Gen.Select(Gen.Int[0, 3], Gen.Double.Unit, Gen.Double.Unit, Gen.Int[0, 12], Gen.OneOf(awkward))
+            .Array[1, 3]
+            .Select(edits => edits.Aggregate(text, (current, edit) =>
+                {
+                    (int kind, double where, double other, int max, string piece) = edit;
+                    int at = (int)(where * current.Length);
+                    int to = (int)(other * current.Length);
+                    int length = Math.Min(max, current.Length - at);
+                    return kind switch
+                    {
+                        0 => current.Remove(at, length),
+                        1 => current.Insert(to, current.Substring(at, length)),
+                        2 => current.Insert(at, piece),
+                        _ => current.Remove(at, length).Insert(at, piece),
+                    };
+                }));
 
     /// <summary>CsCheck's own seed fixes only the first case; this fixes them all.</summary>
     public static void Check<T>(this Gen<T> generator, int cases, Action<T> assert)

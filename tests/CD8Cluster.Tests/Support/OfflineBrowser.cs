@@ -10,7 +10,16 @@ internal sealed class OfflineBrowser : IAsyncDisposable
     private static readonly string[] Names = ["chromium", "chromium-browser", "google-chrome", "chrome", "chrome.exe"];
 
     private static readonly string[] Flags =
-    ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-proxy-server", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
+    [
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--no-proxy-server",
+        "--host-resolver-rules=\"MAP * ~NOTFOUND\"",
+    ];
 
     private readonly IBrowser browser;
     private readonly IPage page;
@@ -25,16 +34,18 @@ internal sealed class OfflineBrowser : IAsyncDisposable
         page.Request += (_, sent) => Requests.Enqueue(sent.Request.Url);
     }
 
-/// <summary>What the page logged or threw.</summary>
+    /// <summary>What the page logged or threw.</summary>
     public ConcurrentQueue<string> Complaints { get; } = [];
 
     public ConcurrentQueue<string> Requests { get; } = [];
 
-/// <summary>Skips the test where there is no browser.</summary>
+    /// <summary>Skips the test where there is no browser.</summary>
     public static string Find()
     {
         string[] folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        string? onPath = folders.SelectMany(folder => Names.Select(name => Path.Combine(folder, name))).FirstOrDefault(File.Exists);
+        string? onPath = folders
+            .SelectMany(folder => Names.Select(name => Path.Combine(folder, name)))
+            .FirstOrDefault(File.Exists);
         string? program = Environment.GetEnvironmentVariable("CD8_BROWSER") is { Length: > 0 } named ? named : onPath;
         Assert.SkipWhen(program is null, "Needs Chromium or Chrome: put it on the PATH, or name it in CD8_BROWSER.");
         return program!;
@@ -44,7 +55,14 @@ internal sealed class OfflineBrowser : IAsyncDisposable
     {
         // Chromium refuses to start as root with its sandbox on.
         string[] asRoot = Environment.IsPrivilegedProcess && OperatingSystem.IsLinux() ? ["--no-sandbox"] : [];
-        IBrowser browser = await Puppeteer.LaunchAsync(new() { ExecutablePath = program, Args = [.. Flags, .. asRoot], Timeout = 180_000 });
+        IBrowser browser = await Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = program,
+                Args = [.. Flags, .. asRoot],
+                Timeout = 180_000,
+            }
+        );
         IPage page = await browser.NewPageAsync();
         page.DefaultTimeout = 180_000;
         await page.SetOfflineModeAsync(true);
@@ -59,7 +77,8 @@ internal sealed class OfflineBrowser : IAsyncDisposable
         await page.GoToAsync(new Uri(path).AbsoluteUri);
     }
 
-    public async Task<JsonNode?> EvaluateAsync(string script) => JsonNode.Parse(await page.EvaluateExpressionAsync<string>($"JSON.stringify({script})"));
+    public async Task<JsonNode?> EvaluateAsync(string script) =>
+        JsonNode.Parse(await page.EvaluateExpressionAsync<string>($"JSON.stringify({script})"));
 
     public ValueTask DisposeAsync() => browser.DisposeAsync();
 }

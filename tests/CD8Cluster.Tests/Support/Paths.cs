@@ -12,7 +12,10 @@ internal static class Paths
     public static string Outside(string path)
     {
         string? folder = Environment.GetEnvironmentVariable("CD8_OUTSIDE_DATA");
-        Assert.SkipWhen(string.IsNullOrEmpty(folder), $"Needs {path}, which is other people's data: set CD8_OUTSIDE_DATA to the folder that holds it.");
+        Assert.SkipWhen(
+            string.IsNullOrEmpty(folder),
+            $"Needs {path}, which is other people's data: set CD8_OUTSIDE_DATA to the folder that holds it."
+        );
         return Path.Combine(Path.GetFullPath(folder!, Root), path);
     }
 

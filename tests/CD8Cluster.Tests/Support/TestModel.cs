@@ -9,7 +9,12 @@ namespace CD8Cluster.Tests.Support;
 
 internal static class TestModel
 {
-    public static IModelSource Parse(string text) => new ModelFile(new("test.model", text), (path, at) => throw at.Error($"there is no file '{path}'."), PriorFamilies.Reader);
+    public static IModelSource Parse(string text) =>
+        new ModelFile(
+            new("test.model", text),
+            (path, at) => throw at.Error($"there is no file '{path}'."),
+            PriorFamilies.Reader
+        );
 
     public static IModelSource Load(string path)
     {
@@ -18,10 +23,21 @@ internal static class TestModel
     }
 
     public static CompiledModel Compile(IModelSource source, SolverOptions options) =>
-        new(source.Build(Bindings.Free(source.Priors)).Equations, [.. source.Priors.Select(prior => prior.Name)], options);
+        new(
+            source.Build(Bindings.Free(source.Priors)).Equations,
+            [.. source.Priors.Select(prior => prior.Name)],
+            options
+        );
 
-    /// <summary>Solves one draw for each set of values of the model's priors, or a single draw if it has none.</summary>
-    public static TrajectorySolver Solve(string text, double[] times, SolverOptions? options = null, params double[][] draws)
+    /// <summary>
+    /// Solves one draw for each set of values of the model's priors, or a single draw if it has none.
+    /// </summary>
+    public static TrajectorySolver Solve(
+        string text,
+        double[] times,
+        SolverOptions? options = null,
+        params double[][] draws
+    )
     {
         var solver = new TrajectorySolver(Compile(Parse(text), options ?? new() { RelativeTolerance = 1e-9 }), times);
         solver.Solve([.. draws.SelectMany(draw => draw)], Math.Max(1, draws.Length));
@@ -29,7 +45,11 @@ internal static class TestModel
     }
 
     public static void AssertClose(double expected, double actual, double relative, string what = "") =>
-        Assert.True(Math.Abs(actual - expected) <= relative * Math.Abs(expected), $"{what}: expected {expected} within {relative} relative, but got {actual}.");
+        Assert.True(
+            Math.Abs(actual - expected) <= relative * Math.Abs(expected),
+            $"{what}: expected {expected} within {relative} relative, but got {actual}."
+        );
 
-public static (long Resting, long NonStiff, long Stiff) OdeSteps(this TrajectorySolver solver) => ((OdeBatchSolver)solver.Solver).Steps;
+    public static (long Resting, long NonStiff, long Stiff) OdeSteps(this TrajectorySolver solver) =>
+        ((OdeBatchSolver)solver.Solver).Steps;
 }

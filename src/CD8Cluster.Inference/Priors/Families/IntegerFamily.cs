@@ -14,12 +14,16 @@ internal sealed class IntegerFamily() : PriorFamily("integer", 2)
     public override string? Objection(IReadOnlyList<double> arguments)
     {
         (double low, double high) = Support(arguments);
-        if (!arguments.All(double.IsInteger) || Math.Max(-low, high) > 1e15) { return "The bounds must be whole numbers within 1e15 of zero."; }
+        if (!arguments.All(double.IsInteger) || Math.Max(-low, high) > 1e15)
+        {
+            return "The bounds must be whole numbers within 1e15 of zero.";
+        }
 
         return low > high ? "The lower bound must not be above the upper." : null;
     }
 
-    public override IDistribution Create(PriorSpec spec) => new Distribution(spec.Support.Low, spec.Support.High - spec.Support.Low + 1);
+    public override IDistribution Create(PriorSpec spec) =>
+        new Distribution(spec.Support.Low, spec.Support.High - spec.Support.Low + 1);
 
     private sealed class Distribution(double low, double count) : IDistribution, IDirectSampler
     {

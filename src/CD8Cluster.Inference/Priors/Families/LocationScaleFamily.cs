@@ -7,11 +7,14 @@ internal abstract class LocationScaleFamily(string name, bool isLogScale) : Prio
 {
     public override bool IsLogScale => isLogScale;
 
-    public override (double Low, double High) Support(IReadOnlyList<double> arguments) => isLogScale ? Positive : RealLine;
+    public override (double Low, double High) Support(IReadOnlyList<double> arguments) =>
+        isLogScale ? Positive : RealLine;
 
-    public override string? Objection(IReadOnlyList<double> arguments) => arguments[1] > 0 ? null : "The second argument, the spread, must be positive.";
+    public override string? Objection(IReadOnlyList<double> arguments) =>
+        arguments[1] > 0 ? null : "The second argument, the spread, must be positive.";
 
-    public override IDistribution Create(PriorSpec spec) => Truncated.Of(new Distribution(this, spec.Arguments[0], spec.Arguments[1]), spec);
+    public override IDistribution Create(PriorSpec spec) =>
+        Truncated.Of(new Distribution(this, spec.Arguments[0], spec.Arguments[1]), spec);
 
     protected abstract Tails StandardCdf(double z);
 

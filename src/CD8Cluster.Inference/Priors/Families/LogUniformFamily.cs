@@ -9,12 +9,13 @@ internal sealed class LogUniformFamily() : PriorFamily("loguniform", 2)
 
     public override (double Low, double High) Support(IReadOnlyList<double> arguments) => (arguments[0], arguments[1]);
 
-    public override string? Objection(IReadOnlyList<double> arguments) => Support(arguments) switch
-    {
-        var (low, high) when low >= high => UniformFamily.BoundsOutOfOrder,
-        ( <= 0, _) => "The bounds must be positive; they are not logarithms.",
-        _ => null,
-    };
+    public override string? Objection(IReadOnlyList<double> arguments) =>
+        Support(arguments) switch
+        {
+            var (low, high) when low >= high => UniformFamily.BoundsOutOfOrder,
+            (<= 0, _) => "The bounds must be positive; they are not logarithms.",
+            _ => null,
+        };
 
     public override IDistribution Create(PriorSpec spec)
     {

@@ -34,7 +34,9 @@ internal sealed class RejectionMethod : ISamplerMethod
         }
 
         long draws = settings.Draws ?? throw table.Missing("draws", "1_000_000");
-        return keep * draws <= MaxKeptRows ? settings : throw table.Wrong("keep", $"small enough to keep at most {MaxKeptRows} of the draws");
+        return keep * draws <= MaxKeptRows
+            ? settings
+            : throw table.Wrong("keep", $"small enough to keep at most {MaxKeptRows} of the draws");
     }
 }
 
@@ -42,8 +44,9 @@ internal sealed record RejectionSettings : SamplerSettings
 {
     public override ISamplerMethod Method => SamplerMethods.Rejection;
 
-/// <summary>The share of the draws to keep, in place of a tolerance.</summary>
+    /// <summary>The share of the draws to keep, in place of a tolerance.</summary>
     public double? Keep { get; init; }
 
-    public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) => new RejectionSampler(models, this).RunAsync();
+    public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) =>
+        new RejectionSampler(models, this).RunAsync();
 }

@@ -14,20 +14,29 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
 
     private JobLimits Wanted => settings.Draws is { } draws ? new(draws) : new(long.MaxValue, settings.Accept);
 
-    public Task<Fit> RunAsync() => settings.Tolerance is { } tolerance ? AcceptWithinAsync(tolerance) : KeepNearestAsync(settings.Draws!.Value, settings.Keep!.Value);
+    public Task<Fit> RunAsync() =>
+        settings.Tolerance is { } tolerance
+            ? AcceptWithinAsync(tolerance)
+            : KeepNearestAsync(settings.Draws!.Value, settings.Keep!.Value);
 
     private static ModelFit Within(JobResult<PriorDistanceRow> result, double tolerance, long accepted)
     {
-        IEnumerable<PosteriorRow> rows = result.Rows().Where(row => row.Distance <= tolerance).Select(row => new PosteriorRow(row.Draw, row.Distance, 1.0 / accepted, row.Parameters));
+        IEnumerable<PosteriorRow> rows = result
+            .Rows()
+            .Where(row => row.Distance <= tolerance)
+            .Select(row => new PosteriorRow(row.Draw, row.Distance, 1.0 / accepted, row.Parameters));
         long draws = result.Progress.Draws;
         return new(Effort.Of(result.Progress), Evidence.OfAcceptances(accepted, draws), draws, rows);
     }
 
-    private static long DrawsOfAll(JobResult<PriorDistanceRow>[] results) => results.Min(result => result.Progress.Draws);
+    private static long DrawsOfAll(JobResult<PriorDistanceRow>[] results) =>
+        results.Min(result => result.Progress.Draws);
 
     private async Task<Fit> AcceptWithinAsync(double tolerance)
     {
-        (ModelFit Fit, bool IsComplete)[] results = await Task.WhenAll(models.Select(model => AcceptWithinAsync(model, tolerance)));
+        (ModelFit Fit, bool IsComplete)[] results = await Task.WhenAll(
+            models.Select(model => AcceptWithinAsync(model, tolerance))
+        );
         return new(tolerance, results.All(result => result.IsComplete), [.. results.Select(result => result.Fit)]);
     }
 
@@ -38,39 +47,66 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
 
         // With no acceptance in 3 / p draws, the rate is below p with 95% confidence.
         long patience = settings.Draws ?? (long)(3 / settings.MinAcceptance);
-        JobResult<PriorDistanceRow> result = await model.RunAsync(stage, Wanted with { Draws = Math.Min(limit, patience) });
+        JobResult<PriorDistanceRow> result = await model.RunAsync(
+            stage,
+            Wanted with
+            {
+                Draws = Math.Min(limit, patience),
+            }
+        );
         bool needsMore = result.Progress.Draws >= patience && limit > patience;
         bool gaveUp = needsMore && result.Progress.Rows == 0;
-        if (needsMore && !gaveUp) { result = await model.RunAsync(stage, Wanted with { Draws = limit }); }
+        if (needsMore && !gaveUp)
+        {
+            result = await model.RunAsync(stage, Wanted with { Draws = limit });
+        }
 
         ModelFit fit = Within(result, tolerance, result.Progress.Rows) with
         {
-            Warnings = gaveUp ? [$"the run gave up on it, as its acceptance rate is below sampler.min_acceptance = {settings.MinAcceptance:G3}. Lower that to go on."] : [],
+            Warnings = gaveUp
+                ?
+                [
+                    "the run gave up on it, as its acceptance rate is below sampler.min_acceptance = "
+                        + $"{settings.MinAcceptance:G3}. Lower that to go on.",
+                ]
+                : [],
         };
         return (fit, result.Progress.Rows >= Wanted.Rows || result.Progress.Draws >= Wanted.Draws);
     }
 
-    // Each pass sets a safe bound on the tolerance for one 16 times longer, so few rows are stored and most draws drop early.
+    // Each pass sets a safe bound on the tolerance for one 16 times longer, so few rows are stored and most draws drop
+    // early.
     private async Task<Fit> KeepNearestAsync(long wanted, double keep)
     {
         var passes = new Stack<long>([wanted]);
-        while (passes.Peek() > FirstPass) { passes.Push(passes.Peek() / PassGrowth); }
+        while (passes.Peek() > FirstPass)
+        {
+            passes.Push(passes.Peek() / PassGrowth);
+        }
 
         double bound = double.PositiveInfinity;
         JobResult<PriorDistanceRow>[] best = [];
         double[][] distances = [];
         foreach (long draws in passes)
         {
-            var stage = new PriorDistanceStage(draws == wanted ? PriorDistanceStage.MainLabel : $"pilot-{draws}", bound);
+            var stage = new PriorDistanceStage(
+                draws == wanted ? PriorDistanceStage.MainLabel : $"pilot-{draws}",
+                bound
+            );
             var limits = new JobLimits(Math.Min(draws, settings.MaxDraws));
-            JobResult<PriorDistanceRow>[] results = await Task.WhenAll(models.Select(model => model.RunAsync(stage, limits)));
+            JobResult<PriorDistanceRow>[] results = await Task.WhenAll(
+                models.Select(model => model.RunAsync(stage, limits))
+            );
             if (best.Length == 0 || DrawsOfAll(results) >= DrawsOfAll(best))
             {
                 best = results;
                 distances = [.. results.Select(result => result.Rows().Select(row => row.Distance).ToArray())];
             }
 
-            if (DrawsOfAll(results) < draws) { break; }
+            if (DrawsOfAll(results) < draws)
+            {
+                break;
+            }
 
             double expected = keep * draws * models.Count;
             int safeRank = (int)(expected + (6 * Math.Sqrt(expected)) + 20);
@@ -79,7 +115,12 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
 
         int kept = (int)Math.Ceiling(keep * best.Sum(result => result.Progress.Draws) * (1 - 1e-12));
         double tolerance = distances.SelectMany(own => own).Order().Take(kept).LastOrDefault();
-        ModelFit[] fits = [.. best.Zip(distances, (result, own) => Within(result, tolerance, own.Count(distance => distance <= tolerance)))];
+        ModelFit[] fits =
+        [
+            .. best.Zip(distances, (result, own) =>
+                Within(result, tolerance, own.Count(distance => distance <= tolerance))
+            ),
+        ];
         return new(tolerance, DrawsOfAll(best) >= wanted, fits);
     }
 }

@@ -5,15 +5,15 @@ namespace CD8Cluster.Inference.Samplers.Smc;
 /// <summary>The particles within one tolerance, out of <paramref name="Draws"/> proposals.</summary>
 internal sealed record Generation(double Tolerance, SmcRow[] Rows, long Draws)
 {
-/// <summary>The tolerance, or the largest distance for a generation that accepted everything.</summary>
+    /// <summary>The tolerance, or the largest distance for a generation that accepted everything.</summary>
     public double Reach => double.IsFinite(Tolerance) || Rows.Length == 0 ? Tolerance : Rows.Max(row => row.Distance);
 
-/// <summary>They sum to one.</summary>
+    /// <summary>They sum to one.</summary>
     public double[] Weights => Weighted.FromLogs(Rows.Select(row => row.LogWeight));
 
     public double EffectiveSize => Weighted.EffectiveSize(Weights);
 
-/// <summary>The mean weight over all the draws.</summary>
+    /// <summary>The mean weight over all the draws.</summary>
     public Evidence Evidence
     {
         get
@@ -23,5 +23,6 @@ internal sealed record Generation(double Tolerance, SmcRow[] Rows, long Draws)
         }
     }
 
-    public Generation Within(double tolerance) => new(tolerance, [.. Rows.Where(row => row.Distance <= tolerance)], Draws);
+    public Generation Within(double tolerance) =>
+        new(tolerance, [.. Rows.Where(row => row.Distance <= tolerance)], Draws);
 }

@@ -33,7 +33,9 @@ internal sealed class SmcMethod : ISamplerMethod
     {
         double[] schedule = table.HasText("schedule", "adaptive") ? [] : table.Numbers("schedule") ?? [];
         bool falls = schedule.Zip(schedule.Skip(1)).All(pair => pair.Second < pair.First);
-        return falls && schedule.All(tolerance => tolerance >= 0) ? schedule : throw table.Wrong("schedule", "a falling list of tolerances, or \"adaptive\"");
+        return falls && schedule.All(tolerance => tolerance >= 0)
+            ? schedule
+            : throw table.Wrong("schedule", "a falling list of tolerances, or \"adaptive\"");
     }
 }
 
@@ -41,10 +43,10 @@ internal sealed record SmcSettings : SamplerSettings
 {
     public override ISamplerMethod Method => SamplerMethods.Smc;
 
-/// <summary>Tolerances to pass through; empty to choose them as it goes.</summary>
+    /// <summary>Tolerances to pass through; empty to choose them as it goes.</summary>
     public required IReadOnlyList<double> Schedule { get; init; }
 
-/// <summary>The share of one generation that the next tolerance keeps.</summary>
+    /// <summary>The share of one generation that the next tolerance keeps.</summary>
     public required double Quantile { get; init; }
 
     public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) => SmcSampler.RunAsync(models, this);

@@ -5,21 +5,25 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Inference.Samplers.Smc;
 
 /// <summary>
-/// Where an SMC generation draws from, in the space where each prior is a standard normal: a mixture of small normals about the particles
-/// <summary>
-/// of the last generation, a wider normal for its tails, and the prior itself, which bounds every weight. The small
-/// normals have variance h², and their centres are shrunk by about √(1 - h²) as in Liu and West (2001).
-/// </summary>
+/// Where an SMC generation draws from, in the space where each prior is a standard normal: a mixture of small normals
+/// about the particles of the last generation, a wider normal for its tails, and the prior itself, which
+/// bounds every weight. The small normals have variance h², and their centres are shrunk by about √(1 - h²) as in Liu
+/// and West (2001).
 /// </summary>
 internal sealed class SmcProposal
 {
-    private const double PriorShare = 0.05, WideShare = 0.15, WideVariance = 2, Inflation = 1.15;
+    private const double PriorShare = 0.05;
+    private const double WideShare = 0.15;
+    private const double WideVariance = 2;
+    private const double Inflation = 1.15;
 
     // In many dimensions, components must be wide enough for this many of them to overlap at a typical point.
     private const double Overlap = 30;
 
     private readonly Gaussian? shape;
-    private readonly double[] centres = [], logWeights = [], cumulative = [];
+    private readonly double[] centres = [];
+    private readonly double[] logWeights = [];
+    private readonly double[] cumulative = [];
     private readonly double bandwidth;
     private readonly int size;
 
@@ -33,20 +37,25 @@ internal sealed class SmcProposal
         }
 
         shape = new([.. points.Chunk(size)], weights);
-        double effective = Weighted.EffectiveSize(weights), silverman = Math.Pow(4 / ((size + 2) * effective), 2.0 / (size + 4));
+        double effective = Weighted.EffectiveSize(weights);
+        double silverman = Math.Pow(4 / ((size + 2) * effective), 2.0 / (size + 4));
         double overlapping = 1 - Math.Sqrt(Math.Max(0, 1 - Math.Pow(effective / Overlap, -1.0 / size)));
-double variance = Math.Min(1, Math.Max(silverman, overlapping));
+        double variance = Math.Min(1, Math.Max(silverman, overlapping));
 
-        // Centres are drawn towards the mean as far as the components spread them, or weights would degenerate with dimension.
-        double shrink = Math.Sqrt(Math.Min(1, Inflation - variance)), total = 0;
-        (bandwidth, centres) = (Math.Sqrt(variance), new double[points.Length]);
+        // Centres are drawn towards the mean as far as the components spread them, or weights would degenerate with
+        // dimension.
+        double shrink = Math.Sqrt(Math.Min(1, Inflation - variance));
+        double total = 0;
+        bandwidth = Math.Sqrt(variance);
+        centres = new double[points.Length];
         for (int start = 0; start < points.Length; start += size)
         {
             shape.Whiten(points.AsSpan(start, size), centres.AsSpan(start, size));
         }
 
         centres = [.. centres.Select(value => shrink * value)];
-        (logWeights, cumulative) = ([.. weights.Select(weight => Math.Log(weight))], [.. weights.Select(weight => total += weight)]);
+        logWeights = [.. weights.Select(weight => Math.Log(weight))];
+        cumulative = [.. weights.Select(weight => total += weight)];
     }
 
     public void Sample(RandomStream random, Span<double> z, Span<double> scratch)
@@ -76,7 +85,9 @@ double variance = Math.Min(1, Math.Max(silverman, overlapping));
         }
 
         shape.Whiten(z, scratch);
-        double largest = double.NegativeInfinity, sum = 0, precision = 0.5 / (bandwidth * bandwidth);
+        double largest = double.NegativeInfinity;
+        double sum = 0;
+        double precision = 0.5 / (bandwidth * bandwidth);
         for (int centre = 0; centre < logWeights.Length; centre++)
         {
             ReadOnlySpan<double> at = centres.AsSpan(centre * size, size);
@@ -88,19 +99,23 @@ double variance = Math.Min(1, Math.Max(silverman, overlapping));
 
             double term = logWeights[centre] - (precision * squares);
             if (term > largest)
-{
-    sum = (sum * Math.Exp(largest - term)) + 1;
-    largest = term;
-}
-else if (term > largest - 40)
-{
-    sum += Math.Exp(term - largest);
-}
+            {
+                sum = (sum * Math.Exp(largest - term)) + 1;
+                largest = term;
+            }
+            else if (term > largest - 40)
+            {
+                sum += Math.Exp(term - largest);
+            }
         }
 
         double overPrior = (0.5 * Gaussian.SquaredLength(z)) - shape.LogScale;
-        double components = Math.Log((1 - PriorShare - WideShare) * sum) + largest - (size * Math.Log(bandwidth)) + overPrior;
-        double wide = Math.Log(WideShare) - (0.5 * ((Gaussian.SquaredLength(scratch) / WideVariance) + (size * Math.Log(WideVariance)))) + overPrior;
+        double components =
+            Math.Log((1 - PriorShare - WideShare) * sum) + largest - (size * Math.Log(bandwidth)) + overPrior;
+        double wide =
+            Math.Log(WideShare)
+            - (0.5 * ((Gaussian.SquaredLength(scratch) / WideVariance) + (size * Math.Log(WideVariance))))
+            + overPrior;
         double top = Math.Max(Math.Max(components, wide), 0);
         return -top - Math.Log(Math.Exp(components - top) + Math.Exp(wide - top) + (PriorShare * Math.Exp(-top)));
     }

@@ -41,7 +41,10 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
         reached = double.IsFinite(reached) ? Math.Max(reached, target) : target;
 
         List<Generation> longest = samplers.MaxBy(sampler => sampler.generations.Count)!.generations;
-        IEnumerable<double> passed = longest.Select(generation => generation.Tolerance).Where(tolerance => tolerance > reached && double.IsFinite(tolerance)).TakeLast(MaxEarlierFits);
+        IEnumerable<double> passed = longest
+            .Select(generation => generation.Tolerance)
+            .Where(tolerance => tolerance > reached && double.IsFinite(tolerance))
+            .TakeLast(MaxEarlierFits);
         bool answered = samplers.All(sampler => sampler.IsFinished) && samplers.Any(sampler => !sampler.gaveUp);
         return At(reached) with { IsComplete = answered, Earlier = [.. passed.Select(At)] };
 
@@ -58,7 +61,10 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
             double tolerance = mustFinish ? target : NextTolerance(last);
             bool isSlow = last is not null && last.Reach - tolerance < SlowShare * (last.Reach - target);
             slowGenerations = isSlow ? slowGenerations + 1 : 0;
-            if (await FillAsync(Propose(last, tolerance)) is not { } generation) { return; }
+            if (await FillAsync(Propose(last, tolerance)) is not { } generation)
+            {
+                return;
+            }
 
             generations.Add(generation);
         }
@@ -70,7 +76,8 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
         long budget = settings.MaxDraws - effort.Draws;
         long trialDraws = settings.Patience / EarlyCheck;
         JobResult<SmcRow> result = await model.RunAsync(stage, new(Math.Min(trialDraws, budget), settings.Accept));
-        bool isFarBehind = result.Progress.Draws >= trialDraws && result.Progress.Rows * 3 * EarlyCheck < settings.Accept;
+        bool isFarBehind =
+            result.Progress.Draws >= trialDraws && result.Progress.Rows * 3 * EarlyCheck < settings.Accept;
         if (!isFarBehind && result.Progress.Rows < settings.Accept)
         {
             result = await model.RunAsync(stage, new(Math.Min(settings.Patience, budget), settings.Accept));
@@ -86,16 +93,24 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
     {
         if (settings.Schedule.Count > 0)
         {
-            return generations.Count < settings.Schedule.Count ? Math.Max(target, settings.Schedule[generations.Count]) : target;
+            return generations.Count < settings.Schedule.Count
+                ? Math.Max(target, settings.Schedule[generations.Count])
+                : target;
         }
 
-        if (last is null) { return double.PositiveInfinity; }
+        if (last is null)
+        {
+            return double.PositiveInfinity;
+        }
 
         double[] distances = [.. last.Rows.Select(row => row.Distance)];
         double quantile = Weighted.Quantiles(distances, last.Weights, settings.Quantile)[0];
 
         // With counts, many distances tie, and the quantile may be the tolerance itself.
-        double next = quantile < last.Tolerance ? quantile : distances.Where(distance => distance < last.Tolerance).DefaultIfEmpty(target).Max();
+        double next =
+            quantile < last.Tolerance
+                ? quantile
+                : distances.Where(distance => distance < last.Tolerance).DefaultIfEmpty(target).Max();
         return Math.Max(target, next);
     }
 
@@ -103,7 +118,10 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
     private SmcStage Propose(Generation? last, double tolerance)
     {
         string label = $"generation-{generations.Count:D3}";
-        if (last is null) { return new(label, tolerance, [], []); }
+        if (last is null)
+        {
+            return new(label, tolerance, [], []);
+        }
 
         Generation near = last.Within(tolerance);
         Generation guides = near.EffectiveSize >= Math.Max(100, 40 * model.Problem.Prior.Count) ? near : last;
@@ -112,10 +130,16 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
 
     private ModelFit FitAt(double tolerance)
     {
-        if (generations.FindLast(generation => generation.Tolerance >= tolerance)?.Within(tolerance) is not { } kept) { return ModelFit.Empty(effort); }
+        if (generations.FindLast(generation => generation.Tolerance >= tolerance)?.Within(tolerance) is not { } kept)
+        {
+            return ModelFit.Empty(effort);
+        }
 
-        Evidence evidence = kept.Rows.Length > 0 ? kept.Evidence : Evidence.Unknown with { Upper = EvidenceBound(tolerance) };
-        IEnumerable<PosteriorRow> rows = kept.Rows.Zip(kept.Weights, (row, weight) => new PosteriorRow(row.Draw, row.Distance, weight, model.Problem.Prior.FromNormal(row.Z)));
+        Evidence evidence =
+            kept.Rows.Length > 0 ? kept.Evidence : Evidence.Unknown with { Upper = EvidenceBound(tolerance) };
+        IEnumerable<PosteriorRow> rows = kept.Rows.Zip(kept.Weights, (row, weight) =>
+            new PosteriorRow(row.Draw, row.Distance, weight, model.Problem.Prior.FromNormal(row.Z))
+        );
         return new(effort, evidence, kept.Draws, rows) { Warnings = gaveUp ? [GaveUpWarning()] : [] };
     }
 
@@ -123,9 +147,19 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
     private double EvidenceBound(double tolerance)
     {
         double ofFirst = generations[0].Rows.Length == 0 ? Evidence.OfAcceptances(0, generations[0].Draws).Upper : 0;
-        return generations.Where(earlier => earlier.Tolerance >= tolerance && earlier.Rows.Length > 0).Select(earlier => earlier.Evidence.Upper).Append(ofFirst).Min();
+        return generations
+            .Where(earlier => earlier.Tolerance >= tolerance && earlier.Rows.Length > 0)
+            .Select(earlier => earlier.Evidence.Upper)
+            .Append(ofFirst)
+            .Min();
     }
 
-    private string GaveUpWarning() => string.Create(CultureInfo.InvariantCulture,
-        $"SMC gave up on it at tolerance {generations[^1].Tolerance:G4}, where fewer than sampler.min_acceptance = {settings.MinAcceptance:G3} of the draws were accepted. It probably cannot fit to within {target:G4}; raise the tolerance, or lower min_acceptance to try harder.");
+    private string GaveUpWarning() =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"SMC gave up on it at tolerance {generations[^1].Tolerance:G4}, where fewer than "
+                + $"sampler.min_acceptance = {settings.MinAcceptance:G3} of the draws were accepted. "
+                + $"It probably cannot fit to within {target:G4}; raise the tolerance, "
+                + $"or lower min_acceptance to try harder."
+        );
 }

@@ -10,13 +10,15 @@ namespace CD8Cluster.Inference.Samplers.Smc;
 /// <param name="Tolerance">The distance accepted.</param>
 /// <param name="Points">The particles that shape the proposal, one after another; none for the prior.</param>
 /// <param name="Weights">Their weights.</param>
-internal sealed record SmcStage(string Label, double Tolerance, double[] Points, double[] Weights) : Stage<SmcRow>(Label)
+internal sealed record SmcStage(string Label, double Tolerance, double[] Points, double[] Weights)
+    : Stage<SmcRow>(Label)
 {
     public const string KindName = "smc";
 
     public override string Kind => KindName;
 
-    public static Stage Read(string label, StageFields fields) => new SmcStage(label, fields.Number("tolerance"), fields.Numbers["points"], fields.Numbers["weights"]);
+    public static Stage Read(string label, StageFields fields) =>
+        new SmcStage(label, fields.Number("tolerance"), fields.Numbers["points"], fields.Numbers["weights"]);
 
     public override void Write(StageFields fields)
     {
@@ -25,7 +27,8 @@ internal sealed record SmcStage(string Label, double Tolerance, double[] Points,
         fields.Add("weights", Weights);
     }
 
-    public override RowLayout<SmcRow> Layout(StudyModel model) => new(3 + model.Problem.Parameters.Count, row => new(row));
+    public override RowLayout<SmcRow> Layout(StudyModel model) =>
+        new(3 + model.Problem.Parameters.Count, row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
@@ -33,7 +36,8 @@ internal sealed record SmcStage(string Label, double Tolerance, double[] Points,
         return () => new Mapper(context.Problem, context.Within(Tolerance), context.Key, proposal);
     }
 
-    private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key, SmcProposal proposal) : AbcMapper(problem, rule, key)
+    private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key, SmcProposal proposal)
+        : AbcMapper(problem, rule, key)
     {
         private readonly double[] z = new double[problem.Prior.Count];
         private readonly double[] scratch = new double[problem.Prior.Count];
@@ -62,6 +66,6 @@ internal readonly struct SmcRow(ReadOnlyMemory<double> values)
 
     public double LogWeight => values.Span[2];
 
-/// <summary>The parameters, in the space where each prior is a standard normal.</summary>
+    /// <summary>The parameters, in the space where each prior is a standard normal.</summary>
     public ReadOnlySpan<double> Z => values.Span[3..];
 }

@@ -8,7 +8,8 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 /// Moves a batch of particles in step by Metropolis-Hastings (Hastings 1970): a proposal is accepted when
 /// T × (its log-likelihood - the particle's) + the log of the other ratios exceeds log u.
 /// </summary>
-internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveStage stage, MoveMenu[] menus) : BatchMapper
+internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveStage stage, MoveMenu[] menus)
+    : BatchMapper
 {
     private readonly LikelihoodEvaluator evaluator = new(problem);
     private readonly int size = problem.Prior.Count;
@@ -25,10 +26,16 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         Load(start, count);
         for (int step = 0; step < stage.Steps; step++)
         {
-            for (int i = 0; i < count; i++) { Propose(i, menus[(start + i) % 2], key.Stream(start + i, step)); }
+            for (int i = 0; i < count; i++)
+            {
+                Propose(i, menus[(start + i) % 2], key.Stream(start + i, step));
+            }
 
             evaluator.Evaluate(count, new(key.Fork(step), start));
-            for (int i = 0; i < count; i++) { Decide(i, menus[(start + i) % 2]); }
+            for (int i = 0; i < count; i++)
+            {
+                Decide(i, menus[(start + i) % 2]);
+            }
         }
 
         Rows.AddRange(rows.AsSpan(0, count * width));
@@ -63,7 +70,10 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         for (int move = 0; move < stage.Chances.Length - 1; move++)
         {
             pick -= stage.Chances[move];
-            if (pick <= 0) { return move; }
+            if (pick <= 0)
+            {
+                return move;
+            }
         }
 
         return stage.Chances.Length - 1;

@@ -11,10 +11,19 @@ internal sealed class MoveMenu(double[][] guides)
 {
     private static readonly (Kind Kind, double Size)[] Moves =
     [
-        (Kind.Difference, 1), (Kind.Difference, 0.3), (Kind.Difference, 0.08), (Kind.Difference, 0.015), (Kind.ModeJump, 1),
-        (Kind.FewDifferences, 1), (Kind.FewDifferences, 0.2), (Kind.FewDifferences, 0.02),
-        (Kind.TowardsFit, 1), (Kind.TowardsFit, 0.6), (Kind.TowardsFit, 0.3),
-        (Kind.FromPrior, 0), (Kind.FromPrior, 0.25),
+        (Kind.Difference, 1),
+        (Kind.Difference, 0.3),
+        (Kind.Difference, 0.08),
+        (Kind.Difference, 0.015),
+        (Kind.ModeJump, 1),
+        (Kind.FewDifferences, 1),
+        (Kind.FewDifferences, 0.2),
+        (Kind.FewDifferences, 0.02),
+        (Kind.TowardsFit, 1),
+        (Kind.TowardsFit, 0.6),
+        (Kind.TowardsFit, 0.3),
+        (Kind.FromPrior, 0),
+        (Kind.FromPrior, 0.25),
     ];
 
     private readonly Gaussian fit = new(guides, [.. guides.Select(_ => 1.0 / guides.Length)]);
@@ -28,7 +37,10 @@ internal sealed class MoveMenu(double[][] guides)
         ModeJump,
         FewDifferences,
 
-        /// <summary>The Crank-Nicolson step √(1 - s²) w + s ε in whitened space (Cotter et al. 2013), which leaves the guides' normal fit unchanged.</summary>
+        /// <summary>
+        /// The Crank-Nicolson step √(1 - s²) w + s ε in whitened space (Cotter et al. 2013), which leaves the guides'
+        /// normal fit unchanged.
+        /// </summary>
         TowardsFit,
 
         /// <summary>Redraws one parameter, and this share of the others.</summary>
@@ -37,24 +49,32 @@ internal sealed class MoveMenu(double[][] guides)
 
     public static int Count => Moves.Length;
 
-    /// <summary>Changes <paramref name="z"/>, and returns the log of the acceptance ratio's part that is not the likelihood.</summary>
-public double Propose(int move, Span<double> z, Span<double> scratch, ref RandomStream random)
-{
-    (Kind kind, double size) = Moves[move];
-    double before = Gaussian.SquaredLength(z);
-    int chosen = random.NextIndex(z.Length);
-    if (kind == Kind.FromPrior)
+    /// <summary>
+    /// Changes <paramref name="z"/>, and returns the log of the acceptance ratio's part that is not the likelihood.
+    /// </summary>
+    public double Propose(int move, Span<double> z, Span<double> scratch, ref RandomStream random)
     {
-        Redraw(z, chosen, size, ref random);
-        return 0;
+        (Kind kind, double size) = Moves[move];
+        double before = Gaussian.SquaredLength(z);
+        int chosen = random.NextIndex(z.Length);
+        if (kind == Kind.FromPrior)
+        {
+            Redraw(z, chosen, size, ref random);
+            return 0;
+        }
+
+        double correction = 0;
+        if (kind == Kind.TowardsFit)
+        {
+            correction = StepTowardsFit(z, size, scratch, ref random);
+        }
+        else
+        {
+            StepAlongDifference(kind, z, chosen, size, ref random);
+        }
+
+        return 0.5 * (correction + before - Gaussian.SquaredLength(z));
     }
-
-    double correction = 0;
-    if (kind == Kind.TowardsFit) { correction = StepTowardsFit(z, size, scratch, ref random); }
-    else { StepAlongDifference(kind, z, chosen, size, ref random); }
-
-    return 0.5 * (correction + before - Gaussian.SquaredLength(z));
-}
 
     /// <summary>The squared length of a jump, in units of the guides' spread.</summary>
     public double Jump(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
@@ -68,38 +88,41 @@ public double Propose(int move, Span<double> z, Span<double> scratch, ref Random
         return sum;
     }
 
-private static void Redraw(Span<double> z, int chosen, double share, ref RandomStream random)
-{
-    for (int i = 0; i < z.Length; i++)
+    private static void Redraw(Span<double> z, int chosen, double share, ref RandomStream random)
     {
-        if (i == chosen || random.NextUniform() < share) { z[i] = random.NextNormal(); }
-    }
-}
-
-// Returns the change in the squared length of the whitened point.
-private double StepTowardsFit(Span<double> z, double size, Span<double> white, ref RandomStream random)
-{
-    fit.Whiten(z, white);
-    double before = Gaussian.SquaredLength(white);
-    Gaussian.Perturb(white, Math.Sqrt(1 - (size * size)), size, ref random);
-    fit.Colour(white, z);
-    return Gaussian.SquaredLength(white) - before;
-}
-
-private void StepAlongDifference(Kind kind, Span<double> z, int chosen, double size, ref RandomStream random)
-{
-    double[] from = guides[random.NextIndex(guides.Length)];
-    double[] to = guides[random.NextIndex(guides.Length)];
-    double forDimension = kind == Kind.Difference ? 2.38 / Math.Sqrt(2 * z.Length) : 1;
-    double scale = kind == Kind.ModeJump ? 1 : size * (0.5 + random.NextUniform()) * forDimension;
-    for (int i = 0; i < z.Length; i++)
-    {
-        if (kind != Kind.FewDifferences || i == chosen || random.NextUniform() * z.Length < 1)
+        for (int i = 0; i < z.Length; i++)
         {
-            // The jitter lets particles part again when the guides have collapsed onto a few points.
-            double jitter = 1e-4 * fit.Sd[i] * (random.NextUniform() - 0.5);
-            z[i] += scale * (to[i] - from[i] + jitter);
+            if (i == chosen || random.NextUniform() < share)
+            {
+                z[i] = random.NextNormal();
+            }
         }
     }
-}
+
+    // Returns the change in the squared length of the whitened point.
+    private double StepTowardsFit(Span<double> z, double size, Span<double> white, ref RandomStream random)
+    {
+        fit.Whiten(z, white);
+        double before = Gaussian.SquaredLength(white);
+        Gaussian.Perturb(white, Math.Sqrt(1 - (size * size)), size, ref random);
+        fit.Colour(white, z);
+        return Gaussian.SquaredLength(white) - before;
+    }
+
+    private void StepAlongDifference(Kind kind, Span<double> z, int chosen, double size, ref RandomStream random)
+    {
+        double[] from = guides[random.NextIndex(guides.Length)];
+        double[] to = guides[random.NextIndex(guides.Length)];
+        double forDimension = kind == Kind.Difference ? 2.38 / Math.Sqrt(2 * z.Length) : 1;
+        double scale = kind == Kind.ModeJump ? 1 : size * (0.5 + random.NextUniform()) * forDimension;
+        for (int i = 0; i < z.Length; i++)
+        {
+            if (kind != Kind.FewDifferences || i == chosen || random.NextUniform() * z.Length < 1)
+            {
+                // The jitter lets particles part again when the guides have collapsed onto a few points.
+                double jitter = 1e-4 * fit.Sd[i] * (random.NextUniform() - 0.5);
+                z[i] += scale * (to[i] - from[i] + jitter);
+            }
+        }
+    }
 }

@@ -4,8 +4,12 @@ using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
-/// <summary>One round of MCMC for a whole population. <paramref name="Chances"/> are those of the moves of the <see cref="MoveMenu"/>.</summary>
-internal sealed record MoveStage(string Label, double Temperature, int Steps, double[] Chances, Particle[] Particles) : Stage<MoveRow>(Label)
+/// <summary>
+/// One round of MCMC for a whole population. <paramref name="Chances"/> are those of the moves of the
+/// <see cref="MoveMenu"/>.
+/// </summary>
+internal sealed record MoveStage(string Label, double Temperature, int Steps, double[] Chances, Particle[] Particles)
+    : Stage<MoveRow>(Label)
 {
     public const string KindName = "move";
 
@@ -17,8 +21,19 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
     {
         double[] logLikelihoods = fields.Numbers["log_likelihoods"];
         double[] points = fields.Numbers["points"];
-        Particle[] particles = [.. logLikelihoods.Zip(points.Chunk(points.Length / logLikelihoods.Length), (log, z) => new Particle(log, z))];
-        return new MoveStage(label, fields.Number("temperature"), (int)fields.Number("steps"), fields.Numbers["chances"], particles);
+        Particle[] particles =
+        [
+            .. logLikelihoods.Zip(points.Chunk(points.Length / logLikelihoods.Length), (log, z) =>
+                new Particle(log, z)
+            ),
+        ];
+        return new MoveStage(
+            label,
+            fields.Number("temperature"),
+            (int)fields.Number("steps"),
+            fields.Numbers["chances"],
+            particles
+        );
     }
 
     public override void Write(StageFields fields)
@@ -30,7 +45,8 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
         fields.Add("points", [.. Particles.SelectMany(particle => particle.Z)]);
     }
 
-    public override RowLayout<MoveRow> Layout(StudyModel model) => new(MoveRow.Width(model.Problem.Parameters.Count), row => new(row));
+    public override RowLayout<MoveRow> Layout(StudyModel model) =>
+        new(MoveRow.Width(model.Problem.Parameters.Count), row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
@@ -39,13 +55,14 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
     }
 
     // A particle is guided only by islands of the other parity: proposals fitted to itself would bias the evidence.
-    private MoveMenu MenuFor(int parity) => new([.. Particles.Where((_, index) => index % 2 != parity).Select(particle => particle.Z)]);
+    private MoveMenu MenuFor(int parity) =>
+        new([.. Particles.Where((_, index) => index % 2 != parity).Select(particle => particle.Z)]);
 }
 
 /// <summary>A particle during and after its moves.</summary>
 internal readonly struct MoveRow(Memory<double> values)
 {
-/// <summary>Journals hold this many counts of solves, one for each <see cref="SolveStatus"/>.</summary>
+    /// <summary>Journals hold this many counts of solves, one for each <see cref="SolveStatus"/>.</summary>
     public const int StatusCount = 8;
 
     private const int FirstStatus = 2;
@@ -55,7 +72,7 @@ internal readonly struct MoveRow(Memory<double> values)
 
     public ref double LogLikelihood => ref values.Span[1];
 
-/// <summary>The summed squares of its accepted jumps, by each move of the menu.</summary>
+    /// <summary>The summed squares of its accepted jumps, by each move of the menu.</summary>
     public Span<double> SquaredJumps => values.Span.Slice(FirstJump, MoveMenu.Count);
 
     public Span<double> Z => values.Span[(FirstJump + MoveMenu.Count)..];

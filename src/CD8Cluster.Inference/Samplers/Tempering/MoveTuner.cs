@@ -1,6 +1,8 @@
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
-/// <summary>Learns, from one round of MCMC to the next, which moves to try and how many steps a particle needs.</summary>
+/// <summary>
+/// Learns, from one round of MCMC to the next, which moves to try and how many steps a particle needs.
+/// </summary>
 internal sealed class MoveTuner(int parameters, int maxSteps)
 {
     private const int MinSteps = 8;
@@ -13,7 +15,7 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
 
     public int Steps { get; private set; } = Math.Min(MinSteps + parameters, maxSteps);
 
-/// <summary>Between the start and the end of the last round, for the slowest parameter.</summary>
+    /// <summary>Between the start and the end of the last round, for the slowest parameter.</summary>
     public double Autocorrelation { get; private set; }
 
     public void Adapt(Particle[] before, MoveRow[] after)
@@ -21,12 +23,21 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
         // Moves are chosen by their expected squared jump (Fearnhead and Taylor 2013).
         double[] jumps = [.. Chances.Select((chance, move) => after.Sum(row => row.SquaredJumps[move]) / chance)];
         double total = jumps.Sum();
-        if (total > 0) { Chances = [.. jumps.Select(jump => (EvenShare / jumps.Length) + ((1 - EvenShare) * jump / total))]; }
+        if (total > 0)
+        {
+            Chances = [.. jumps.Select(jump => (EvenShare / jumps.Length) + ((1 - EvenShare) * jump / total))];
+        }
 
-        double slowest = Pearson(before.Select(particle => particle.LogLikelihood), after.Select(row => row.LogLikelihood));
+        double slowest = Pearson(
+            before.Select(particle => particle.LogLikelihood),
+            after.Select(row => row.LogLikelihood)
+        );
         foreach (int i in Enumerable.Range(0, parameters))
         {
-            slowest = Math.Max(slowest, Pearson(before.Select(particle => particle.Z[i]), after.Select(row => row.Z[i])));
+            slowest = Math.Max(
+                slowest,
+                Pearson(before.Select(particle => particle.Z[i]), after.Select(row => row.Z[i]))
+            );
         }
 
         // Chance alone gives a correlation of about 2 / sqrt(n) to one of the parameters.

@@ -8,8 +8,8 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 internal sealed record Particle(double LogLikelihood, double[] Z);
 
 /// <summary>
-/// Particles in islands that never exchange any, each with its own estimate of the evidence. How far they
-/// disagree is the real Monte Carlo error, poor mixing included. Particle i lives on island i mod <see cref="Islands"/>.
+/// Particles in islands that never exchange any, each with its own estimate of the evidence. How far they disagree is
+/// the real Monte Carlo error, poor mixing included. Particle i lives on island i mod <see cref="Islands"/>.
 /// </summary>
 internal sealed record Population(Particle[] Particles, double[] LogEvidence)
 {
@@ -30,10 +30,15 @@ internal sealed record Population(Particle[] Particles, double[] LogEvidence)
         }
     }
 
-/// <summary>A particle weighs its island's share of the evidence.</summary>
-    public double[] Weights => Weighted.FromLogs(Particles.Select((_, index) => LogEvidence[index % Islands] - Math.Log(SizeOf(index % Islands))));
+    /// <summary>A particle weighs its island's share of the evidence.</summary>
+    public double[] Weights =>
+        Weighted.FromLogs(
+            Particles.Select((_, index) => LogEvidence[index % Islands] - Math.Log(SizeOf(index % Islands)))
+        );
 
-/// <summary>Each island is charged the draws that it took to fill, as the rest of the prior has no likelihood.</summary>
+    /// <summary>
+    /// Each island is charged the draws that it took to fill, as the rest of the prior has no likelihood.
+    /// </summary>
     public static Population FromPrior(IReadOnlyList<PriorLikelihoodRow> rows)
     {
         double[] draws = new double[Islands];
@@ -45,17 +50,28 @@ internal sealed record Population(Particle[] Particles, double[] LogEvidence)
         }
 
         var population = new Population([.. rows.Select(row => row.Particle)], []);
-        return population with { LogEvidence = [.. draws.Select((own, island) => Math.Log((population.SizeOf(island) - 1) / (own - 1)))] };
+        return population with
+        {
+            LogEvidence = [.. draws.Select((own, island) => Math.Log((population.SizeOf(island) - 1) / (own - 1)))],
+        };
     }
 
-/// <summary>Weighs each particle by its likelihood to the power <paramref name="rise"/>. An island's evidence gains its mean weight.</summary>
+    /// <summary>
+    /// Weighs each particle by its likelihood to the power <paramref name="rise"/>. An island's evidence gains its mean
+    /// weight.
+    /// </summary>
     public WeightedPopulation Reweight(double rise)
     {
         double[] logEvidence = [.. LogEvidence];
         double[][] weights = new double[Islands][];
         for (int island = 0; island < Islands; island++)
         {
-            double[] logs = [.. Enumerable.Range(0, SizeOf(island)).Select(member => rise * Particles[IndexOf(island, member)].LogLikelihood)];
+            double[] logs =
+            [
+                .. Enumerable
+                    .Range(0, SizeOf(island))
+                    .Select(member => rise * Particles[IndexOf(island, member)].LogLikelihood),
+            ];
             weights[island] = Weighted.FromLogs(logs);
             logEvidence[island] += Weighted.LogSum(logs) - Math.Log(logs.Length);
         }
@@ -71,7 +87,9 @@ internal sealed record Population(Particle[] Particles, double[] LogEvidence)
 /// <summary>A population whose particles have weights, which sum to one on each island.</summary>
 internal sealed record WeightedPopulation(Population Population, double[][] WeightsByIsland)
 {
-/// <summary>Systematic resampling (Kitagawa 1996) within each island: parents are read at the points (k + u) / n.</summary>
+    /// <summary>
+    /// Systematic resampling (Kitagawa 1996) within each island: parents are read at the points (k + u) / n.
+    /// </summary>
     public Population Resample(RandomStream random)
     {
         var particles = new Particle[Population.Particles.Length];
@@ -82,12 +100,20 @@ internal sealed record WeightedPopulation(Population Population, double[][] Weig
             int parent = 0;
             for (int member = 0; member < weights.Length; member++)
             {
-                while (reached < (member + offset) / weights.Length && parent < weights.Length - 1) { reached += weights[++parent]; }
+                while (reached < (member + offset) / weights.Length && parent < weights.Length - 1)
+                {
+                    reached += weights[++parent];
+                }
 
-                particles[Population.IndexOf(island, member)] = Population.Particles[Population.IndexOf(island, parent)];
+                particles[Population.IndexOf(island, member)] = Population.Particles[
+                    Population.IndexOf(island, parent)
+                ];
             }
         }
 
-        return Population with { Particles = particles };
+        return Population with
+        {
+            Particles = particles,
+        };
     }
 }

@@ -17,7 +17,8 @@ internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoo
 
     public override void Write(StageFields fields) { }
 
-    public override RowLayout<PriorLikelihoodRow> Layout(StudyModel model) => new(2 + model.Problem.Parameters.Count, row => new(row));
+    public override RowLayout<PriorLikelihoodRow> Layout(StudyModel model) =>
+        new(2 + model.Problem.Parameters.Count, row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context.Problem, context.Key);
 
@@ -31,7 +32,10 @@ internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoo
         protected override void RunBatch(long start, int count)
         {
             evaluator.Reserve(count);
-            for (int draw = 0; draw < count; draw++) { problem.Prior.FromNormal(Draw(start + draw), evaluator.Parameters(draw)); }
+            for (int draw = 0; draw < count; draw++)
+            {
+                problem.Prior.FromNormal(Draw(start + draw), evaluator.Parameters(draw));
+            }
 
             evaluator.Evaluate(count, new(key, start));
             for (int draw = 0; draw < count; draw++)

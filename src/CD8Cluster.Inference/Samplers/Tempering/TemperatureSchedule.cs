@@ -2,7 +2,10 @@ using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
-/// <summary>Chooses each temperature by bisection, so that reweighting leaves a target effective sample size (Jasra et al. 2011).</summary>
+/// <summary>
+/// Chooses each temperature by bisection, so that reweighting leaves a target effective sample size (Jasra et al.
+/// 2011).
+/// </summary>
 internal static class TemperatureSchedule
 {
     // As a share of the population.
@@ -15,7 +18,10 @@ internal static class TemperatureSchedule
         double left = 1 - temperature;
         double best = population.Particles.Max(particle => particle.LogLikelihood);
         double[] weights = new double[population.Particles.Length];
-        if (MeetsTarget(left)) { return 1; }
+        if (MeetsTarget(left))
+        {
+            return 1;
+        }
 
         // The search is on the log of the share of what is left, since a first rise can be tiny.
         double low = MinLogShare;
@@ -23,7 +29,14 @@ internal static class TemperatureSchedule
         for (int round = 0; round < Bisections; round++)
         {
             double middle = 0.5 * (low + high);
-            if (MeetsTarget(left * Math.Exp(middle))) { low = middle; } else { high = middle; }
+            if (MeetsTarget(left * Math.Exp(middle)))
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         double rise = left * Math.Exp(high);
@@ -31,7 +44,10 @@ internal static class TemperatureSchedule
 
         bool MeetsTarget(double rise)
         {
-            for (int index = 0; index < weights.Length; index++) { weights[index] = Math.Exp(rise * (population.Particles[index].LogLikelihood - best)); }
+            for (int index = 0; index < weights.Length; index++)
+            {
+                weights[index] = Math.Exp(rise * (population.Particles[index].LogLikelihood - best));
+            }
 
             return Weighted.EffectiveSize(weights) >= TargetEss * weights.Length;
         }

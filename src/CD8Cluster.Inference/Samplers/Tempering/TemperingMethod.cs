@@ -34,7 +34,7 @@ internal sealed record TemperingSettings : SamplerSettings
 {
     public override ISamplerMethod Method => SamplerMethods.Likelihood;
 
-/// <summary>The most MCMC moves for a particle at one temperature.</summary>
+    /// <summary>The most MCMC moves for a particle at one temperature.</summary>
     public required int MaxMoves { get; init; }
 
     public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) => TemperingSampler.RunAsync(models, this);

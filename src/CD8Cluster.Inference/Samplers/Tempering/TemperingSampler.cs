@@ -21,8 +21,12 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
 
     public static async Task<Fit> RunAsync(IReadOnlyList<ModelWork> models, TemperingSettings settings)
     {
-        Outcome[] outcomes = await Task.WhenAll(models.Select(model => Task.Run(new TemperingSampler(model, settings).TemperAsync)));
-        bool answered = outcomes.All(outcome => outcome.IsFinished) && outcomes.Any(outcome => double.IsFinite(outcome.Fit.Evidence.Log));
+        Outcome[] outcomes = await Task.WhenAll(
+            models.Select(model => Task.Run(new TemperingSampler(model, settings).TemperAsync))
+        );
+        bool answered =
+            outcomes.All(outcome => outcome.IsFinished)
+            && outcomes.Any(outcome => double.IsFinite(outcome.Fit.Evidence.Log));
         return new(null, answered, [.. outcomes.Select(outcome => outcome.Fit)]);
     }
 
@@ -31,7 +35,10 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         var limits = new JobLimits(Math.Min(settings.Patience, settings.MaxDraws), settings.Accept);
         JobResult<PriorLikelihoodRow> start = await model.RunAsync(new PriorLikelihoodStage("prior"), limits);
         effort = effort.Plus(start.Progress);
-        if (start.Progress.Rows < settings.Accept) { return start.Progress.Draws < settings.Patience ? Unfinished(0) : GaveUp(start.Progress.Rows); }
+        if (start.Progress.Rows < settings.Accept)
+        {
+            return start.Progress.Draws < settings.Patience ? Unfinished(0) : GaveUp(start.Progress.Rows);
+        }
 
         var population = Population.FromPrior([.. start.Rows()]);
         double temperature = 0;
@@ -39,8 +46,12 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         {
             double next = TemperatureSchedule.NextTemperature(population, temperature);
             Population resampled = population.Reweight(next - temperature).Resample(model.Key.Stream(round));
-            Population? moved = round < MaxTemperatures ? await MoveAsync(resampled, next, $"temperature-{round:D3}") : null;
-            if (moved is null) { return Unfinished(temperature); }
+            Population? moved =
+                round < MaxTemperatures ? await MoveAsync(resampled, next, $"temperature-{round:D3}") : null;
+            if (moved is null)
+            {
+                return Unfinished(temperature);
+            }
 
             population = moved;
             temperature = next;
@@ -53,40 +64,66 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
     // Null if the run is stopped first, or the budget is spent.
     private async Task<Population?> MoveAsync(Population population, double temperature, string label)
     {
-        if (model.Problem.Prior.Count == 0) { return population; }
+        if (model.Problem.Prior.Count == 0)
+        {
+            return population;
+        }
 
         Particle[] particles = population.Particles;
         long solves = (long)tuner.Steps * particles.Length;
-        if (solves > settings.MaxDraws - effort.Draws) { return null; }
+        if (solves > settings.MaxDraws - effort.Draws)
+        {
+            return null;
+        }
 
         var stage = new MoveStage(label, temperature, tuner.Steps, tuner.Chances, particles);
         JobResult<MoveRow> result = await model.RunAsync(stage, new(particles.Length));
-        if (!result.IsDone) { return null; }
+        if (!result.IsDone)
+        {
+            return null;
+        }
 
         MoveRow[] rows = [.. result.Rows()];
-        IEnumerable<long> failures = Enum.GetValues<SolveStatus>().Select(status => rows.Sum(row => row.Failures(status)));
+        IEnumerable<long> failures = Enum.GetValues<SolveStatus>()
+            .Select(status => rows.Sum(row => row.Failures(status)));
         effort = effort.Plus(JobProgress.None with { Draws = solves, Failures = [.. failures] });
         tuner.Adapt(particles, rows);
-        return population with { Particles = [.. rows.Select(row => new Particle(row.LogLikelihood, row.Z.ToArray()))] };
+        return population with
+        {
+            Particles = [.. rows.Select(row => new Particle(row.LogLikelihood, row.Z.ToArray()))],
+        };
     }
 
     // A tempered population looks like a posterior and is not one, so none of it is shown.
     private Outcome Unfinished(double temperature)
     {
-        string warning = string.Create(CultureInfo.InvariantCulture, $"tempering has reached {temperature:G3} on its way to 1, so it has no posterior or evidence yet.");
+        string warning = string.Create(
+            CultureInfo.InvariantCulture,
+            $"tempering has reached {temperature:G3} on its way to 1, so it has no posterior or evidence yet."
+        );
         return new(ModelFit.Empty(effort) with { Warnings = [warning] }, IsFinished: false);
     }
 
     private Outcome GaveUp(long found)
     {
-        string warning = $"only {found} of {settings.Patience} prior draws gave the data any likelihood, too few to start from. Check its outputs and noise, or lower sampler.min_acceptance.";
+        string warning =
+            $"only {found} of {settings.Patience} prior draws gave the data any likelihood, "
+            + "too few to start from. Check its outputs and noise, or lower sampler.min_acceptance.";
         return new(ModelFit.Empty(effort) with { Warnings = [warning] }, IsFinished: true);
     }
 
     private ModelFit Finish(Population population)
     {
         double[] weights = population.Weights;
-        IEnumerable<PosteriorRow> rows = population.Particles.Select((particle, index) => new PosteriorRow(index, -particle.LogLikelihood, weights[index], model.Problem.Prior.FromNormal(particle.Z)));
+        IEnumerable<PosteriorRow> rows = population.Particles.Select(
+            (particle, index) =>
+                new PosteriorRow(
+                    index,
+                    -particle.LogLikelihood,
+                    weights[index],
+                    model.Problem.Prior.FromNormal(particle.Z)
+                )
+        );
         return new(effort, population.Evidence, effort.Draws, rows) { Warnings = [.. Warnings(population.Evidence)] };
     }
 
@@ -94,13 +131,22 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
     {
         if (tuner.Autocorrelation > PoorCorrelation)
         {
-            yield return string.Create(CultureInfo.InvariantCulture, $"its particles moved little at the last temperature (correlation {tuner.Autocorrelation:F2}), so the posterior may be too narrow or weigh its modes wrongly. Raise sampler.max_moves or sampler.accept, and compare seeds.");
+            yield return string.Create(
+                CultureInfo.InvariantCulture,
+                $"its particles moved little at the last temperature (correlation {tuner.Autocorrelation:F2}), "
+                    + $"so the posterior may be too narrow or weigh its modes wrongly. "
+                    + $"Raise sampler.max_moves or sampler.accept, and compare seeds."
+            );
         }
 
         double margin = evidence.Upper - evidence.Log;
         if (margin > 1)
         {
-            yield return string.Create(CultureInfo.InvariantCulture, $"independent parts of its population disagree on the log evidence by ±{margin:F1}, and the truth may lie above that range. Raise sampler.accept.");
+            yield return string.Create(
+                CultureInfo.InvariantCulture,
+                $"independent parts of its population disagree on the log evidence by ±{margin:F1}, "
+                    + $"and the truth may lie above that range. Raise sampler.accept."
+            );
         }
     }
 

@@ -4,7 +4,8 @@ using CD8Cluster.Simulation.Kernels;
 namespace CD8Cluster.Simulation.Ode.Stepping;
 
 /// <summary>
-/// The explicit 5(4) pair of Cash and Karp (1990). It takes six evaluations a step even just after a switch or a
+/// The explicit 5(4) pair of Cash and Karp (1990): k_i = f(t + c_i h, y + h Σ a_ij k_j), the result is y + h Σ b_i k_i,
+/// and the error is its gap from the fourth-order sum. It takes six evaluations a step even just after a switch or a
 /// refill, which some lane has at most steps; a pair that reuses its last stage would then take seven.
 /// </summary>
 internal static class CashKarp
@@ -20,13 +21,24 @@ internal static class CashKarp
 
     private static readonly double[] StageTimes = [1.0 / 5, 3.0 / 10, 3.0 / 5, 1, 7.0 / 8];
     private static readonly double[] FifthOrder = [37.0 / 378, 0, 250.0 / 621, 125.0 / 594, 0, 512.0 / 1771];
-    private static readonly double[] FourthOrder = [2825.0 / 27648, 0, 18575.0 / 48384, 13525.0 / 55296, 277.0 / 14336, 1.0 / 4];
+    private static readonly double[] FourthOrder =
+    [
+        2825.0 / 27648,
+        0,
+        18575.0 / 48384,
+        13525.0 / 55296,
+        277.0 / 14336,
+        1.0 / 4,
+    ];
 
     /// <summary><paramref name="exists"/> holds each state's test of the parameters.</summary>
     public static Stepper Compile(StepperBuilder builder, IReadOnlyList<Expr> exists)
     {
         StepperSlots slots = builder.Slots;
-        StateGroups? groups = builder.IsUnrolled || exists.All(test => test.IsConstant) ? null : new(builder.System, exists, builder.Layout);
+        StateGroups? groups =
+            builder.IsUnrolled || exists.All(test => test.IsConstant)
+                ? null
+                : new(builder.System, exists, builder.Layout);
         LoopRange states = groups?.Present ?? new(builder.StateCount);
 
         // The result gives the second slope no weight, so the sixth takes its place in the cache.
@@ -34,7 +46,9 @@ internal static class CashKarp
         slopes = [.. slopes, slopes[1]];
         var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
         var control = new StepControl(code, slots, states);
-        Action<Slot, Slot> rates = builder.Routine(code, (into, input, output) => WriteRates(into, builder.InStep(into, input), output));
+        Action<Slot, Slot> rates = builder.Routine(code, (into, input, output) =>
+            WriteRates(into, builder.InStep(into, input), output)
+        );
 
         control.Begin();
         rates(slots.States, slopes[0]);
@@ -42,12 +56,19 @@ internal static class CashKarp
         {
             control.MoveToStage(StageTimes[stage]);
             var combination = new StageCombination(code, slopes, weights, code.Load(slots.Step));
-            code.Loop(states, () => code.Store(slots.Trial.Current, combination.AddedTo(code.Load(slots.States.Current))));
+            code.Loop(states, () =>
+                code.Store(slots.Trial.Current, combination.AddedTo(code.Load(slots.States.Current)))
+            );
             rates(slots.Trial, slopes[stage + 1]);
         }
 
         var value = new StageCombination(code, slopes, FifthOrder, code.Load(slots.Step));
-        var error = new StageCombination(code, slopes, [.. FifthOrder.Zip(FourthOrder, (fifth, fourth) => fifth - fourth)], code.Load(slots.Step));
+        var error = new StageCombination(
+            code,
+            slopes,
+            [.. FifthOrder.Zip(FourthOrder, (fifth, fourth) => fifth - fourth)],
+            code.Load(slots.Step)
+        );
         control.Finish(() => (value.AddedTo(code.Load(slots.States.Current)), error.AddedTo(null)), damped: true);
         return builder.Finish(code, watchStiffness: true, groups);
 

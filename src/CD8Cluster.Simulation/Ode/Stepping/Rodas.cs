@@ -4,12 +4,16 @@ using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation.Ode.Stepping;
 
-/// <summary>Rodas4 of Hairer and Wanner: an L-stable Rosenbrock 4(3) pair, with no iteration to split the lanes.</summary>
+/// <summary>
+/// Rodas4 of Hairer and Wanner (1996): an L-stable Rosenbrock 4(3) pair, with no iteration to split the lanes. Each
+/// stage solves (I / γh - J) u_i = f(t + c_i h, y + Σ a_ij u_j) + Σ c_ij u_j / h + d_i h ∂f/∂t.
+/// </summary>
 internal static class Rodas
 {
     private const double Gamma = 0.25;
 
-    // The error estimate is of third order and overstates more than the explicit method's; this brings the true errors level.
+    // The error estimate is of third order and overstates more than the explicit method's; this brings the true errors
+    // level.
     private const double EstimateShare = 0.5;
 
     private static readonly double[][] Stages =
@@ -42,7 +46,10 @@ internal static class Rodas
         var states = new LoopRange(builder.StateCount);
         Slot[] increments = [.. Stages.Select(_ => builder.Layout.Allocate(states.Count))];
         Slot timeSlopeWeight = builder.Layout.Allocate();
-        Slot?[] timeSlopes = [.. system.TimeSlopes.Select(slope => slope.IsZero ? (Slot?)null : builder.Layout.Allocate())];
+        Slot?[] timeSlopes =
+        [
+            .. system.TimeSlopes.Select(slope => slope.IsZero ? (Slot?)null : builder.Layout.Allocate()),
+        ];
         var factors = new SparseFactors(builder, eliminationOrder);
         var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
         var control = new StepControl(code, slots, states);
@@ -61,7 +68,9 @@ internal static class Rodas
             factors.WriteSolve(into, output, state =>
             {
                 Lanes sum = lowering.Plus(system.Rates[state], into.Load(output + state));
-                return timeSlopes[state] is { } slope ? into.Load(timeSlopeWeight).MultiplyAdd(into.Load(slope), sum) : sum;
+                return timeSlopes[state] is { } slope
+                    ? into.Load(timeSlopeWeight).MultiplyAdd(into.Load(slope), sum)
+                    : sum;
             });
         });
 
@@ -83,7 +92,14 @@ internal static class Rodas
             solve(stage == 0 ? slots.States : slots.Trial, increments[stage]);
         }
 
-        control.Finish(() => (code.Load(slots.Trial.Current) + code.Load(increments[^1].Current), EstimateShare * code.Load(increments[^1].Current)), damped: false);
+        control.Finish(
+            () =>
+                (
+                    code.Load(slots.Trial.Current) + code.Load(increments[^1].Current),
+                    EstimateShare * code.Load(increments[^1].Current)
+                ),
+            damped: false
+        );
         return builder.Finish(code, watchStiffness: false);
     }
 }

@@ -35,20 +35,35 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
                 lower.Add((entries.Keys[next], Keep(multiplier)));
                 foreach ((int column, Instruction upper) in rows[entries.Keys[next]].Upper)
                 {
-                    entries[column] = entries.TryGetValue(column, out Lanes entry) ? multiplier.MultiplyAdd(Fetch(code, upper), entry) : multiplier * Fetch(code, upper);
+                    entries[column] = entries.TryGetValue(column, out Lanes entry)
+                        ? multiplier.MultiplyAdd(Fetch(code, upper), entry)
+                        : multiplier * Fetch(code, upper);
                 }
             }
 
             // A total's row says "total = its terms", with no time derivative and so no shift.
             Lanes diagonal = unknown < builder.StateCount ? shift : code.Constant(1);
             Lanes inverse = 1 / (entries.TryGetValue(position, out Lanes own) ? diagonal - own : diagonal);
-            rows.Add(new(lower, Keep(inverse), [.. entries.Where(entry => entry.Key > position).Select(entry => (entry.Key, Keep(entry.Value * inverse)))]));
+            rows.Add(
+                new(
+                    lower,
+                    Keep(inverse),
+                    [
+                        .. entries
+                            .Where(entry => entry.Key > position)
+                            .Select(entry => (entry.Key, Keep(entry.Value * inverse))),
+                    ]
+                )
+            );
         }
 
         // Coefficients and constants are in memory already, which leaves more of the cache for the rest.
         Instruction Keep(Lanes value)
         {
-            if (code[value].Op == VectorOp.Constant || (code[value].IsLeaf && code[value].Slot != builder.Slots.StageTime))
+            if (
+                code[value].Op == VectorOp.Constant
+                || (code[value].IsLeaf && code[value].Slot != builder.Slots.StageTime)
+            )
             {
                 return code[value];
             }
@@ -63,11 +78,19 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
         }
     }
 
-    /// <summary>Solves into <paramref name="output"/>. <paramref name="rightSide"/> is asked once for each state, before that state is written.</summary>
+    /// <summary>
+    /// Solves into <paramref name="output"/>. <paramref name="rightSide"/> is asked once for each state, before that
+    /// state is written.
+    /// </summary>
     public void WriteSolve(KernelBuilder code, Slot output, Func<int, Lanes> rightSide)
     {
         Slot totals = builder.Layout.Allocate(order.Length - builder.StateCount);
-        Slot[] slots = [.. order.Select(unknown => unknown < builder.StateCount ? output + unknown : totals + (unknown - builder.StateCount))];
+        Slot[] slots =
+        [
+            .. order.Select(unknown =>
+                unknown < builder.StateCount ? output + unknown : totals + (unknown - builder.StateCount)
+            ),
+        ];
         var fresh = new Dictionary<int, Lanes>();
         for (int position = 0; position < order.Length; position++)
         {
@@ -87,12 +110,22 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
         void Put(int position, Lanes value) => code.Store(slots[position], fresh[position] = value);
 
         // Values solved a moment ago are still in registers; older ones are cheaper to load than to spill.
-        Lanes Substitute(Lanes start, List<(int Column, Instruction Entry)> entries, int position) => entries.Aggregate(start, (sum, term) =>
-            (Math.Abs(term.Column - position) <= 8 && fresh.TryGetValue(term.Column, out Lanes value) ? value : code.Load(slots[term.Column]))
-                .MultiplyAdd(Fetch(code, term.Entry), sum));
+        Lanes Substitute(Lanes start, List<(int Column, Instruction Entry)> entries, int position) =>
+            entries.Aggregate(start, (sum, term) =>
+                (
+                    Math.Abs(term.Column - position) <= 8 && fresh.TryGetValue(term.Column, out Lanes value)
+                        ? value
+                        : code.Load(slots[term.Column])
+                ).MultiplyAdd(Fetch(code, term.Entry), sum)
+            );
     }
 
-    private static Lanes Fetch(KernelBuilder code, Instruction leaf) => leaf.Op == VectorOp.Load ? code.Load(leaf.Slot) : code.Pure(leaf);
+    private static Lanes Fetch(KernelBuilder code, Instruction leaf) =>
+        leaf.Op == VectorOp.Load ? code.Load(leaf.Slot) : code.Pure(leaf);
 
-    private sealed record Row(List<(int Column, Instruction Entry)> Lower, Instruction InversePivot, List<(int Column, Instruction Entry)> Upper);
+    private sealed record Row(
+        List<(int Column, Instruction Entry)> Lower,
+        Instruction InversePivot,
+        List<(int Column, Instruction Entry)> Upper
+    );
 }

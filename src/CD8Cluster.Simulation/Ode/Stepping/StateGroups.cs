@@ -20,7 +20,10 @@ internal sealed class StateGroups
     public StateGroups(RateSystem system, IReadOnlyList<Expr> exists, FrameLayout layout)
     {
         this.system = system;
-        flagOfState = [.. exists.Select(test => flags.TryGetValue(test, out Slot flag) ? flag : flags[test] = layout.Allocate())];
+        flagOfState =
+        [
+            .. exists.Select(test => flags.TryGetValue(test, out Slot flag) ? flag : flags[test] = layout.Allocate()),
+        ];
         firstOfGroup = [.. Enumerable.Range(0, exists.Count).DistinctBy(state => flagOfState[state])];
         list = layout.Allocate((exists.Count / (2 * (int)layout.Width)) + 1);
     }
@@ -35,7 +38,10 @@ internal sealed class StateGroups
         }
     }
 
-    /// <summary>Lists the states that some lane has, once the flags are fresh, and clears the trial values of those that have gone.</summary>
+    /// <summary>
+    /// Lists the states that some lane has, once the flags are fresh, and clears the trial values of those that have
+    /// gone.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Refresh(Frame frame, Slot trial, bool[] wasPresent)
     {
@@ -55,7 +61,8 @@ internal sealed class StateGroups
     private void Relist(Frame frame, Slot trial, bool[] wasPresent)
     {
         Span<int> offsets = frame.Integers(list, flagOfState.Length + 1);
-        int count = 0, vectorBytes = frame.LaneCount * sizeof(double);
+        int count = 0;
+        int vectorBytes = frame.LaneCount * sizeof(double);
         for (int state = 0; state < flagOfState.Length; state++)
         {
             bool present = frame.LaneBits(flagOfState[state]) != 0;
@@ -85,8 +92,15 @@ internal sealed class StateGroups
         {
             Expr rate = system.Rates[state];
             ILookup<Slot, Expr> terms = (rate.Op == Op.Sum ? rate.Args : [rate]).ToLookup(term =>
-                term is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State } source] } ? flagOfState[system.States[source.Name]] : always);
-            shares.AddRange(terms.Where(group => group.Key != always).SelectMany(group => group.Select(term => (group.Key, state, term))));
+                term is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State } source] }
+                    ? flagOfState[system.States[source.Name]]
+                    : always
+            );
+            shares.AddRange(
+                terms
+                    .Where(group => group.Key != always)
+                    .SelectMany(group => group.Select(term => (group.Key, state, term)))
+            );
             Lanes sum = lowering.Value(Expr.Sum(terms[always]));
             if (terms.All(group => group.Key == always))
             {
@@ -114,7 +128,9 @@ internal sealed class StateGroups
                     code.Assign(sums[state], inner.Plus(term, sums[state]));
                 }
 
-                foreach ((int state, Lanes rate) in group.Select(state => (state, inner.Value(system.Rates[state]))).ToList())
+                foreach (
+                    (int state, Lanes rate) in group.Select(state => (state, inner.Value(system.Rates[state]))).ToList()
+                )
                 {
                     code.Store(output + state, rate);
                 }
@@ -144,7 +160,11 @@ internal sealed class StateGroups
 
         void Visit(Expr node, Slot group)
         {
-            if (!node.IsMoving || node.Args.Count == 0 || node is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State }] })
+            if (
+                !node.IsMoving
+                || node.Args.Count == 0
+                || node is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State }] }
+            )
             {
                 return;
             }

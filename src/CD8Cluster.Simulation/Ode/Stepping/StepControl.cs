@@ -5,7 +5,9 @@ namespace CD8Cluster.Simulation.Ode.Stepping;
 /// <summary>The start and end of a step: landing on stops, judging the error, and choosing the next step.</summary>
 internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRange states)
 {
-    private const double Safety = 0.84, MaxShrinkage = 0.2, MaxGrowth = 8;
+    private const double Safety = 0.84;
+    private const double MaxShrinkage = 0.2;
+    private const double MaxGrowth = 8;
 
     // Stretching a step a little saves a sliver of one before each stop. Stretch × Safety must stay
     // below 1, or a rejected step could be stretched back to the same length for ever.
@@ -15,7 +17,9 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
 
     public void Begin()
     {
-        Lanes time = code.Load(slots.Time), proposed = code.Load(slots.ProposedStep).CappedAt(code.Load(slots.MaxStep)), left = Stop - time;
+        Lanes time = code.Load(slots.Time);
+        Lanes proposed = code.Load(slots.ProposedStep).CappedAt(code.Load(slots.MaxStep));
+        Lanes left = Stop - time;
         code.Store(slots.Step, left.AtMost(Stretch * proposed).Choose(left, proposed));
         code.Store(slots.StageTime, time);
     }
@@ -25,7 +29,8 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
 
     /// <summary>
     /// Accepts or rejects the step. <paramref name="result"/> gives one state's new value and error, inside a loop.
-    /// <paramref name="damped"/> adds memory to the controller, which stops an explicit method from hunting at its stability limit.
+    /// <paramref name="damped"/> adds memory to the controller, which stops an explicit method from hunting at its
+    /// stability limit.
     /// </summary>
     public void Finish(Func<(Lanes Value, Lanes Error)> result, bool damped)
     {
@@ -34,7 +39,8 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
         Lanes sum = code.Fold(states, code.Constant(0), total =>
         {
             (Lanes value, Lanes error) = result();
-            Lanes scaled = error * VectorMath.RoughInverseRoot(code.Load(slots.States.Current).Abs() + floor + value.Abs(), 0);
+            Lanes scaled =
+                error * VectorMath.RoughInverseRoot(code.Load(slots.States.Current).Abs() + floor + value.Abs(), 0);
             code.Store(slots.Trial.Current, value);
             return scaled.MultiplyAdd(scaled, total);
         });
@@ -42,18 +48,28 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
         Lanes accepted = squaredError.AtMost(code.Constant(1));
         code.Store(slots.SquaredError, squaredError);
         Advance(accepted, Growth(squaredError, accepted, damped));
-        code.Loop(states, () => code.Store(slots.States.Current, accepted.Choose(code.Load(slots.Trial.Current), code.Load(slots.States.Current))));
+        code.Loop(states, () =>
+            code.Store(
+                slots.States.Current,
+                accepted.Choose(code.Load(slots.Trial.Current), code.Load(slots.States.Current))
+            )
+        );
     }
 
-    // error^(-1/4) without memory; error^(-3/16) × previous^(1/16) with it. A NaN's bits read as a vast error.
+    // error^(-1/4) without memory; error^(-3/16) × previous^(1/16) with it, the PI control of Gustafsson (1991). A
+    // NaN's bits read as a vast error.
     private Lanes Growth(Lanes squaredError, Lanes accepted, bool damped)
     {
         Lanes growth = VectorMath.RoughInverseRoot(squaredError, damped ? 4 : 3);
         if (damped)
         {
-            Lanes root = VectorMath.RoughInverseRoot(squaredError, 5), memory = code.Load(slots.ErrorMemory);
+            Lanes root = VectorMath.RoughInverseRoot(squaredError, 5);
+            Lanes memory = code.Load(slots.ErrorMemory);
             growth = growth * root * accepted.Choose(memory, code.Constant(1));
-            code.Store(slots.ErrorMemory, accepted.Choose(VectorMath.RoughInverseRoot(root, 0).RaisedTo(code.Constant(0.75)), memory));
+            code.Store(
+                slots.ErrorMemory,
+                accepted.Choose(VectorMath.RoughInverseRoot(root, 0).RaisedTo(code.Constant(0.75)), memory)
+            );
         }
 
         growth = accepted.Choose(growth, growth.CappedAt(code.Constant(1)));
@@ -62,8 +78,11 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
 
     private void Advance(Lanes accepted, Lanes growth)
     {
-        Lanes time = code.Load(slots.Time), step = code.Load(slots.Step), stop = Stop;
-        Lanes reached = accepted.Choose(step.Is(stop - time).Choose(stop, time + step), time), landed = reached.Is(stop);
+        Lanes time = code.Load(slots.Time);
+        Lanes step = code.Load(slots.Step);
+        Lanes stop = Stop;
+        Lanes reached = accepted.Choose(step.Is(stop - time).Choose(stop, time + step), time);
+        Lanes landed = reached.Is(stop);
 
         // A step cut short by a stop says little about how long the next can be.
         Lanes next = step * growth;

@@ -14,24 +14,35 @@ internal sealed record Stepper(
     KernelMethod[] BeginPhase,
     KernelMethod[] Step,
     KernelMethod[] Outputs,
-    KernelMethod[] FastestDecay);
+    KernelMethod[] FastestDecay
+);
 
 /// <summary>Compiles the parts of a stepper that do not depend on its method.</summary>
 internal sealed class StepperBuilder
 {
     // Up to this size a whole step is written out as one run of code, which keeps the stages in registers.
-    private const int MaxUnrolledStates = 8, MaxUnrolledNodes = 120;
+    private const int MaxUnrolledStates = 8;
+    private const int MaxUnrolledNodes = 120;
 
     private readonly IReadOnlyDictionary<string, int> parameters;
     private readonly IReadOnlyList<Expr> outputs;
     private readonly OrderedDictionary<Expr, Slot> coefficients = [];
 
-    public StepperBuilder(RateSystem system, IReadOnlyDictionary<string, int> parameters, IReadOnlyList<Expr> outputs, FrameLayout layout)
+    public StepperBuilder(
+        RateSystem system,
+        IReadOnlyDictionary<string, int> parameters,
+        IReadOnlyList<Expr> outputs,
+        FrameLayout layout
+    )
     {
-        (System, this.parameters, this.outputs) = (system, parameters, outputs);
+        System = system;
+        this.parameters = parameters;
+        this.outputs = outputs;
         Layout = layout;
         Slots = new(Layout, parameters.Count, StateCount, outputs.Count);
-        IsUnrolled = StateCount <= MaxUnrolledStates && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxUnrolledNodes;
+        IsUnrolled =
+            StateCount <= MaxUnrolledStates
+            && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxUnrolledNodes;
     }
 
     public bool IsUnrolled { get; }
@@ -44,7 +55,10 @@ internal sealed class StepperBuilder
 
     public int StateCount => System.Rates.Count;
 
-    /// <summary>Code that a step uses at every stage, on an input and an output array: written out each time, or compiled once and called.</summary>
+    /// <summary>
+    /// Code that a step uses at every stage, on an input and an output array: written out each time, or compiled once
+    /// and called.
+    /// </summary>
     public Action<Slot, Slot> Routine(KernelBuilder step, Action<KernelBuilder, Slot, Slot> write)
     {
         if (IsUnrolled)
@@ -56,18 +70,28 @@ internal sealed class StepperBuilder
         return (input, output) => step.Call(kernel, input, output);
     }
 
-    /// <summary>Lowers expressions at the stage time, moving all that is fixed within a phase out of the step.</summary>
-    public Lowering InStep(KernelBuilder code, Slot states) => new(
-        code,
-        node => Leaf(node, states, Slots.StageTime) ?? (node.IsMoving ? null : coefficients.TryGetValue(node, out Slot slot) ? slot : coefficients[node] = Layout.Allocate()),
-        everyStep: true);
+    /// <summary>
+    /// Lowers expressions at the stage time, moving all that is fixed within a phase out of the step.
+    /// </summary>
+    public Lowering InStep(KernelBuilder code, Slot states) =>
+        new(code, node => Leaf(node, states, Slots.StageTime) ?? Coefficient(node), everyStep: true);
 
     /// <summary>Call last: the kernel that begins a phase fills every coefficient asked for so far.</summary>
     public Stepper Finish(KernelBuilder step, bool watchStiffness, StateGroups? groups = null)
     {
         KernelMethod[] decay = watchStiffness ? Compile(WriteFastestDecay).Entries : [];
         KernelMethod[] beginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries;
-        return new(Layout, Slots, StateCount, System.IsForced, groups, beginPhase, step.Compile().Entries, Compile(WriteOutputs).Entries, decay);
+        return new(
+            Layout,
+            Slots,
+            StateCount,
+            System.IsForced,
+            groups,
+            beginPhase,
+            step.Compile().Entries,
+            Compile(WriteOutputs).Entries,
+            decay
+        );
     }
 
     private Kernel Compile(Action<KernelBuilder> write)
@@ -77,16 +101,34 @@ internal sealed class StepperBuilder
         return code.Compile();
     }
 
-    private Slot? Leaf(Expr node, Slot states, Slot time) => node.Op switch
-    {
-        Op.State => states + System.States[node.Name],
-        Op.Parameter => Slots.Parameters + parameters[node.Name],
-        Op.Time => time,
-        Op.PhaseStart => Slots.PhaseStart,
-        _ => null,
-    };
+    private Slot? Leaf(Expr node, Slot states, Slot time) =>
+        node.Op switch
+        {
+            Op.State => states + System.States[node.Name],
+            Op.Parameter => Slots.Parameters + parameters[node.Name],
+            Op.Time => time,
+            Op.PhaseStart => Slots.PhaseStart,
+            _ => null,
+        };
 
-    private Lowering BetweenSteps(KernelBuilder code) => new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: false);
+    private Slot? Coefficient(Expr node)
+    {
+        if (node.IsMoving)
+        {
+            return null;
+        }
+
+        if (!coefficients.TryGetValue(node, out Slot slot))
+        {
+            slot = Layout.Allocate();
+            coefficients[node] = slot;
+        }
+
+        return slot;
+    }
+
+    private Lowering BetweenSteps(KernelBuilder code) =>
+        new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: false);
 
     private void WriteBeginPhase(KernelBuilder code, StateGroups? groups)
     {
@@ -119,7 +161,13 @@ internal sealed class StepperBuilder
     {
         Lowering lowering = InStep(code, Slots.States);
         Lanes least = code.Constant(0);
-        foreach (Expr slope in System.Jacobian.Take(StateCount).SelectMany((row, index) => row.Where(entry => entry.Column == index)).Select(entry => entry.Slope).Distinct())
+        foreach (
+            Expr slope in System
+                .Jacobian.Take(StateCount)
+                .SelectMany((row, index) => row.Where(entry => entry.Column == index))
+                .Select(entry => entry.Slope)
+                .Distinct()
+        )
         {
             least = lowering.Value(slope).CappedAt(least);
         }

@@ -51,19 +51,25 @@ public sealed class MathTests
     [InlineData("<cn type='rational'> 3 <sep/> 4 </cn>", 0.75)]
     [InlineData("<cn type='e-notation'> 1.5 <sep/> -3 </cn>", 0.0015)]
     [InlineData("<cn type='e-notation'> 1e-2 <sep/> 3 </cn>", 10)]
-    public void Each_operator_means_what_MathML_says(string formula, double expected) => Assert.Equal(expected, AtTimeTwo(formula), 1e-14 * (double.IsFinite(expected) ? 1 : 0));
+    public void Each_operator_means_what_MathML_says(string formula, double expected) =>
+        Assert.Equal(expected, AtTimeTwo(formula), 1e-14 * (double.IsFinite(expected) ? 1 : 0));
 
     [Fact]
     public void A_long_table_of_pieces_gives_the_first_that_holds()
     {
-        string pieces = string.Concat(Enumerable.Range(0, 1000).Select(piece => $"(piece {piece} (lt time {piece / 300.0}))"));
+        string pieces = string.Concat(
+            Enumerable.Range(0, 1000).Select(piece => $"(piece {piece} (lt time {piece / 300.0}))")
+        );
 
         Assert.Equal(601, AtTimeTwo($"(piecewise {pieces} (otherwise -1))"));
     }
 
     private static double AtTimeTwo(string formula)
     {
-        var model = Build($"<listOfParameters><parameter id='x'/></listOfParameters><listOfRules><assignmentRule variable='x'>{{{formula}}}</assignmentRule></listOfRules>");
+        var model = Build(
+            "<listOfParameters><parameter id='x'/></listOfParameters><listOfRules><assignmentRule "
+                + $"variable='x'>{{{formula}}}</assignmentRule></listOfRules>"
+        );
         return Solve(model.Equations, [model.Find("x")], 2)[0][0];
     }
 }

@@ -30,9 +30,21 @@ public sealed class SemanticsTests
     {
         SbmlEquations model = Build(Decay);
 
-        double[] found = Solve(model.Equations, [model.Find("A"), model.Amount("A"), model.Find("B"), model.Concentration("B"), model.Find("slope"), model.Find("decay")], 2)[0];
+        double[] found = Solve(
+            model.Equations,
+            [
+                model.Find("A"),
+                model.Amount("A"),
+                model.Find("B"),
+                model.Concentration("B"),
+                model.Find("slope"),
+                model.Find("decay"),
+            ],
+            2
+        )[0];
 
-        double a = 4 / Math.E, b = 2 + (6 * (4 - a));
+        double a = 4 / Math.E;
+        double b = 2 + (6 * (4 - a));
         Assert.All(found.Zip([a, 2 * a, b, b / 2, -0.5 * a, a]), pair => AssertClose(pair.Second, pair.First));
         Assert.Equal(["A", "B", "k", "a0", "slope", "cell"], model.Quantities.Select(output => output.Name));
         Assert.Equal(["A", "B", "slope"], model.Equations.Outputs.Select(output => output.Name));
@@ -42,19 +54,33 @@ public sealed class SemanticsTests
     public void A_binding_replaces_a_value_or_an_initial_assignment_but_never_a_rule()
     {
         var source = new SbmlModel("test.xml", Document(Decay));
-        var values = new Dictionary<string, Expr> { ["A"] = 7, ["decay_k"] = 1, ["cell"] = 5, ["yield"] = 1, ["slope"] = 0, ["decay"] = 0 };
+        var values = new Dictionary<string, Expr>
+        {
+            ["A"] = 7,
+            ["decay_k"] = 1,
+            ["cell"] = 5,
+            ["yield"] = 1,
+            ["slope"] = 0,
+            ["decay"] = 0,
+        };
         SbmlEquations model = source.Build(Bindings.Free([]).With(values));
 
         double[] found = Solve(model.Equations, [model.Find("A"), model.Find("B"), model.Find("slope")], 1)[0];
 
-        Assert.All(found.Zip([7 / Math.E, 5 + (5 * (7 - (7 / Math.E))), -7 / Math.E]), pair => AssertClose(pair.Second, pair.First));
-        Assert.Equal(["A", "B", "a0", "cell", "decay_k", "k", "yield"], source.SettableNames.Order(StringComparer.Ordinal));
+        Assert.All(found.Zip([7 / Math.E, 5 + (5 * (7 - (7 / Math.E))), -7 / Math.E]), pair =>
+            AssertClose(pair.Second, pair.First)
+        );
+        Assert.Equal(
+            ["A", "B", "a0", "cell", "decay_k", "k", "yield"],
+            source.SettableNames.Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
     public void A_growing_compartment_dilutes_all_but_a_species_with_a_rule()
     {
-        SbmlEquations model = Build("""
+        SbmlEquations model = Build(
+            """
             <listOfFunctionDefinitions><functionDefinition id='speed'>{(lambda (bvar x) (rateOf x))}</functionDefinition></listOfFunctionDefinitions>
             <listOfCompartments><compartment id='cell' size='1'/></listOfCompartments>
             <listOfSpecies>
@@ -71,9 +97,14 @@ public sealed class SemanticsTests
             <listOfReactions><reaction id='make'>
               <listOfProducts><speciesReference species='made' stoichiometry='1'/></listOfProducts><kineticLaw>{1}</kineticLaw>
             </reaction></listOfReactions>
-            """);
+            """
+        );
 
-        double[] found = Solve(model.Equations, [model.Find("held"), model.Amount("held"), model.Amount("ruled"), model.Find("made"), model.Find("slope")], 2)[0];
+        double[] found = Solve(
+            model.Equations,
+            [model.Find("held"), model.Amount("held"), model.Amount("ruled"), model.Find("made"), model.Find("slope")],
+            2
+        )[0];
 
         // made = 5t / (1 + t), whose slope is 5 / (1 + t)².
         Assert.All(found.Zip([2, 6, 15, 10.0 / 3, 5.0 / 9]), pair => AssertClose(pair.Second, pair.First));
@@ -92,7 +123,8 @@ public sealed class SemanticsTests
               <kineticLaw>{v}<listOfParameters><parameter id='v' value='2'/></listOfParameters></kineticLaw>
             </reaction></listOfReactions>
             """,
-            level: 2);
+            level: 2
+        );
 
         double[] found = Solve(model.Equations, model.Equations.Outputs.Select(output => output.Value), 3)[0];
 
@@ -102,14 +134,16 @@ public sealed class SemanticsTests
     [Fact]
     public void An_element_without_math_has_no_effect()
     {
-        SbmlEquations model = Build("""
+        SbmlEquations model = Build(
+            """
             <listOfCompartments><compartment id='cell' size='1'/></listOfCompartments>
             <listOfSpecies><species id='A' compartment='cell' initialAmount='3'/></listOfSpecies>
             <listOfParameters><parameter id='p' value='4'/></listOfParameters>
             <listOfInitialAssignments><initialAssignment symbol='p'/></listOfInitialAssignments>
             <listOfRules><assignmentRule variable='p'>{}</assignmentRule></listOfRules>
             <listOfReactions><reaction id='r'><listOfReactants><speciesReference species='A'/></listOfReactants><kineticLaw/></reaction></listOfReactions>
-            """);
+            """
+        );
 
         Assert.Equal([3, 4], Solve(model.Equations, [model.Find("A"), model.Find("p")], 1)[0]);
     }
@@ -121,10 +155,12 @@ public sealed class SemanticsTests
     [InlineData("(piecewise (piece 1000 (gt (power time 2) 2500)) (otherwise 0))", 50_000)]
     public void A_rate_that_jumps_is_followed_even_from_a_state_of_zero(string rate, double total)
     {
-        SbmlEquations model = Build($$"""
+        SbmlEquations model = Build(
+            $$"""
             <listOfParameters><parameter id='dose' value='0'/><parameter id='clock' value='0'/></listOfParameters>
             <listOfRules><rateRule variable='dose'>{{{rate}}}</rateRule><rateRule variable='clock'>{1}</rateRule></listOfRules>
-            """);
+            """
+        );
 
         AssertClose(total, Solve(model.Equations, [model.Find("dose")], 100)[0][0]);
     }
@@ -137,8 +173,14 @@ public sealed class SemanticsTests
     [InlineData("(divide 1 (power (minus time 0.5) 2))")]
     public void A_singularity_is_not_taken_for_a_jump(string rate)
     {
-        SbmlEquations model = Build($"<listOfParameters><parameter id='x' value='1'/></listOfParameters><listOfRules><rateRule variable='x'>{{{rate}}}</rateRule></listOfRules>");
+        SbmlEquations model = Build(
+            "<listOfParameters><parameter id='x' value='1'/></listOfParameters><listOfRules><rateRule "
+                + $"variable='x'>{{{rate}}}</rateRule></listOfRules>"
+        );
 
-        Assert.Equal([false, true], Solve(model.Equations, [model.Find("x")], 0.49, 0.51).Select(row => double.IsNaN(row[0])));
+        Assert.Equal(
+            [false, true],
+            Solve(model.Equations, [model.Find("x")], 0.49, 0.51).Select(row => double.IsNaN(row[0]))
+        );
     }
 }

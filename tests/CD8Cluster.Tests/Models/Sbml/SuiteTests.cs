@@ -7,8 +7,12 @@ public sealed class SuiteTests
 {
     private static readonly (string Tag, string Named)[] Refusals =
     [
-        ("Event", "SBML events"), ("AlgebraicRule", "SBML algebraic rules"), ("CSymbolDelay", "SBML delays"), ("FastReaction", "SBML fast reactions"),
-        ("comp:", "package 'comp'"), ("fbc:", "package 'fbc'"),
+        ("Event", "SBML events"),
+        ("AlgebraicRule", "SBML algebraic rules"),
+        ("CSymbolDelay", "SBML delays"),
+        ("FastReaction", "SBML fast reactions"),
+        ("comp:", "package 'comp'"),
+        ("fbc:", "package 'fbc'"),
     ];
 
     [Fact]
@@ -32,23 +36,37 @@ public sealed class SuiteTests
         {
             string message = Assert.Throws<BadInputException>(() => Build(each)).Message;
             Assert.True(
-                Refusals.Any(refusal => message.Contains(refusal.Named, StringComparison.Ordinal) && each.Tags.Any(tag => tag.StartsWith(refusal.Tag, StringComparison.Ordinal))),
-                message);
+                Refusals.Any(refusal =>
+                    message.Contains(refusal.Named, StringComparison.Ordinal)
+                    && each.Tags.Any(tag => tag.StartsWith(refusal.Tag, StringComparison.Ordinal))
+                ),
+                message
+            );
         });
     }
 
-    private static SbmlEquations Build(SuiteCase each) => new SbmlModel(each.Id, File.ReadAllText(each.ModelPath)).Build(Bindings.Free([]));
+    private static SbmlEquations Build(SuiteCase each) =>
+        new SbmlModel(each.Id, File.ReadAllText(each.ModelPath)).Build(Bindings.Free([]));
 
     private static string? Failure(SuiteCase each)
     {
         try
         {
             SbmlEquations model = Build(each);
-            return each.Mismatch(Documents.Solve(
-                model.Equations,
-                each.List("variables").Select(name =>
-                    (each.List("amount").Contains(name) ? model.Amount(name) : each.List("concentration").Contains(name) ? model.Concentration(name) : null) ?? model.Find(name)),
-                each.Times));
+            return each.Mismatch(
+                Documents.Solve(
+                    model.Equations,
+                    each.List("variables")
+                        .Select(name =>
+                            (
+                                each.List("amount").Contains(name) ? model.Amount(name)
+                                : each.List("concentration").Contains(name) ? model.Concentration(name)
+                                : null
+                            ) ?? model.Find(name)
+                        ),
+                    each.Times
+                )
+            );
         }
         catch (BadInputException error)
         {

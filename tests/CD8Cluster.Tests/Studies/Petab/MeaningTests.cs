@@ -12,7 +12,8 @@ namespace CD8Cluster.Tests.Studies.Petab;
 public sealed class MeaningTests
 {
     private const string WithRest = "observableId|preequilibrationConditionId|simulationConditionId|time|measurement";
-    private const string WithPrior = "parameterId|parameterScale|lowerBound|upperBound|nominalValue|estimate|objectivePriorType|objectivePriorParameters";
+    private const string WithPrior =
+        "parameterId|parameterScale|lowerBound|upperBound|nominalValue|estimate|objectivePriorType|objectivePriorParameters";
 
     private static readonly SmallProblem Small = new();
     private static readonly Dictionary<string, double> NoValues = [];
@@ -43,7 +44,11 @@ public sealed class MeaningTests
     {
         SmallProblem problem = Small with
         {
-            Model = Small.Model.Replace("(times supply food)", "(piecewise (piece 4 (gt time 1e6)) (otherwise 1))", StringComparison.Ordinal),
+            Model = Small.Model.Replace(
+                "(times supply food)",
+                "(piecewise (piece 4 (gt time 1e6)) (otherwise 1))",
+                StringComparison.Ordinal
+            ),
             Observables = "observableId|observableFormula|noiseFormula\ny|A + exp(-time)|1",
             Measurements = $"{WithRest}\ny||fed|inf|3",
         };
@@ -56,7 +61,11 @@ public sealed class MeaningTests
     {
         SmallProblem problem = Small with
         {
-            Model = Small.Model.Replace("<listOfRules>", "<listOfRules><rateRule variable='cell'>{(minus 2 cell)}</rateRule>", StringComparison.Ordinal),
+            Model = Small.Model.Replace(
+                "<listOfRules>",
+                "<listOfRules><rateRule variable='cell'>{(minus 2 cell)}</rateRule>",
+                StringComparison.Ordinal
+            ),
             Conditions = "conditionId|supply|cell\nfed|1\nroomy|1|7",
             Observables = "observableId|observableFormula|noiseFormula\ny|A + 100 * cell|1",
             Measurements = $"{WithRest}\ny|fed|roomy|0|3",
@@ -70,7 +79,11 @@ public sealed class MeaningTests
     {
         PetabProblem problem = (Small with { Measurements = $"{WithRest}\ny||fed|inf|3\ny||fed|1|3" }).Load();
 
-        var simulation = new PetabSimulation(problem, new Dictionary<string, double> { ["k"] = 0 }, SmallProblem.Options);
+        var simulation = new PetabSimulation(
+            problem,
+            new Dictionary<string, double> { ["k"] = 0 },
+            SmallProblem.Options
+        );
 
         Assert.Equal([("fed at steady state", SolveStatus.NoSteadyState)], simulation.Failures);
         Assert.Equal(double.NaN, simulation.LogLikelihood);
@@ -88,13 +101,27 @@ public sealed class MeaningTests
     [InlineData("log10", "laplace")]
     public void The_likelihood_is_the_density_of_the_linear_data(string transformation, string distribution)
     {
-        PetabProblem problem = (Small with
+        PetabProblem problem = (
+            Small with
+            {
+                Observables =
+                    "observableId|observableFormula|noiseFormula|observableTransformation|noiseDistribution\n"
+                    + $"y|A|noiseParameter1_y * y|{transformation}|{distribution}",
+                Measurements = "observableId|simulationConditionId|time|measurement|noiseParameters\ny|fed|0|3|0.1",
+            }
+        ).Load();
+        (double residual, double stretch) = transformation switch
         {
-            Observables = $"observableId|observableFormula|noiseFormula|observableTransformation|noiseDistribution\ny|A|noiseParameter1_y * y|{transformation}|{distribution}",
-            Measurements = "observableId|simulationConditionId|time|measurement|noiseParameters\ny|fed|0|3|0.1",
-        }).Load();
-        (double residual, double stretch) = transformation switch { "lin" => (4, 1), "log" => (2 * Math.Log(5.0 / 3), 3), _ => (2 * Math.Log10(5.0 / 3), 3 * Math.Log(10)) };
-        double density = (distribution == "normal" ? Math.Exp(-residual * residual / 2) / Math.Sqrt(2 * Math.PI) : Math.Exp(-residual) / 2) / (0.5 * stretch);
+            "lin" => (4, 1),
+            "log" => (2 * Math.Log(5.0 / 3), 3),
+            _ => (2 * Math.Log10(5.0 / 3), 3 * Math.Log(10)),
+        };
+        double density =
+            (
+                distribution == "normal"
+                    ? Math.Exp(-residual * residual / 2) / Math.Sqrt(2 * Math.PI)
+                    : Math.Exp(-residual) / 2
+            ) / (0.5 * stretch);
 
         Assert.Equal(Math.Log(density), SmallProblem.Simulate(problem).LogLikelihood, 1e-12);
         Assert.Equal(Math.Log(density), SmallProblem.SamplersLogLikelihood(problem), 1e-12);
@@ -113,7 +140,8 @@ public sealed class MeaningTests
         SmallProblem problem = Small with
         {
             Observables = $"observableId|observableFormula|noiseFormula\ny|{formula}|1",
-            Measurements = $"observableId|simulationConditionId|time|measurement|observableParameters\ny|fed|0|3|{overrides}",
+            Measurements =
+                $"observableId|simulationConditionId|time|measurement|observableParameters\ny|fed|0|3|{overrides}",
         };
 
         AssertClose(expected, problem.Simulated()[0], 1e-14);
@@ -129,10 +157,25 @@ public sealed class MeaningTests
     [InlineData("lin", "logLaplace", "1;2", "truncate(loglaplace(1, 2), 0.01, 100)")]
     [InlineData("lin", "parameterScaleLaplace", "1;2", "truncate(laplace(1, 2), 0.01, 100)")]
     [InlineData("log", "parameterScaleLaplace", "1;2", "truncate(loglaplace(1, 2), 0.01, 100)")]
-    [InlineData("log10", "parameterScaleNormal", "1;2", "truncate(lognormal(2.302585092994046, 4.605170185988092), 0.01, 100)")]
-    public void A_prior_is_read_on_its_scale_and_cut_at_the_bounds(string scale, string type, string arguments, string expected)
+    [InlineData(
+        "log10",
+        "parameterScaleNormal",
+        "1;2",
+        "truncate(lognormal(2.302585092994046, 4.605170185988092), 0.01, 100)"
+    )]
+    public void A_prior_is_read_on_its_scale_and_cut_at_the_bounds(
+        string scale,
+        string type,
+        string arguments,
+        string expected
+    )
     {
-        PetabProblem problem = (Small with { Parameters = $"{WithPrior}\nk|{scale}|0.01|100|0.5|1|{type}|{arguments}" }).Load();
+        PetabProblem problem = (
+            Small with
+            {
+                Parameters = $"{WithPrior}\nk|{scale}|0.01|100|0.5|1|{type}|{arguments}",
+            }
+        ).Load();
 
         Assert.Equal(expected, problem.ToProblem([], NoValues).Parameters.Single().Prior.ToString());
     }
@@ -142,7 +185,12 @@ public sealed class MeaningTests
     {
         var prior = new PriorSpec(PriorFamilies.Uniform, [1, 2]);
 
-        Problem problem = Small.Load().ToProblem([new("k", prior), new("food", prior), new("supply", prior)], new Dictionary<string, double> { ["k"] = 1 });
+        Problem problem = Small
+            .Load()
+            .ToProblem(
+                [new("k", prior), new("food", prior), new("supply", prior)],
+                new Dictionary<string, double> { ["k"] = 1 }
+            );
 
         Assert.Equal([new NamedPrior("food", prior)], problem.Parameters);
         Assert.Equal("1", problem.Experiments[0].Model.Find("k")!.ToString());
@@ -153,17 +201,26 @@ public sealed class MeaningTests
     {
         using var folder = new TempFolder();
         (Small with { Conditions = "conditionId|supply\nfed|0" }).Write(folder, "other");
-        string second = "\n- {sbml_files: [model.xml], condition_files: [other/conditions.tsv], observable_files: [observables.tsv], measurement_files: [measurements.tsv]}";
+        string second =
+            "\n- {sbml_files: [model.xml], condition_files: [other/conditions.tsv], observable_files: "
+            + "[observables.tsv], measurement_files: [measurements.tsv]}";
 
-        PetabSimulation simulation = SmallProblem.Simulate(SmallProblem.Load((Small with { Yaml = Small.Yaml + second }).Write(folder)));
+        PetabSimulation simulation = SmallProblem.Simulate(
+            SmallProblem.Load((Small with { Yaml = Small.Yaml + second }).Write(folder))
+        );
 
-        Assert.Collection(simulation.Rows, row => AssertClose(2 + (3 / Math.E), row.Value), row => AssertClose(5 / Math.E, row.Value));
+        Assert.Collection(
+            simulation.Rows,
+            row => AssertClose(2 + (3 / Math.E), row.Value),
+            row => AssertClose(5 / Math.E, row.Value)
+        );
     }
 
     [Fact]
     public void Data_are_the_same_in_any_order_but_not_with_another_value_or_count()
     {
-        static PetabProblem With(string rows) => (Small with { Measurements = $"observableId|simulationConditionId|time|measurement\n{rows}" }).Load();
+        static PetabProblem With(string rows) =>
+            (Small with { Measurements = $"observableId|simulationConditionId|time|measurement\n{rows}" }).Load();
         PetabProblem problem = With("y|fed|1|3\ny|fed|2|4");
 
         Assert.Null(problem.FirstUnsharedMeasurement(With("y|fed|2.0|4\ny|fed|1|3e0")));

@@ -7,9 +7,12 @@ public sealed class RefusalTests
 {
     private static readonly SmallProblem Full = new()
     {
-        Parameters = "parameterId|parameterScale|lowerBound|upperBound|nominalValue|estimate|objectivePriorType|objectivePriorParameters\nk|log10|0.01|100|0.5|1\nsd|lin|0|2|1|1|normal|1;3",
+        Parameters =
+            "parameterId|parameterScale|lowerBound|upperBound|nominalValue|estimate|objectivePriorType|objectivePriorParameters\nk|log10|0.01|100|0.5|1\nsd|lin|0|2|1|1|normal|1;3",
         Observables = "observableId|observableFormula|noiseFormula|observableTransformation\ny|A|noiseParameter1_y|log",
-        Measurements = "observableId|preequilibrationConditionId|simulationConditionId|time|measurement|noiseParameters\ny||fed|2|3|sd",
+        Measurements =
+            "observableId|preequilibrationConditionId|simulationConditionId|time|measurement|noiseParameters\n"
+            + "y||fed|2|3|sd",
     };
 
     [Theory]
@@ -45,13 +48,25 @@ public sealed class RefusalTests
     [InlineData("measurements.tsv", "|2|3|", "|2|0|", 2, "has no logarithm")]
     [InlineData("measurements.tsv", "|2|3|", "|2|NaN|", 2, "measurement is missing")]
     [InlineData("measurements.tsv", "|sd", "|sd;1", 2, "holds 2 value(s), but the formulas of 'y' have 1")]
-    public void A_refusal_names_the_file_the_line_and_the_fault(string file, string original, string replacement, int line, string fault)
+    public void A_refusal_names_the_file_the_line_and_the_fault(
+        string file,
+        string original,
+        string replacement,
+        int line,
+        string fault
+    )
     {
         using var folder = new TempFolder();
         string yaml = Full.Write(folder);
-        folder.Write(file, File.ReadAllText(folder[file]).Replace(original.Replace('|', '\t'), replacement.Replace('|', '\t'), StringComparison.Ordinal));
+        folder.Write(
+            file,
+            File.ReadAllText(folder[file])
+                .Replace(original.Replace('|', '\t'), replacement.Replace('|', '\t'), StringComparison.Ordinal)
+        );
 
-        string message = Assert.Throws<BadInputException>(() => SmallProblem.Load(yaml).ToProblem([], new Dictionary<string, double>())).Message;
+        string message = Assert
+            .Throws<BadInputException>(() => SmallProblem.Load(yaml).ToProblem([], new Dictionary<string, double>()))
+            .Message;
 
         Assert.StartsWith($"{folder[file]}:{line}:", message, StringComparison.Ordinal);
         Assert.Contains(fault, message, StringComparison.Ordinal);
@@ -61,13 +76,42 @@ public sealed class RefusalTests
     public void A_mutated_problem_is_read_or_refused_and_nothing_else()
     {
         string[] names = ["problem.yaml", "parameters.tsv", "conditions.tsv", "observables.tsv", "measurements.tsv"];
-        string[] insertions = ["", "\t", "\n", ";", "\"", "-", "0", "inf", "NaN", "[", "]", "{", "(", ": ", "? ", "&a ", "!", "---\n", "k", "A", "fed", "\\"];
+        string[] insertions =
+        [
+            "",
+            "\t",
+            "\n",
+            ";",
+            "\"",
+            "-",
+            "0",
+            "inf",
+            "NaN",
+            "[",
+            "]",
+            "{",
+            "(",
+            ": ",
+            "? ",
+            "&a ",
+            "!",
+            "---\n",
+            "k",
+            "A",
+            "fed",
+            "\\",
+        ];
         using var folder = new TempFolder();
         string yaml = Full.Write(folder);
         var random = new PCG(stream: 1, seed: 7);
         Gen<(string, int, int, string)> mutations = Gen.Select(
-            Gen.Int[0, names.Length - 1].Select(pick => names[pick]), Gen.Int[0, 9999], Gen.Int[0, 4], Gen.Int[0, insertions.Length - 1].Select(pick => insertions[pick]));
-        int read = 0, refused = 0;
+            Gen.Int[0, names.Length - 1].Select(pick => names[pick]),
+            Gen.Int[0, 9999],
+            Gen.Int[0, 4],
+            Gen.Int[0, insertions.Length - 1].Select(pick => insertions[pick])
+        );
+        int read = 0;
+        int refused = 0;
 
         for (int trial = 0; trial < 1500; trial++)
         {

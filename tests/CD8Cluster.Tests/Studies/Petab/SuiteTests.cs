@@ -15,8 +15,10 @@ public sealed class SuiteTests
     public void Each_case_of_the_suite_matches_its_solution(string id)
     {
         string folder = Paths.Outside($"outside/petab-cases/{id}");
-        Dictionary<string, double> solution = File.ReadLines($"{folder}/_{id}_solution.yaml").Select(line => line.Split(": "))
-            .Where(parts => parts.Length == 2).ToDictionary(parts => parts[0], parts => SuiteCase.Number(parts[1]));
+        Dictionary<string, double> solution = File.ReadLines($"{folder}/_{id}_solution.yaml")
+            .Select(line => line.Split(": "))
+            .Where(parts => parts.Length == 2)
+            .ToDictionary(parts => parts[0], parts => SuiteCase.Number(parts[1]));
         PetabProblem problem = SmallProblem.Load($"{folder}/_{id}.yaml");
 
         PetabSimulation simulation = SmallProblem.Simulate(problem);
@@ -27,8 +29,9 @@ public sealed class SuiteTests
         AssertTable($"{folder}/_simulations.tsv", simulation, _ => solution["tol_simulations"]);
     }
 
-    // The first four are AMICI's, to the four decimals listed. It lists none for Perelson, and -190.965 for Crauste, whose own
-    // simulation table gives -190.963978; those two values are from fixed-step Runge-Kutta, converged to the digits shown.
+    // The first four are AMICI's, to the four decimals listed. It lists none for Perelson, and -190.965 for Crauste,
+    // whose own simulation table gives -190.963978; those two values are from fixed-step Runge-Kutta, converged to the
+    // digits shown.
     [Theory]
     [InlineData("Boehm_JProteomeRes2014", -138.2220)]
     [InlineData("Brannmark_JBC2010", -141.8891)]
@@ -61,25 +64,60 @@ public sealed class SuiteTests
     public void Fujitas_table_is_matched_at_the_values_that_made_it()
     {
         const string name = "Fujita_SciSignal2010";
-        var model = new SbmlModel(name, File.ReadAllText(Paths.Outside($"outside/petab-problems/{name}/model_{name}.xml")));
-        var scales = new Dictionary<string, double> { ["scaling_pEGFR_tot"] = 9.60909e-8, ["scaling_pAkt_tot"] = 334.979, ["scaling_pS6_tot"] = 380_223 };
+        var model = new SbmlModel(
+            name,
+            File.ReadAllText(Paths.Outside($"outside/petab-problems/{name}/model_{name}.xml"))
+        );
+        var scales = new Dictionary<string, double>
+        {
+            ["scaling_pEGFR_tot"] = 9.60909e-8,
+            ["scaling_pAkt_tot"] = 334.979,
+            ["scaling_pS6_tot"] = 380_223,
+        };
 
-        AssertPublishedTable(name, Published(name).Parameters.ToDictionary(parameter => parameter.Id, parameter => model.Find(parameter.Id)?.Declared ?? scales[parameter.Id]));
+        AssertPublishedTable(
+            name,
+            Published(name)
+                .Parameters.ToDictionary(
+                    parameter => parameter.Id,
+                    parameter => model.Find(parameter.Id)?.Declared ?? scales[parameter.Id]
+                )
+        );
     }
 
-    private static PetabProblem Published(string name) => SmallProblem.Load(Paths.Outside($"outside/petab-problems/{name}/{name}.yaml"));
+    private static PetabProblem Published(string name) =>
+        SmallProblem.Load(Paths.Outside($"outside/petab-problems/{name}/{name}.yaml"));
 
     // The tables are written to ten decimals.
-    private static void AssertPublishedTable(string name, Dictionary<string, double> values) => AssertTable(
-        Paths.Outside($"outside/petab-problems/{name}/simulatedData_{name}.tsv"), new(Published(name), values, SmallProblem.Options), value => (1e-3 * Math.Abs(value)) + 1e-10);
+    private static void AssertPublishedTable(string name, Dictionary<string, double> values) =>
+        AssertTable(
+            Paths.Outside($"outside/petab-problems/{name}/simulatedData_{name}.tsv"),
+            new(Published(name), values, SmallProblem.Options),
+            value => (1e-3 * Math.Abs(value)) + 1e-10
+        );
 
     private static void AssertTable(string path, PetabSimulation simulation, Func<double, double> tolerance)
     {
         string[][] lines = [.. File.ReadLines(path).Where(line => line.Trim() != "").Select(line => line.Split('\t'))];
-        (string Observable, double Time, double Value)[] expected = [.. lines.Skip(1).Select(cells => (
-            cells[Array.IndexOf(lines[0], "observableId")], SuiteCase.Number(cells[Array.IndexOf(lines[0], "time")]), SuiteCase.Number(cells[Array.IndexOf(lines[0], "simulation")])))];
+        (string Observable, double Time, double Value)[] expected =
+        [
+            .. lines
+                .Skip(1)
+                .Select(cells =>
+                    (
+                        cells[Array.IndexOf(lines[0], "observableId")],
+                        SuiteCase.Number(cells[Array.IndexOf(lines[0], "time")]),
+                        SuiteCase.Number(cells[Array.IndexOf(lines[0], "simulation")])
+                    )
+                ),
+        ];
 
-        Assert.Equal(expected.Select(row => (row.Observable, row.Time)), simulation.Rows.Select(row => (row.Measurement.Observable.Id, row.Measurement.Time)));
-        Assert.All(expected.Zip(simulation.Rows), pair => Assert.Equal(pair.First.Value, pair.Second.Value, tolerance(pair.First.Value)));
+        Assert.Equal(
+            expected.Select(row => (row.Observable, row.Time)),
+            simulation.Rows.Select(row => (row.Measurement.Observable.Id, row.Measurement.Time))
+        );
+        Assert.All(expected.Zip(simulation.Rows), pair =>
+            Assert.Equal(pair.First.Value, pair.Second.Value, tolerance(pair.First.Value))
+        );
     }
 }
