@@ -72,7 +72,7 @@ public sealed class LocalPoolTests
 
     [Theory]
     [InlineData("open")]
-    [InlineData("kernel")]
+    [InlineData("mapper")]
     [InlineData("append")]
     [InlineData("flush")]
     public async Task An_exception_fails_its_own_job_and_no_other(string where)
@@ -80,7 +80,7 @@ public sealed class LocalPoolTests
         var fault = new IOException("No space left on device");
         string? failing = where;
         await using WorkerPool pool = await Start(
-            new() { OnOpen = _ => FailAt("open"), OnRun = (_, _) => FailAt("kernel") }
+            new() { OnOpen = _ => FailAt("open"), OnRun = (_, _) => FailAt("mapper") }
         );
         var log = new MemoryLog { OnAppend = () => FailAt("append"), OnFlush = () => FailAt("flush") };
         Job job = FakeCatalog.Job(1000);
@@ -102,7 +102,7 @@ public sealed class LocalPoolTests
     }
 
     [Fact]
-    public async Task Kernels_run_on_all_threads_and_never_on_the_pool_that_heartbeats_need()
+    public async Task Mappers_run_on_all_threads_and_never_on_the_pool_that_heartbeats_need()
     {
         ConcurrentDictionary<int, bool> seen = [];
         await using WorkerPool pool = await Start(

@@ -8,6 +8,7 @@ using CD8Cluster.Tests.Support;
 namespace CD8Cluster.Tests.Actors;
 
 /// <summary>The built `cd8` as separate processes, on the example study.</summary>
+[Trait("Tier", "Slow")]
 public sealed partial class ProcessTests : IDisposable
 {
     // Rows come quickly, but the run cannot finish before its faults have been dealt.

@@ -10,6 +10,7 @@ using CD8Cluster.Tests.Support;
 namespace CD8Cluster.Tests.Actors;
 
 /// <summary>Real Akka clusters over loopback, with fake jobs.</summary>
+[Trait("Tier", "Slow")]
 public sealed class RemotingTests
 {
     [Fact]

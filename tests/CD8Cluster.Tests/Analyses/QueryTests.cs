@@ -78,6 +78,7 @@ public sealed class QueryTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task The_command_answers_for_the_models_that_can_and_says_what_it_left_out()
     {
         bench.Files.Write("other.model", "nu ~ normal(0, 1)\noutput y = nu\n");

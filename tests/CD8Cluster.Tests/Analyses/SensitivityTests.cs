@@ -90,6 +90,7 @@ public sealed class SensitivityTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task The_example_agrees_with_the_reference_indices()
     {
         JsonObject json = await bench.SensitivityAsync(Bench.Load(Paths.Example("yfv/study.toml")));

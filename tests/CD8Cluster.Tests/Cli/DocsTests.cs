@@ -25,12 +25,19 @@ public partial class DocsTests
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/tutorial.md")]
+    [Trait("Tier", "Slow")]
     public async Task The_commands_run_in_order(string page)
     {
         using TempFolder folder = WithExample("examples/yfv");
         int commands = 0;
+        var printed = new HashSet<string>();
         foreach ((string kind, string text) in Blocks(page))
         {
+            if (kind == "output")
+            {
+                Assert.All(Shapes(text), line => Assert.Contains(line, printed));
+            }
+
             if (kind.Split("file=") is [_, var name])
             {
                 folder.Write(name, text);
@@ -42,7 +49,8 @@ public partial class DocsTests
                     .Where(line => kind == "sh" && line.StartsWith("cd8 ", StringComparison.Ordinal))
             )
             {
-                (await Cd8Process.RunAsync(folder.Root, Arguments(line))).Expect(0);
+                Cd8Result result = (await Cd8Process.RunAsync(folder.Root, Arguments(line))).Expect(0);
+                printed.UnionWith(Shapes(result.Output + result.Error));
                 commands++;
             }
         }
@@ -146,6 +154,37 @@ public partial class DocsTests
                     )
                     .Replace(' ', '-');
         });
+
+    [Fact]
+    public void Every_warning_in_the_manual_is_in_the_product()
+    {
+        IEnumerable<string> files = Directory.GetFiles(
+            Path.Combine(Paths.Root, "src"),
+            "*.cs",
+            SearchOption.AllDirectories
+        );
+        string source = Regex.Replace(string.Concat(files.Select(File.ReadAllText)), "\"\\s*\\+\\s*\\$?\"", "");
+        string[] phrases =
+        [
+            .. from line in File.ReadLines(Path.Combine(Paths.Root, "docs", "warnings.md"))
+            where line.StartsWith("| `", StringComparison.Ordinal)
+            from cell in line.Split('|')[1..3]
+            where cell.StartsWith(" `", StringComparison.Ordinal) && cell.EndsWith("` ", StringComparison.Ordinal)
+            from phrase in cell.Trim(' ', '`').Split("`, `")
+            select phrase,
+        ];
+        Assert.InRange(phrases.Length, 30, 200);
+        Assert.All(phrases, phrase => Assert.True(source.Contains(phrase, StringComparison.Ordinal), phrase));
+    }
+
+    // The figures depend on the machine's maths library, so only the words and the places of numbers are compared.
+    private static IEnumerable<string> Shapes(string text) =>
+        text.Split('\n')
+            .Select(line =>
+                Regex
+                    .Replace(line, @"[-\d][-\d.,e]*|\s+", match => char.IsWhiteSpace(match.Value[0]) ? " " : "#")
+                    .Trim()
+            );
 
     private static TempFolder WithExample(string place)
     {

@@ -5,6 +5,7 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Cli;
 
+[Trait("Tier", "Slow")]
 public sealed class RunCommandTests : IDisposable
 {
     private readonly ToyFolder toy = new();

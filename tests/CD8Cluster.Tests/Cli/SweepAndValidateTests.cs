@@ -7,6 +7,7 @@ using MathNet.Numerics.Distributions;
 
 namespace CD8Cluster.Tests.Cli;
 
+[Trait("Tier", "Slow")]
 public sealed class SweepAndValidateTests : IDisposable
 {
     private readonly ToyFolder toy = new();

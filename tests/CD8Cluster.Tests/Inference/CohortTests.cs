@@ -10,6 +10,7 @@ namespace CD8Cluster.Tests.Inference;
 /// <summary>
 /// The example study against three million draws through separately written C++. Bounds are 4.5 joint standard errors.
 /// </summary>
+[Trait("Tier", "Slow")]
 public class CohortTests
 {
     private static readonly string Example = Paths.Example("yfv/study.toml");

@@ -44,6 +44,7 @@ public class PublishedProblemTests
     [InlineData("lotka_volterra", 1)]
     [InlineData("lotka_volterra", 2)]
     [InlineData("lotka_volterra", 3)]
+    [Trait("Tier", "Slow")]
     public async Task The_likelihood_sampler_matches_sbibm(string task, int observation)
     {
         double[] values = Numbers($"{task}/observation-{observation}.csv")[0];

@@ -22,6 +22,7 @@ public sealed partial class ReportTests : IDisposable
     public void Dispose() => bench.Dispose();
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task In_a_browser_with_no_network_every_figure_is_drawn_and_names_stay_text()
     {
         string program = OfflineBrowser.Find();
@@ -103,6 +104,7 @@ public sealed partial class ReportTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task A_report_on_a_million_rows_is_under_ten_megabytes()
     {
         await bench.CalibrateAsync(

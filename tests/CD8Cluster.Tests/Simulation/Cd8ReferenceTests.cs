@@ -22,6 +22,7 @@ public class Cd8ReferenceTests
     [InlineData("ipm", "primary", "secondary=0")]
     [InlineData("ipm", "secondary", "secondary=1")]
     [InlineData("ipm", "programme-continues", "programme_continues=1")]
+    [Trait("Tier", "Slow")]
     public async Task Simulate_reproduces_every_reference_case(string model, string scenario, string setting)
     {
         // The reference file itself is the table: its stored outputs must be left out, not handed back.
@@ -63,6 +64,7 @@ public class Cd8ReferenceTests
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
+    [Trait("Tier", "Slow")]
     public void At_the_tolerance_that_a_run_chooses_prior_draws_are_accurate_and_none_fails(int index)
     {
         const int compared = 10_000;

@@ -140,6 +140,7 @@ public sealed class StudyFileTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void A_mutated_study_loads_or_is_diagnosed()
     {
         int loaded = 0;
@@ -179,6 +180,7 @@ public sealed class StudyFileTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void Sizes_past_the_limits_are_refused()
     {
         string axis = $"[{string.Join(',', Enumerable.Range(1, 40))}]";

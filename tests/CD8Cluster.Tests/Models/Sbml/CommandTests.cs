@@ -12,6 +12,7 @@ public sealed class CommandTests
     [InlineData("00951")]
     [InlineData("01821")]
     [InlineData("01809")]
+    [Trait("Tier", "Slow")]
     public async Task A_case_of_the_suite_passes_through_the_command_with_its_own_settings(string id)
     {
         SuiteCase each = SuiteCase.All(other => other == id).Single();

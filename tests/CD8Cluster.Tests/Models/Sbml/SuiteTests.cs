@@ -16,6 +16,7 @@ public sealed class SuiteTests
     ];
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void Every_core_case_of_the_suite_is_within_its_own_tolerances()
     {
         SuiteCase[] cases = [.. SuiteCase.All().Where(each => each.IsCore)];
