@@ -18,6 +18,9 @@ internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyLi
     /// The reactions that the rates of their species were summed from. A state that has a derivative is in none.
     /// </summary>
     public IReadOnlyList<Reaction> Reactions { get; init; } = [];
+
+    /// <summary>What the free parameters can be. One that is not listed can be anything.</summary>
+    public IReadOnlyDictionary<string, ParameterRange> Ranges { get; init; } = new Dictionary<string, ParameterRange>();
 }
 
 /// <summary>One unknown. <paramref name="Initial"/> depends on parameters alone.</summary>

@@ -4,6 +4,7 @@ using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Simulation;
 using CD8Cluster.Studies;
 
 namespace CD8Cluster.Runs;
@@ -22,7 +23,7 @@ internal sealed record CostEstimate(
     private const int MaxDraws = 1 << 22;
     private static readonly TimeSpan Budget = TimeSpan.FromSeconds(1);
 
-    public static CostEstimate Of(Study study, StudyModel model, double relativeTolerance)
+    public static CostEstimate Of(Study study, StudyModel model, Accuracy accuracy)
     {
         SamplerSettings sampler = study.RequireSampler();
         (JobResult<PriorDistanceRow> all, double seconds) = Try(
@@ -42,8 +43,7 @@ internal sealed record CostEstimate(
         double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
         return new(Effort.Of(near), seconds, distances, near.Rows, sampler.Draws ?? (sampler.Accept / rate));
 
-        PriorDistanceStage Trial(double accepted) =>
-            new("check", accepted) { Model = model.Name, RelativeTolerance = relativeTolerance };
+        PriorDistanceStage Trial(double accepted) => new("check", accepted) { Model = model.Name, Accuracy = accuracy };
     }
 
     // Blocks double in size, and the last whole one gives the speed.

@@ -3,6 +3,7 @@ using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation;
+using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 
 namespace CD8Cluster.Runs;
@@ -15,18 +16,17 @@ internal static class Preflight
     private const int AuditedDraws = 128;
     private const int LargerPilot = 10;
 
-    /// <summary>
-    /// Throws for a model that cannot be solved or data in the wrong unit. Returns each model's relative tolerance.
-    /// </summary>
-    public static Dictionary<string, double> Run(Study study, Action<string> warn)
+    /// <summary>Throws for a study that no run could answer.</summary>
+    public static TrialFindings Run(Study study)
     {
-        var tolerances = new double[study.Models.Count];
+        var accuracies = new Accuracy[study.Models.Count];
+        List<string>[] warnings = [.. study.Models.Select(_ => new List<string>())];
         var errors = new BadInputException?[study.Models.Count];
         Parallel.For(0, study.Models.Count, index =>
         {
             try
             {
-                tolerances[index] = Examine(study, study.Models[index], warn);
+                accuracies[index] = Examine(study, study.Models[index], warnings[index].Add);
             }
             catch (BadInputException error)
             {
@@ -38,17 +38,24 @@ internal static class Preflight
             throw first;
         }
 
-        return study.Models.Zip(tolerances).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+        return new(
+            study.Models.Zip(accuracies).ToDictionary(pair => pair.First.Name, pair => pair.Second),
+            [.. warnings.SelectMany(own => own).Distinct()]
+        );
     }
 
     /// <summary>A warning if the solver is less accurate where the posterior lies than it should be.</summary>
-    public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, double relativeTolerance, double? tolerance)
+    public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, Accuracy accuracy, double? tolerance)
     {
         PosteriorRow[] sample = [.. fit.Rows.Take(AuditedDraws)];
         double[] parameters = [.. sample.SelectMany(row => row.Parameters.ToArray())];
         double[] errors = SolverAccuracy.Errors(
             model.Compiled,
-            relativeTolerance,
+            accuracy,
+            SolverAccuracy.Tighter(accuracy) with
+            {
+                IsQuick = false,
+            },
             tolerance ?? 0,
             parameters,
             sample.Length
@@ -58,24 +65,24 @@ internal static class Preflight
         {
             yield return $"for {poor} of {errors.Length} posterior draws, a much tighter solve fails, "
                 + "or changes the outputs by over 1% or a tenth of the noise. "
-                + $"The posterior may be wrong: run again with --set solver.rtol={relativeTolerance / 100:G2}.";
+                + "The posterior may be wrong: "
+                + $"run again with --set solver.rtol={accuracy.RelativeTolerance / 100:G2}.";
         }
     }
 
-    private static double Examine(Study study, StudyModel model, Action<string> warn)
+    private static Accuracy Examine(Study study, StudyModel model, Action<string> warn)
     {
         SamplerSettings sampler = study.RequireSampler();
         CompiledProblem problem = model.Compiled;
-        double relativeTolerance = study.RelativeTolerance
-            ?? SolverAccuracy.Choose(
-                problem,
-                sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1,
-                sampler.Tolerance ?? 0
-            );
+        double loosest = sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1;
+        double[] rungs = study.RelativeTolerance is { } given
+            ? [given]
+            : [.. SolverAccuracy.Ladder.Where(rung => rung <= loosest)];
+        Accuracy accuracy = SolverAccuracy.Choose(problem, rungs, sampler.Tolerance ?? 0);
         foreach (int scale in (int[])[1, LargerPilot])
         {
             (double[] parameters, int count) = SolverAccuracy.Pilot(problem, scale);
-            var pilot = PredictionEvaluator.Of(problem.At(relativeTolerance), parameters, count);
+            var pilot = PredictionEvaluator.Of(problem.At(accuracy), parameters, count);
             int[] solved = [.. Enumerable.Range(0, count).Where(draw => pilot.Status(draw) == SolveStatus.Solved)];
             if (solved.Length > 0)
             {
@@ -93,7 +100,7 @@ internal static class Preflight
             }
         }
 
-        return relativeTolerance;
+        return accuracy;
     }
 
     // Percentages read as fractions give a posterior that looks fine and is wrong.

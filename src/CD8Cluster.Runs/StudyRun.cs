@@ -42,12 +42,15 @@ internal sealed class StudyRun : IDisposable
     /// <summary>Checks the study against the folder and by trial solves, and only then touches the folder.</summary>
     public static StudyRun Open(Study study, string path, Session session, CancellationToken cancellation)
     {
-        Dictionary<string, double>? tolerances = WritableRunFolder.RequireSameStudy(path, study)?.SolverTolerances
-            ?? (
-                study.Sampler is null ? null : Preflight.Run(study, warning => session.Emit(new StudyDoubted(warning)))
-            );
-        var run = new StudyRun(study, WritableRunFolder.Open(path, study, tolerances), session, cancellation);
+        bool isTried = WritableRunFolder.RequireSameStudy(path, study)?.SolverTolerances is not null;
+        TrialFindings? trial = isTried || study.Sampler is null ? null : Preflight.Run(study);
+        var run = new StudyRun(study, WritableRunFolder.Open(path, study, trial), session, cancellation);
         run.Events.Emit(new FolderOpened(study.Name, study.Inputs.Request.Settings));
+        foreach (string warning in trial?.Warnings ?? [])
+        {
+            run.Events.Emit(new StudyDoubted(warning));
+        }
+
         if (run.Folder.EarlierVersion is { } earlier)
         {
             run.Events.Emit(new VersionChanged(earlier, [.. run.Folder.Journals()]));
@@ -89,7 +92,7 @@ internal sealed class StudyRun : IDisposable
         return await SealAsync(results with { Models = audited });
 
         string[] Audit(StudyModel model, ModelFit own) =>
-            [.. Preflight.Audit(model, own, Folder.Manifest.SolverTolerances![model.Name], fit.Tolerance)];
+            [.. Preflight.Audit(model, own, Folder.Manifest.AccuracyOf(model.Name), fit.Tolerance)];
     }
 
     public void Dispose()

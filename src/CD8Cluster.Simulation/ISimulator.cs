@@ -26,8 +26,8 @@ internal interface ISimulator
 
     int OutputCount { get; }
 
-    /// <summary>The same code at another relative tolerance.</summary>
-    ISimulator At(double relativeTolerance);
+    /// <summary>The same code at another accuracy.</summary>
+    ISimulator At(Accuracy accuracy);
 
     /// <summary>
     /// Solvers hold working memory, so keep one for each thread. The times are distinct, ascending, finite and not

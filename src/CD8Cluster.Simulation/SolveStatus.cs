@@ -15,6 +15,14 @@ internal enum SolveStatus : byte
 
     /// <summary>The equations were solved, but an output has no value that its use allows.</summary>
     InvalidOutput = 7,
+
+    /// <summary>A species sank below the smallest number, and could have grown back.</summary>
+    Underflow = 8,
+
+    /// <summary>
+    /// A rate is infinite at time 0 or at a switch, and too much of its effect lies in that first instant.
+    /// </summary>
+    SingularStart = 9,
 }
 
 internal static class SolveStatuses
@@ -33,6 +41,8 @@ internal static class SolveStatuses
             SolveStatus.StepBudget => "step_budget",
             SolveStatus.NoSteadyState => "no_steady_state",
             SolveStatus.InvalidOutput => "invalid_output",
+            SolveStatus.Underflow => "underflow",
+            SolveStatus.SingularStart => "singular_start",
         };
 
     public static string Remedy(this SolveStatus status) =>
@@ -45,6 +55,10 @@ internal static class SolveStatuses
                 "the solver could not pass a singularity; check for a rate that divides by a vanishing species",
             SolveStatus.StepBudget => "the solver ran out of steps; raise solver.max_steps",
             SolveStatus.NoSteadyState => "the resting system did not settle; check that it has a stable steady state",
+            SolveStatus.Underflow => "a species sank below 1e-290 and could have grown back; give it a small source, "
+                + "or follow its logarithm",
+            SolveStatus.SingularStart =>
+                "a rate is infinite at time 0 or at a switch, as 1 / t is; add a small number to the time in that rate",
             SolveStatus.Solved or SolveStatus.Dropped => throw new ArgumentOutOfRangeException(
                 nameof(status),
                 status,

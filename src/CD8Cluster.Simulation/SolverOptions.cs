@@ -12,7 +12,10 @@ internal sealed record SolverOptions
 
     public double RelativeTolerance { get; init; } = DefaultRelativeTolerance;
 
-    /// <summary>Replaces the model's resolution: the absolute tolerance is this times the relative one.</summary>
+    /// <summary>See <see cref="Simulation.Accuracy.IsQuick"/>.</summary>
+    public bool IsQuick { get; init; }
+
+    /// <summary>Replaces the model's resolution.</summary>
     public double? Resolution { get; init; }
 
     /// <summary>Steps that one draw may try, not counting one for each output time.</summary>
@@ -20,4 +23,19 @@ internal sealed record SolverOptions
 
     /// <summary>Changes the speed and never a result.</summary>
     public VectorWidth Width { get; init; } = Processor.Widest;
+
+    public SolverOptions At(Accuracy accuracy) =>
+        this with
+        {
+            RelativeTolerance = accuracy.RelativeTolerance,
+            IsQuick = accuracy.IsQuick,
+        };
 }
+
+/// <summary>How closely to solve.</summary>
+/// <param name="RelativeTolerance">The error allowed in one step, as a share of each species.</param>
+/// <param name="IsQuick">
+/// Small amounts are followed only down to the stated resolution, or else to a shallow one. This is for models on which
+/// a trial has shown it to be harmless.
+/// </param>
+internal readonly record struct Accuracy(double RelativeTolerance, bool IsQuick = false);

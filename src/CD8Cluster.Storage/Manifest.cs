@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Storage;
@@ -13,10 +14,18 @@ internal sealed record Manifest(
     ManifestInputs Inputs
 )
 {
-    public const int CurrentFormat = 1;
+    public const int CurrentFormat = 2;
 
     /// <summary>The relative tolerance at which each model is solved; null until it has been chosen.</summary>
     public Dictionary<string, double>? SolverTolerances { get; init; }
+
+    /// <summary>
+    /// The models that are not solved the quick way. Format 1 has none. See <see cref="Accuracy.IsQuick"/>.
+    /// </summary>
+    public IReadOnlyList<string>? FineModels { get; init; }
+
+    /// <summary>What was doubted in reading the study and in its trial solves. Format 1 did not keep it.</summary>
+    public IReadOnlyList<string>? StudyWarnings { get; init; }
 
     /// <summary>
     /// Events that bear on the bits of the results: another version, or a worker with another maths library.
@@ -27,6 +36,12 @@ internal sealed record Manifest(
     /// Present when the Parquet files hold all that has been done; absent while running, and after a crash.
     /// </summary>
     public ManifestResults? Results { get; init; }
+
+    /// <summary>The default until it has been chosen.</summary>
+    public Accuracy AccuracyOf(string model) =>
+        SolverTolerances is null
+            ? default
+            : new(SolverTolerances.GetValueOrDefault(model), IsQuick: FineModels?.Contains(model) != true);
 }
 
 internal sealed record ManifestInputs(

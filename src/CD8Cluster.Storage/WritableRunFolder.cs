@@ -55,7 +55,10 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         return stored;
     }
 
-    public static WritableRunFolder Open(string path, Study study, Dictionary<string, double>? solverTolerances)
+    /// <summary>
+    /// <paramref name="trial"/> is null where the folder already records one, or the study has no data.
+    /// </summary>
+    public static WritableRunFolder Open(string path, Study study, TrialFindings? trial)
     {
         var folderLock = new FolderLock(path, ManifestName);
         try
@@ -69,10 +72,25 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
                 StudyChanges.Describe(study)
             )
             {
-                SolverTolerances = stored?.SolverTolerances ?? solverTolerances,
+                SolverTolerances = stored?.SolverTolerances,
+                FineModels = stored?.FineModels,
+                StudyWarnings = stored?.StudyWarnings ?? study.Warnings,
                 Notes = stored?.Notes,
                 Results = stored is null || StudyChanges.AsksForMore(stored, study) ? null : stored.Results,
             };
+            if (manifest.SolverTolerances is null && trial is not null)
+            {
+                manifest = manifest with
+                {
+                    SolverTolerances = trial.Accuracies.ToDictionary(
+                        model => model.Key,
+                        model => model.Value.RelativeTolerance
+                    ),
+                    FineModels = [.. trial.Accuracies.Where(model => !model.Value.IsQuick).Select(model => model.Key)],
+                    StudyWarnings = [.. study.Warnings, .. trial.Warnings],
+                };
+            }
+
             var folder = new WritableRunFolder(path, manifest, folderLock)
             {
                 EarlierVersion = stored?.ProductVersion == Product.Version ? null : stored?.ProductVersion,

@@ -169,8 +169,10 @@ internal sealed class Predictor(
             sample.Flatten()
         )
         {
-            RelativeTolerance = study.RelativeTolerance
-                ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1),
+            Accuracy = new(
+                study.RelativeTolerance
+                    ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1)
+            ),
         };
         JobResult<TrajectoryRow> job = await work[index].RunAsync(stage, new(sample.Count));
         return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job);

@@ -92,7 +92,7 @@ internal sealed class Query
             Gather(posterior, rows, readout.UsedParameters)
         )
         {
-            RelativeTolerance = study.RelativeTolerance ?? SolverOptions.DefaultRelativeTolerance,
+            Accuracy = new(study.RelativeTolerance ?? SolverOptions.DefaultRelativeTolerance),
         };
         JobResult<ReadoutRow> job = await work.RunAsync(stage, new(rows.Length));
         if (!job.IsDone)

@@ -5,6 +5,7 @@ using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Reports.Text;
 using CD8Cluster.Runs;
+using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Settings;
 
@@ -35,8 +36,12 @@ internal static class CheckCommand
             return ExitCodes.Done;
         }
 
-        Dictionary<string, double> tolerances = Preflight.Run(study, Terminal.Instance.Warn);
-        CostEstimate[] costs = [.. study.Models.Select(model => CostEstimate.Of(study, model, tolerances[model.Name]))];
+        TrialFindings trial = Preflight.Run(study);
+        Terminal.Instance.Warn(trial.Warnings);
+        CostEstimate[] costs =
+        [
+            .. study.Models.Select(model => CostEstimate.Of(study, model, trial.Accuracies[model.Name])),
+        ];
         string[] headings =
         [
             "model",
@@ -49,7 +54,9 @@ internal static class CheckCommand
         Terminal.Instance.Print(
             TextTable.Render(
                 headings,
-                study.Models.Zip(costs, (model, cost) => Row(model, cost, tolerances[model.Name]))
+                study.Models.Zip(costs, (model, cost) =>
+                    Row(model, cost, trial.Accuracies[model.Name].RelativeTolerance)
+                )
             )
         );
         Terminal.Instance.Print($"\nThe study is valid. {Cost(sampler, costs)}\n");

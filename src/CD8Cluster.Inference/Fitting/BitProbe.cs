@@ -20,7 +20,7 @@ internal static class BitProbe
         List<double> values = [.. parameters];
         if (problem.Experiments.Count > 0)
         {
-            var solved = PredictionEvaluator.Of(problem.At(1e-4), parameters, Draws);
+            var solved = PredictionEvaluator.Of(problem.At(new(1e-4, IsQuick: true)), parameters, Draws);
             values.AddRange(
                 Enumerable
                     .Range(0, Draws)

@@ -39,7 +39,7 @@ internal sealed record CompiledExperiment(ISimulator Simulator, double[] Times, 
         return new(simulator, [.. byTime.Keys], [.. byTime.Values.Select(groups => groups.ToArray())]);
     }
 
-    public CompiledExperiment At(double relativeTolerance) => this with { Simulator = Simulator.At(relativeTolerance) };
+    public CompiledExperiment At(Accuracy accuracy) => this with { Simulator = Simulator.At(accuracy) };
 
     public CompiledExperiment With(double[] data) =>
         this with
@@ -70,10 +70,10 @@ internal sealed record CompiledProblem(Problem Problem, JointPrior Prior, IReadO
         return new(problem, new(problem.Parameters), experiments);
     }
 
-    public CompiledProblem At(double relativeTolerance) =>
+    public CompiledProblem At(Accuracy accuracy) =>
         this with
         {
-            Experiments = [.. Experiments.Select(experiment => experiment.At(relativeTolerance))],
+            Experiments = [.. Experiments.Select(experiment => experiment.At(accuracy))],
         };
 
     /// <summary>The same design with other values, laid out like <see cref="Data"/>.</summary>

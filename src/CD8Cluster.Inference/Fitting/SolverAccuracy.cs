@@ -18,7 +18,9 @@ internal static class SolverAccuracy
     private const int MaxDraws = 384;
     private const int MaxPredictions = 1 << 20;
 
-    private static readonly double[] Ladder = [1.5e-3, 3e-4, 5e-5, 1e-5, 1e-6, 1e-7, 1e-8];
+    private const double MaxQuickError = 3;
+
+    public static readonly IReadOnlyList<double> Ladder = [1.5e-3, 3e-4, 5e-5, 1e-5, 1e-6, 1e-7, 1e-8];
 
     /// <summary>The same for every seed, so that runs which differ in seed solve alike.</summary>
     public static (double[] Parameters, int Count) Pilot(CompiledProblem problem, int scale = 1)
@@ -27,34 +29,48 @@ internal static class SolverAccuracy
         return (problem.Prior.Sample(StreamKey.For(0, "", "pilot"), count), count);
     }
 
-    /// <summary><paramref name="tolerance"/> is the distance accepted, or 0 where there is none.</summary>
-    public static double Choose(CompiledProblem problem, double loosest, double tolerance)
+    /// <summary>
+    /// The loosest of the <paramref name="rungs"/> that passes, or else the last. <paramref name="tolerance"/> is the
+    /// distance accepted, or 0 where there is none.
+    /// </summary>
+    public static Accuracy Choose(CompiledProblem problem, IReadOnlyList<double> rungs, double tolerance)
     {
         (double[] parameters, int count) = Pilot(problem);
-        foreach (double rung in Ladder.Where(rung => rung <= loosest))
-        {
-            double[] errors = Errors(problem, rung, tolerance, parameters, count);
-            if (errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= Gross))
-            {
-                return rung;
-            }
-        }
+        var quick = new Accuracy(Loosest(isQuick: true), IsQuick: true);
+        Accuracy fine = quick with { IsQuick = false };
 
-        return Ladder[^1];
+        // Tightening rtol alone cannot show what is lost below the resolution. Both solves here have their own error.
+        bool isHarmless = Errors(problem, quick, fine, tolerance, parameters, count)
+            .All(error => error <= MaxQuickError);
+        return isHarmless ? quick : new(Loosest(isQuick: false));
+
+        double Loosest(bool isQuick) => rungs.SkipLast(1).FirstOrDefault(rung => Passes(new(rung, isQuick)), rungs[^1]);
+
+        bool Passes(Accuracy accuracy)
+        {
+            double[] errors = Errors(problem, accuracy, Tighter(accuracy), tolerance, parameters, count);
+            return errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= Gross);
+        }
     }
+
+    public static Accuracy Tighter(Accuracy accuracy) =>
+        accuracy with
+        {
+            RelativeTolerance = Math.Max(accuracy.RelativeTolerance / 100, SolverOptions.TightestRelativeTolerance),
+        };
 
     /// <summary>For each draw that can be solved, its worst error as a multiple of what is allowed.</summary>
     public static double[] Errors(
         CompiledProblem problem,
-        double relativeTolerance,
+        Accuracy accuracy,
+        Accuracy reference,
         double tolerance,
         double[] parameters,
         int count
     )
     {
-        double tighter = Math.Max(relativeTolerance / 100, SolverOptions.TightestRelativeTolerance);
-        var loose = PredictionEvaluator.Of(problem.At(relativeTolerance), parameters, count);
-        var tight = PredictionEvaluator.Of(problem.At(tighter), parameters, count);
+        var loose = PredictionEvaluator.Of(problem.At(accuracy), parameters, count);
+        var tight = PredictionEvaluator.Of(problem.At(reference), parameters, count);
         DataGroup[] groups = [.. problem.Groups];
         var scale = new ErrorScale(groups, tolerance, tight, count);
 

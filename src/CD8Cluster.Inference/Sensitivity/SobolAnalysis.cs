@@ -67,7 +67,7 @@ internal sealed class SobolAnalysis(ModelWork work, double relativeTolerance, Se
     }
 
     private Task<JobResult<SobolRow>> RunAsync(SobolStage stage) =>
-        work.RunAsync(stage with { RelativeTolerance = relativeTolerance }, new(stage.Points));
+        work.RunAsync(stage with { Accuracy = new(relativeTolerance) }, new(stage.Points));
 
     private async Task<Component[]?> FindComponentsAsync()
     {

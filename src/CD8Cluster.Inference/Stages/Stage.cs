@@ -1,5 +1,6 @@
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Stages;
 
@@ -12,8 +13,8 @@ internal abstract record Stage(string Label)
 
     public string Model { get; init; } = "";
 
-    /// <summary>Zero for the model's own.</summary>
-    public double RelativeTolerance { get; init; }
+    /// <summary>The default stands for the model's own.</summary>
+    public Accuracy Accuracy { get; init; }
 
     /// <summary>Data that stand in for the study's, laid out like <see cref="CompiledProblem.Data"/>.</summary>
     public double[]? SimulatedData { get; init; }

@@ -44,12 +44,18 @@ internal static class StageCodec
             fields.Add("limits", limits.Draws, limits.Rows);
         }
 
+        // Format 1 knew only quick solves, so those carry no mark.
+        if (!stage.Accuracy.IsQuick)
+        {
+            fields.Add("fine", 1);
+        }
+
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
         writer.Write(stage.Kind);
         writer.Write(stage.Label);
         writer.Write(stage.Model);
-        writer.Write(stage.RelativeTolerance);
+        writer.Write(stage.Accuracy.RelativeTolerance);
         Write(writer, fields);
         return new(bytes.ToArray());
     }
@@ -70,7 +76,7 @@ internal static class StageCodec
         return read(label, fields) with
         {
             Model = model,
-            RelativeTolerance = relativeTolerance,
+            Accuracy = new(relativeTolerance, IsQuick: !fields.Numbers.ContainsKey("fine")),
             SimulatedData = fields.Numbers.GetValueOrDefault("data"),
             Limits = fields.Numbers.GetValueOrDefault("limits") is [var draws, var rows]
                 ? new((long)draws, (long)rows)

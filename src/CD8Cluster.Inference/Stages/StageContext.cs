@@ -15,14 +15,14 @@ internal sealed class StageContext(Stage stage, StudyModel model, SamplerSetting
     public SamplerSettings Sampler =>
         sampler ?? throw new InvalidDataException($"The job '{stage.Label}' needs a study with data.");
 
-    public SolverOptions Solver => model.Solver with { RelativeTolerance = stage.RelativeTolerance };
+    public SolverOptions Solver => model.Solver.At(stage.Accuracy);
 
-    /// <summary>The model against the stage's data, at the stage's solver tolerance.</summary>
+    /// <summary>The model against the stage's data, at the stage's accuracy.</summary>
     public CompiledProblem Problem
     {
         get
         {
-            CompiledProblem problem = model.Compiled.At(stage.RelativeTolerance);
+            CompiledProblem problem = model.Compiled.At(stage.Accuracy);
             return stage.SimulatedData is { } data ? problem.With(data) : problem;
         }
     }

@@ -69,6 +69,7 @@ internal sealed class ModelFile : IModelSource
         var equations = new OdeModel(expansion.States, Outputs(expansion))
         {
             Reactions = expansion.Reactions,
+            Ranges = bindings.Ranges,
             Rests = steady is null ? [] : [Rest(steady, expansion, bindings)],
             Resolution = resolution is null ? null : Resolution(resolution, evaluator),
         };

@@ -39,6 +39,7 @@ internal sealed class SbmlEquations : IBuiltModel
         )
         {
             Reactions = [.. Reactions()],
+            Ranges = bindings.Ranges,
         };
         Quantities = [.. shown.Select(Output)];
 

@@ -31,8 +31,8 @@ internal sealed class Differentiator(Dependence by, Func<Expr, int?> unknown)
         ];
     }
 
-    // The chain rule: what the slope of one argument adds to the slope of the node.
-    private static Expr Chain(Expr node, int argument, Expr slope)
+    /// <summary>The chain rule: what the slope of one argument adds to the slope of the node.</summary>
+    public static Expr Chain(Expr node, int argument, Expr slope)
     {
         Expr x = node.Args[0];
         return node.Op switch

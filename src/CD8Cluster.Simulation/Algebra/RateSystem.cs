@@ -25,6 +25,17 @@ internal sealed class RateSystem
         }
 
         Jacobian = jacobian;
+        int[] labels = StrongComponents.Label([.. jacobian.Select(row => row.Select(entry => entry.Item1).ToArray())]);
+        Loops =
+        [
+            .. Enumerable
+                .Range(0, rows.Count)
+                .GroupBy(row => labels[row], (_, members) => members.ToArray())
+                .Where(FeedsBack),
+        ];
+
+        bool FeedsBack(int[] members) =>
+            members.Length > 1 || jacobian[members[0]].Any(entry => entry.Item1 == members[0]);
 
         int? Unknown(Expr node)
         {
@@ -66,8 +77,11 @@ internal sealed class RateSystem
     /// </summary>
     public IReadOnlyList<(int Column, Expr Slope)[]> Jacobian { get; }
 
-    /// <summary>Whether the rates change with time other than by switching.</summary>
-    public bool IsForced => Rates.Any(rate => rate.DependsOn(Dependence.Time));
+    /// <summary>
+    /// The sets of unknowns, in ascending order, that all act on one another. The Jacobian's other eigenvalues are
+    /// zero.
+    /// </summary>
+    public IReadOnlyList<int[]> Loops { get; }
 
     private static bool IsTotal(Expr node) =>
         node.Op == Op.Sum && node.Args.Count(term => term.DependsOn(Dependence.State)) > TermCollector.MaxExpandedTerms;

@@ -59,6 +59,7 @@ internal enum VectorOp
     ConditionalSelect,
     BitwiseAnd,
     BitwiseOr,
+    Xor,
 }
 
 /// <summary>

@@ -93,6 +93,31 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
         return carried;
     }
 
+    /// <summary>A loop that carries two values.</summary>
+    public (Lanes, Lanes) Fold(
+        LoopRange range,
+        (Lanes First, Lanes Second) seeds,
+        Func<Lanes, Lanes, (Lanes, Lanes)> body
+    )
+    {
+        Lanes second = unrolled ? seeds.Second : Hold(seeds.Second);
+        Lanes first = Fold(range, seeds.First, carried =>
+        {
+            (Lanes nextFirst, Lanes nextSecond) = body(carried, second);
+            if (unrolled)
+            {
+                second = nextSecond;
+            }
+            else
+            {
+                Assign(second, nextSecond);
+            }
+
+            return nextFirst;
+        });
+        return (first, second);
+    }
+
     /// <summary>
     /// Runs the body only if some lane's bit is set. Values computed in it must not be used after it.
     /// </summary>

@@ -24,6 +24,8 @@ internal readonly record struct Lanes(KernelBuilder Builder, int Id)
 
     public static Lanes operator |(Lanes left, Lanes right) => left.Apply(VectorOp.BitwiseOr, right);
 
+    public static Lanes operator ^(Lanes left, Lanes right) => left.Apply(VectorOp.Xor, right);
+
     public Lanes Apply(VectorOp op, Lanes? second = null, Lanes? third = null) =>
         Builder.Pure(new(op, Id, second?.Id ?? -1, third?.Id ?? -1));
 

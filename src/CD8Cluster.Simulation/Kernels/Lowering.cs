@@ -1,4 +1,5 @@
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
 
 namespace CD8Cluster.Simulation.Kernels;
 
@@ -11,6 +12,9 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
     private const int MaxWholePower = 32;
 
     private readonly Dictionary<Expr, Lanes> done = [];
+
+    /// <summary>Holds what stands for the root of a negative amount, in place of NaN.</summary>
+    public Slot? RootOfNegative { get; init; } = outer?.RootOfNegative;
 
     /// <summary>
     /// For a block that may be skipped: it sees what is known here, and keeps what it learns to itself.
@@ -64,16 +68,41 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
             Op.Divide => x / Value(node.Args[1]),
             Op.Less or Op.LessOrEqual or Op.Equal => Comparison(node)!.Value & code.Constant(1),
             Op.Abs => x.Abs(),
-            Op.Sqrt => x.Sqrt(),
+            Op.Sqrt => Root(node, x, x.Sqrt()),
             Op.Floor => x.Apply(VectorOp.Floor),
             Op.Ceiling => x.Apply(VectorOp.Ceiling),
-            Op.Power => Power(x, node.Args[1]),
+            Op.Power => Root(node, x, Power(x, node.Args[1])),
             Op.Exp when everyStep => VectorMath.Exp(x),
             Op.Log when everyStep => VectorMath.Log(x),
             Op.Log10 when everyStep => 1 / Math.Log(10) * VectorMath.Log(x),
             // Any other function has no vector form, and takes its meaning from ScalarMath.
             _ => code.CallEachLane(node.Op, x, x),
         };
+    }
+
+    // A store that empties under a root is carried a little past empty, by rounding or by the trial points of a step.
+    private Lanes Root(Expr node, Lanes x, Lanes value)
+    {
+        if (!Roots.IsRootOfMoving(node))
+        {
+            return value;
+        }
+
+        Lanes standIn;
+        if (Roots.Slack(node.Args[0]) is { } slack)
+        {
+            standIn = x.Abs().AtMost(Value(slack)).Choose(code.Constant(0), value);
+        }
+        else if (RootOfNegative is { } slot)
+        {
+            standIn = code.Load(slot);
+        }
+        else
+        {
+            return value;
+        }
+
+        return x.Below(code.Constant(0)).Choose(value.Is(value).Choose(value, standIn), value);
     }
 
     private Lanes Power(Lanes x, Expr exponent) =>

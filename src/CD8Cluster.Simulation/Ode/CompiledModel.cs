@@ -32,6 +32,7 @@ internal sealed class CompiledModel : ISimulator
             model.States.Select(state => state.Rate)
         );
         int[] order = Order(system);
+        Analysis = new(system, model, numbered);
         LengthParameters = DrawOrder.LengthParameters(model, numbered);
 
         // Compiled on first use: a coordinator that only checks a model, or a model that is never stiff, pays nothing.
@@ -55,6 +56,8 @@ internal sealed class CompiledModel : ISimulator
 
     public SolverOptions Options { get; private set; }
 
+    public RateAnalysis Analysis { get; }
+
     public Stepper NonStiff => nonStiff.Value;
 
     public Stepper Stiff => stiff.Value;
@@ -62,10 +65,10 @@ internal sealed class CompiledModel : ISimulator
     public StartProgram Start => start.Value;
 
     // The code is shared: only the options differ.
-    public ISimulator At(double relativeTolerance)
+    public ISimulator At(Accuracy accuracy)
     {
         var copy = (CompiledModel)MemberwiseClone();
-        copy.Options = Options with { RelativeTolerance = relativeTolerance };
+        copy.Options = Options.At(accuracy);
         return copy;
     }
 

@@ -5,42 +5,40 @@ using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>
-/// How far a draw has come: with its parameters and states, all that is needed to go on in another lane.
-/// </summary>
-internal readonly record struct Progress(double Time, double PhaseStart, double Step, double Steps, double Resolution);
-
 /// <summary>Steps one draw in each lane of a frame. What happens to a lane depends on that lane alone.</summary>
 internal sealed class Integrator
 {
     private const int StepsBetweenReviews = 12;
 
-    // A leap's step and the least gap between two, as shares of the time; its error, as a share of the resolution.
-    private const double LeapStep = 1e-14;
-    private const double LeapGap = 1e-9;
-    private const double LeapError = 1e-2;
+    // A draw that would need more than this many steps of its present size to reach its target may be held up by
+    // rounding.
+    private const double CrawlingSteps = 1000;
 
     private readonly Stepper stepper;
     private readonly Frame frame;
     private readonly StepperSlots slots;
+    private readonly RateAnalysis analysis;
     private readonly bool[] present;
-    private readonly double leapSlack;
-    private readonly (double Resolution, double LastLeap)[] draws;
+    private readonly StallRescue rescue;
+    private readonly UnderflowWatch? underflow;
+    private RateProbe? rateProbe;
     private bool phaseChanged;
     private bool drawsChanged;
 
-    public Integrator(Stepper stepper, double relativeTolerance, double maxStep)
+    /// <summary>See <see cref="Ode.Floors"/> for <paramref name="followsTroughs"/>.</summary>
+    public Integrator(Stepper stepper, RateAnalysis analysis, SolverOptions options, bool followsTroughs = true)
     {
         this.stepper = stepper;
+        this.analysis = analysis;
         frame = new(stepper.Layout);
         slots = stepper.Slots;
         present = new bool[stepper.StateCount];
         Array.Fill(present, true);
         stepper.Groups?.Refresh(frame, slots.Trial, present);
-        leapSlack = Math.Max(1, LeapError / relativeTolerance);
-        draws = new (double, double)[frame.LaneCount];
-        frame.Vectors(slots.ErrorWeight).Fill(4 / (relativeTolerance * relativeTolerance));
-        frame.Vectors(slots.MaxStep).Fill(maxStep);
+        Floors = new(frame, slots, analysis, options, followsTroughs);
+        rescue = new(this, frame, slots, options.RelativeTolerance);
+        underflow = followsTroughs ? new(frame, slots, analysis, () => Linearisation) : null;
+        frame.Vectors(slots.ErrorWeight).Fill(4 / (options.RelativeTolerance * options.RelativeTolerance));
     }
 
     /// <summary>A bit for each lane that holds a draw.</summary>
@@ -49,8 +47,149 @@ internal sealed class Integrator
     /// <summary>Vector steps taken, for benchmarks.</summary>
     public long Steps { get; private set; }
 
+    public Floors Floors { get; }
+
+    public Linearisation Linearisation => field ??= new(analysis, frame, slots);
+
+    /// <summary>Begins a draw at time 0. See <see cref="Floors.Start"/> for the resolution.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Load(
+    public void Start(
+        int lane,
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> states,
+        double firstStep,
+        double target,
+        double stated,
+        bool trustsStated
+    )
+    {
+        Load(lane, parameters, states, new(0, 0, firstStep, 0), target);
+        Floors.Start(lane, stated, trustsStated);
+    }
+
+    public void Save(int lane, SavedDraw saved)
+    {
+        saved.Progress = ProgressOf(lane);
+        ReadStates(lane, saved.States);
+        Floors[lane].CopyTo(saved.Sizes);
+    }
+
+    public void Resume(int lane, ReadOnlySpan<double> parameters, SavedDraw saved, double target)
+    {
+        Load(lane, parameters, saved.States, saved.Progress, target);
+        saved.Sizes.CopyTo(Floors[lane]);
+        Floors.Write(lane);
+    }
+
+    public void Release(int lane)
+    {
+        Busy &= ~(1u << lane);
+        frame[slots.ProposedStep, lane] = 0;
+    }
+
+    public void Aim(int lane, double target) => frame[slots.Target, lane] = target;
+
+    /// <summary>Until the next review.</summary>
+    public void LimitStep(int lane, double maxStep) =>
+        frame[slots.MaxStep, lane] = Math.Min(frame[slots.MaxStep, lane], maxStep);
+
+    public Progress ProgressOf(int lane) =>
+        new(
+            frame[slots.Time, lane],
+            frame[slots.PhaseStart, lane],
+            frame[slots.ProposedStep, lane],
+            frame[slots.StepCount, lane]
+        );
+
+    public double PhaseEnd(int lane) => frame[slots.PhaseEnd, lane];
+
+    public ref double State(int lane, int state) => ref frame[slots.States + state, lane];
+
+    public void ReadStates(int lane, Span<double> states) => frame.ReadLane(slots.States, lane, states);
+
+    public void ComputeOutputs() => frame.Run(stepper.Outputs);
+
+    public void ReadOutputs(int lane, Span<double> outputs) => frame.ReadLane(slots.Outputs, lane, outputs);
+
+    /// <summary>The lane's rates at this time, and then their rounding errors. They last until the next call.</summary>
+    public ReadOnlySpan<double> RatesAt(int lane, double time)
+    {
+        rateProbe ??= new(analysis.Rates, frame, slots);
+        return rateProbe.At(lane, time);
+    }
+
+    public double FastestDecay(int lane)
+    {
+        BeginChangedPhases();
+        frame.Vectors(slots.Time).CopyTo(frame.Vectors(slots.StageTime));
+        frame.Run(stepper.FastestDecay);
+        return frame[slots.FastestDecay, lane];
+    }
+
+    /// <summary>
+    /// Steps until some lanes have arrived at their targets or are due for <see cref="Review"/>. A lane can be both.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (uint Arrived, uint Due) Advance()
+    {
+        uint arrived = 0;
+        uint due = 0;
+        while ((arrived | due) == 0)
+        {
+            Step();
+            for (uint lanes = frame.LaneBits(slots.Attention) & Busy; lanes != 0; lanes &= lanes - 1)
+            {
+                int lane = BitOperations.TrailingZeroCount(lanes);
+                double time = frame[slots.Time, lane];
+                if (time == frame[slots.PhaseEnd, lane])
+                {
+                    frame[slots.PhaseStart, lane] = time;
+                    phaseChanged = true;
+                }
+
+                // A draw that has lost a species is watched at every stop.
+                bool isDue =
+                    frame[slots.StepCount, lane] >= frame[slots.NextReview, lane] || Floors[lane].Underflow.IsLost;
+                due |= isDue ? 1u << lane : 0;
+                arrived |= time == frame[slots.Target, lane] ? 1u << lane : 0;
+            }
+        }
+
+        return (arrived, due);
+    }
+
+    /// <summary>Brings a lane's floors up to date. Returns why it cannot go on, or null if it can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SolveStatus? Review(int lane, double stepBudget)
+    {
+        double steps = frame[slots.StepCount, lane];
+        frame[slots.NextReview, lane] = steps + StepsBetweenReviews;
+        frame[slots.MaxStep, lane] = double.PositiveInfinity;
+        DrawSizes sizes = Floors[lane];
+        if (!sizes.IsStatedInForce)
+        {
+            underflow?.Flush(lane, sizes);
+        }
+
+        if (sizes.Underflow.IsLost && underflow!.CouldBeBack(lane, sizes))
+        {
+            return SolveStatus.Underflow;
+        }
+
+        Floors.Refresh(lane);
+        double time = frame[slots.Time, lane];
+        double step = frame[slots.ProposedStep, lane];
+        if (!sizes.IsStatedInForce && CrawlingSteps * step < frame[slots.Target, lane])
+        {
+            Floors.AllowForRounding(lane, RatesAt(lane, time)[slots.StateCount..], step);
+        }
+
+        SolveStatus? failure = rescue.IsStalled(lane) ? rescue.Try(lane) : null;
+        return failure ?? (steps >= stepBudget ? SolveStatus.StepBudget : null);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Load(
         int lane,
         ReadOnlySpan<double> parameters,
         ReadOnlySpan<double> states,
@@ -63,99 +202,29 @@ internal sealed class Integrator
         frame[slots.Time, lane] = progress.Time;
         frame[slots.PhaseStart, lane] = progress.PhaseStart;
         frame[slots.ProposedStep, lane] = progress.Step;
+        frame[slots.MaxStep, lane] = double.PositiveInfinity;
         frame[slots.StepCount, lane] = progress.Steps;
         frame[slots.NextReview, lane] = progress.Steps + StepsBetweenReviews;
-        frame[slots.Resolution, lane] = progress.Resolution;
-        draws[lane] = (progress.Resolution, 0);
         frame[slots.ErrorMemory, lane] = 1;
         frame[slots.Target, lane] = target;
+        rescue.Reset(lane);
         Busy |= 1u << lane;
-        phaseChanged = drawsChanged = true;
+        phaseChanged = true;
+        drawsChanged = true;
     }
 
-    public void Release(int lane)
-    {
-        Busy &= ~(1u << lane);
-        frame[slots.ProposedStep, lane] = 0;
-    }
-
-    public void Aim(int lane, double target) => frame[slots.Target, lane] = target;
-
-    public Progress ProgressOf(int lane) =>
-        new(
-            frame[slots.Time, lane],
-            frame[slots.PhaseStart, lane],
-            frame[slots.ProposedStep, lane],
-            frame[slots.StepCount, lane],
-            draws[lane].Resolution
-        );
-
-    public double PhaseEnd(int lane) => frame[slots.PhaseEnd, lane];
-
-    public void ReadStates(int lane, Span<double> states) => frame.ReadLane(slots.States, lane, states);
-
-    public void ComputeOutputs() => frame.Run(stepper.Outputs);
-
-    public void ReadOutputs(int lane, Span<double> outputs) => frame.ReadLane(slots.Outputs, lane, outputs);
-
-    public double FastestDecay(int lane)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Step()
     {
         BeginChangedPhases();
-        frame.Vectors(slots.Time).CopyTo(frame.Vectors(slots.StageTime));
-        frame.Run(stepper.FastestDecay);
-        return frame[slots.FastestDecay, lane];
-    }
-
-    /// <summary>Steps until some lanes have arrived at their targets, or are under way and due for review.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (uint Arrived, uint Due) Advance()
-    {
-        uint arrived = 0;
-        uint due = 0;
-        while ((arrived | due) == 0)
+        frame.Run(stepper.Attempt);
+        if ((frame.LaneBits(slots.Overshot) & Busy) != 0)
         {
-            BeginChangedPhases();
-            frame.Run(stepper.Step);
-            Steps++;
-            for (uint lanes = frame.LaneBits(slots.Attention) & Busy; lanes != 0; lanes &= lanes - 1)
-            {
-                int lane = BitOperations.TrailingZeroCount(lanes);
-                double time = frame[slots.Time, lane];
-                if (time == frame[slots.PhaseEnd, lane])
-                {
-                    frame[slots.PhaseStart, lane] = time;
-                    phaseChanged = true;
-                }
-
-                if (time == frame[slots.Target, lane])
-                {
-                    arrived |= 1u << lane;
-                }
-                else if (frame[slots.StepCount, lane] >= frame[slots.NextReview, lane])
-                {
-                    frame[slots.NextReview, lane] = frame[slots.StepCount, lane] + StepsBetweenReviews;
-                    due |= 1u << lane;
-                }
-            }
+            frame.Run(stepper.ExamineOvershoots.Entries);
         }
 
-        return (arrived, due);
-    }
-
-    /// <summary>Why the lane cannot go on, or null if it can.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public SolveStatus? Failure(int lane, double stepBudget)
-    {
-        frame[slots.Resolution, lane] = draws[lane].Resolution;
-        bool stuck = !(
-            frame[slots.ProposedStep, lane] > (1e-15 * frame[slots.Time, lane]) + (1e-40 * frame[slots.Target, lane])
-        );
-        if (stuck && !TryLeap(lane))
-        {
-            return WhyStuck(lane);
-        }
-
-        return frame[slots.StepCount, lane] >= stepBudget ? SolveStatus.StepBudget : null;
+        frame.Run(stepper.Finish);
+        Steps++;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -169,36 +238,8 @@ internal sealed class Integrator
                 stepper.Groups?.Refresh(frame, slots.Trial, present);
             }
 
-            phaseChanged = drawsChanged = false;
+            phaseChanged = false;
+            drawsChanged = false;
         }
-    }
-
-    // Where the rate of a state near zero jumps at an unforeseen time, even the shortest step is too long for the
-    // absolute tolerance. That alone is eased, until the next review. A singularity is still there afterwards.
-    private bool TryLeap(int lane)
-    {
-        double time = frame[slots.Time, lane];
-        if (time - draws[lane].LastLeap <= LeapGap * time || WhyStuck(lane) != SolveStatus.StepTooSmall)
-        {
-            return false;
-        }
-
-        draws[lane].LastLeap = time;
-        frame[slots.Resolution, lane] *= leapSlack;
-        frame[slots.ProposedStep, lane] = LeapStep * time;
-        return true;
-    }
-
-    private SolveStatus WhyStuck(int lane)
-    {
-        for (int state = 0; state < stepper.StateCount; state++)
-        {
-            if (Math.Abs(frame[slots.States + state, lane]) > 1e15 * Math.Max(frame[slots.Resolution, lane], 1e-6))
-            {
-                return SolveStatus.BlowUp;
-            }
-        }
-
-        return double.IsFinite(frame[slots.SquaredError, lane]) ? SolveStatus.StepTooSmall : SolveStatus.NotANumber;
     }
 }

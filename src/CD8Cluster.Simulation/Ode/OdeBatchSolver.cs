@@ -26,9 +26,6 @@ internal sealed class OdeBatchSolver : IBatchSolver
 
     private const double FirstStepShare = 1e-3;
 
-    // With rates that vary smoothly in time, a longer step could pass over a pulse without seeing it.
-    private const double ForcedStepShare = 1e-2;
-
     private readonly CompiledModel model;
     private readonly double[] times;
     private readonly double[] states;
@@ -40,9 +37,11 @@ internal sealed class OdeBatchSolver : IBatchSolver
     private readonly int[] laneDraw;
     private readonly int[] laneTimeIndex;
     private readonly int[] startDraws;
-    private readonly List<(int Draw, int TimeIndex, Progress Progress)> setAside = [];
+
+    // It is kept from batch to batch, and only the first setAsideCount are in use.
+    private readonly List<SavedDraw> setAside = [];
     private Integrator? stiff;
-    private double[] setAsideStates = [];
+    private int setAsideCount;
     private int nextDraw;
     private int nextSetAside;
 
@@ -84,21 +83,16 @@ internal sealed class OdeBatchSolver : IBatchSolver
     {
         nextDraw = 0;
         nextSetAside = 0;
-        setAside.Clear();
+        setAsideCount = 0;
         order.Sort(parameters, statuses.Length);
         Run(nonStiff, parameters, statuses, observer);
-        if (setAside.Count > 0)
+        if (setAsideCount > 0)
         {
             Run(stiff ??= NewIntegrator(model.Stiff), parameters, statuses, observer);
         }
     }
 
-    private Integrator NewIntegrator(Stepper stepper) =>
-        new(
-            stepper,
-            model.Options.RelativeTolerance,
-            stepper.IsForced ? ForcedStepShare * times[^1] : double.PositiveInfinity
-        );
+    private Integrator NewIntegrator(Stepper stepper) => new(stepper, model.Analysis, model.Options);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(
@@ -125,8 +119,13 @@ internal sealed class OdeBatchSolver : IBatchSolver
             for (uint lanes = arrived | due; lanes != 0; lanes &= lanes - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(lanes);
-                SolveStatus? end =
-                    (arrived & (1u << lane)) != 0 ? Report(integrator, lane, observer) : Review(integrator, lane);
+                SolveStatus? end = Attend(
+                    integrator,
+                    lane,
+                    (arrived & (1u << lane)) != 0,
+                    (due & (1u << lane)) != 0,
+                    observer
+                );
                 if (end is { } status)
                 {
                     statuses[laneDraw[lane]] = status;
@@ -155,27 +154,33 @@ internal sealed class OdeBatchSolver : IBatchSolver
         return null;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private SolveStatus? Review(Integrator integrator, int lane)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private SolveStatus? Attend(Integrator integrator, int lane, bool hasArrived, bool isDue, IOutputObserver observer)
     {
-        SolveStatus? failure = integrator.Failure(lane, (double)model.Options.MaxSteps + times.Length);
-        Progress progress = integrator.ProgressOf(lane);
-        if (failure is not null || integrator != nonStiff || !IsStiff(lane, progress))
+        SolveStatus? end = isDue ? integrator.Review(lane, (double)model.Options.MaxSteps + times.Length) : null;
+        end ??= hasArrived ? Report(integrator, lane, observer) : null;
+        if (end is not null || !isDue || integrator != nonStiff || !IsStiff(lane, integrator.ProgressOf(lane)))
         {
-            return failure;
+            return end;
         }
 
-        int end = (setAside.Count + 1) * states.Length;
-        if (end > setAsideStates.Length)
-        {
-            Array.Resize(ref setAsideStates, 2 * end);
-        }
-
-        integrator.ReadStates(lane, setAsideStates.AsSpan(end - states.Length, states.Length));
-        setAside.Add((laneDraw[lane], laneTimeIndex[lane], progress));
+        SetAside(lane);
 
         // This frees the lane; the stiff pass writes the draw's real status.
         return SolveStatus.StepBudget;
+    }
+
+    private void SetAside(int lane)
+    {
+        if (setAsideCount == setAside.Count)
+        {
+            setAside.Add(new(states.Length));
+        }
+
+        SavedDraw saved = setAside[setAsideCount++];
+        saved.Draw = laneDraw[lane];
+        saved.TimeIndex = laneTimeIndex[lane];
+        nonStiff.Save(lane, saved);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -198,16 +203,12 @@ internal sealed class OdeBatchSolver : IBatchSolver
     {
         int width = model.ParameterCount;
         integrator.Release(lane);
-        if (integrator != nonStiff && nextSetAside < setAside.Count)
+        if (integrator != nonStiff && nextSetAside < setAsideCount)
         {
-            (laneDraw[lane], laneTimeIndex[lane], Progress progress) = setAside[nextSetAside];
-            integrator.Load(
-                lane,
-                parameters.Slice(laneDraw[lane] * width, width),
-                setAsideStates.AsSpan(nextSetAside++ * states.Length, states.Length),
-                progress,
-                times[laneTimeIndex[lane]]
-            );
+            SavedDraw saved = setAside[nextSetAside++];
+            laneDraw[lane] = saved.Draw;
+            laneTimeIndex[lane] = saved.TimeIndex;
+            integrator.Resume(lane, parameters.Slice(saved.Draw * width, width), saved, times[saved.TimeIndex]);
         }
 
         while (nextDraw < statuses.Length)
@@ -226,18 +227,20 @@ internal sealed class OdeBatchSolver : IBatchSolver
                 starter.Prepare(parameters, group);
             }
 
-            statuses[draw] = starter.Take(startLane, states, out double resolution);
+            statuses[draw] = starter.Take(startLane, states, out double stated);
             if (statuses[draw] == SolveStatus.Solved)
             {
                 laneDraw[lane] = draw;
                 laneTimeIndex[lane] = 0;
                 double firstStep = states.Length == 0 ? times[^1] : FirstStepShare * times[^1];
-                integrator.Load(
+                integrator.Start(
                     lane,
                     parameters.Slice(draw * width, width),
                     states,
-                    new(0, 0, firstStep, 0, resolution),
-                    times[0]
+                    firstStep,
+                    times[0],
+                    stated,
+                    model.Options.IsQuick
                 );
                 return;
             }

@@ -7,7 +7,7 @@ using CD8Cluster.Simulation.Ode.Stepping;
 namespace CD8Cluster.Simulation.Ode;
 
 /// <summary>A rest phase, compiled for just the states that can be other than zero in it.</summary>
-internal sealed record RestProgram(Stepper Stepper, int[] States, KernelMethod[] Restart);
+internal sealed record RestProgram(Stepper Stepper, RateAnalysis Analysis, int[] States, KernelMethod[] Restart);
 
 /// <summary>The compiled code that takes parameters to the states at time 0.</summary>
 internal sealed class StartProgram
@@ -49,6 +49,7 @@ internal sealed class StartProgram
                         new(system, parameters, [], new(options.Width, "resting")),
                         CompiledModel.Order(system)
                     ),
+                    new(system, model, parameters),
                     live,
                     Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])
                 )

@@ -1,5 +1,6 @@
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Simulation;
 using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies;
 
@@ -17,7 +18,7 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
     public static ModelWork[] Replay(RunFolder folder, Study study) => For(folder, study, null);
 
     /// <summary>
-    /// Each model, solved at the tolerance that the folder records for it. <paramref name="looser"/> is a run of the
+    /// Each model, solved at the accuracy that the folder records for it. <paramref name="looser"/> is a run of the
     /// same study at a larger tolerance, whose draws need not be made again.
     /// </summary>
     public static ModelWork[] For(RunFolder folder, Study study, JobWork? work, RunFolder? looser = null) =>
@@ -29,16 +30,16 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
             )),
         ];
 
-    /// <summary>A stage that names no relative tolerance gets the model's.</summary>
+    /// <summary>A stage that names no accuracy gets the model's.</summary>
     public async Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits)
     {
-        double relativeTolerance = stage.RelativeTolerance > 0 ? stage.RelativeTolerance : SolverTolerance(folder) ?? 0;
-        stage = stage with { Model = model, RelativeTolerance = relativeTolerance };
+        Accuracy accuracy = stage.Accuracy == default ? folder.Manifest.AccuracyOf(model) : stage.Accuracy;
+        stage = stage with { Model = model, Accuracy = accuracy };
         Job job = study.JobFor(stage, rowWidth, limits);
         string path = folder.JournalPath(stage);
         if (
             looser is not null
-            && SolverTolerance(looser) == relativeTolerance
+            && looser.Manifest.AccuracyOf(model) == accuracy
             && stage.InheritedRows is { } keeps
             && !File.Exists(path)
         )
@@ -83,6 +84,4 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
 
         File.Move(aside, path);
     }
-
-    private double? SolverTolerance(RunFolder run) => run.Manifest.SolverTolerances?.GetValueOrDefault(model);
 }

@@ -73,6 +73,7 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
         var settled = new OdeModel([.. states.Select(state => state with { Rate = 0 })], outputs)
         {
             Rests = [.. equations.Rests, rest],
+            Ranges = equations.Ranges,
         };
         return new(settled, running, bindings, ended.Apply);
     }

@@ -209,7 +209,7 @@ internal static class ClusterBenchmarks
         var stage = new PriorDistanceStage("benchmark", study.RequireSampler().Tolerance!.Value)
         {
             Model = model.Name,
-            RelativeTolerance = Preflight.Run(study, Console.Error.WriteLine)[model.Name],
+            Accuracy = Preflight.Run(study).Accuracies[model.Name],
         };
         return study.JobFor(stage, stage.Layout(model).Width, new(long.MaxValue));
     }

@@ -26,20 +26,20 @@ internal static class SolverBenchmarks
     public static void Compare(string studyPath, Tools tools)
     {
         Study study = StudyLoader.Load(new StudyRequest(studyPath, null, []));
-        Dictionary<string, double> tolerances = Preflight.Run(study, Console.Error.WriteLine);
+        IReadOnlyDictionary<string, Accuracy> accuracies = Preflight.Run(study).Accuracies;
         var rows = new List<string[]>();
         foreach (StudyModel model in study.Models)
         {
             OdeModel equations = model.Baseline.Equations with { Outputs = [new("f8", model.Baseline.Find("f8")!)] };
             double[] draws = model.Compiled.Prior.Sample(new(1, 1), TimedDraws);
-            TrajectorySolver tight = Solver(equations, Tight, Processor.Widest);
+            TrajectorySolver tight = Solver(equations, new(Tight), Processor.Widest);
             (string Name, TrajectorySolver Solver)[] ours =
             [
-                ("cd8, 256 bits", Solver(equations, tolerances[model.Name], VectorWidth.Bits256)),
-                ("cd8, 512 bits", Solver(equations, tolerances[model.Name], VectorWidth.Bits512)),
+                ("cd8, 256 bits", Solver(equations, accuracies[model.Name], VectorWidth.Bits256)),
+                ("cd8, 512 bits", Solver(equations, accuracies[model.Name], VectorWidth.Bits512)),
                 (
                     "cd8, no resolution line",
-                    Solver(equations with { Resolution = null }, tolerances[model.Name], Processor.Widest)
+                    Solver(equations with { Resolution = null }, accuracies[model.Name], Processor.Widest)
                 ),
             ];
 
@@ -88,12 +88,12 @@ internal static class SolverBenchmarks
                     $"{errors[^1]:0.0e0}",
                 ];
 
-            TrajectorySolver Solver(OdeModel ode, double tolerance, VectorWidth width) =>
+            TrajectorySolver Solver(OdeModel ode, Accuracy accuracy, VectorWidth width) =>
                 new(
                     Simulators.Compile(
                         ode,
                         model.Problem.ParameterNames,
-                        new() { RelativeTolerance = tolerance, Width = width }
+                        new SolverOptions { Width = width }.At(accuracy)
                     ),
                     Days
                 );
@@ -137,12 +137,12 @@ internal static class SolverBenchmarks
         const int batches = 100;
         const int size = 10_000;
         Study study = StudyLoader.Load(new StudyRequest(studyPath, null, []));
-        Dictionary<string, double> tolerances = Preflight.Run(study, Console.Error.WriteLine);
+        IReadOnlyDictionary<string, Accuracy> accuracies = Preflight.Run(study).Accuracies;
         Parallel.ForEach(study.Models, model =>
         {
             ISimulator compiled = model.Compiled.Experiments[0].Simulator;
-            TrajectorySolver usual = new(compiled.At(tolerances[model.Name]), Days);
-            TrajectorySolver tight = new(compiled.At(1e-6), Days);
+            TrajectorySolver usual = new(compiled.At(accuracies[model.Name]), Days);
+            TrajectorySolver tight = new(compiled.At(new(1e-6)), Days);
             var errors = new List<double>();
             int failed = 0;
             for (ulong batch = 0; batch < batches; batch++)
@@ -156,7 +156,8 @@ internal static class SolverBenchmarks
 
             errors.Sort();
             Console.WriteLine(
-                $"{model.Name}: {errors.Count:N0} draws at rtol {tolerances[model.Name]}, {failed} failed; "
+                $"{model.Name}: {errors.Count:N0} draws at rtol {accuracies[model.Name].RelativeTolerance}, "
+                    + $"{failed} failed; "
                     + $"error in log f8: 99% {errors[errors.Count * 99 / 100]:0.0e0}, worst {errors[^1]:0.0e0}"
             );
         });

@@ -66,7 +66,7 @@ public class CohortTests
     public void The_draw_loop_allocates_nothing()
     {
         Study study = MemoryRun.Load(Example);
-        var stage = new PriorDistanceStage("test", Tolerance: 1) { RelativeTolerance = 1e-3 };
+        var stage = new PriorDistanceStage("test", Tolerance: 1) { Accuracy = new(1e-3, IsQuick: true) };
         IDrawMapper mapper = stage.Open(new(stage, study.Models[1], study.Sampler, seed: 1))();
         mapper.Run(0, 10_000);
         long before = GC.GetAllocatedBytesForCurrentThread();

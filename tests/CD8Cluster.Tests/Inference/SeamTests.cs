@@ -67,7 +67,7 @@ public class SeamTests
             new ReadoutStage("j", ["x"], 3, [4]),
         ];
         Assert.Equal(StageCodec.Kinds.Order(), stages.Select(stage => stage.Kind).Distinct().Order());
-        foreach (Stage stage in stages.Select(stage => stage with { Model = "m", RelativeTolerance = 1e-3 }))
+        foreach (Stage stage in stages.Select(stage => stage with { Model = "m", Accuracy = new(1e-3) }))
         {
             Stage read = StageCodec.Decode(StageCodec.Encode(stage));
             Assert.IsType(stage.GetType(), read);
@@ -77,8 +77,19 @@ public class SeamTests
 
     // Journals of released versions hold rows of this width.
     [Fact]
-    public void A_move_row_has_room_for_every_status() =>
-        Assert.InRange(Enum.GetValues<SolveStatus>().Length, 1, MoveRow.StatusCount);
+    public void A_move_row_counts_every_status_in_its_released_width()
+    {
+        Assert.Equal(23 + 2, MoveRow.Width(parameters: 2));
+        SolveStatus[] statuses = Enum.GetValues<SolveStatus>();
+        Assert.InRange(statuses.Length, 1, MoveRow.MaxStatuses);
+        var row = new MoveRow(new double[MoveRow.Width(2)]);
+        foreach (SolveStatus status in statuses.SelectMany(status => Enumerable.Repeat(status, 1000 + (int)status)))
+        {
+            row.CountSolve(status);
+        }
+
+        Assert.All(statuses, status => Assert.Equal(status.IsFailure() ? 1000 + (int)status : 0, row.Failures(status)));
+    }
 
     private sealed class UniformNoise : IDynamics, ISimulator, IBatchSolver
     {
@@ -92,7 +103,7 @@ public class SeamTests
 
         public ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) => this;
 
-        public ISimulator At(double relativeTolerance) => this;
+        public ISimulator At(Accuracy accuracy) => this;
 
         public IBatchSolver CreateSolver(IReadOnlyList<double> times) => this;
 

@@ -73,8 +73,8 @@ public class Cd8ReferenceTests
         StudyModel model = study.Models[index];
         double[] draws = model.Compiled.Prior.Sample(new(7, 7), count);
         ISimulator compiled = model.Compiled.Experiments[0].Simulator;
-        TrajectorySolver usual = new(compiled.At(Preflight.Run(study, Assert.Fail)[model.Name]), Days);
-        TrajectorySolver tight = new(compiled.At(1e-7), Days);
+        TrajectorySolver usual = new(compiled.At(Preflight.Run(study).Accuracies[model.Name]), Days);
+        TrajectorySolver tight = new(compiled.At(new(1e-7)), Days);
         usual.Solve(draws, count);
         tight.Solve(draws, compared);
 

@@ -25,8 +25,9 @@ public class SolverTests
 
         double Error(double step)
         {
-            var integrator = new Integrator(stepper, relativeTolerance: 1e6, maxStep: step);
-            integrator.Load(0, [], [0.5], new(0, 0, step, 0, 1), target: 1);
+            var integrator = new Integrator(stepper, model.Analysis, new() { RelativeTolerance = 1e6 });
+            integrator.Start(0, [], [0.5], step, target: 1, stated: 1, trustsStated: true);
+            integrator.LimitStep(0, step);
             while (integrator.Advance().Arrived == 0) { }
 
             double[] y = new double[1];

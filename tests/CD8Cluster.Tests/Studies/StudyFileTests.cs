@@ -1,5 +1,6 @@
 using System.Text;
 using CD8Cluster.Runs;
+using CD8Cluster.Simulation;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
@@ -117,13 +118,14 @@ public sealed class StudyFileTests : IDisposable
         Study study = MemoryRun.Load(Paths.Example("yfv/study.toml"), data, "compare=['dpm']");
         Assert.Matches(
             "percent.csv:3:3: f8 is 4, but the model gives fractions.*unit = \"percent\"",
-            Assert.Throws<BadInputException>(() => Preflight.Run(study, Assert.Fail)).Message
+            Assert.Throws<BadInputException>(() => Preflight.Run(study)).Message
         );
-        Assert.Single(
-            Preflight.Run(
-                MemoryRun.Load(Paths.Example("yfv/study.toml"), data, "compare=['dpm']", "observe.f8.unit=percent"),
-                Assert.Fail
-            )
+        Assert.Empty(
+            Preflight
+                .Run(
+                    MemoryRun.Load(Paths.Example("yfv/study.toml"), data, "compare=['dpm']", "observe.f8.unit=percent")
+                )
+                .Warnings
         );
     }
 
@@ -135,8 +137,8 @@ public sealed class StudyFileTests : IDisposable
             "day,x\n100,0.5",
             "[observe.x]\n[sampler]\ntolerance = 0.2"
         );
-        Dictionary<string, double> chosen = Preflight.Run(study, Assert.Fail);
-        Assert.InRange(chosen["m1"], 0, chosen["m0"] / 20);
+        IReadOnlyDictionary<string, Accuracy> chosen = Preflight.Run(study).Accuracies;
+        Assert.InRange(chosen["m1"].RelativeTolerance, 0, chosen["m0"].RelativeTolerance / 20);
     }
 
     [Fact]

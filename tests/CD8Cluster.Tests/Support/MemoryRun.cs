@@ -3,6 +3,7 @@ using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Runs;
+using CD8Cluster.Simulation;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
@@ -35,12 +36,12 @@ internal static class MemoryRun
     {
         var catalog = new StudyCatalog();
         catalog.Add(study);
-        Dictionary<string, double> tolerances = Preflight.Run(study, _ => { });
+        TrialFindings trial = Preflight.Run(study);
         return
         [
             .. study.Models.Select(model => new ModelWork(
                 model,
-                new Jobs(catalog, study, model.Name, tolerances[model.Name], blockSize),
+                new Jobs(catalog, study, model.Name, trial.Accuracies[model.Name], blockSize),
                 study.Seed
             )),
         ];
@@ -52,7 +53,7 @@ internal static class MemoryRun
     public static async Task<RunSummary> SummariseAsync(Study study) =>
         Summariser.Summarise(RunResults.Of(study, await FitAsync(study)));
 
-    private sealed class Jobs(StudyCatalog catalog, Study study, string model, double relativeTolerance, int blockSize)
+    private sealed class Jobs(StudyCatalog catalog, Study study, string model, Accuracy accuracy, int blockSize)
         : IModelJobs
     {
         public Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits)
@@ -61,7 +62,7 @@ internal static class MemoryRun
                 stage with
                 {
                     Model = model,
-                    RelativeTolerance = relativeTolerance,
+                    Accuracy = stage.Accuracy == default ? accuracy : stage.Accuracy,
                 },
                 rowWidth,
                 limits

@@ -62,8 +62,13 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
 /// <summary>A particle during and after its moves.</summary>
 internal readonly struct MoveRow(Memory<double> values)
 {
-    /// <summary>Journals hold this many counts of solves, one for each <see cref="SolveStatus"/>.</summary>
-    public const int StatusCount = 8;
+    // Journals hold this many cells for counts of solves. Status s + 8 shares the cell of status s, in units above any
+    // count.
+    private const int StatusCount = 8;
+    private const long StatusUnit = 1 << 20;
+
+    /// <summary>How many statuses a row can count.</summary>
+    public const int MaxStatuses = 2 * StatusCount;
 
     private const int FirstStatus = 2;
     private const int FirstJump = FirstStatus + StatusCount;
@@ -81,7 +86,10 @@ internal readonly struct MoveRow(Memory<double> values)
 
     public static int Width(int parameters) => FirstJump + MoveMenu.Count + parameters;
 
-    public void CountSolve(SolveStatus status) => Solves[(int)status]++;
+    public void CountSolve(SolveStatus status) => Solves[(int)status % StatusCount] += UnitOf(status);
 
-    public long Failures(SolveStatus status) => status.IsFailure() ? (long)Solves[(int)status] : 0;
+    public long Failures(SolveStatus status) =>
+        status.IsFailure() ? (long)Solves[(int)status % StatusCount] / UnitOf(status) % StatusUnit : 0;
+
+    private static long UnitOf(SolveStatus status) => (int)status < StatusCount ? 1 : StatusUnit;
 }

@@ -46,12 +46,10 @@ internal static class CashKarp
         slopes = [.. slopes, slopes[1]];
         var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
         var control = new StepControl(code, slots, states);
-        Action<Slot, Slot> rates = builder.Routine(code, (into, input, output) =>
-            WriteRates(into, builder.InStep(into, input), output)
-        );
+        Routine rates = builder.Routine((into, input, output) => WriteRates(into, builder.InStep(into, input), output));
 
         control.Begin();
-        rates(slots.States, slopes[0]);
+        rates(code, slots.States, slopes[0]);
         foreach ((int stage, double[] weights) in Stages.Index())
         {
             control.MoveToStage(StageTimes[stage]);
@@ -59,18 +57,26 @@ internal static class CashKarp
             code.Loop(states, () =>
                 code.Store(slots.Trial.Current, combination.AddedTo(code.Load(slots.States.Current)))
             );
-            rates(slots.Trial, slopes[stage + 1]);
+            rates(code, slots.Trial, slopes[stage + 1]);
         }
 
-        var value = new StageCombination(code, slopes, FifthOrder, code.Load(slots.Step));
-        var error = new StageCombination(
-            code,
-            slopes,
-            [.. FifthOrder.Zip(FourthOrder, (fifth, fourth) => fifth - fourth)],
-            code.Load(slots.Step)
-        );
-        control.Finish(() => (value.AddedTo(code.Load(slots.States.Current)), error.AddedTo(null)), damped: true);
-        return builder.Finish(code, watchStiffness: true, groups);
+        control.MoveToStage(1);
+        new StepJudge(code, slots, states).Weigh(Result(code));
+
+        // The slopes are still in place, so an overshoot's size can be worked out again.
+        var examine = new KernelBuilder(builder.Layout, builder.IsUnrolled);
+        Slot ratesAtZero = builder.Layout.Allocate(builder.StateCount);
+        rates(examine, slots.Trial, ratesAtZero);
+        new StepJudge(examine, slots, states).ExamineOvershoots(Result(examine), ratesAtZero);
+        return builder.Finish(code, examine, states, isExplicit: true, groups);
+
+        StepResult Result(KernelBuilder into)
+        {
+            double[] errorWeights = [.. FifthOrder.Zip(FourthOrder, (fifth, fourth) => fifth - fourth)];
+            var value = new StageCombination(into, slopes, FifthOrder, into.Load(slots.Step));
+            var error = new StageCombination(into, slopes, errorWeights, into.Load(slots.Step));
+            return () => (value.AddedTo(into.Load(slots.States.Current)), error.AddedTo(null));
+        }
 
         void WriteRates(KernelBuilder into, Lowering lowering, Slot output)
         {

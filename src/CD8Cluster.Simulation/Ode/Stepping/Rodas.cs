@@ -45,6 +45,7 @@ internal static class Rodas
         RateSystem system = builder.System;
         var states = new LoopRange(builder.StateCount);
         Slot[] increments = [.. Stages.Select(_ => builder.Layout.Allocate(states.Count))];
+        Slot stagePoint = builder.Layout.Allocate(states.Count);
         Slot timeSlopeWeight = builder.Layout.Allocate();
         Slot?[] timeSlopes =
         [
@@ -62,21 +63,26 @@ internal static class Rodas
             code.Store(slot!.Value, atStart.Value(slope));
         }
 
-        Action<Slot, Slot> solve = builder.Routine(code, (into, input, output) =>
-        {
-            Lowering lowering = builder.InStep(into, input);
-            factors.WriteSolve(into, output, state =>
+        Routine solve = builder.Routine(
+            (into, input, output) =>
             {
-                Lanes sum = lowering.Plus(system.Rates[state], into.Load(output + state));
-                return timeSlopes[state] is { } slope
-                    ? into.Load(timeSlopeWeight).MultiplyAdd(into.Load(slope), sum)
-                    : sum;
-            });
-        });
+                Lowering lowering = builder.InStep(into, input);
+                factors.WriteSolve(into, output, state =>
+                {
+                    Lanes sum = lowering.Plus(system.Rates[state], into.Load(output + state));
+                    return timeSlopes[state] is { } slope
+                        ? into.Load(timeSlopeWeight).MultiplyAdd(into.Load(slope), sum)
+                        : sum;
+                });
+            }
+        );
 
         foreach ((int stage, double[] weights) in Stages.Index())
         {
-            control.MoveToStage(StageTimes[stage]);
+            if (stage > 0)
+            {
+                control.MoveToStage(StageTimes[stage]);
+            }
             code.Store(timeSlopeWeight, TimeSlopeWeights[stage] * code.Load(slots.Step));
             var point = new StageCombination(code, increments, weights, null);
             var coupling = new StageCombination(code, increments, Couplings[stage], 1 / code.Load(slots.Step));
@@ -86,20 +92,57 @@ internal static class Rodas
                 code.Store(increments[stage].Current, coupling.AddedTo(null));
                 if (stage > 0)
                 {
-                    code.Store(slots.Trial.Current, trial);
+                    code.Store(stagePoint.Current, trial);
                 }
             });
-            solve(stage == 0 ? slots.States : slots.Trial, increments[stage]);
+            solve(code, stage == 0 ? slots.States : stagePoint, increments[stage]);
         }
 
-        control.Finish(
+        var judge = new StepJudge(code, slots, states);
+        judge.Weigh(Result(code));
+        judge.Raise(OutrunsGrowth(code, system, factors, increments[0]) & code.Constant(StepJudge.Vast));
+
+        var examine = new KernelBuilder(builder.Layout, builder.IsUnrolled);
+        Slot ratesAtZero = builder.Layout.Allocate(states.Count);
+        Lowering atZero = builder.InStep(examine, slots.Trial);
+        foreach ((int state, Expr rate) in system.Rates.Index())
+        {
+            examine.Store(ratesAtZero + state, atZero.Value(rate));
+        }
+
+        new StepJudge(examine, slots, states).ExamineOvershoots(Result(examine), ratesAtZero);
+        return builder.Finish(code, examine, states, isExplicit: false);
+
+        StepResult Result(KernelBuilder into) =>
             () =>
-                (
-                    code.Load(slots.Trial.Current) + code.Load(increments[^1].Current),
-                    EstimateShare * code.Load(increments[^1].Current)
-                ),
-            damped: false
-        );
-        return builder.Finish(code, watchStiffness: false);
+            {
+                Lanes last = into.Load(increments[^1].Current);
+                return (into.Load(stagePoint.Current) + last, EstimateShare * last);
+            };
+    }
+
+    // A step much longer than a growth time damps the growth, and so does its error estimate. That shows as a negative
+    // determinant of I / γh - J for some loop of species. It does no harm to a loop that is not moving at all.
+    private static Lanes OutrunsGrowth(
+        KernelBuilder code,
+        RateSystem system,
+        SparseFactors factors,
+        Slot firstIncrement
+    )
+    {
+        Lanes zero = code.Constant(0);
+        Lanes outruns = zero;
+        foreach (int[] loop in system.Loops)
+        {
+            Lanes signs = loop.Select(unknown => factors.InversePivot(code, unknown))
+                .Aggregate((first, second) => first ^ second);
+            Lanes sign = (signs & code.Constant(-0.0)) | code.Constant(1);
+            Lanes movement = loop.Where(unknown => unknown < system.Rates.Count)
+                .Select(state => code.Load(firstIncrement + state).Abs())
+                .Aggregate((first, second) => first + second);
+            outruns |= sign.Below(zero) & zero.Below(movement);
+        }
+
+        return outruns;
     }
 }

@@ -10,10 +10,10 @@ namespace CD8Cluster.Simulation.Ode.Stepping;
 internal sealed class SparseFactors(StepperBuilder builder, int[] order)
 {
     private readonly List<Row> rows = [];
+    private readonly int[] rank = new int[order.Length];
 
     public void WriteFactorisation(KernelBuilder code, Lowering lowering, Lanes shift)
     {
-        int[] rank = new int[order.Length];
         foreach ((int position, int unknown) in order.Index())
         {
             rank[unknown] = position;
@@ -119,6 +119,8 @@ internal sealed class SparseFactors(StepperBuilder builder, int[] order)
                 ).MultiplyAdd(Fetch(code, term.Entry), sum)
             );
     }
+
+    public Lanes InversePivot(KernelBuilder code, int unknown) => Fetch(code, rows[rank[unknown]].InversePivot);
 
     private static Lanes Fetch(KernelBuilder code, Instruction leaf) =>
         leaf.Op == VectorOp.Load ? code.Load(leaf.Slot) : code.Pure(leaf);

@@ -2,7 +2,7 @@ using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation.Ode.Stepping;
 
-/// <summary>The start and end of a step: landing on stops, judging the error, and choosing the next step.</summary>
+/// <summary>The start and end of a step: landing on stops, accepting the result, and choosing the next step.</summary>
 internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRange states)
 {
     private const double Safety = 0.84;
@@ -22,31 +22,24 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
         Lanes left = Stop - time;
         code.Store(slots.Step, left.AtMost(Stretch * proposed).Choose(left, proposed));
         code.Store(slots.StageTime, time);
+        code.Store(slots.RootOfNegative, code.Constant(double.NaN));
     }
 
-    public void MoveToStage(double fraction) =>
+    /// <summary>For every stage but the first.</summary>
+    public void MoveToStage(double fraction)
+    {
         code.Store(slots.StageTime, code.Load(slots.Step).MultiplyAdd(code.Constant(fraction), code.Load(slots.Time)));
+        code.Store(slots.RootOfNegative, code.Constant(0));
+    }
 
     /// <summary>
-    /// Accepts or rejects the step. <paramref name="result"/> gives one state's new value and error, inside a loop.
-    /// <paramref name="damped"/> adds memory to the controller, which stops an explicit method from hunting at its
-    /// stability limit.
+    /// Accepts or rejects the step that has been judged. <paramref name="damped"/> adds memory to the controller, which
+    /// stops an explicit method from hunting at its stability limit.
     /// </summary>
-    public void Finish(Func<(Lanes Value, Lanes Error)> result, bool damped)
+    public void Finish(bool damped)
     {
-        // Errors are summed, not averaged, so that states a draw does not have change nothing.
-        Lanes floor = 2 * code.Load(slots.Resolution);
-        Lanes sum = code.Fold(states, code.Constant(0), total =>
-        {
-            (Lanes value, Lanes error) = result();
-            Lanes scaled =
-                error * VectorMath.RoughInverseRoot(code.Load(slots.States.Current).Abs() + floor + value.Abs(), 0);
-            code.Store(slots.Trial.Current, value);
-            return scaled.MultiplyAdd(scaled, total);
-        });
-        Lanes squaredError = (sum * code.Load(slots.ErrorWeight)).Abs();
+        Lanes squaredError = code.Load(slots.SquaredError);
         Lanes accepted = squaredError.AtMost(code.Constant(1));
-        code.Store(slots.SquaredError, squaredError);
         Advance(accepted, Growth(squaredError, accepted, damped));
         code.Loop(states, () =>
             code.Store(

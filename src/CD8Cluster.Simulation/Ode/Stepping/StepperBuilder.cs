@@ -4,18 +4,8 @@ using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation.Ode.Stepping;
 
-/// <summary>One method compiled for one system. It holds no draws, so threads share it.</summary>
-internal sealed record Stepper(
-    FrameLayout Layout,
-    StepperSlots Slots,
-    int StateCount,
-    bool IsForced,
-    StateGroups? Groups,
-    KernelMethod[] BeginPhase,
-    KernelMethod[] Step,
-    KernelMethod[] Outputs,
-    KernelMethod[] FastestDecay
-);
+/// <summary>Writes a use of code that reads one array of states and fills another.</summary>
+internal delegate void Routine(KernelBuilder code, Slot input, Slot output);
 
 /// <summary>Compiles the parts of a stepper that do not depend on its method.</summary>
 internal sealed class StepperBuilder
@@ -59,39 +49,57 @@ internal sealed class StepperBuilder
     /// Code that a step uses at every stage, on an input and an output array: written out each time, or compiled once
     /// and called.
     /// </summary>
-    public Action<Slot, Slot> Routine(KernelBuilder step, Action<KernelBuilder, Slot, Slot> write)
+    public Routine Routine(Routine write)
     {
         if (IsUnrolled)
         {
-            return (input, output) => write(step, input, output);
+            return write;
         }
 
         Kernel kernel = Compile(code => write(code, new(Origin.Input, 0), new(Origin.Output, 0)));
-        return (input, output) => step.Call(kernel, input, output);
+        return (code, input, output) => code.Call(kernel, input, output);
     }
 
     /// <summary>
     /// Lowers expressions at the stage time, moving all that is fixed within a phase out of the step.
     /// </summary>
     public Lowering InStep(KernelBuilder code, Slot states) =>
-        new(code, node => Leaf(node, states, Slots.StageTime) ?? Coefficient(node), everyStep: true);
+        new(code, node => Leaf(node, states, Slots.StageTime) ?? Coefficient(node), everyStep: true)
+        {
+            RootOfNegative = Slots.RootOfNegative,
+        };
 
     /// <summary>Call last: the kernel that begins a phase fills every coefficient asked for so far.</summary>
-    public Stepper Finish(KernelBuilder step, bool watchStiffness, StateGroups? groups = null)
+    public Stepper Finish(
+        KernelBuilder attempt,
+        KernelBuilder examine,
+        LoopRange states,
+        bool isExplicit,
+        StateGroups? groups = null
+    )
     {
-        KernelMethod[] decay = watchStiffness ? Compile(WriteFastestDecay).Entries : [];
-        KernelMethod[] beginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries;
-        return new(
-            Layout,
-            Slots,
-            StateCount,
-            System.IsForced,
-            groups,
-            beginPhase,
-            step.Compile().Entries,
-            Compile(WriteOutputs).Entries,
-            decay
-        );
+        var finish = new KernelBuilder(Layout, IsUnrolled);
+        if (StepCoarseness.Of(System.Rates) is { IsZero: false } coarseness)
+        {
+            var atBothEnds = new Lowering(
+                finish,
+                node => AtEnd(node) ?? Leaf(node, Slots.States, Slots.Time) ?? Coefficient(node),
+                everyStep: true
+            );
+            new StepJudge(finish, Slots, states).Limit(atBothEnds.Value(coarseness));
+        }
+
+        new StepControl(finish, Slots, states).Finish(damped: isExplicit);
+        KernelMethod[] decay = isExplicit ? Compile(WriteFastestDecay).Entries : [];
+        return new(Layout, Slots, StateCount, groups)
+        {
+            BeginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries,
+            Attempt = attempt.Compile().Entries,
+            ExamineOvershoots = examine.Compile(),
+            Finish = finish.Compile().Entries,
+            Outputs = Compile(WriteOutputs).Entries,
+            FastestDecay = decay,
+        };
     }
 
     private Kernel Compile(Action<KernelBuilder> write)
@@ -101,15 +109,17 @@ internal sealed class StepperBuilder
         return code.Compile();
     }
 
-    private Slot? Leaf(Expr node, Slot states, Slot time) =>
-        node.Op switch
+    private Slot? Leaf(Expr node, Slot states, Slot time) => Slots.Leaf(node, System, parameters, states, time);
+
+    private Slot? AtEnd(Expr node)
+    {
+        if (node.Equals(StepEnclosure.EndTime))
         {
-            Op.State => states + System.States[node.Name],
-            Op.Parameter => Slots.Parameters + parameters[node.Name],
-            Op.Time => time,
-            Op.PhaseStart => Slots.PhaseStart,
-            _ => null,
-        };
+            return Slots.StageTime;
+        }
+
+        return StepEnclosure.EndOf(node) is { } state ? Slots.Trial + System.States[state] : null;
+    }
 
     private Slot? Coefficient(Expr node)
     {

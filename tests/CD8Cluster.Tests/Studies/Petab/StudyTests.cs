@@ -169,7 +169,7 @@ public sealed class StudyTests
         var problem = StudyLoader
             .Load(new StudyRequest(path, null, []))
             .Models[0]
-            .Compiled.At(Documents.DefaultTolerance);
+            .Compiled.At(new(Documents.DefaultTolerance));
 
         Documents.AssertClose(
             4 * Math.Exp(-0.5),
