@@ -14,7 +14,10 @@ internal sealed class Integrator
     // rounding.
     private const double CrawlingSteps = 1000;
 
-    private readonly Stepper stepper;
+    // Next to a pole the rates are all rounding too. Steps there are below this share of the time, and get no allowance.
+private const double SingularStep = 1e-11;
+
+private readonly Stepper stepper;
     private readonly Frame frame;
     private readonly StepperSlots slots;
     private readonly RateAnalysis analysis;
@@ -179,7 +182,7 @@ internal sealed class Integrator
         Floors.Refresh(lane);
         double time = frame[slots.Time, lane];
         double step = frame[slots.ProposedStep, lane];
-        if (!sizes.IsStatedInForce && CrawlingSteps * step < frame[slots.Target, lane])
+        if (!sizes.IsStatedInForce && CrawlingSteps * step < frame[slots.Target, lane] && step > SingularStep * time)
         {
             Floors.AllowForRounding(lane, RatesAt(lane, time)[slots.StateCount..], step);
         }

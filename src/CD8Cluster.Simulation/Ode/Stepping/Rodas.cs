@@ -122,7 +122,7 @@ internal static class Rodas
     }
 
     // A step much longer than a growth time damps the growth, and so does its error estimate. That shows as a negative
-    // determinant of I / γh - J for some loop of species. It does no harm to a loop that is not moving at all.
+    // determinant of I / γh - J for some loop of species. It does no harm to species that are not moving at all.
     private static Lanes OutrunsGrowth(
         KernelBuilder code,
         RateSystem system,
@@ -134,8 +134,7 @@ internal static class Rodas
         Lanes outruns = zero;
         foreach (int[] loop in system.Loops)
         {
-            Lanes signs = loop.Select(unknown => factors.InversePivot(code, unknown))
-                .Aggregate((first, second) => first ^ second);
+            Lanes signs = loop.Select(Pivot).Aggregate((first, second) => first ^ second);
             Lanes sign = (signs & code.Constant(-0.0)) | code.Constant(1);
             Lanes movement = loop.Where(unknown => unknown < system.Rates.Count)
                 .Select(state => code.Load(firstIncrement + state).Abs())
@@ -144,5 +143,7 @@ internal static class Rodas
         }
 
         return outruns;
+
+Lanes Pivot(int unknown) => unknown < system.Rates.Count ? factors.InversePivot(code, unknown) & zero.Below(code.Load(firstIncrement + unknown).Abs()) : factors.InversePivot(code, unknown);
     }
 }
