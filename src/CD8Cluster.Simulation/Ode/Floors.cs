@@ -96,7 +96,7 @@ internal sealed class Floors
         DrawSizes sizes = draws[lane];
         double resolution = sizes.IsStatedInForce ? sizes.Stated : 0;
         frame[slots.Resolution, lane] = resolution;
-        frame[slots.HarmlessOvershoot, lane] = -options.RelativeTolerance * resolution;
+        frame[slots.HarmlessOvershoot, lane] = sizes.IsStatedInForce ? -options.RelativeTolerance / 2 : 0;
         if (sizes.IsStatedInForce && (written & (1u << lane)) == 0)
         {
             return;
@@ -111,7 +111,8 @@ internal sealed class Floors
     }
 
     /// <summary>The whole floor, a stated resolution included.</summary>
-    public double Of(int lane, int state) => frame[slots.Resolution, lane] + (frame[slots.Floors + state, lane] / 2);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+public double Of(int lane, int state) => frame[slots.Resolution, lane] + (frame[slots.Floors + state, lane] / 2);
 
     /// <summary>Until the next refresh.</summary>
     public void Set(int lane, int state, double floor)

@@ -6,7 +6,7 @@ using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>A rest phase, compiled for just the states that can be other than zero in it.</summary>
+/// <summary>A rest phase, compiled for just the states that can be other than zero in it. Its one output is the <see cref="SteadyTest"/>.</summary>
 internal sealed record RestProgram(Stepper Stepper, RateAnalysis Analysis, int[] States, KernelMethod[] Restart);
 
 /// <summary>The compiled code that takes parameters to the states at time 0.</summary>
@@ -46,7 +46,7 @@ internal sealed class StartProgram
             rests.Add(
                 new(
                     Rodas.Compile(
-                        new(system, parameters, [], new(options.Width, "resting")),
+                        new(system, parameters, [SteadyTest.Objections(system)], new(options.Width, "resting")),
                         CompiledModel.Order(system)
                     ),
                     new(system, model, parameters),

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Algebra;
 
 namespace CD8Cluster.Simulation.Ode;
 
@@ -20,9 +21,7 @@ internal sealed class SteadyStateSearch
     private const double MaxTurnovers = 1e12;
     private const double LeakRate = 1e-12;
 
-    // A rate is zero when it is this small beside its rounding error. Then Newton's step is as small as it can be known
-    // to be.
-    private const double ZeroRate = 1e-13;
+
 
     // A species that is still dwindling when time is up counts as gone below this share of its peak.
     private const double Dwindled = 1e-9;
@@ -37,6 +36,7 @@ internal sealed class SteadyStateSearch
     private readonly SolverOptions options;
     private readonly Search[] searches;
     private readonly bool[] hasAppeared;
+private long testedAtStep = -1;
 
     public SteadyStateSearch(RestProgram rest, SolverOptions options, int parameterCount)
     {
@@ -78,8 +78,8 @@ internal sealed class SteadyStateSearch
             for (uint lanes = arrived | due; lanes != 0; lanes &= lanes - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(lanes);
-                SolveStatus? end = (due & (1u << lane)) != 0 ? Review(lane) : null;
-                end ??= (arrived & (1u << lane)) != 0 ? Check(lane) : null;
+                SolveStatus? end = (arrived & (1u << lane)) != 0 ? Check(lane) : null;
+end ??= (due & (1u << lane)) != 0 ? Review(lane) : null;
                 if (end is { } status)
                 {
                     statuses[lane] = status == SolveStatus.StepBudget ? SolveStatus.NoSteadyState : status;
@@ -140,39 +140,51 @@ internal sealed class SteadyStateSearch
         }
     }
 
-    // At each tenfold of the time. Settled means unchanged since the last, with no switch in between or still to come.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private SolveStatus? Check(int lane)
+// At each tenfold of the time. Settled means unchanged since the last, with no switch in between or still to come.
+[MethodImpl(MethodImplOptions.AggressiveOptimization)]
+private SolveStatus? Check(int lane)
+{
+    Search search = searches[lane];
+    Progress progress = integrator.ProgressOf(lane);
+    double time = progress.Time;
+    bool isQuiet = time > FirstCheck && progress.PhaseStart <= time / 10 && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
+    bool isLast = time >= UsualHorizon && IsOutOfTime(lane, time);
+    bool isUnchanged = isQuiet && IsUnchanged(lane, search, time, isLast);
+    bool isSteady = isUnchanged && PassesQuickTest(lane);
+    if (isUnchanged && !isSteady) { ClearWhatIsGone(lane, search, isLast); }
+
+    integrator.ReadStates(lane, search.Last);
+    integrator.Aim(lane, 10 * time);
+    if (isSteady) { return SolveStatus.Solved; }
+
+    if (isUnchanged && HasZeroRates(lane, time)) { return Judge(lane, search); }
+
+    return isLast ? SolveStatus.NoSteadyState : null;
+}
+
+[MethodImpl(MethodImplOptions.AggressiveInlining)]
+private bool PassesQuickTest(int lane)
+{
+    if (testedAtStep != integrator.Steps)
     {
-        Search search = searches[lane];
-        Progress progress = integrator.ProgressOf(lane);
-        double time = progress.Time;
-        bool isQuiet =
-            time > FirstCheck
-            && progress.PhaseStart <= time / 10
-            && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
-        bool isLast = time >= UsualHorizon && IsOutOfTime(lane, time);
-        bool isUnchanged = isQuiet && IsUnchanged(lane, search, time, isLast);
-
-        // What has run out is made exactly zero, so that the rates which it feeds are too.
-        for (int state = 0; isUnchanged && state < hasAppeared.Length; state++)
-        {
-            hasAppeared[state] = HasAppeared(lane, search, state);
-            if (IsGone(lane, search, state, isLast))
-            {
-                integrator.State(lane, state) = 0;
-            }
-        }
-
-        integrator.ReadStates(lane, search.Last);
-        integrator.Aim(lane, 10 * time);
-        if (isUnchanged && HasZeroRates(lane, time))
-        {
-            return Judge(lane, search);
-        }
-
-        return isLast ? SolveStatus.NoSteadyState : null;
+        integrator.ComputeOutputs();
+        testedAtStep = integrator.Steps;
     }
+
+    double objections = 0;
+    integrator.ReadOutputs(lane, new(ref objections));
+    return objections == 0;
+}
+
+// What has run out is made exactly zero, so that the rates which it feeds are too.
+private void ClearWhatIsGone(int lane, Search search, bool isLast)
+{
+    for (int state = 0; state < hasAppeared.Length; state++)
+    {
+        hasAppeared[state] = HasAppeared(lane, search, state);
+        if (IsGone(lane, search, state, isLast)) { integrator.State(lane, state) = 0; }
+    }
+}
 
     // A species that was never there cannot invade, so a state without virus is steady for a system without virus.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -246,7 +258,7 @@ internal sealed class SteadyStateSearch
         ReadOnlySpan<double> rates = integrator.RatesAt(lane, time);
         for (int state = 0; state < count; state++)
         {
-            if (Math.Abs(rates[state]) > (ZeroRate * rates[count + state]) + Floors.Bottom)
+            if (Math.Abs(rates[state]) > (SteadyTest.ZeroRate * rates[count + state]) + Floors.Bottom)
             {
                 return false;
             }

@@ -32,10 +32,11 @@ internal sealed class StepJudge(KernelBuilder code, StepperSlots slots, LoopRang
             (Lanes value, Lanes error) = result();
             Lanes start = code.Load(slots.States.Current);
             Lanes size = start.Abs() + (resolution + code.Load(slots.Floors.Current)) + value.Abs();
-            Lanes scaled = error * VectorMath.RoughInverseRoot(size, 0);
+            Lanes inverseSize = VectorMath.RoughInverseRoot(size, 0);
+Lanes scaled = error * inverseSize;
             Lanes cut = Overshoot(start, value);
             code.Store(slots.Trial.Current, value - cut);
-            return (scaled.MultiplyAdd(scaled, squares), below + cut);
+            return (scaled.MultiplyAdd(scaled, squares), cut.MultiplyAdd(inverseSize, below));
         });
         Lanes squaredError = (sum * code.Load(slots.ErrorWeight)).Abs();
         Lanes overshot = overshoot.Below(code.Load(slots.HarmlessOvershoot)) & squaredError.AtMost(code.Constant(1));
