@@ -6,7 +6,8 @@ internal interface IPriorFamily
     /// <summary>Its name in the model language.</summary>
     string Name { get; }
 
-    int ArgumentCount { get; }
+    /// <summary>Its arguments in order, as the manual names them.</summary>
+    IReadOnlyList<string> ArgumentNames { get; }
 
     bool IsInteger { get; }
 

@@ -91,7 +91,8 @@ internal static class PosteriorShape
         return sum;
     }
 
-    // A value that an integer prior gives holds mass of its own, which must count as inside the first bin.
+    // A value that an integer prior gives holds mass of its own, and so may the least value of any other. That must
+    // count as inside the first bin.
     private static double JustBelow(PriorSpec prior, double value)
     {
         if (prior.IsInteger)
@@ -99,6 +100,6 @@ internal static class PosteriorShape
             return value - 1;
         }
 
-        return prior.Family.IsInteger ? value - (1e-7 * Math.Abs(value)) : value;
+        return prior.Family.IsInteger ? value - (1e-7 * Math.Abs(value)) : Math.BitDecrement(value);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Storage;
@@ -143,7 +144,7 @@ internal sealed class ModelLadder
         private readonly double[] quantiles = new double[Probabilities.Length];
         private double below;
         private double mean;
-        private double squares;
+        private SumOfSquares squares;
         private int found;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -152,7 +153,7 @@ internal sealed class ModelLadder
             double gap = value - mean;
             below += weight;
             mean += gap * (weight / below);
-            squares += weight * gap * (value - mean);
+            squares.Add(weight, gap, value - mean);
             while (found < quantiles.Length && below >= Probabilities[found] * total.Weight * (1 - 1e-12))
             {
                 quantiles[found++] = value;
@@ -162,7 +163,7 @@ internal sealed class ModelLadder
         public ParameterSummary ToSummary(string name)
         {
             double freedom = total.Weight - (total.Squares / total.Weight);
-            double sd = total.EffectiveSize > 1 + 1e-9 ? Math.Sqrt(squares / freedom) : 0;
+            double sd = total.EffectiveSize > 1 + 1e-9 ? squares.Root(freedom) : 0;
             return new(name, mean, sd, quantiles[0], quantiles[1], quantiles[2]);
         }
     }

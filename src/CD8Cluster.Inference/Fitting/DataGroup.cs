@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Noise;
 using CD8Cluster.Simulation.Randomness;
-using MathNet.Numerics;
 
 namespace CD8Cluster.Inference.Fitting;
 
@@ -15,7 +14,7 @@ internal sealed class DataGroup
 {
     private readonly int valueOutput;
     private readonly int spreadOutput;
-    private readonly double sumOfSquares;
+    private readonly NormalReplicates normal;
 
     /// <summary>
     /// <paramref name="scaled"/> are logs where the series has a log scale. Sorting them makes the order of rows
@@ -31,7 +30,7 @@ internal sealed class DataGroup
         Offset = offset;
         Data = [.. scaled.Order()];
         Mean = Data.Average();
-        sumOfSquares = Data.Sum(datum => (datum - Mean) * (datum - Mean));
+        normal = new(Data);
     }
 
     public Series Series { get; }
@@ -72,8 +71,7 @@ internal sealed class DataGroup
         (double centre, double spread) = value;
         if (IsGaussian)
         {
-            double squares = sumOfSquares + (Data.Length * (centre - Mean) * (centre - Mean));
-            return (-Data.Length * (Constants.LogSqrt2Pi + Math.Log(spread))) - (0.5 * squares / (spread * spread));
+            return normal.LogLikelihood(centre, spread);
         }
 
         double sum = 0;

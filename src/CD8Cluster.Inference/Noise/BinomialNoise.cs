@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Noise;
@@ -21,11 +22,7 @@ internal sealed class BinomialNoise : INoise
     public double Sample(double centre, double spread, ref RandomStream random) => random.NextBinomial(spread, centre);
 
     public double LogDensity(double centre, double spread, double datum) =>
-        datum > spread
-            ? double.NegativeInfinity
-            : Counts.LogChoose(spread, datum)
-                + Counts.TimesLog(datum, centre)
-                + Counts.TimesLog(spread - datum, 1 - centre);
+        datum > spread ? double.NegativeInfinity : LogProbability(Math.Clamp(centre, 0, 1), spread, datum);
 
     public double Width(double centre, double spread) =>
         Math.Sqrt(Math.Max(spread * centre * (1 - centre), 1)) / spread;
@@ -34,4 +31,24 @@ internal sealed class BinomialNoise : INoise
 
     public string? Objection(double datum, double? spread) =>
         Counts.IsCount(datum) && !(datum > spread) ? null : $"{Counts.Rule} to the number of trials";
+
+    // The probability at a chance of successes / trials, less the deviances of successes and failures (Loader 2000).
+    private static double LogProbability(double chance, double trials, double successes)
+    {
+        double failures = trials - successes;
+        if (successes == 0)
+        {
+            return trials == 0 ? 0 : trials * Elementary.Log1p(-chance);
+        }
+
+        if (failures == 0)
+        {
+            return trials * Math.Log(chance);
+        }
+
+        double gap = Math.FusedMultiplyAdd(trials, chance, -successes);
+        double ofSuccesses = SaddlePoint.Deviance(successes, gap, Elementary.LogRatio(trials * chance, successes));
+        double ofFailures = SaddlePoint.Deviance(failures, -gap, Elementary.LogRatio(trials * (1 - chance), failures));
+        return SaddlePoint.LogBinomialPeak(successes, failures) - ofSuccesses - ofFailures;
+    }
 }

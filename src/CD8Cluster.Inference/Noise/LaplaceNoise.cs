@@ -15,7 +15,7 @@ internal sealed record LaplaceNoise(string Name, bool IsLogScale) : INoise
         centre + (spread * random.NextLaplace());
 
     public double LogDensity(double centre, double spread, double datum) =>
-        -Math.Log(2 * spread) - (Math.Abs(datum - centre) / spread);
+        -Constants.Ln2 - Math.Log(spread) - (Math.Abs(datum - centre) / spread);
 
     public double Width(double centre, double spread) => Constants.Sqrt2 * spread;
 }

@@ -22,8 +22,11 @@ internal sealed record NormalNoise(string Name, bool IsLogScale) : INoise
     public double Sample(double centre, double spread, ref RandomStream random) =>
         centre + (spread * random.NextNormal());
 
-    public double LogDensity(double centre, double spread, double datum) =>
-        -Constants.LogSqrt2Pi - Math.Log(spread) - (0.5 * Math.Pow((datum - centre) / spread, 2));
+    public double LogDensity(double centre, double spread, double datum)
+    {
+        double z = (datum - centre) / spread;
+        return -Constants.LogSqrt2Pi - Math.Log(spread) - (0.5 * z * z);
+    }
 
     public double Width(double centre, double spread) => spread;
 }

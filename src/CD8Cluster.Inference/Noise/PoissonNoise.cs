@@ -1,5 +1,5 @@
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Simulation.Randomness;
-using MathNet.Numerics;
 
 namespace CD8Cluster.Inference.Noise;
 
@@ -12,12 +12,23 @@ internal sealed class PoissonNoise : INoise
 
     public bool IsCount => true;
 
+    /// <summary>The probability at a mean equal to the count, less the deviance (Loader 2000).</summary>
+    public static double LogProbability(double mean, double count)
+    {
+        if (count == 0)
+        {
+            return -mean;
+        }
+
+        double deviance = SaddlePoint.Deviance(count, mean - count, Elementary.LogRatio(mean, count));
+        return SaddlePoint.LogPoissonPeak(count) - deviance;
+    }
+
     public bool Allows(double centre, double spread) => centre is >= -INoise.Slack and < double.PositiveInfinity;
 
     public double Sample(double centre, double spread, ref RandomStream random) => random.NextPoisson(centre);
 
-    public double LogDensity(double centre, double spread, double datum) =>
-        Counts.TimesLog(datum, centre) - Math.Max(centre, 0) - SpecialFunctions.GammaLn(datum + 1);
+    public double LogDensity(double centre, double spread, double datum) => LogProbability(Math.Max(centre, 0), datum);
 
     public double Width(double centre, double spread) => Math.Sqrt(Math.Max(centre, 1));
 

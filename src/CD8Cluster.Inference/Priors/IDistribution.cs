@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Priors;
@@ -7,7 +8,17 @@ internal interface IDistribution
 {
     Tails Cdf(double x);
 
+    /// <summary>It may overflow, or round to beyond the support; <see cref="Prior"/> brings it back.</summary>
     double Quantile(Tails at);
+
+    /// <summary>The value at the same quantile as <paramref name="z"/> has in a standard normal.</summary>
+    double FromNormal(double z) => Quantile(StandardNormal.TailsAt(z));
+}
+
+/// <summary>A distribution with a density, which <see cref="Truncated"/> needs close to a cut.</summary>
+internal interface IContinuous : IDistribution
+{
+    double LogDensity(double x);
 }
 
 /// <summary>A distribution with a quicker way to draw a value than its quantile function.</summary>

@@ -4,25 +4,46 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Priors;
 
-/// <summary>A prior, ready to be drawn from.</summary>
+/// <summary>
+/// A prior, ready to be drawn from. Its values are finite and, unless they are whole numbers, never on a bound: mass
+/// that lies beyond <see cref="Least"/> or <see cref="Greatest"/> is given that value.
+/// </summary>
 internal sealed class Prior
 {
+    // Stand-ins for infinity and zero, which leave room for sums and reciprocals.
+    private const double Huge = 1e300;
+    private const double Tiny = 1e-300;
+
     private readonly IDistribution distribution;
     private readonly IDirectSampler? direct;
+    private readonly double? numerator;
+
+    // The limits of a value before any reciprocal is taken.
     private readonly double low;
     private readonly double high;
 
     public Prior(PriorSpec spec)
     {
         Spec = spec;
-        (low, high) = spec.Support;
+        numerator = spec.Numerator;
         distribution = ((PriorFamily)spec.Family).Create(spec);
         direct = distribution as IDirectSampler;
+        (low, high) = spec.Support;
+        (Least, Greatest, _) = spec.Range;
+        if (!spec.Family.IsInteger)
+        {
+            (low, high) = Inside(low, high, double.Epsilon, double.MaxValue);
+            (Least, Greatest) = Inside(Least, Greatest, Tiny, Huge);
+        }
     }
 
     public PriorSpec Spec { get; }
 
-    /// <summary>False where the truncation is so far out that no probability can be represented.</summary>
+    public double Least { get; }
+
+    public double Greatest { get; }
+
+    /// <summary>False where the truncation is so far out that not even the log of its probability is of use.</summary>
     public bool HasMass => distribution is not Truncated { HasMass: false };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -32,48 +53,79 @@ internal sealed class Prior
     /// <summary>
     /// Increasing in <paramref name="probability"/>, except for the reciprocal of a value that can have either sign.
     /// </summary>
-    public double Quantile(double probability) => Quantile(Tails.At(probability));
+    public double Quantile(double probability)
+    {
+        var at = Tails.At(probability);
+        return Finish(distribution.Quantile(numerator is null ? at : at.Flipped));
+    }
 
     /// <summary>
     /// The value at the same quantile as <paramref name="z"/> has in a standard normal. Samplers move z, so every prior
     /// looks alike to them.
     /// </summary>
-    public double FromNormal(double z) => Quantile(Tails.OfNormal(z));
+    public double FromNormal(double z) => Finish(distribution.FromNormal(numerator is null ? z : -z));
 
     /// <summary>The probability of a value no greater than this one.</summary>
     public double Cdf(double value)
     {
-        if (Spec.Numerator is not { } numerator)
+        if (value < Least || value >= Greatest)
         {
-            return Below(value);
+            return value < Least ? 0 : 1;
         }
 
-        double inverse = numerator / value;
-        double negative = Below(0);
-        double below = Below(Spec.Family.IsInteger ? Math.Ceiling(inverse - 1e-9) - 1 : inverse);
-        return value >= 0 ? negative + 1 - below : negative - below;
+        double below = numerator is { } over ? ReciprocalCdf(over, value) : TailsAt(value).Below;
+        return Math.Clamp(below, 0, 1);
     }
 
-    private double Below(double x)
+    // The ends themselves where there is no room between them.
+    private static (double Low, double High) Inside(double low, double high, double tiny, double huge)
     {
-        if (x < low)
+        double from = StepUp(low);
+        double to = -StepUp(-high);
+        return from <= to ? (from, to) : (Math.Max(low, double.MinValue), Math.Min(high, double.MaxValue));
+
+        double StepUp(double end) =>
+            end switch
+            {
+                double.NegativeInfinity => -huge,
+                0 => tiny,
+                _ => Math.BitIncrement(end),
+            };
+    }
+
+    private double ReciprocalCdf(double over, double value)
+    {
+        Tails atZero = TailsAt(0);
+        if (value == 0)
         {
-            return 0;
+            return atZero.Below;
         }
 
-        return x >= high ? 1 : Math.Clamp(distribution.Cdf(x).Below, 0, 1);
+        double inverse = over / value;
+        Tails at = TailsAt(Spec.Family.IsInteger ? Math.Ceiling(inverse - 1e-9) - 1 : inverse);
+        if (value > 0)
+        {
+            return atZero.Below + at.Above;
+        }
+
+        return at.IsLower ? atZero.Below - at.Below : at.Above - atZero.Above;
     }
 
-    private double Quantile(Tails at)
+    private Tails TailsAt(double x)
     {
-        at = Spec.Numerator is null ? at : at.Flipped;
-        return Finish(distribution.Quantile(at.Positive));
+        (double from, double to) = Spec.Support;
+        if (x < from)
+        {
+            return Tails.At(0);
+        }
+
+        return x >= to ? Tails.At(1) : distribution.Cdf(x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Finish(double x)
     {
-        x = Math.Clamp(x, low, high);
-        return Spec.Numerator is { } numerator ? numerator / x : x;
+        double value = numerator is { } over ? over / Math.Clamp(x, low, high) : x;
+        return Math.Clamp(value, Least, Greatest);
     }
 }

@@ -1,4 +1,5 @@
 using CD8Cluster.Inference.Priors.Families;
+using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Models.Language;
 
 namespace CD8Cluster.Inference.Priors;
@@ -8,10 +9,24 @@ internal static class PriorFamilies
 {
     public static readonly PriorFamily Uniform = new UniformFamily();
     public static readonly PriorFamily LogUniform = new LogUniformFamily();
-    public static readonly PriorFamily Normal = new NormalFamily("normal", isLogScale: false);
-    public static readonly PriorFamily LogNormal = new NormalFamily("lognormal", isLogScale: true);
-    public static readonly PriorFamily Laplace = new LaplaceFamily("laplace", isLogScale: false);
-    public static readonly PriorFamily LogLaplace = new LaplaceFamily("loglaplace", isLogScale: true);
+    public static readonly PriorFamily Normal = new LocationScaleFamily("normal", ["mean", "sd"], new StandardNormal());
+    public static readonly PriorFamily LogNormal = new LocationScaleFamily(
+        "lognormal",
+        ["mean", "sd"],
+        new StandardNormal(),
+        isLogScale: true
+    );
+    public static readonly PriorFamily Laplace = new LocationScaleFamily(
+        "laplace",
+        ["location", "scale"],
+        new StandardLaplace()
+    );
+    public static readonly PriorFamily LogLaplace = new LocationScaleFamily(
+        "loglaplace",
+        ["location", "scale"],
+        new StandardLaplace(),
+        isLogScale: true
+    );
 
     public static readonly IReadOnlyList<PriorFamily> All =
     [
@@ -25,6 +40,11 @@ internal static class PriorFamilies
         new GammaFamily(),
         new InverseGammaFamily(),
         new BetaFamily(),
+        new ExponentialFamily(),
+        new StudentTFamily(),
+        new LocationScaleFamily("cauchy", ["location", "scale"], new StandardCauchy()),
+        new HalfFamily("half_normal", "sd", new StandardNormal()),
+        new HalfFamily("half_cauchy", "scale", new StandardCauchy()),
     ];
 
     public static readonly PriorReader Reader = new(All);

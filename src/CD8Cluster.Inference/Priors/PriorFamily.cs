@@ -3,14 +3,14 @@ using CD8Cluster.Models;
 namespace CD8Cluster.Inference.Priors;
 
 /// <summary>A named family of priors. List a new one in <see cref="PriorFamilies"/>.</summary>
-internal abstract class PriorFamily(string name, int argumentCount) : IPriorFamily
+internal abstract class PriorFamily(string name, params string[] argumentNames) : IPriorFamily
 {
     protected static readonly (double, double) RealLine = (double.NegativeInfinity, double.PositiveInfinity);
     protected static readonly (double, double) Positive = (0, double.PositiveInfinity);
 
     public string Name => name;
 
-    public int ArgumentCount => argumentCount;
+    public IReadOnlyList<string> ArgumentNames => argumentNames;
 
     public virtual bool IsInteger => false;
 

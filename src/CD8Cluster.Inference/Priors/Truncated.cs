@@ -1,46 +1,90 @@
-using CD8Cluster.Models;
+using CD8Cluster.Inference.Numerics;
 
 namespace CD8Cluster.Inference.Priors;
 
 /// <summary>A distribution cut to an interval: F(x) becomes (F(x) - F(low)) / (F(high) - F(low)).</summary>
 internal sealed class Truncated : IDistribution
 {
-    private readonly IDistribution whole;
-    private readonly Tails cutOff;
+    // Rounding in a log this large is 1e-4 of the mass. A normal reaches it at 1.4 million sd.
+    private const double LeastLogMass = -1e12;
+
+    private readonly IContinuous whole;
+    private readonly Cut low;
+    private readonly Cut high;
+    private readonly double logMass;
     private readonly double mass;
 
-    private Truncated(IDistribution whole, Tails from, Tails to)
+    // The logs of the shares of the mass that lie in a thin slice at each end, and the larger of those shares.
+    private readonly double logThinAtLow;
+    private readonly double logThinAtHigh;
+    private readonly double thinShare;
+
+    private Truncated(IContinuous whole, Cut low, Cut high)
     {
         this.whole = whole;
-        cutOff = new(from.Below, to.Above);
-        mass = from.Below < 0.5 ? to.Below - from.Below : from.Above - to.Above;
+        this.low = low;
+        this.high = high;
+        logMass = LogMassBetween(low, high);
+        mass = Math.Exp(logMass);
+        logThinAtLow = ThinSlice.LogLimit(low.Tails) - logMass;
+        logThinAtHigh = ThinSlice.LogLimit(high.Tails) - logMass;
+        thinShare = Math.Exp(Math.Max(logThinAtLow, logThinAtHigh));
     }
 
-    public bool HasMass => mass > 1e-280;
+    public bool HasMass => logMass > LeastLogMass;
 
-    /// <summary>The distribution itself where the prior cuts nothing from it.</summary>
-    public static IDistribution Of(IDistribution whole, PriorSpec spec)
+    /// <summary>The distribution itself where the bounds cut nothing from it.</summary>
+    public static IDistribution Of(IContinuous whole, (double Low, double High) bounds)
     {
-        if (!spec.IsTruncated)
-        {
-            return whole;
-        }
-
-        var truncated = new Truncated(whole, whole.Cdf(spec.Support.Low), whole.Cdf(spec.Support.High));
-        return truncated.cutOff == default ? whole : truncated;
+        var low = new Cut(bounds.Low, whole.Cdf(bounds.Low));
+        var high = new Cut(bounds.High, whole.Cdf(bounds.High));
+        bool cutsNothing = double.IsNegativeInfinity(Math.Max(low.Tails.LogBelow, high.Tails.LogAbove));
+        return cutsNothing ? whole : new Truncated(whole, low, high);
     }
 
     public Tails Cdf(double x)
     {
-        Tails at = whole.Cdf(x);
-        return cutOff.Below < 0.5
-            ? Tails.At((at.Below - cutOff.Below) / mass)
-            : Tails.At((at.Above - cutOff.Above) / mass).Flipped;
+        var here = new Cut(x, whole.Cdf(x));
+        return Tails.AtLogs(LogMassBetween(low, here) - logMass, LogMassBetween(here, high) - logMass);
     }
 
     public double Quantile(Tails at)
     {
-        var inWhole = new Tails(cutOff.Below + (mass * at.Below), cutOff.Above + (mass * at.Above));
-        return whole.Quantile(inWhole.Positive);
+        if (at.Smaller <= thinShare && InThinSlice(at) is { } value)
+        {
+            return value;
+        }
+
+        var plain = new Tails(low.Tails.Below + (mass * at.Below), high.Tails.Above + (mass * at.Above));
+        if (plain.Smaller > Tails.Tiny)
+        {
+            return whole.Quantile(plain);
+        }
+
+        double logBelow = Elementary.LogSum(low.Tails.LogBelow, logMass + at.LogBelow);
+        double logAbove = Elementary.LogSum(high.Tails.LogAbove, logMass + at.LogAbove);
+        return whole.Quantile(Tails.AtLogs(logBelow, logAbove));
     }
+
+    private double? InThinSlice(Tails at)
+    {
+        (double start, double direction, double logThin) = at.IsLower
+            ? (low.Value, 1, logThinAtLow)
+            : (high.Value, -1, logThinAtHigh);
+        return at.LogSmaller < logThin
+            ? start + ThinSlice.Width(whole, start, direction, logMass + at.LogSmaller)
+            : null;
+    }
+
+    private double LogMassBetween(Cut from, Cut to)
+    {
+        double fromTails = from.Tails.IsLower
+            ? Elementary.LogDifference(to.Tails.LogBelow, from.Tails.LogBelow)
+            : Elementary.LogDifference(from.Tails.LogAbove, to.Tails.LogAbove);
+        bool isThin = fromTails < ThinSlice.LogLimit(from.Tails);
+        double? fromDensity = isThin ? ThinSlice.LogMass(whole, from.Value, to.Value - from.Value) : null;
+        return fromDensity ?? fromTails;
+    }
+
+    private readonly record struct Cut(double Value, Tails Tails);
 }

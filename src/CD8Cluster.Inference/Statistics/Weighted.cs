@@ -1,3 +1,5 @@
+using CD8Cluster.Inference.Numerics;
+
 namespace CD8Cluster.Inference.Statistics;
 
 /// <summary>Statistics of weighted samples. Weights need not sum to one.</summary>
@@ -39,7 +41,7 @@ internal static class Weighted
         double total = 0;
         double squaredWeights = 0;
         double shift = 0;
-        double squares = 0;
+        SumOfSquares squares = default;
         for (int i = 0; i < values.Length; i++)
         {
             double weight = weights.IsEmpty ? 1 : weights[i];
@@ -52,10 +54,10 @@ internal static class Weighted
         double freedom = total - (squaredWeights / total);
         for (int i = 0; i < values.Length; i++)
         {
-            squares += (weights.IsEmpty ? 1 : weights[i]) * (values[i] - mean) * (values[i] - mean);
+            squares.Add(weights.IsEmpty ? 1 : weights[i], values[i] - mean, values[i] - mean);
         }
 
-        return (mean, freedom > 1e-12 * total ? Math.Sqrt(squares / freedom) : 0);
+        return (mean, freedom > 1e-12 * total ? squares.Root(freedom) : 0);
     }
 
     /// <summary>

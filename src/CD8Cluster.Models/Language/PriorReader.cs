@@ -28,7 +28,7 @@ internal sealed class PriorReader(IReadOnlyList<IPriorFamily> families)
                         }
                         : throw node.At.Error("this takes a reciprocal twice. Remove both.");
                 case CallSyntax { Name: "truncate" } call:
-                    Builtins.RequireArguments(call, 3);
+                    RequireArguments(call, ["prior", "low", "high"]);
                     return Truncate(
                         Visit(call.Args[0], depth + 1),
                         Number(call.Args[1]),
@@ -37,7 +37,7 @@ internal sealed class PriorReader(IReadOnlyList<IPriorFamily> families)
                     );
                 case CallSyntax call when char.IsLetter(call.Name[0]):
                     IPriorFamily family = FamilyOf(call);
-                    Builtins.RequireArguments(call, family.ArgumentCount);
+                    RequireArguments(call, family.ArgumentNames);
                     return new(family, [.. call.Args.Select(Number)]);
                 default:
                     throw node.At.Error(
@@ -73,6 +73,18 @@ internal sealed class PriorReader(IReadOnlyList<IPriorFamily> families)
             Low = Math.Max(prior.Low, low),
             High = Math.Min(prior.High, high),
         };
+    }
+
+    private static void RequireArguments(CallSyntax call, IReadOnlyList<string> names)
+    {
+        if (call.Args.Count != names.Count)
+        {
+            string takes = names.Count == 1 ? "1 argument" : $"{names.Count} arguments";
+            throw call.At.Error(
+                $"'{call.Name}' takes {takes}, but has {call.Args.Count} here. "
+                    + $"Write {call.Name}({string.Join(", ", names)})."
+            );
+        }
     }
 
     private static string WithoutUnderscores(string name) => name.Replace("_", "", StringComparison.Ordinal);

@@ -16,9 +16,13 @@ internal sealed record Scale(string Label, double Low = double.NaN, double High 
     public static Scale Of(ParameterAxis axis, double low, double high) =>
         new(axis.Label, low, high) { Log = axis.IsLog, Whole = axis.IsWhole };
 
-    /// <summary>A log axis needs its ends; any other finds them itself.</summary>
-    public static Scale Around(ParameterAxis axis, IEnumerable<double> values) =>
-        axis.IsLog ? Of(axis, values.Min(), values.Max()) : Of(axis, double.NaN, double.NaN);
+    /// <summary>A log axis needs its ends, and so does one with heavy tails; any other finds them itself.</summary>
+    public static Scale Around(ParameterAxis axis, IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        (double low, double high) = axis.Bulk(sorted) ?? (double.NaN, double.NaN);
+        return axis.IsLog ? Of(axis, sorted[0], sorted[^1]) : Of(axis, low, high);
+    }
 
     public static Scale Rows(string label, IReadOnlyList<string> names) =>
         new(label, -0.6, names.Count - 0.4) { Names = names };

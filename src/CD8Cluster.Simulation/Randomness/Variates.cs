@@ -4,6 +4,8 @@ namespace CD8Cluster.Simulation.Randomness;
 internal static class Variates
 {
     private const double SmallCount = 16;
+    private const double LargeShape = 1e6;
+    private const double NearlyCertain = 0.999;
 
     /// <summary>
     /// Unit scale, by Marsaglia and Tsang (2000): d (1 + c x)³ for a normal x, with d = shape - 1/3 and c = 1 / √(9d).
@@ -23,10 +25,7 @@ internal static class Variates
             double v = 1 + (c * x);
             double cube = v * v * v;
             double u = random.NextUniform();
-            if (
-                v > 0
-                && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - cube + Math.Log(cube))))
-            )
+            if (v > 0 && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < LogAcceptance(d, c, x, cube)))
             {
                 return d * cube;
             }
@@ -44,6 +43,12 @@ internal static class Variates
     /// </summary>
     public static double NextBinomial(ref this RandomStream random, double trials, double probability)
     {
+        // Each halving rounds the probability, which near 1 would swamp the chance of a failure.
+        if (probability > NearlyCertain)
+        {
+            return trials - random.NextBinomial(trials, 1 - probability);
+        }
+
         double successes = 0;
         while (trials > SmallCount)
         {
@@ -97,5 +102,18 @@ internal static class Variates
         }
 
         return count;
+    }
+
+    // x² / 2 + d (1 - cube + log cube). At a large shape its first three orders in c x cancel, so the rest is summed.
+    private static double LogAcceptance(double d, double c, double x, double cube)
+    {
+        if (d < LargeShape)
+        {
+            return (0.5 * x * x) + (d * (1 - cube + Math.Log(cube)));
+        }
+
+        double t = c * x;
+        double series = (1.0 / 4) - (t / 5) + (t * t / 6);
+        return -x * x * t * t * series / 3;
     }
 }

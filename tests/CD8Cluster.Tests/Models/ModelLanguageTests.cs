@@ -140,7 +140,8 @@ public class ModelLanguageTests
         Gen.Select(Gen.OneOf([.. PriorFamilies.All]), Gen.Int[1, 9], Gen.Int[10, 99], Gen.Bool, Gen.Bool)
             .Check(200, choice =>
             {
-                var prior = new PriorSpec(choice.Item1, [choice.Item2, choice.Item3])
+                double[] arguments = [choice.Item2, choice.Item3, 2];
+                var prior = new PriorSpec(choice.Item1, arguments[..choice.Item1.ArgumentNames.Count])
                 {
                     Low = choice.Item4 ? 0.1 : double.NegativeInfinity,
                     Numerator = choice.Item5 ? 0.7 : null,

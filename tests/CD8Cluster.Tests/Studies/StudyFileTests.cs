@@ -82,7 +82,7 @@ public sealed class StudyFileTests : IDisposable
     [InlineData("sd = \"σ\"", "scale = \"σ\"", "study.toml:8:1", "takes one of: variance, sd")]
     [InlineData("sd = \"σ\"", "sd = \"noise_level\"", "study.toml:8:1", "give it a prior under [priors]")]
     [InlineData("\"σ\" =", "rte = \"uniform(0, 1)\"\n\"σ\" =", "study.toml:5:1", "Did you mean 'rate'?")]
-    [InlineData("uniform(0.1, 1)", "truncate(normal(0, 1), 50, 51)", "study.toml:2:2", "nothing is left")]
+    [InlineData("uniform(0.1, 1)", "truncate(normal(0, 1), 1e7, inf)", "study.toml:2:2", "nothing is left")]
     [InlineData("data.csv", "date.csv", "study.toml:1:1", "Did you mean 'data.csv'?")]
     [InlineData("data.csv", "C:\\Users\\data.csv", "study.toml:1:", "/ in place of \\")]
     [InlineData("1h30m", "soon", "study.toml:11:1", "\"30m\"")]

@@ -5,7 +5,7 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Inference.Priors.Families;
 
 /// <summary>integer(low, high): the whole numbers from low to high, equally likely.</summary>
-internal sealed class IntegerFamily() : PriorFamily("integer", 2)
+internal sealed class IntegerFamily() : PriorFamily("integer", "low", "high")
 {
     public override bool IsInteger => true;
 
@@ -27,7 +27,11 @@ internal sealed class IntegerFamily() : PriorFamily("integer", 2)
 
     private sealed class Distribution(double low, double count) : IDistribution, IDirectSampler
     {
-        public Tails Cdf(double x) => Tails.At((Math.Floor(x) - low + 1) / count);
+        public Tails Cdf(double x)
+        {
+            double below = Math.Floor(x) - low + 1;
+            return new(below / count, (count - below) / count);
+        }
 
         public double Quantile(Tails at) => low + Math.Floor(count * at.Below);
 

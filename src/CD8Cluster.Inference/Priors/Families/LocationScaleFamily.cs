@@ -2,8 +2,13 @@ using CD8Cluster.Models;
 
 namespace CD8Cluster.Inference.Priors.Families;
 
-/// <summary>A family whose value, or its log, is location + scale × a standard variable.</summary>
-internal abstract class LocationScaleFamily(string name, bool isLogScale) : PriorFamily(name, 2)
+/// <summary>A family whose value, or its natural log, is location + scale × a standard variable.</summary>
+internal sealed class LocationScaleFamily(
+    string name,
+    string[] argumentNames,
+    IContinuous standard,
+    bool isLogScale = false
+) : PriorFamily(name, argumentNames)
 {
     public override bool IsLogScale => isLogScale;
 
@@ -13,21 +18,9 @@ internal abstract class LocationScaleFamily(string name, bool isLogScale) : Prio
     public override string? Objection(IReadOnlyList<double> arguments) =>
         arguments[1] > 0 ? null : "The second argument, the spread, must be positive.";
 
-    public override IDistribution Create(PriorSpec spec) =>
-        Truncated.Of(new Distribution(this, spec.Arguments[0], spec.Arguments[1]), spec);
-
-    protected abstract Tails StandardCdf(double z);
-
-    protected abstract double StandardQuantile(Tails at);
-
-    private sealed class Distribution(LocationScaleFamily family, double location, double scale) : IDistribution
+    public override IDistribution Create(PriorSpec spec)
     {
-        public Tails Cdf(double x) => family.StandardCdf(((family.IsLogScale ? Math.Log(x) : x) - location) / scale);
-
-        public double Quantile(Tails at)
-        {
-            double value = location + (scale * family.StandardQuantile(at));
-            return family.IsLogScale ? Math.Exp(value) : value;
-        }
+        var scaled = new LocationScale(standard, spec.Arguments[0], spec.Arguments[1]);
+        return Truncated.Of(isLogScale ? new Exponentiated(scaled) : scaled, spec.Support);
     }
 }

@@ -1,9 +1,10 @@
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Models;
 
 namespace CD8Cluster.Inference.Priors.Families;
 
 /// <summary>loguniform(low, high), whose log is uniform.</summary>
-internal sealed class LogUniformFamily() : PriorFamily("loguniform", 2)
+internal sealed class LogUniformFamily() : PriorFamily("loguniform", "low", "high")
 {
     public override bool IsLogScale => true;
 
@@ -17,16 +18,18 @@ internal sealed class LogUniformFamily() : PriorFamily("loguniform", 2)
             _ => null,
         };
 
-    public override IDistribution Create(PriorSpec spec)
-    {
-        double logLow = Math.Log(spec.Support.Low);
-        return new Distribution(logLow, Math.Log(spec.Support.High) - logLow);
-    }
+    public override IDistribution Create(PriorSpec spec) => new Distribution(spec.Support.Low, spec.Support.High);
 
-    private sealed class Distribution(double logLow, double logWidth) : IDistribution
+    private sealed class Distribution(double low, double high) : IDistribution
     {
-        public Tails Cdf(double x) => Tails.At((Math.Log(x) - logLow) / logWidth);
+        private readonly double logWidth = Elementary.LogRatio(high, low);
 
-        public double Quantile(Tails at) => Math.Exp(logLow + (logWidth * at.Below));
+        public Tails Cdf(double x) =>
+            new(Elementary.LogRatio(x, low) / logWidth, Elementary.LogRatio(high, x) / logWidth);
+
+        public double Quantile(Tails at) =>
+            at.IsLower
+                ? Elementary.TimesExp(low, logWidth * at.Below)
+                : Elementary.TimesExp(high, -logWidth * at.Above);
     }
 }

@@ -5,7 +5,7 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Inference.Priors.Families;
 
 /// <summary>uniform(low, high).</summary>
-internal sealed class UniformFamily() : PriorFamily("uniform", 2)
+internal sealed class UniformFamily() : PriorFamily("uniform", "low", "high")
 {
     public const string BoundsOutOfOrder =
         "The lower bound must be below the upper; to fix a value, give the number alone.";
@@ -20,14 +20,15 @@ internal sealed class UniformFamily() : PriorFamily("uniform", 2)
             _ => null,
         };
 
-    public override IDistribution Create(PriorSpec spec) =>
-        new Distribution(spec.Support.Low, spec.Support.High - spec.Support.Low);
+    public override IDistribution Create(PriorSpec spec) => new Distribution(spec.Support.Low, spec.Support.High);
 
-    private sealed class Distribution(double low, double width) : IDistribution, IDirectSampler
+    private sealed class Distribution(double low, double high) : IDistribution, IDirectSampler
     {
-        public Tails Cdf(double x) => Tails.At((x - low) / width);
+        private readonly double width = high - low;
 
-        public double Quantile(Tails at) => low + (width * at.Below);
+        public Tails Cdf(double x) => new((x - low) / width, (high - x) / width);
+
+        public double Quantile(Tails at) => at.IsLower ? low + (width * at.Below) : high - (width * at.Above);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public double Sample(ref RandomStream random) => low + (width * random.NextUniform());
