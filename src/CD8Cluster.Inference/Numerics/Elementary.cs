@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace CD8Cluster.Inference.Numerics;
 
 /// <summary>
@@ -57,6 +59,7 @@ internal static class Elementary
     }
 
     /// <summary>factor × exp(x), for a positive factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double TimesExp(double factor, double x) =>
         Math.Abs(x) < ExpReach ? factor * Math.Exp(x) : Math.Exp(Math.Log(factor) + x);
 

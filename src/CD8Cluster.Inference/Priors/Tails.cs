@@ -3,53 +3,47 @@ using CD8Cluster.Inference.Numerics;
 namespace CD8Cluster.Inference.Priors;
 
 /// <summary>
-/// The probabilities below and above a point. Keeping both keeps each tail accurate, and the smaller is also known by
-/// its log where it underflows.
+/// The probabilities below and above a point. Keeping both keeps each tail accurate. A tail that would underflow is
+/// held as its log, which its sign tells apart, so that the whole still fits in two registers.
 /// </summary>
-internal readonly struct Tails
+internal readonly struct Tails(double below, double above)
 {
     /// <summary>A smaller probability is too near underflow for plain arithmetic.</summary>
     public const double Tiny = 1e-290;
 
-    // The log of the smaller tail, or 0 if nobody has worked it out: most uses never need it.
-    private readonly double knownLog;
+    public double Below => Plain(below);
 
-    public Tails(double below, double above)
-        : this(below, above, 0) { }
-
-    private Tails(double below, double above, double knownLog)
-    {
-        Below = below;
-        Above = above;
-        this.knownLog = knownLog;
-    }
-
-    public double Below { get; }
-
-    public double Above { get; }
+    public double Above => Plain(above);
 
     /// <summary>Whether the point is below the median.</summary>
-    public bool IsLower => Below < Above;
+    public bool IsLower => below < above;
 
-    public double Smaller => IsLower ? Below : Above;
+    public double Smaller => Plain(double.MinNative(below, above));
 
-    public double LogSmaller => knownLog < 0 ? knownLog : Math.Log(Smaller);
+    public double LogSmaller => Log(double.MinNative(below, above));
 
-    public double LogBelow => IsLower ? LogSmaller : Elementary.Log1p(-Above);
+    public double LogBelow => IsLower ? Log(below) : Elementary.Log1p(-Above);
 
-    public double LogAbove => IsLower ? Elementary.Log1p(-Below) : LogSmaller;
+    public double LogAbove => IsLower ? Elementary.Log1p(-Below) : Log(above);
 
-    public Tails Flipped => new(Above, Below, knownLog);
+    public Tails Flipped => new(above, below);
 
     public static Tails At(double below) => new(below, 1 - below);
 
-    public static Tails AtLog(double logBelow)
-    {
-        double below = Math.Min(Math.Exp(logBelow), 1);
-        return below < 0.5 ? new(below, 1 - below, logBelow) : new(below, Math.Max(-Elementary.Expm1(logBelow), 0));
-    }
+    public static Tails AtLog(double logBelow) =>
+        Math.Exp(logBelow) switch
+        {
+            < Tiny => new(logBelow, 1),
+            _ when logBelow >= 0 => At(1),
+            < 0.5 and var below => At(below),
+            var below => new(below, -Elementary.Expm1(logBelow)),
+        };
 
     /// <summary>Takes the smaller of the two, which is the more accurate.</summary>
     public static Tails AtLogs(double logBelow, double logAbove) =>
         logBelow < logAbove ? AtLog(logBelow) : AtLog(logAbove).Flipped;
+
+    private static double Plain(double tail) => tail < 0 ? Math.Exp(tail) : tail;
+
+    private static double Log(double tail) => tail < 0 ? tail : Math.Log(tail);
 }

@@ -13,6 +13,8 @@ internal sealed class Truncated : IDistribution
     private readonly Cut high;
     private readonly double logMass;
     private readonly double mass;
+    private readonly double cutBelow;
+    private readonly double cutAbove;
 
     // The logs of the shares of the mass that lie in a thin slice at each end, and the larger of those shares.
     private readonly double logThinAtLow;
@@ -26,6 +28,8 @@ internal sealed class Truncated : IDistribution
         this.high = high;
         logMass = LogMassBetween(low, high);
         mass = Math.Exp(logMass);
+        cutBelow = low.Tails.Below;
+        cutAbove = high.Tails.Above;
         logThinAtLow = ThinSlice.LogLimit(low.Tails) - logMass;
         logThinAtHigh = ThinSlice.LogLimit(high.Tails) - logMass;
         thinShare = Math.Exp(Math.Max(logThinAtLow, logThinAtHigh));
@@ -55,15 +59,16 @@ internal sealed class Truncated : IDistribution
             return value;
         }
 
-        var plain = new Tails(low.Tails.Below + (mass * at.Below), high.Tails.Above + (mass * at.Above));
-        if (plain.Smaller > Tails.Tiny)
-        {
-            return whole.Quantile(plain);
-        }
+        double below = cutBelow + (mass * at.Below);
+        double above = cutAbove + (mass * at.Above);
+        return whole.Quantile(below > Tails.Tiny && above > Tails.Tiny ? new(below, above) : FarInWhole(at));
+    }
 
+    private Tails FarInWhole(Tails at)
+    {
         double logBelow = Elementary.LogSum(low.Tails.LogBelow, logMass + at.LogBelow);
         double logAbove = Elementary.LogSum(high.Tails.LogAbove, logMass + at.LogAbove);
-        return whole.Quantile(Tails.AtLogs(logBelow, logAbove));
+        return Tails.AtLogs(logBelow, logAbove);
     }
 
     private double? InThinSlice(Tails at)

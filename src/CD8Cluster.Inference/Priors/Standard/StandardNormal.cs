@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace CD8Cluster.Inference.Priors.Standard;
@@ -12,13 +13,11 @@ internal sealed class StandardNormal : IContinuous
     private const int SeriesTerms = 8;
     private const int InverseRounds = 6;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Tails TailsAt(double z)
     {
         double size = Math.Abs(z);
-        Tails lower =
-            size < Far
-                ? Tails.At(0.5 * SpecialFunctions.Erfc(size / Constants.Sqrt2))
-                : Tails.AtLog((-0.5 * size * size) - Constants.LogSqrt2Pi + LogMillsRatio(size));
+        Tails lower = size < Far ? Tails.At(0.5 * SpecialFunctions.Erfc(size / Constants.Sqrt2)) : FarTails(size);
         return z < 0 ? lower : lower.Flipped;
     }
 
@@ -38,6 +37,8 @@ internal sealed class StandardNormal : IContinuous
     public double FromNormal(double z) => z;
 
     public double LogDensity(double x) => (-0.5 * x * x) - Constants.LogSqrt2Pi;
+
+    private static Tails FarTails(double size) => Tails.AtLog((-0.5 * size * size) - Constants.LogSqrt2Pi + LogMillsRatio(size));
 
     // The tail over the density is (1 - 1 / z² + 1·3 / z⁴ - ...) / z (Abramowitz and Stegun 1964, 26.2.12).
     private static double LogMillsRatio(double z)
