@@ -17,6 +17,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
     private const double PoorCorrelation = 0.6;
 
     private readonly MoveTuner tuner = new(model.Problem.Prior.Count, settings.MaxMoves);
+    private readonly EquilibriumWatch equilibrium = new();
     private Effort effort = Effort.None;
 
     public static async Task<Fit> RunAsync(IReadOnlyList<ModelWork> models, TemperingSettings settings)
@@ -88,6 +89,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             .Select(status => rows.Sum(row => row.Failures(status)));
         effort = effort.Plus(JobProgress.None with { Draws = solves, Failures = [.. failures] });
         tuner.Adapt(particles, rows);
+        equilibrium.Observe(temperature, particles, rows);
         return population with
         {
             Particles = [.. rows.Select(row => new Particle(row.LogLikelihood, row.Z.ToArray()))],
@@ -124,7 +126,10 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
                     model.Problem.Prior.FromNormal(particle.Z)
                 )
         );
-        return new(effort, population.Evidence, effort.Draws, rows) { Warnings = [.. Warnings(population.Evidence)] };
+        return new(effort, population.Evidence, effort.Draws, rows)
+        {
+            Warnings = [.. Warnings(population.Evidence), .. equilibrium.Warnings],
+        };
     }
 
     private IEnumerable<string> Warnings(Evidence evidence)
