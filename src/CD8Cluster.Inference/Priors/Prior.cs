@@ -125,7 +125,7 @@ internal sealed class Prior
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Finish(double x)
     {
-        double value = numerator is { } over ? over / Math.Clamp(x, low, high) : x;
+        double value = numerator is { } over ? over / double.ClampNative(x, low, high) : x;
         return Math.Clamp(value, Least, Greatest);
     }
 }

@@ -17,8 +17,15 @@ internal sealed class StandardNormal : IContinuous
     public static Tails TailsAt(double z)
     {
         double size = Math.Abs(z);
-        Tails lower = size < Far ? Tails.At(0.5 * SpecialFunctions.Erfc(size / Constants.Sqrt2)) : FarTails(size);
-        return z < 0 ? lower : lower.Flipped;
+        if (size >= Far)
+        {
+            return FarTails(z);
+        }
+
+        double outer = 0.5 * SpecialFunctions.Erfc(size * Constants.Sqrt1Over2);
+        double below = z < 0 ? outer : 1 - outer;
+        double above = z < 0 ? 1 - outer : outer;
+        return new(below, above);
     }
 
     public static double ScoreAt(Tails at)
@@ -38,7 +45,11 @@ internal sealed class StandardNormal : IContinuous
 
     public double LogDensity(double x) => (-0.5 * x * x) - Constants.LogSqrt2Pi;
 
-    private static Tails FarTails(double size) => Tails.AtLog((-0.5 * size * size) - Constants.LogSqrt2Pi + LogMillsRatio(size));
+    private static Tails FarTails(double z)
+    {
+        Tails lower = Tails.AtLog((-0.5 * z * z) - Constants.LogSqrt2Pi + LogMillsRatio(Math.Abs(z)));
+        return z < 0 ? lower : lower.Flipped;
+    }
 
     // The tail over the density is (1 - 1 / z² + 1·3 / z⁴ - ...) / z (Abramowitz and Stegun 1964, 26.2.12).
     private static double LogMillsRatio(double z)
