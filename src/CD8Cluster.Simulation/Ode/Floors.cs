@@ -30,9 +30,9 @@ internal sealed class Floors
 
     private readonly Frame frame;
     private readonly StepperSlots slots;
-    private readonly RateAnalysis analysis;
+    private readonly double[] depths;
     private readonly SolverOptions options;
-    private readonly bool followsTroughs;
+
     private readonly DrawSizes[] draws;
 
     // A bit for each lane whose floors are not all zero.
@@ -45,9 +45,9 @@ internal sealed class Floors
     {
         this.frame = frame;
         this.slots = slots;
-        this.analysis = analysis;
+        depths = Array.ConvertAll(analysis.Roles, role => DepthOf(role, options.IsQuick, followsTroughs));
         this.options = options;
-        this.followsTroughs = followsTroughs;
+
         draws = [.. Enumerable.Range(0, frame.LaneCount).Select(_ => new DrawSizes(slots.StateCount))];
     }
 
@@ -112,7 +112,7 @@ internal sealed class Floors
 
     /// <summary>The whole floor, a stated resolution included.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-public double Of(int lane, int state) => frame[slots.Resolution, lane] + (frame[slots.Floors + state, lane] / 2);
+    public double Of(int lane, int state) => frame[slots.Resolution, lane] + (frame[slots.Floors + state, lane] / 2);
 
     /// <summary>Until the next refresh.</summary>
     public void Set(int lane, int state, double floor)
@@ -186,17 +186,18 @@ public double Of(int lane, int state) => frame[slots.Resolution, lane] + (frame[
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double FloorOf(int state, DrawSizes sizes)
     {
-        SpeciesRole role = analysis.Roles[state];
-        double depth = options.IsQuick && role == SpeciesRole.Passive ? Shallow : Deep;
         double peak = sizes.Peaks[state];
-        double floor = depth * sizes.Scale;
+        double floor = (options.IsQuick ? Shallow : Deep) * sizes.Scale;
         floor = sizes.Stated > 0 ? Math.Min(floor, sizes.Stated) : floor;
         bool hasAppeared = peak > floor;
-        if (hasAppeared)
-        {
-            floor = followsTroughs && role >= SpeciesRole.Seed ? 0 : Math.Min(floor, depth * peak);
-        }
-
-        return Math.Max(floor, Bottom);
+        return Math.Max(hasAppeared ? Math.Min(floor, depths[state] * peak) : floor, Bottom);
     }
+
+    private static double DepthOf(SpeciesRole role, bool isQuick, bool followsTroughs) =>
+        role switch
+        {
+            SpeciesRole.Passive => isQuick ? Shallow : Deep,
+            SpeciesRole.Potent => Deep,
+            SpeciesRole.Seed or SpeciesRole.Amplifier => followsTroughs ? 0 : Deep,
+        };
 }

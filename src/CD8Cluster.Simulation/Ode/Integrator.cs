@@ -10,14 +10,15 @@ internal sealed class Integrator
 {
     private const int StepsBetweenReviews = 12;
 
-    // A draw that would need more than this many steps of its present size to reach its target may be held up by
+    // A draw that has taken this many steps, and whose target is as many of its present ones away, may be held up by
     // rounding.
     private const double CrawlingSteps = 1000;
 
-    // Next to a pole the rates are all rounding too. Steps there are below this share of the time, and get no allowance.
-private const double SingularStep = 1e-11;
+    // Next to a pole the rates are all rounding too. Steps there are below this share of the time, and get no
+    // allowance.
+    private const double SingularStep = 1e-11;
 
-private readonly Stepper stepper;
+    private readonly Stepper stepper;
     private readonly Frame frame;
     private readonly StepperSlots slots;
     private readonly RateAnalysis analysis;
@@ -25,6 +26,9 @@ private readonly Stepper stepper;
     private readonly StallRescue rescue;
     private readonly UnderflowWatch? underflow;
     private RateProbe? rateProbe;
+
+    // A bit for each lane that has lost a species, and so is reviewed at every stop.
+    private uint watched;
     private bool phaseChanged;
     private bool drawsChanged;
 
@@ -87,6 +91,7 @@ private readonly Stepper stepper;
     public void Release(int lane)
     {
         Busy &= ~(1u << lane);
+        watched &= ~(1u << lane);
         frame[slots.ProposedStep, lane] = 0;
     }
 
@@ -150,10 +155,8 @@ private readonly Stepper stepper;
                     phaseChanged = true;
                 }
 
-                // A draw that has lost a species is watched at every stop.
-                bool isDue =
-                    frame[slots.StepCount, lane] >= frame[slots.NextReview, lane] || Floors[lane].Underflow.IsLost;
-                due |= isDue ? 1u << lane : 0;
+                due |=
+                    frame[slots.StepCount, lane] >= frame[slots.NextReview, lane] ? 1u << lane : watched & (1u << lane);
                 arrived |= time == frame[slots.Target, lane] ? 1u << lane : 0;
             }
         }
@@ -174,6 +177,7 @@ private readonly Stepper stepper;
             underflow?.Flush(lane, sizes);
         }
 
+        watched |= sizes.Underflow.IsLost ? 1u << lane : 0;
         if (sizes.Underflow.IsLost && underflow!.CouldBeBack(lane, sizes))
         {
             return SolveStatus.Underflow;
@@ -182,7 +186,9 @@ private readonly Stepper stepper;
         Floors.Refresh(lane);
         double time = frame[slots.Time, lane];
         double step = frame[slots.ProposedStep, lane];
-        if (!sizes.IsStatedInForce && CrawlingSteps * step < frame[slots.Target, lane] && step > SingularStep * time)
+        bool isCrawling =
+            CrawlingSteps * step < frame[slots.Target, lane] && (steps >= CrawlingSteps || rescue.HasLeapt(lane));
+        if (isCrawling && !sizes.IsStatedInForce && step > SingularStep * time)
         {
             Floors.AllowForRounding(lane, RatesAt(lane, time)[slots.StateCount..], step);
         }

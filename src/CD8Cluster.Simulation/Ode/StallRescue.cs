@@ -30,6 +30,8 @@ internal sealed class StallRescue(Integrator integrator, Frame frame, StepperSlo
 
     public void Reset(int lane) => lastLeaps[lane] = 0;
 
+    public bool HasLeapt(int lane) => lastLeaps[lane] > 0;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsStalled(int lane)
     {
