@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Prediction;
 using CD8Cluster.Analyses.Summaries;
@@ -59,7 +60,16 @@ internal sealed record FolderContents(
         );
     }
 
-    public async Task<FolderContents> PredictAsync(IReadOnlyList<ModelWork> work) =>
+    /// <summary>What came of setting the posteriors against the data and the priors.</summary>
+    public IEnumerable<string> FitWarnings =>
+        (Predictions?.Warnings ?? []).Concat(
+            from model in Study.Models.Zip(Samples)
+            from warning in PriorBounds.Warnings(model.First.Problem.Parameters, model.Second)
+            select $"{model.First.Name}: {warning}"
+        );
+
+    /// <summary>See <see cref="Predictor"/> for <paramref name="forReport"/>.</summary>
+    public async Task<FolderContents> PredictAsync(IReadOnlyList<ModelWork> work, bool forReport = true) =>
         Summary is null
             ? this
             : this with
@@ -69,7 +79,8 @@ internal sealed record FolderContents(
                     Summary.Answer,
                     Samples,
                     work,
-                    Folder.Manifest.SolverTolerances
+                    Folder.Manifest.SolverTolerances,
+                    forReport
                 ).RunAsync(),
             };
 

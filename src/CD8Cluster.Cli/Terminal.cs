@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using CD8Cluster.Actors;
 using CD8Cluster.Actors.Events;
@@ -20,6 +21,7 @@ internal sealed class Terminal : IEventSink
     private readonly bool live = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly Lock drawing = new();
+    private readonly ConcurrentDictionary<string, bool> warned = [];
     private TimeSpan nextPlainLine = FirstPlainLine;
     private int liveLines;
 
@@ -27,13 +29,18 @@ internal sealed class Terminal : IEventSink
 
     public void Notice(string line) => Write(Console.Error, $"{Printable(line)}\n");
 
-    public void Warn(string line) => Write(Console.Error, $"{Label("warning", 33)} {Printable(line)}\n");
+    public void Warn(string line)
+    {
+        warned.TryAdd(line, true);
+        Write(Console.Error, $"{Label("warning", 33)} {Printable(line)}\n");
+    }
 
     public void Error(string line) => Write(Console.Error, $"{Label("error", 31)} {Printable(line)}\n");
 
+    /// <summary>Leaves out those that have been given already.</summary>
     public void Warn(IEnumerable<string> lines)
     {
-        foreach (string line in lines)
+        foreach (string line in lines.Where(line => !warned.ContainsKey(line)))
         {
             Warn(line);
         }

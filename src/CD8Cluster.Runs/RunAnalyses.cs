@@ -24,6 +24,7 @@ internal static class RunAnalyses
     {
         Study study = run.Study;
         ModelWork[] models = run.Models();
+        List<string> warnings = [.. study.Warnings];
         if (models.Any(HasParameters))
         {
             foreach (ModelWork bare in models.Where(work => !HasParameters(work)))
@@ -49,14 +50,21 @@ internal static class RunAnalyses
             return null;
         }
 
-        var summary = new SensitivitySummary([.. models.Zip(results, (work, result) => (work.Model.Name, result!))]);
+        var summary = new SensitivitySummary(
+            [.. models.Zip(results, (work, result) => (work.Model.Name, result!))],
+            warnings
+        );
         await summary.WriteParquetAsync(run.Folder);
         DurableFile.Write(run.Folder[SensitivitySummary.FileName], JsonFiles.ToText(SensitivityJson.Write(summary)));
         return summary;
 
         static bool HasParameters(ModelWork work) => work.Model.Problem.Parameters.Count > 0;
 
-        void Warn(string warning) => run.Events.Emit(new StudyDoubted(warning));
+        void Warn(string warning)
+        {
+            warnings.Add(warning);
+            run.Events.Emit(new StudyDoubted(warning));
+        }
     }
 
     /// <summary>Writes the validation into the folder. Null if the run is stopped first.</summary>
@@ -68,28 +76,22 @@ internal static class RunAnalyses
             return null;
         }
 
-        var summary = new ValidationSummary(run.Study, result);
+        var summary = new ValidationSummary(run.Study, result)
+        {
+            StudyWarnings = [.. run.Study.Warnings, .. run.Folder.Manifest.TrialWarnings ?? []],
+        };
         DurableFile.Write(run.Folder[ValidationSummary.FileName], JsonFiles.ToText(ValidationJson.Write(summary)));
         return summary;
     }
 
-    /// <summary>
-    /// Writes the predictions and the report. Pass the summary if it is already known. A run that was stopped gets no
-    /// predictions.
-    /// </summary>
-    public static Task ReportAsync(StudyRun run, RunSummary? summary = null) => TryReportAsync(run.Events, async () =>
+    /// <summary>Writes the predictions and the report. A run that was stopped gets no predictions.</summary>
+    public static Task ReportAsync(StudyRun run) => TryReportAsync(run.Events, async () =>
         {
             Predictions.Delete(run.Folder);
-            FolderContents contents = await FolderContents.ReadAsync(run.Folder, run.Study, summary);
-            contents = run.IsStopped ? contents : await contents.PredictAsync(run.Models());
+            FolderContents contents = run.Contents ?? await GatherAsync(run);
             Task saving = Task.Run(() => contents.Predictions?.WriteAsync(run.Folder) ?? Task.CompletedTask);
             try
             {
-                foreach (string warning in contents.Predictions?.Warnings ?? [])
-                {
-                    run.Events.Emit(new StudyDoubted(warning));
-                }
-
                 return RunReport.Write(contents);
             }
             finally
@@ -100,6 +102,12 @@ internal static class RunAnalyses
 
     public static Task ReportAsync(string folder, SweepSummary sweep, IEventSink observer) =>
         TryReportAsync(observer, () => Task.FromResult(new SweepReport(folder, sweep).Write()));
+
+    private static async Task<FolderContents> GatherAsync(StudyRun run)
+    {
+        FolderContents contents = await FolderContents.ReadAsync(run.Folder, run.Study);
+        return run.IsStopped ? contents : await contents.PredictAsync(run.Models());
+    }
 
     // The results are saved by now, and nothing that goes wrong here may make a night's work look failed.
     private static async Task TryReportAsync(IEventSink observer, Func<Task<string>> write)

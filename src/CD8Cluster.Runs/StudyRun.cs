@@ -1,9 +1,13 @@
 using CD8Cluster.Actors.Events;
+using CD8Cluster.Analyses;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Runs.Events;
+using CD8Cluster.Runs.Trials;
+using CD8Cluster.Simulation;
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Journals;
 using CD8Cluster.Studies;
@@ -36,6 +40,9 @@ internal sealed class StudyRun : IDisposable
     /// <summary>Reaches this folder's log and the session's observer.</summary>
     public IEventSink Events { get; }
 
+    /// <summary>What a report needs, if calibrating has gathered it.</summary>
+    public FolderContents? Contents { get; private set; }
+
     /// <summary>Whether a signal or the time budget has ended the work.</summary>
     public bool IsStopped => stop.IsCancellationRequested;
 
@@ -65,34 +72,37 @@ internal sealed class StudyRun : IDisposable
     public ModelWork[] Models(RunFolder? looser = null) =>
         FolderJobs.For(Folder, Study, session.Work(Study, Events, stop), looser);
 
-    /// <summary>Calibrates, or goes on calibrating, and writes what was found even if it is stopped.</summary>
-    public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null)
+    /// <summary>Calibrates, or goes on calibrating, and writes what was found even if it is stopped. <paramref name="forReport"/> leaves the predictions in <see cref="Contents"/>.</summary>
+    public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null, bool forReport = false)
     {
-        SamplerSettings sampler = Study.RequireSampler();
-        if (Folder.Manifest.Results is { Complete: true } && await ReadFinishedAsync() is { } finished)
+        RunResults? finished = Folder.Manifest.Results is { Complete: true } ? await ReadFinishedAsync() : null;
+        if (finished is not null)
         {
-            Events.Emit(new AlreadyComplete(Folder.Root, sampler.Draws is null ? "accept" : "draws"));
-            return await SealAsync(finished);
+            Events.Emit(new AlreadyComplete(Folder.Root, Remedies.For(Study.RequireSampler(), Study.Models).SizeKey));
         }
 
-        Folder.Change(manifest => manifest with { Results = null });
-        stop.CancelAfter(sampler.MaxTime ?? Timeout.InfiniteTimeSpan);
-        Fit fit = await sampler.FitAsync(Models(looser));
-        Task<string[][]> audits = Task.Run(() => Study.Models.Zip(fit.Models, Audit).ToArray());
-        RunResults results = await Folder.WritePosteriorsAsync(Study, fit);
-        ModelResults[] audited =
-        [
-            .. results.Models.Zip(await audits, (model, found) =>
-                model with
-                {
-                    Warnings = [.. model.Warnings, .. found],
-                }
-            ),
-        ];
-        return await SealAsync(results with { Models = audited });
+        RunResults results = (finished ?? await FitAsync(looser)) with { Warnings = [] };
+        RunSummary summary = Summariser.Summarise(results);
+        await SummaryTables.WriteAsync(Folder, summary);
+        IReadOnlyList<string>? checkedBefore = Folder.Manifest.Results?.FitWarnings;
+        Folder.Seal(results);
+        Events.Emit(new RunEnded(results.IsComplete));
+        IReadOnlyList<string>? fitWarnings =
+            checkedBefore is not null && !forReport ? checkedBefore : await CheckFitAsync(summary, forReport);
+        if ((fitWarnings ?? checkedBefore) is { } known)
+        {
+            Folder.RecordFitWarnings(known);
+        }
 
-        string[] Audit(StudyModel model, ModelFit own) =>
-            [.. Preflight.Audit(model, own, Folder.Manifest.AccuracyOf(model.Name), fit.Tolerance)];
+        // The caller shows the summary's warnings with the summary.
+        foreach (string warning in summary.Warnings.Concat(fitWarnings ?? []))
+        {
+            log.Emit(new StudyDoubted(warning));
+        }
+
+        summary = summary with { Warnings = [.. summary.Warnings, .. Folder.Warnings] };
+        Contents = Contents is null ? null : Contents with { Summary = summary };
+        return summary;
     }
 
     public void Dispose()
@@ -115,18 +125,60 @@ internal sealed class StudyRun : IDisposable
         }
     }
 
-    private async Task<RunSummary> SealAsync(RunResults results)
+    private async Task<RunResults> FitAsync(RunFolder? looser)
     {
-        RunSummary summary = Summariser.Summarise(results);
-        await SummaryTables.WriteAsync(Folder, summary);
-        Folder.Seal(results);
-        foreach (string warning in summary.Warnings)
+        SamplerSettings sampler = Study.RequireSampler();
+        Folder.Change(manifest => manifest with { Results = null });
+        stop.CancelAfter(sampler.MaxTime ?? Timeout.InfiniteTimeSpan);
+        Fit fit = await sampler.FitAsync(Models(looser));
+        Task<string[][]> audits = Task.WhenAll(
+            Study.Models.Zip(fit.Models, (model, own) => Task.Run(() => Audit(model, own)))
+        );
+        RunResults results = await Folder.WritePosteriorsAsync(Study, fit);
+        return results with
         {
-            // The caller shows the summary's warnings with the summary.
-            log.Emit(new StudyDoubted(warning));
-        }
+            Models =
+            [
+                .. results.Models.Zip(await audits, (model, found) =>
+                    model with
+                    {
+                        Warnings = [.. model.Warnings, .. found],
+                    }
+                ),
+            ],
+        };
 
-        Events.Emit(new RunEnded(results.IsComplete));
-        return summary;
+        string[] Audit(StudyModel model, ModelFit own)
+        {
+            Accuracy accuracy = Folder.Manifest.AccuracyOf(model.Name);
+
+            // A tolerance that was known beforehand has been looked at in the trial.
+            IEnumerable<string> ignored =
+                sampler.Tolerance is null && fit.Tolerance is { } reached
+                    ? OutputInfluence.Warnings(
+                        model.Compiled.At(accuracy),
+                        reached,
+                        Remedies.For(sampler, Study.Models)
+                    )
+                    : [];
+            return [.. Preflight.Audit(model, own, accuracy, fit.Tolerance), .. ignored];
+        }
+    }
+
+    // Null if it could not be done. The results are saved by now, and nothing here may make a night's work look failed.
+    private async Task<IReadOnlyList<string>?> CheckFitAsync(RunSummary summary, bool forReport)
+    {
+        try
+        {
+            FolderContents contents = await FolderContents.ReadAsync(Folder, Study, summary);
+            contents = IsStopped ? contents : await contents.PredictAsync(Models(), forReport);
+            Contents = forReport ? contents : null;
+            return contents.Predictions is null ? null : [.. contents.FitWarnings];
+        }
+        catch (Exception error)
+        {
+            Events.Emit(new ReportFailed(error.Message));
+            return null;
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Inputs;
 
@@ -24,8 +25,10 @@ internal sealed record Manifest(
     /// </summary>
     public IReadOnlyList<string>? FineModels { get; init; }
 
-    /// <summary>What was doubted in reading the study and in its trial solves. Format 1 did not keep it.</summary>
+    /// <summary>What was doubted when the study was last read. Format 1 did not keep it.</summary>
     public IReadOnlyList<string>? StudyWarnings { get; init; }
+
+    public IReadOnlyList<string>? TrialWarnings { get; init; }
 
     /// <summary>
     /// Events that bear on the bits of the results: another version, or a worker with another maths library.
@@ -62,7 +65,13 @@ internal sealed record ManifestResults(
     bool Complete,
     IReadOnlyList<ManifestModel> Models,
     IReadOnlyList<ManifestRung> LargerTolerances
-);
+)
+{
+    public Remedies? Remedies { get; init; }
+
+    /// <summary>What came of setting the posteriors against the data and the priors; null until that is done.</summary>
+    public IReadOnlyList<string>? FitWarnings { get; init; }
+}
 
 internal sealed record ManifestModel(
     string Name,

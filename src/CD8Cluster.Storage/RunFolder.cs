@@ -16,6 +16,8 @@ internal class RunFolder
 {
     public const string ManifestName = "run.json";
 
+    private const int MaxNotesShown = 10;
+
     protected RunFolder(string path, Manifest manifest)
     {
         Root = path;
@@ -25,6 +27,20 @@ internal class RunFolder
     public string Root { get; }
 
     public Manifest Manifest { get; protected set; }
+
+    /// <summary>Those that are kept in the folder, apart from each model's own.</summary>
+    public IReadOnlyList<string> Warnings =>
+        [
+            .. IsFitUnchecked
+                ? ["The fit has not been checked against the data. The same `cd8 run` command does that."]
+                : Manifest.Results?.FitWarnings ?? [],
+            .. Manifest.StudyWarnings ?? [],
+            .. Manifest.TrialWarnings ?? [],
+            .. Manifest.Notes?.Select(note => note.Text).Distinct().TakeLast(MaxNotesShown) ?? [],
+        ];
+
+    // A run can be stopped between saving its results and checking them. Format 1 stored neither of these keys.
+    private bool IsFitUnchecked => Manifest.Results is { Complete: true, FitWarnings: null, Remedies: not null };
 
     public string this[string name] => Path.Combine(Root, name);
 
@@ -89,7 +105,8 @@ internal class RunFolder
         if (Manifest.Results is not { } stored)
         {
             Study study = LoadStudy();
-            return RunResults.Of(study, await study.RequireSampler().FitAsync(FolderJobs.Replay(this, study)));
+            Fit fit = await study.RequireSampler().FitAsync(FolderJobs.Replay(this, study));
+            return RunResults.Of(study, fit) with { Warnings = Warnings };
         }
 
         var models = new List<ModelResults>();
@@ -119,8 +136,11 @@ internal class RunFolder
                 $"{this[ManifestName]} names the method '{stored.Method}', "
                     + $"which cd8 {Product.Version} does not have. Upgrade cd8."
             );
+
         return new(method, stored.Tolerance, stored.Complete, models)
         {
+            Remedies = stored.Remedies ?? new(),
+            Warnings = Warnings,
             LargerTolerances =
             [
                 .. stored.LargerTolerances.Select(rung =>

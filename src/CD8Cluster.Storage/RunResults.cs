@@ -31,6 +31,11 @@ internal sealed record RunResults(
     /// <summary>Each model's evidence at the tolerances that SMC passed on its way, largest first.</summary>
     public IReadOnlyList<(double Tolerance, Evidence[] Models)> LargerTolerances { get; init; } = [];
 
+    public Remedies Remedies { get; init; } = new();
+
+    /// <summary>Those that were found apart from the sampling: of the fit, of the study, and of the folder's history.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public static RunResults Of(Study study, Fit fit) =>
         new(study.RequireSampler().Method, fit.Tolerance, fit.IsComplete, [.. study.Models.Zip(fit.Models, Of)])
         {
@@ -40,6 +45,7 @@ internal sealed record RunResults(
                     (earlier.Tolerance!.Value, earlier.Models.Select(model => model.Evidence).ToArray())
                 ),
             ],
+            Remedies = Remedies.For(study.RequireSampler(), study.Models),
         };
 
     private static ModelResults Of(StudyModel model, ModelFit fit)

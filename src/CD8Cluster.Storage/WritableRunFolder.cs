@@ -74,7 +74,8 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             {
                 SolverTolerances = stored?.SolverTolerances,
                 FineModels = stored?.FineModels,
-                StudyWarnings = stored?.StudyWarnings ?? study.Warnings,
+                StudyWarnings = study.Warnings,
+                TrialWarnings = stored?.TrialWarnings,
                 Notes = stored?.Notes,
                 Results = stored is null || StudyChanges.AsksForMore(stored, study) ? null : stored.Results,
             };
@@ -87,7 +88,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
                         model => model.Value.RelativeTolerance
                     ),
                     FineModels = [.. trial.Accuracies.Where(model => !model.Value.IsQuick).Select(model => model.Key)],
-                    StudyWarnings = [.. study.Warnings, .. trial.Warnings],
+                    TrialWarnings = trial.Warnings,
                 };
             }
 
@@ -170,9 +171,15 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             results.IsComplete,
             [.. results.Models.Select(Stored)],
             rungs
-        );
+        )
+        {
+            Remedies = results.Remedies,
+        };
         Change(manifest => manifest with { Results = stored });
     }
+
+    public void RecordFitWarnings(IReadOnlyList<string> warnings) =>
+        Change(manifest => manifest with { Results = manifest.Results! with { FitWarnings = warnings } });
 
     public void Dispose() => folderLock.Dispose();
 

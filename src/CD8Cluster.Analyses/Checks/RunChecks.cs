@@ -13,7 +13,7 @@ internal static class RunChecks
         new ToleranceShiftCheck(),
     ];
 
-    /// <summary>The warnings that were stored with each model, and those of the checks.</summary>
+    /// <summary>The warnings that were stored with the results, and those of the checks.</summary>
     public static IEnumerable<string> Warnings(RunResults results, Summary answer, IReadOnlyList<Summary> ladder)
     {
         var warnings = new List<string>();
@@ -23,6 +23,6 @@ internal static class RunChecks
             warnings.AddRange(stored.Warnings.Concat(found).Select(warning => $"{model.Name}: {warning}"));
         }
 
-        return warnings.Concat(All.SelectMany(check => check.AboutRun(answer, ladder)));
+        return warnings.Concat(All.SelectMany(check => check.AboutRun(answer, ladder))).Concat(results.Warnings);
     }
 }

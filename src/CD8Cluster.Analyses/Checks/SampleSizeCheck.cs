@@ -10,6 +10,7 @@ internal sealed class SampleSizeCheck : IRunCheck
 
     public IEnumerable<string> AboutModel(ModelSummary model, Summary answer)
     {
+        string size = $"sampler.{answer.Remedies.SizeKey}";
         if (model.Accepted == 0 && answer.Tolerance is { } tolerance && model.Effort.Draws > 0)
         {
             string nearest = double.IsFinite(model.Effort.Closest)
@@ -21,12 +22,12 @@ internal sealed class SampleSizeCheck : IRunCheck
         else if (model.Accepted > 0 && model.EffectiveSize < CollapsedShare * model.Accepted)
         {
             yield return $"its sample has collapsed: {model.Accepted:N0} particles have an effective sample size "
-                + $"of {model.EffectiveSize:N0}. Do not trust its posterior or evidence; raise sampler.accept.";
+                + $"of {model.EffectiveSize:N0}. Do not trust its posterior or evidence; raise {size}.";
         }
         else if (model.Accepted > 0 && model.EffectiveSize < SmallEffectiveSize)
         {
             yield return $"its effective sample size is only {model.EffectiveSize:N0}, "
-                + "so its outer quantiles are rough. Raise sampler.accept or the tolerance.";
+                + $"so its outer quantiles are rough. Raise {size}{(answer.Tolerance is null ? "" : " or the tolerance")}.";
         }
     }
 }

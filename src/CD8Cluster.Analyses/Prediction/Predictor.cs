@@ -12,13 +12,15 @@ namespace CD8Cluster.Analyses.Prediction;
 
 /// <summary>
 /// Follows posterior draws through time, a condition at a time, and reduces them to <see cref="Predictions"/>.
+/// <summary>Unless it is <paramref name="forReport"/>, it only checks the fit.</summary>
 /// </summary>
 internal sealed class Predictor(
     Study study,
     Summary answer,
     IReadOnlyList<PosteriorSample> samples,
     IReadOnlyList<ModelWork> work,
-    IReadOnlyDictionary<string, double>? solverTolerances
+    IReadOnlyDictionary<string, double>? solverTolerances,
+    bool forReport
 )
 {
     private const int MaxConditions = 12;
@@ -38,7 +40,7 @@ internal sealed class Predictor(
     {
         int[] models = [.. FolderContents.Leading(answer)];
         string[] conditions = [.. study.Models[0].Problem.Experiments.Select(experiment => experiment.Condition)];
-        if (conditions.Length > MaxConditions)
+        if (forReport && conditions.Length > MaxConditions)
         {
             warnings.Add(
                 $"Time courses cover the first {MaxConditions} of {conditions.Length:N0} conditions. "
@@ -49,11 +51,12 @@ internal sealed class Predictor(
         var trajectories = new List<PredictedTrajectory>();
         var candidates = new List<Candidate>();
         Tally[] tallies = [.. models.Select(model => new Tally(answer.Models[model]))];
-        foreach (string condition in conditions.Take(models.Length == 0 ? 0 : MaxConditions))
+        foreach ((int place, string condition) in models.Length == 0 ? [] : conditions.Index())
         {
-            double[] times = Times(condition);
+            bool isShown = forReport && place < MaxConditions;
+            double[] times = Times(condition, isShown);
             Followed[] followed = await Task.WhenAll(
-                models.Select(model => FollowAsync(model, condition, times, MaxValues / models.Length))
+                models.Select(model => FollowAsync(model, condition, times, isShown, MaxValues / models.Length))
             );
             if (followed.Any(own => !own.Job.IsDone))
             {
@@ -64,12 +67,14 @@ internal sealed class Predictor(
             [
                 .. followed.Zip(tallies, (own, tally) => (own.Sample, tally.Model.Probability.Value)),
             ];
-            Task<Candidate[]> ranked = Task.Run(() => MeasurementRanking.Of(condition, rivals, settings));
+            Task<Candidate[]> ranked = Task.Run(() =>
+                isShown ? MeasurementRanking.Of(condition, rivals, settings) : []
+            );
             foreach ((Followed own, Tally tally) in followed.Zip(tallies))
             {
                 tally.Effort = tally.Effort.Plus(own.Job.Progress);
                 tally.Departures.AddRange(FitCheck.Of(condition, own.Sample));
-                trajectories.AddRange(Reduce(tally.Model.Name, condition, own.Sample));
+                trajectories.AddRange(isShown ? Reduce(tally.Model.Name, condition, own.Sample) : []);
             }
 
             candidates.AddRange(await ranked);
@@ -136,7 +141,7 @@ internal sealed class Predictor(
         }
     }
 
-    private async Task<Followed> FollowAsync(int index, string condition, double[] times, int maxValues)
+    private async Task<Followed> FollowAsync(int index, string condition, double[] times, bool isShown, int maxValues)
     {
         StudyModel model = study.Models[index];
         (int place, Experiment experiment) = model
@@ -147,10 +152,10 @@ internal sealed class Predictor(
         string[] names =
         [
             .. Trajectory
-                .Of(experiment, outputs.Union(settings.Candidates ?? []))
+                .Of(experiment, isShown ? outputs.Union(settings.Candidates ?? []) : [])
                 .Select(trajectory => trajectory.Name),
         ];
-        if (names.Length > MaxTrajectories)
+        if (isShown && names.Length > MaxTrajectories)
         {
             warnings.Add(
                 $"{model.Name}: time courses cover the first {MaxTrajectories} of {names.Length:N0} outputs. "
@@ -161,8 +166,9 @@ internal sealed class Predictor(
 
         PosteriorSample sample = samples[index]
             .Thin(Math.Min(settings.Draws, Math.Max(200, maxValues / (times.Length * names.Length))));
+        string label = isShown ? "courses" : "fit";
         var stage = new TrajectoryStage(
-            place == 0 ? "courses" : $"courses-{place + 1}",
+            place == 0 ? label : $"{label}-{place + 1}",
             place,
             names,
             times,
@@ -178,7 +184,7 @@ internal sealed class Predictor(
         return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job);
     }
 
-    private double[] Times(string condition)
+    private double[] Times(string condition, bool isShown)
     {
         Problem problem = study.Models[0].Problem;
         double[] measured =
@@ -198,7 +204,7 @@ internal sealed class Predictor(
         IEnumerable<double> dataTimes = PosteriorSample
             .Spaced(measured.Length, MaxDataTimes)
             .Select(place => measured[place]);
-        return [.. grid.Append(until).Concat(dataTimes).Distinct().Order()];
+        return isShown ? [.. grid.Append(until).Concat(dataTimes).Distinct().Order()] : [.. dataTimes];
 
         // Rounding lets a step such as 3 × 0.1 coincide with a measurement at 0.3.
         static double Rounded(double time) =>

@@ -1,5 +1,6 @@
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Prediction;
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Models;
 using CD8Cluster.Storage;
@@ -60,7 +61,7 @@ internal sealed record QuerySummary(
             }
 
             answers.Add(answer);
-            warnings.AddRange(About(answer, query).Select(warning => $"{model.Name}: {warning}"));
+            warnings.AddRange(About(answer, query, results.Remedies).Select(warning => $"{model.Name}: {warning}"));
             if (readout.Readings.Count > 0 && model.Problem.Experiments.Count > 1)
             {
                 warnings.Add(
@@ -94,7 +95,7 @@ internal sealed record QuerySummary(
         return readouts.Count > 0 ? readouts : throw firstRefusal!;
     }
 
-    private static IEnumerable<string> About(QueryAnswer answer, Query query)
+    private static IEnumerable<string> About(QueryAnswer answer, Query query, Remedies remedies)
     {
         if (answer.Looked < answer.Rows)
         {
@@ -118,7 +119,9 @@ internal sealed record QuerySummary(
                 answer.Draws == 0
                     ? "no posterior draw meets the condition, so there is no answer."
                     : $"the answer rests on only {answer.EffectiveSize:N0} effective draws, so it is rough."
-            ) + (query.Given is null ? " Raise sampler.accept." : " Widen --given, or raise sampler.accept.");
+            )
+                + (query.Given is null ? " Raise" : " Widen --given, or raise")
+                + $" sampler.{remedies.SizeKey}.";
         }
     }
 }

@@ -8,11 +8,17 @@ namespace CD8Cluster.Analyses.Summaries;
 /// <summary>
 /// Every model's Sobol indices, their warnings, and their Parquet files, on whose columns scripts rely.
 /// </summary>
-internal sealed class SensitivitySummary(IReadOnlyList<(string Name, SobolResult Result)> models)
+internal sealed class SensitivitySummary(
+    IReadOnlyList<(string Name, SobolResult Result)> models,
+    IReadOnlyList<string>? studyWarnings = null
+)
 {
     public const string FileName = "sensitivity.json";
 
     private const double WideInterval = 0.3;
+
+    private const string LeftOut =
+        "Leaving them out makes the inputs dependent, and Sobol indices assume that they are not: the larger that share, the more the indices mislead.";
 
     public IReadOnlyList<(string Name, SobolResult Result)> Models => models;
 
@@ -26,7 +32,10 @@ internal sealed class SensitivitySummary(IReadOnlyList<(string Name, SobolResult
     ];
 
     public IEnumerable<string> Warnings =>
-        models.SelectMany(model => About(model.Result).Select(warning => $"{model.Name}: {warning}"));
+        models
+            .SelectMany(model => About(model.Result).Select(warning => $"{model.Name}: {warning}"))
+            .Concat(studyWarnings ?? [])
+            .Distinct();
 
     public async Task WriteParquetAsync(RunFolder folder)
     {
@@ -68,13 +77,15 @@ internal sealed class SensitivitySummary(IReadOnlyList<(string Name, SobolResult
             ];
     }
 
+    private static string Percent(long part, long whole) => $"{NumberText.Number(100.0 * part / whole, 2)}%";
+
     private static IEnumerable<string> About(SobolResult result)
     {
         long solved = result.Effort.Draws - result.Effort.Failed;
         if (solved < result.Effort.Draws)
         {
             yield return $"{result.Effort.Failed:N0} of {result.Effort.Draws:N0} design points had a failed solve "
-                + "and are left out, which biases the indices if they are many. "
+                + $"({Percent(result.Effort.Failed, result.Effort.Draws)}). {LeftOut} "
                 + FailedSolvesCheck.Remedies(result.Effort);
         }
 
@@ -90,10 +101,9 @@ internal sealed class SensitivitySummary(IReadOnlyList<(string Name, SobolResult
                 .GroupBy(output => output.Points, output => output.Output)
         )
         {
-            yield return $"at {solved - same.Key:N0} of {solved:N0} design points there is no finite value for "
+            yield return $"at {solved - same.Key:N0} of {solved:N0} design points ({Percent(solved - same.Key, solved)}) there is no finite value for "
                 + $"{string.Join(", ", same)}, as with the log of zero. "
-                + "Those points are left out, which biases the indices if they are many; a floor such as max(x, "
-                + "1e-12) keeps them.";
+                + $"{LeftOut} A floor such as max(x, 1e-12) keeps them.";
         }
 
         foreach (OutputEffects output in result.Outputs.Where(output => output.Points > 0))

@@ -83,7 +83,10 @@ internal static class Summariser
         [
             .. models.Zip(probabilities, (model, probability) => model with { Probability = probability }),
         ];
-        return new(results.Method, results.Tolerance is null ? null : tolerance, results.IsComplete, compared);
+        return new(results.Method, results.Tolerance is null ? null : tolerance, results.IsComplete, compared)
+        {
+            Remedies = results.Remedies,
+        };
     }
 
     private static IEnumerable<double> SmallerRungs(RunResults results, double top, double[] buffer)

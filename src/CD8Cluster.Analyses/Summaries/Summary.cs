@@ -41,6 +41,8 @@ internal sealed record Summary(
     IReadOnlyList<ModelSummary> Models
 )
 {
+    public Remedies Remedies { get; init; } = new();
+
     /// <summary>
     /// The entropy of the model probabilities: what there is left to learn about which model is right.
     /// </summary>

@@ -1,5 +1,7 @@
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Studies;
 using MathNet.Numerics.Distributions;
@@ -48,15 +50,19 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
             {
                 yield return $"{low.Model}: the 95% interval of {low.Parameter} held the truth in only "
                     + $"{low.Hits[^1]} of {low.Trials} data sets, so it is too narrow. "
-                    + "Raise validate.accept and sampler.accept.";
+                    + (
+                        study.RequireSampler().Method.UsesLikelihood
+                            ? "Raise validate.accept, and sampler.accept for the run itself."
+                            : "Raise validate.accept and validate.draws."
+                    );
             }
         }
     }
 
+    public IReadOnlyList<string> StudyWarnings { get; init; } = [];
+
     public IEnumerable<string> Warnings =>
-        from model in Names.Zip(result.Efforts)
-        from warning in FailedSolvesCheck.Describe(model.Second, "and no data set comes from those parameters")
-        select $"{model.First}: {warning}";
+        Names.SelectMany((name, model) => About(model).Select(warning => $"{name}: {warning}")).Concat(StudyWarnings);
 
     public static bool Fits(GoodnessOfFit fit) => fit.PValue > PoorFit;
 
@@ -67,6 +73,25 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
         return trial.Probabilities[model] == best
             ? 1.0 / trial.Probabilities.Count(probability => probability == best)
             : 0;
+    }
+
+    private IEnumerable<string> About(int model)
+    {
+        IReadOnlyList<ModelFit> fits = result.SamplerFits.ElementAtOrDefault(model) ?? [];
+        Effort fitting = fits.Aggregate(Effort.None, (sum, fit) => sum.Plus(fit.Effort));
+
+        // Warnings of one kind differ only in their numbers.
+        IEnumerable<string> doubts = fits.SelectMany(fit => fit.Warnings)
+            .GroupBy(warning => string.Concat(warning.Where(char.IsLetter)))
+            .Select(same =>
+                $"for {same.Count():N0} of {fits.Count:N0} data sets, {same.First().Replace("sampler.accept", "validate.accept", StringComparison.Ordinal)}"
+            );
+        return
+        [
+            .. FailedSolvesCheck.Describe(result.Efforts[model], "and no data set comes from those parameters"),
+            .. FailedSolvesCheck.Describe(fitting, "in fitting the data sets"),
+            .. doubts,
+        ];
     }
 
     private bool IsTooLow(Coverage own) =>

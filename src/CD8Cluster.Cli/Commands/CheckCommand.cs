@@ -5,6 +5,7 @@ using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Reports.Text;
 using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Settings;

@@ -15,9 +15,9 @@ internal static class RunCommand
         );
         command.SetAction((parsed, _) => study.RunAsync(parsed, async run =>
                 {
-                    RunSummary summary = await run.CalibrateAsync();
+                    RunSummary summary = await run.CalibrateAsync(forReport: true);
                     SummaryCommand.Print(summary, parsed.GetValue(json));
-                    await RunAnalyses.ReportAsync(run, summary);
+                    await RunAnalyses.ReportAsync(run);
                     if (summary.Answer.IsComplete)
                     {
                         return ExitCodes.Done;

@@ -30,7 +30,6 @@ internal static class SummaryCommand
                         Summariser.Summarise(await run.ReadResultsAsync(), parsed.GetValue(tolerance)),
                         parsed.GetValue(json)
                     );
-                    Terminal.Instance.Warn(run.Manifest.Notes?.Select(note => note.Text).Distinct() ?? []);
                 }
                 else
                 {

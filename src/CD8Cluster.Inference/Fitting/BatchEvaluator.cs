@@ -62,6 +62,7 @@ internal abstract class BatchEvaluator : IOutputObserver
         {
             if (!group.TryRead(outputs, out ModelValue value))
             {
+                NoteInvalid(group, value);
                 return SolveStatus.InvalidOutput;
             }
 
@@ -76,6 +77,9 @@ internal abstract class BatchEvaluator : IOutputObserver
     }
 
     protected abstract void Grow(int count);
+
+    /// <summary>A draw is about to end because the noise does not allow this value.</summary>
+    protected virtual void NoteInvalid(DataGroup group, ModelValue value) { }
 
     protected abstract SolveStatus Observe(int draw, DataGroup group, ModelValue value);
 

@@ -19,10 +19,12 @@ internal sealed record Effort(long Draws, ImmutableArray<long> Failures, double 
 
     public static Effort Of(JobProgress job) => None.Plus(job);
 
-    public Effort Plus(JobProgress job) =>
+    public Effort Plus(JobProgress job) => Plus(new Effort(job.Draws, job.Failures, job.Closest));
+
+    public Effort Plus(Effort other) =>
         new(
-            Draws + job.Draws,
-            [.. Failures.Zip(job.Failures, (own, more) => own + more)],
-            Math.Min(Closest, job.Closest)
+            Draws + other.Draws,
+            [.. Failures.Zip(other.Failures, (own, more) => own + more)],
+            Math.Min(Closest, other.Closest)
         );
 }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 
 namespace CD8Cluster.Inference.Validation;
@@ -17,4 +18,8 @@ internal sealed record ValidationResult(
     IReadOnlyList<Trial> Trials,
     IReadOnlyList<GoodnessOfFit> Fits,
     IReadOnlyList<Effort> Efforts
-);
+)
+{
+    /// <summary>For each model, its fit to each data set without the rows; none where the data sets share their draws.</summary>
+    public IReadOnlyList<IReadOnlyList<ModelFit>> SamplerFits { get; init; } = [];
+}

@@ -21,6 +21,8 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
 
     private readonly Effort[] efforts = [.. models.Select(_ => Effort.None)];
 
+    private readonly List<ModelFit>[] fitted = [.. models.Select(_ => new List<ModelFit>())];
+
     /// <summary>Null if the run was stopped first.</summary>
     public async Task<ValidationResult?> RunAsync()
     {
@@ -52,7 +54,10 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
             : await AcceptNearestAsync(truths, dataSets, distances, pilotDraws);
         return trials is null
             ? null
-            : new(trials, [.. distances.Select((rows, model) => JudgeFit(rows, truths, model))], efforts);
+            : new(trials, [.. distances.Select((rows, model) => JudgeFit(rows, truths, model))], efforts)
+            {
+                SamplerFits = fitted,
+            };
     }
 
     // The test of Lemaire et al. (2016): if the model made the real data, they are as near its draws as its own data
@@ -145,6 +150,10 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
 
             foreach ((Truth truth, Fit fit) in some.Zip(fits))
             {
+                foreach ((int model, ModelFit own) in fit.Models.Index())
+                {
+                    fitted[model].Add(own with { Rows = [] });
+                }
                 trials.Add(
                     Judge(truth, [.. fit.Models.Select(model => model.Evidence)], [.. fit.Models[truth.Model].Rows])
                 );

@@ -146,8 +146,8 @@ internal sealed class RunReport
             warnings.Add("The run is unfinished: these are the results so far. The same `cd8 run` command resumes it.");
         }
 
-        warnings.AddRange(contents.Summary?.Warnings ?? []);
-        warnings.AddRange(contents.Predictions?.Warnings ?? []);
+        warnings.AddRange(contents.Summary?.Warnings ?? contents.Folder.Warnings);
+        warnings.AddRange(contents.FitWarnings);
         if (contents.Predictions is null && leading.Length > 0)
         {
             warnings.Add("The time courses and the check of the fit were skipped. `cd8 report` adds them.");
@@ -160,11 +160,11 @@ internal sealed class RunReport
 
         IEnumerable<string> ofValidation = Texts(validationJson?["problems"])
             .Concat(Texts(validationJson?["warnings"]));
-        warnings.AddRange(ofValidation.Select(warning => $"Validation: {warning}"));
-        warnings.AddRange(Texts(sensitivityJson?["warnings"]).Select(warning => $"Sensitivity of {warning}"));
-        warnings.AddRange(study.Warnings);
-        warnings.AddRange(contents.Folder.Manifest.Notes?.Select(note => note.Text).Distinct().TakeLast(10) ?? []);
-        return warnings;
+        IEnumerable<string> ofSensitivity = Texts(sensitivityJson?["warnings"]);
+        warnings.AddRange(ofValidation.Except(contents.Folder.Warnings).Select(warning => $"Validation: {warning}"));
+        warnings.AddRange(ofSensitivity.Except(contents.Folder.Warnings).Select(warning => $"Sensitivity: {warning}"));
+        warnings.AddRange(contents.Folder.Manifest.StudyWarnings is null ? study.Warnings : []);
+        return [.. warnings.Distinct()];
     }
 
     private static string? Lesson(PosteriorSections posterior, ModelSummary model)

@@ -5,12 +5,12 @@ namespace CD8Cluster.Simulation.Algebra;
 /// <summary>A quick test for a stable steady state, as an expression. It settles most cases; failing it proves nothing.</summary>
 internal static class SteadyTest
 {
-/// <summary>A rate is zero when it is this small beside its <see cref="RoundingError"/>. Then Newton's step is as small as it can be known to be.</summary>
+    /// <summary>A rate is zero when it is this small beside its <see cref="RoundingError"/>. Then Newton's step is as small as it can be known to be.</summary>
     public const double ZeroRate = 1e-13;
 
     private const double MinWeight = 1e-200;
 
-/// <summary>Zero where every rate is zero and the Jacobian is diagonally dominant, which makes it stable (Gershgorin 1931).</summary>
+    /// <summary>Zero where every rate is zero and the Jacobian is diagonally dominant, which makes it stable (Gershgorin 1931).</summary>
     public static Expr Objections(RateSystem system)
     {
         var rounding = new RoundingError();
@@ -25,12 +25,21 @@ internal static class SteadyTest
     private static IEnumerable<Expr> DiscEdges(RateSystem system, int[] loop)
     {
         HashSet<int> members = [.. loop];
-        Dictionary<int, Expr> weights = system.States.Where(state => members.Contains(state.Value)).ToDictionary(state => state.Value, state => Size(Expr.State(state.Key)) + MinWeight);
+        Dictionary<int, Expr> weights = system
+            .States.Where(state => members.Contains(state.Value))
+            .ToDictionary(state => state.Value, state => Size(Expr.State(state.Key)) + MinWeight);
         return loop.Where(unknown => unknown < system.Rates.Count).Select(Row);
 
-        Expr Row(int row) => Expr.Sum(system.Jacobian[row].Where(entry => members.Contains(entry.Column)).Select(entry => (entry.Column == row ? entry.Slope : Size(entry.Slope)) * Weight(entry.Column)));
+        Expr Row(int row) =>
+            Expr.Sum(
+                system
+                    .Jacobian[row]
+                    .Where(entry => members.Contains(entry.Column))
+                    .Select(entry => (entry.Column == row ? entry.Slope : Size(entry.Slope)) * Weight(entry.Column))
+            );
 
         // A total weighs as much as all its terms.
-        Expr Weight(int unknown) => weights.TryGetValue(unknown, out Expr? weight) ? weight : weights[unknown] = Row(unknown);
+        Expr Weight(int unknown) =>
+            weights.TryGetValue(unknown, out Expr? weight) ? weight : weights[unknown] = Row(unknown);
     }
 }

@@ -139,11 +139,11 @@ internal sealed class StepCoarseness
             return OfFunction(Expr.Call(Op.Exp, exponent * Expr.Call(Op.Log, x)));
         }
 
-        // A pulse made of an n-th power is about 1 / √n wide, relative to its base.
+        // A high power of a function of time is held to as many e-folds as an exponential.
         (Expr least, Expr greatest) = StepEnclosure.Magnitude(enclosure.Of(x));
         Expr negligible = Expr.Call(Op.Exp, -StepEnclosure.MaxExponent / exponent);
         Expr span = Expr.Call(Op.Log, greatest / StepEnclosure.Greater(least, negligible));
-        Expr ofPulse = x.DependsOn(Dependence.Time) ? span * Expr.Call(Op.Sqrt, exponent) / MaxRadians : 0;
+        Expr ofPulse = x.DependsOn(Dependence.Time) ? span * exponent / MaxEFolds : 0;
         Expr ofPole = exponent.IsConstant
             ? Expr.Select(Expr.LessOrEqual(exponent, -1), OfDenominator(enclosure.Of(x)), 0)
             : 0;

@@ -80,7 +80,9 @@ internal sealed class Linearisation
             }
 
             Complex leading = Spectrum.Leading(block.AsSpan(0, size * size), size);
-            if (!(leading.Real <= 0))
+            // Orbits round a centre never close in on it, though long implicit steps do.
+            bool isCentre = leading.Real == 0 && leading.Imaginary != 0;
+            if (isCentre || !(leading.Real <= 0))
             {
                 worst = leading.Real < worst?.Real ? worst : leading;
                 foreach (int state in members.AsSpan(0, size))

@@ -13,6 +13,9 @@ internal static class Spectrum
     // A conserved total has an eigenvalue of zero, which rounding moves by up to this share of the matrix's entries.
     private const double Rounding = 1e-11;
 
+    // Rounding can split a repeated zero into a complex pair, by the square root of that.
+    private const double Splitting = 1e-6;
+
     private const int BalancingRounds = 8;
 
     /// <summary>
@@ -34,9 +37,9 @@ internal static class Spectrum
             scale = Math.Max(scale, Math.Abs(matrix[(i * size) + i]));
         }
 
-        return Math.Abs(leading.Real) <= Rounding * (scale + Math.Abs(leading.Imaginary))
-            ? new(0, leading.Imaginary)
-            : leading;
+        double frequency = Math.Abs(leading.Imaginary);
+        bool isNeutral = Math.Abs(leading.Real) <= Rounding * (scale + frequency);
+        return isNeutral ? new(0, frequency > Splitting * scale ? frequency : 0) : leading;
     }
 
     /// <summary>

@@ -21,8 +21,6 @@ internal sealed class SteadyStateSearch
     private const double MaxTurnovers = 1e12;
     private const double LeakRate = 1e-12;
 
-
-
     // A species that is still dwindling when time is up counts as gone below this share of its peak.
     private const double Dwindled = 1e-9;
 
@@ -36,7 +34,7 @@ internal sealed class SteadyStateSearch
     private readonly SolverOptions options;
     private readonly Search[] searches;
     private readonly bool[] hasAppeared;
-private long testedAtStep = -1;
+    private long testedAtStep = -1;
 
     public SteadyStateSearch(RestProgram rest, SolverOptions options, int parameterCount)
     {
@@ -79,7 +77,7 @@ private long testedAtStep = -1;
             {
                 int lane = BitOperations.TrailingZeroCount(lanes);
                 SolveStatus? end = (arrived & (1u << lane)) != 0 ? Check(lane) : null;
-end ??= (due & (1u << lane)) != 0 ? Review(lane) : null;
+                end ??= (due & (1u << lane)) != 0 ? Review(lane) : null;
                 if (end is { } status)
                 {
                     statuses[lane] = status == SolveStatus.StepBudget ? SolveStatus.NoSteadyState : status;
@@ -140,51 +138,68 @@ end ??= (due & (1u << lane)) != 0 ? Review(lane) : null;
         }
     }
 
-// At each tenfold of the time. Settled means unchanged since the last, with no switch in between or still to come.
-[MethodImpl(MethodImplOptions.AggressiveOptimization)]
-private SolveStatus? Check(int lane)
-{
-    Search search = searches[lane];
-    Progress progress = integrator.ProgressOf(lane);
-    double time = progress.Time;
-    bool isQuiet = time > FirstCheck && progress.PhaseStart <= time / 10 && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
-    bool isLast = time >= UsualHorizon && IsOutOfTime(lane, time);
-    bool isUnchanged = isQuiet && IsUnchanged(lane, search, time, isLast);
-    bool isSteady = isUnchanged && PassesQuickTest(lane);
-    if (isUnchanged && !isSteady) { ClearWhatIsGone(lane, search, isLast); }
-
-    integrator.ReadStates(lane, search.Last);
-    integrator.Aim(lane, 10 * time);
-    if (isSteady) { return SolveStatus.Solved; }
-
-    if (isUnchanged && HasZeroRates(lane, time)) { return Judge(lane, search); }
-
-    return isLast ? SolveStatus.NoSteadyState : null;
-}
-
-[MethodImpl(MethodImplOptions.AggressiveInlining)]
-private bool PassesQuickTest(int lane)
-{
-    if (testedAtStep != integrator.Steps)
+    // At each tenfold of the time. Settled means unchanged since the last, with no switch in between or still to come.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SolveStatus? Check(int lane)
     {
-        integrator.ComputeOutputs();
-        testedAtStep = integrator.Steps;
+        Search search = searches[lane];
+        Progress progress = integrator.ProgressOf(lane);
+        double time = progress.Time;
+        bool isQuiet =
+            time > FirstCheck
+            && progress.PhaseStart <= time / 10
+            && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
+        bool isLast = time >= UsualHorizon && IsOutOfTime(lane, time);
+        bool isUnchanged = isQuiet && IsUnchanged(lane, search, time, isLast);
+        bool isSteady = isUnchanged && PassesQuickTest(lane);
+        if (isUnchanged && !isSteady)
+        {
+            ClearWhatIsGone(lane, search, isLast);
+        }
+
+        integrator.ReadStates(lane, search.Last);
+        integrator.Aim(lane, 10 * time);
+        if (isSteady)
+        {
+            return SolveStatus.Solved;
+        }
+
+        if (isUnchanged && HasZeroRates(lane, time))
+        {
+            return Judge(lane, search);
+        }
+
+        // A leak would have shown as a change, so what is unchanged may go on closing in.
+        bool givesUp = (isLast && !isUnchanged) || time >= MaxHorizon;
+        return givesUp ? SolveStatus.NoSteadyState : null;
     }
 
-    double objections = 0;
-    integrator.ReadOutputs(lane, new(ref objections));
-    return objections == 0;
-}
-
-// What has run out is made exactly zero, so that the rates which it feeds are too.
-private void ClearWhatIsGone(int lane, Search search, bool isLast)
-{
-    for (int state = 0; state < hasAppeared.Length; state++)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool PassesQuickTest(int lane)
     {
-        hasAppeared[state] = HasAppeared(lane, search, state);
-        if (IsGone(lane, search, state, isLast)) { integrator.State(lane, state) = 0; }
+        if (testedAtStep != integrator.Steps)
+        {
+            integrator.ComputeOutputs();
+            testedAtStep = integrator.Steps;
+        }
+
+        double objections = 0;
+        integrator.ReadOutputs(lane, new(ref objections));
+        return objections == 0;
     }
-}
+
+    // What has run out is made exactly zero, so that the rates which it feeds are too.
+    private void ClearWhatIsGone(int lane, Search search, bool isLast)
+    {
+        for (int state = 0; state < hasAppeared.Length; state++)
+        {
+            hasAppeared[state] = HasAppeared(lane, search, state);
+            if (IsGone(lane, search, state, isLast))
+            {
+                integrator.State(lane, state) = 0;
+            }
+        }
+    }
 
     // A species that was never there cannot invade, so a state without virus is steady for a system without virus.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -203,12 +218,13 @@ private void ClearWhatIsGone(int lane, Search search, bool isLast)
             return SolveStatus.Solved;
         }
 
-        // A system that starts exactly on an unstable state could leave it either way.
-        if (
-            search.Count == MaxSearches
-            || double.IsNaN(growth.Real)
-            || search.Last.AsSpan().SequenceEqual(search.Guesses)
-        )
+        // A system that starts exactly on an unstable state could leave it either way. On a centre, it stays.
+        if (search.Last.AsSpan().SequenceEqual(search.Guesses))
+        {
+            return growth.Real == 0 ? SolveStatus.Solved : SolveStatus.NoSteadyState;
+        }
+
+        if (search.Count == MaxSearches || double.IsNaN(growth.Real))
         {
             return SolveStatus.NoSteadyState;
         }

@@ -4,7 +4,7 @@ using CD8Cluster.Actors.Security;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
 

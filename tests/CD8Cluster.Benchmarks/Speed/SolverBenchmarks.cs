@@ -4,7 +4,7 @@ using CD8Cluster.Analyses;
 using CD8Cluster.Inference;
 using CD8Cluster.Models;
 using CD8Cluster.Reports.Text;
-using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
 using CD8Cluster.Studies;

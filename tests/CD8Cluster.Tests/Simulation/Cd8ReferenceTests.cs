@@ -2,7 +2,7 @@ using System.Globalization;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
-using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
 using CD8Cluster.Studies;

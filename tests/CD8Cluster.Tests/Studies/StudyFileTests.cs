@@ -1,5 +1,5 @@
 using System.Text;
-using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Simulation;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;

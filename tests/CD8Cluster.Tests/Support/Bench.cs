@@ -84,7 +84,8 @@ internal sealed class Bench : IEventSink, IDisposable
     public Task CalibrateAsync(Study study, bool stopped = false) =>
         WithAsync(study, stopped: stopped, work: async run =>
         {
-            await RunAnalyses.ReportAsync(run, await run.CalibrateAsync());
+            await run.CalibrateAsync(forReport: true);
+            await RunAnalyses.ReportAsync(run);
             return true;
         });
 

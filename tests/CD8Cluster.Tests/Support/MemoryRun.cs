@@ -2,7 +2,7 @@ using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Simulation;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;

@@ -144,6 +144,9 @@ internal static class Rodas
 
         return outruns;
 
-Lanes Pivot(int unknown) => unknown < system.Rates.Count ? factors.InversePivot(code, unknown) & zero.Below(code.Load(firstIncrement + unknown).Abs()) : factors.InversePivot(code, unknown);
+        Lanes Pivot(int unknown) =>
+            unknown < system.Rates.Count
+                ? factors.InversePivot(code, unknown) & zero.Below(code.Load(firstIncrement + unknown).Abs())
+                : factors.InversePivot(code, unknown);
     }
 }

@@ -33,7 +33,7 @@ internal sealed class StepJudge(KernelBuilder code, StepperSlots slots, LoopRang
             Lanes start = code.Load(slots.States.Current);
             Lanes size = start.Abs() + (resolution + code.Load(slots.Floors.Current)) + value.Abs();
             Lanes inverseSize = VectorMath.RoughInverseRoot(size, 0);
-Lanes scaled = error * inverseSize;
+            Lanes scaled = error * inverseSize;
             Lanes cut = Overshoot(start, value);
             code.Store(slots.Trial.Current, value - cut);
             return (scaled.MultiplyAdd(scaled, squares), cut.MultiplyAdd(inverseSize, below));

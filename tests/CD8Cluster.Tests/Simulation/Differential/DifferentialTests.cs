@@ -1,5 +1,5 @@
 using CD8Cluster.Inference.Fitting;
-using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies;
 using CD8Cluster.Tests.Support;

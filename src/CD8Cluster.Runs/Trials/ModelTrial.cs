@@ -1,0 +1,90 @@
+using CD8Cluster.Inference;
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Simulation;
+using CD8Cluster.Studies;
+
+namespace CD8Cluster.Runs.Trials;
+
+/// <summary>One model's trial solves, on prior draws.</summary>
+internal sealed class ModelTrial(Study study, StudyModel model)
+{
+    // The likelihood is sensitive to errors that a tolerance would hide.
+    private const double LoosestForLikelihood = 3e-4;
+    private const int LargerPilot = 10;
+
+    private readonly SamplerSettings sampler = study.RequireSampler();
+
+    public Accuracy Accuracy { get; private set; }
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>Why no draw can fit the data, if that is so.</summary>
+    public string? Unfittable { get; private set; }
+
+    public BadInputException? Refusal { get; private set; }
+
+    public void Run()
+    {
+        try
+        {
+            ChooseAccuracy();
+            CompiledProblem problem = model.Compiled.At(Accuracy);
+            Unfittable = UnfittableRows.Describe(model.Name, problem, sampler);
+            RequireSolvable(problem);
+            if (sampler.Tolerance is { } tolerance)
+            {
+                IEnumerable<string> ignored = OutputInfluence.Warnings(
+                    problem,
+                    tolerance,
+                    Remedies.For(sampler, study.Models)
+                );
+                Warnings.AddRange(ignored.Select(warning => $"{model.Name}: {warning}"));
+            }
+        }
+        catch (BadInputException error)
+        {
+            Refusal = error;
+        }
+    }
+
+    private void ChooseAccuracy()
+    {
+        double loosest = sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1;
+        double[] rungs = study.RelativeTolerance is { } given
+            ? [given]
+            : [.. SolverAccuracy.Ladder.Where(rung => rung <= loosest)];
+        Accuracy = SolverAccuracy.Choose(model.Compiled, rungs, sampler.Tolerance ?? 0);
+        bool isStated = model.Solver.Resolution is not null || model.Baseline.Equations.Resolution is not null;
+        if (isStated && !Accuracy.IsQuick)
+        {
+            Warnings.Add(
+                $"{model.Name}: its stated resolution is too coarse, for smaller amounts change what is observed. The run follows them, which is slower. Remove the resolution, or lower it."
+            );
+        }
+    }
+
+    private void RequireSolvable(CompiledProblem problem)
+    {
+        foreach (int scale in (int[])[1, LargerPilot])
+        {
+            (double[] parameters, int count) = SolverAccuracy.Pilot(problem, scale);
+            var pilot = PredictionEvaluator.Of(problem, parameters, count);
+            int[] solved = [.. Enumerable.Range(0, count).Where(draw => pilot.Status(draw) == SolveStatus.Solved)];
+            if (solved.Length > 0)
+            {
+                UnitCheck.Question(study, problem, pilot, solved, Warnings.Add);
+                return;
+            }
+
+            if (scale == LargerPilot)
+            {
+                SolveStatus commonest = Enumerable.Range(0, count).CountBy(pilot.Status).MaxBy(kind => kind.Value).Key;
+                string message =
+                    $"the model '{model.Name}' failed for all of {count:N0} trial draws, "
+                    + $"mostly with {commonest.Key()}: {commonest.Remedy()}. `cd8 simulate` shows one solve.";
+                throw new BadInputException($"{study.Name}: {message}{(Unfittable is null ? "" : $" {Unfittable}")}");
+            }
+        }
+    }
+}
