@@ -101,7 +101,7 @@ internal sealed class StudyRun : IDisposable
         }
 
         summary = summary with { Warnings = [.. summary.Warnings, .. Folder.Warnings] };
-        Contents = Contents is null ? null : Contents with { Summary = summary };
+        Contents = Contents?.Summary is null ? Contents : Contents with { Summary = summary };
         return summary;
     }
 

@@ -1,4 +1,5 @@
 using CD8Cluster.Analyses.Posteriors;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Priors.Families;
@@ -196,7 +197,7 @@ public sealed class PredictionTests : IDisposable
     public async Task A_poor_fit_is_warned_of(string trend, string later, string? warning)
     {
         string data = $"day,y\n{string.Concat(Enumerable.Repeat($"1,0\n2,{later}\n", 12))}";
-        await bench.CalibrateAsync(
+        RunSummary summary = await bench.CalibrateAsync(
             bench.Write(
                 $"a ~ uniform(0, 0.1)\noutput y = a + {trend}\n",
                 "observe.y = { noise = \"normal\", sd = 1 }\nsampler = { tolerance = 100, accept = 500 }",
@@ -206,7 +207,7 @@ public sealed class PredictionTests : IDisposable
         Assert.Equal(warning is not null, bench.Report.Contains("fits poorly", StringComparison.Ordinal));
         Assert.Equal(
             warning is null ? 0 : 1,
-            bench.Warnings.Count(line => line.Contains(warning ?? "", StringComparison.Ordinal))
+            summary.Warnings.Count(line => line.Contains(warning ?? "", StringComparison.Ordinal))
         );
     }
 

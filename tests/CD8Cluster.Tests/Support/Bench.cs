@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using CD8Cluster.Actors;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Analyses.Queries;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Reports.Json;
 using CD8Cluster.Runs;
 using CD8Cluster.Storage;
@@ -81,13 +82,17 @@ internal sealed class Bench : IEventSink, IDisposable
         );
 
     /// <summary>As `cd8 run` does it.</summary>
-    public Task CalibrateAsync(Study study, bool stopped = false) =>
-        WithAsync(study, stopped: stopped, work: async run =>
+    public Task<RunSummary> CalibrateAsync(Study study, bool stopped = false)
+    {
+        return WithAsync(study, RunAsync, stopped: stopped);
+
+        static async Task<RunSummary> RunAsync(StudyRun run)
         {
-            await run.CalibrateAsync(forReport: true);
+            RunSummary summary = await run.CalibrateAsync(forReport: true);
             await RunAnalyses.ReportAsync(run);
-            return true;
-        });
+            return summary;
+        }
+    }
 
     public async Task<QueryAnswer> AskAsync(string text, string? given = null, double level = 0.95) =>
         (await ReadAsync(reader => reader.AskAsync(new(text, given, level), null)))!.Answers[0];
