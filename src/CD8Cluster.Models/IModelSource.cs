@@ -26,6 +26,9 @@ internal interface IBuiltModel
     /// <summary>The value of an output, species, definition or parameter; null for an unknown name.</summary>
     Expr? Find(string name);
 
+    /// <summary>What was probably not meant. <paramref name="usedElsewhere"/> are names that a study uses.</summary>
+    IEnumerable<string> Warnings(IEnumerable<string> usedElsewhere) => [];
+
     /// <summary>As <see cref="Find"/>, but an output of that name comes first.</summary>
     Expr? FindOutputOrName(string name) =>
         Equations.Outputs.FirstOrDefault(output => output.Name == name)?.Value ?? Find(name);

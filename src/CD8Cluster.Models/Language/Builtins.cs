@@ -59,6 +59,11 @@ internal static class Builtins
             _ => null,
         };
 
+    /// <summary>Whether the call names one of these, with as many arguments as it takes.</summary>
+    public static bool Knows(CallSyntax call) =>
+        Functions.TryGetValue(call.Name, out (int Count, Func<Expr[], Expr> Apply) function)
+        && (function.Count == AnyCount || function.Count == call.Args.Count);
+
     public static Expr Apply(CallSyntax call, Func<Syntax, Expr> evaluate, IEnumerable<string> otherFunctions)
     {
         if (!Functions.TryGetValue(call.Name, out (int Count, Func<Expr[], Expr> Apply) function))
@@ -86,7 +91,8 @@ internal static class Builtins
     public static BadInputException TooDeep(SourceLocation at) =>
         at.Error(
             $"written out in full, this is nested more than {ModelLimits.ExpressionDepth} deep. "
-                + "Simplify it, and check that nothing calls itself."
+                + "Simplify it, and check that nothing calls itself. "
+                + "A long chain of choices can be a flat sum: a * (t < 1) + b * (1 <= t < 2) + ..."
         );
 
     private static (int, Func<Expr[], Expr>) Unary(Op op) => (1, x => Expr.Call(op, x[0]));

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Diagnostics;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Models.Language.Habits;
 
 namespace CD8Cluster.Models.Language;
 
@@ -22,6 +23,9 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
     private int depth;
 
     public Scope Global { get; } = new(ImmutableDictionary<string, Meaning>.Empty, Guard.Always(bindings.Ranges));
+
+    /// <summary>Each == and != met so far that involves time: the difference of its sides, and the test that they are equal.</summary>
+    public List<(Expr Difference, Expr Test, SourceLocation At)> Equalities { get; } = [];
 
     public Expr Value(Syntax syntax, Scope scope) => Nested(syntax.At, () => syntax switch
             {
@@ -59,8 +63,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
         if (!declarations.TryGetValue(name, out Declaration? declaration))
         {
             Expr? builtIn = name == "t" ? Expr.Time : Builtins.Constant(name);
-            IEnumerable<string> known = declarations.Keys.Concat(scope.Locals.Keys.Order(StringComparer.Ordinal));
-            return new(builtIn ?? throw at.Error($"'{name}' is not defined.{Suggestions.For(name, known)}"), null);
+            return new(builtIn ?? ForeignNames.Value(name) ?? throw Undefined(name, at, scope), null);
         }
 
         if (resolving.Contains(name))
@@ -141,6 +144,26 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
             };
     }
 
+    private BadInputException Undefined(string name, SourceLocation at, Scope scope)
+    {
+        if (
+            Lookalikes
+                .OfRate(name)
+                .Select(declarations.GetValueOrDefault)
+                .OfType<ValueDeclaration>()
+                .FirstOrDefault(rate => rate.Value is not NumberSyntax) is
+            { } rate
+        )
+        {
+            return at.Error(
+                $"'{name}' is not defined. If '{rate.Name}' is its rate, write {name}' = {rate.Written}, and its starting value as {name}(0) = ..."
+            );
+        }
+
+        IEnumerable<string> known = declarations.Keys.Concat(scope.Locals.Keys.Order(StringComparer.Ordinal));
+        return at.Error($"'{name}' is not defined.{Suggestions.For(name, known)}");
+    }
+
     private void Spend(int cost, SourceLocation at)
     {
         if ((steps += cost) > ModelLimits.ExpansionSteps)
@@ -198,12 +221,22 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
         return SpeciesSet.Single(only.State, Global.Guard);
     }
 
-    private SpeciesSet Species(NameSyntax name, Scope scope) =>
-        Resolve(name.Name, name.At, scope).Species
-        ?? throw name.At.Error(
-            $"'{name.Name}' is a value, but a species is needed here. "
-                + $"Declare it with: species {name.Name} = starting value"
-        );
+    private SpeciesSet Species(NameSyntax name, Scope scope)
+    {
+        if (!scope.Locals.ContainsKey(name.Name) && !declarations.ContainsKey(name.Name))
+        {
+            throw new BadInputException(
+                $"{Undefined(name.Name, name.At, scope).Message} If it is a new species, declare it: species {name.Name}"
+            );
+        }
+
+        return Resolve(name.Name, name.At, scope).Species
+            ?? throw name.At.Error(
+                $"'{name.Name}' is a value, but a species is needed here. "
+                    + $"Declare it with: species {name.Name} = "
+                    + ((declarations.GetValueOrDefault(name.Name) as ValueDeclaration)?.Written ?? "starting value")
+            );
+    }
 
     private Affine Whole(Syntax syntax, Scope scope) =>
         Affine.From(Value(syntax, scope), bindings.Ranges)
@@ -251,6 +284,14 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
                         Value(yes, scope with { Guard = whenTrue }),
                         Value(no, scope with { Guard = whenFalse })
                     );
+            case { Name: "==" or "!=", Args: [var left, var right] }:
+                return Equality(call, Value(left, scope), Value(right, scope));
+            case var _ when !Builtins.Knows(call) && ForeignNames.Respell(call) is { } respelled:
+                return Value(respelled, scope);
+            case var _
+                when !Builtins.Knows(call)
+                    && ForeignNames.Advice(call, declarations.GetValueOrDefault(call.Name)) is { } advice:
+                throw call.At.Error(advice);
             default:
                 return Builtins.Apply(
                     call,
@@ -258,6 +299,16 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
                     declarations.Values.OfType<FunctionDeclaration>().Select(known => known.Name).Append("sum")
                 );
         }
+    }
+
+    private Expr Equality(CallSyntax call, Expr left, Expr right)
+    {
+        if (left.DependsOn(Dependence.Time) || right.DependsOn(Dependence.Time))
+        {
+            Equalities.Add((left - right, Expr.Equal(left, right), call.At));
+        }
+
+        return Builtins.Apply(call, side => ReferenceEquals(side, call.Args[0]) ? left : right, []);
     }
 
     private Expr Total(SpeciesSet species, SourceLocation at)

@@ -52,6 +52,9 @@ internal sealed class Expansion
 
     public IReadOnlyList<Reaction> Reactions => reactions;
 
+    /// <summary>Whether any reaction or equation names the state, even one whose rate is zero.</summary>
+    public bool HasRate(string state) => entries[state].Rates.Count > 0;
+
     private bool Run(IEnumerable<Statement> statements, Scope scope)
     {
         foreach (Statement statement in statements)

@@ -1,11 +1,19 @@
 using System.Globalization;
+using CD8Cluster.Models.Language.Habits;
 
 namespace CD8Cluster.Models.Language;
 
 /// <summary>A cursor over tokens that reads expressions.</summary>
 internal class ExpressionParser(List<Token> tokens)
 {
-    private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!="];
+    private const int MaxLookAhead = 500;
+    private const string AmbiguousNot =
+        "languages differ on how far this '!' reaches. Put brackets round it and its test: (not (test)).";
+
+    private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!=", "<>"];
+    private static readonly string[] Ors = ["or", "||", "|", "OR"];
+    private static readonly string[] Ands = ["and", "&&", "&", "AND"];
+    private static readonly string[] Arithmetic = ["+", "-", "*", "/", "^", "**"];
     private int position;
     private int depth;
 
@@ -77,7 +85,8 @@ internal class ExpressionParser(List<Token> tokens)
         if (++depth > ModelLimits.ExpressionDepth)
         {
             throw Current.At.Error(
-                $"this is nested more than {ModelLimits.ExpressionDepth} deep. Give its parts names of their own."
+                $"this is nested more than {ModelLimits.ExpressionDepth} deep. Give its parts names of their own, "
+                    + "or write a long chain of choices as a flat sum: a * (t < 1) + b * (1 <= t < 2) + ..."
             );
         }
 
@@ -86,7 +95,15 @@ internal class ExpressionParser(List<Token> tokens)
         return result;
     }
 
-    protected Syntax Expression() => Nested(() => Chain(["or"], () => Chain(["and"], Negation)));
+    protected Syntax Expression() => Nested(Choice);
+
+    /// <summary>An expression, with its text for messages.</summary>
+    protected (Syntax Value, string Written) WrittenExpression()
+    {
+        int start = position;
+        Syntax value = Expression();
+        return (value, TokenLine.Show(tokens[start..Math.Min(position, tokens.Count)]));
+    }
 
     protected RangeSyntax Range()
     {
@@ -117,19 +134,114 @@ internal class ExpressionParser(List<Token> tokens)
             : throw token.At.Error($"{token.Text} is too large for a number; the limit is 1e308.");
     }
 
-    private Syntax Chain(string[] operators, Func<Syntax> operand)
+    // Berkeley Madonna's IF test THEN a ELSE b, R's if (test) a else b, and Python's a if test else b.
+    private Syntax Choice()
+    {
+        SourceLocation at = Current.At;
+        if (SeesWord("if") && IsSpelledOutChoice())
+        {
+            Next();
+            bool hasThen = WordFollows("then");
+            Syntax test = hasThen ? Logic() : Primary();
+            ExpectWord("then", isNeeded: hasThen);
+            Syntax yes = Expression();
+            ExpectWord("else", isNeeded: true);
+            return new CallSyntax(at, "if", [test, yes, Expression()]);
+        }
+
+        Syntax value = Logic();
+        if (!Take("if"))
+        {
+            return value;
+        }
+
+        Syntax condition = Logic();
+        ExpectWord("else", isNeeded: true);
+        return new CallSyntax(at, "if", [condition, value, Expression()]);
+    }
+
+    private Syntax Logic() => Chain(Ors, () => Chain(Ands, Negation, "and"), "or");
+
+    private bool SeesWord(string word, int ahead = 0) =>
+        Peek(ahead).Kind == TokenKind.Name && Peek(ahead).Text.Equals(word, StringComparison.OrdinalIgnoreCase);
+
+    private void ExpectWord(string word, bool isNeeded)
+    {
+        if (isNeeded && !SeesWord(word))
+        {
+            throw Unexpected($"'{word}', or a choice written as if(test, then, otherwise)");
+        }
+
+        position += isNeeded ? 1 : 0;
+    }
+
+    // if(a, b, c) has commas, and a model may call something of its own IF.
+    private bool IsSpelledOutChoice() =>
+        WordFollows("then") || (Sees("if") && Sees("(", 1) && WordFollows("else") && !OpensList());
+
+    private bool OpensList() =>
+        Following().TakeWhile(next => next.Depth > 0).Any(next => next.Depth == 1 && Sees(",", next.Ahead));
+
+    // The word stands where only an operator could, so it is none of the model's names.
+    private bool WordFollows(string word) =>
+        Following().Any(next => next.Depth == 0 && SeesWord(word, next.Ahead) && EndsOperand(Peek(next.Ahead - 1)));
+
+    private static bool EndsOperand(Token token) =>
+        token.Kind == TokenKind.Symbol
+            ? token.Text is ")" or "]"
+            : token.Text is not ("and" or "or" or "not" or "in" or "for");
+
+    // The rest of this expression, each token with its depth in brackets.
+    private IEnumerable<(int Ahead, int Depth)> Following()
+    {
+        int level = 0;
+        for (
+            int ahead = 1;
+            ahead < MaxLookAhead && Peek(ahead).Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile);
+            ahead++
+        )
+        {
+            level += Sees("(", ahead) ? 1 : 0;
+            level -= Sees(")", ahead) ? 1 : 0;
+            if (level < 0 || (level == 0 && Sees(",", ahead)))
+            {
+                yield break;
+            }
+
+            yield return (ahead, level);
+        }
+    }
+
+    private Syntax Chain(string[] operators, Func<Syntax> operand, string? name = null)
     {
         Syntax left = operand();
         while (operators.Any(symbol => Sees(symbol)))
         {
             Token symbol = Next();
-            left = new CallSyntax(symbol.At, symbol.Text, [left, operand()]);
+            left = new CallSyntax(symbol.At, name ?? symbol.Text, [left, operand()]);
         }
 
         return left;
     }
 
-    private Syntax Negation() => Sees("not") ? new CallSyntax(Next().At, "not", [Nested(Negation)]) : Comparison();
+    private Syntax Negation()
+    {
+        if (Sees("not"))
+        {
+            return new CallSyntax(Next().At, "not", [Nested(Negation)]);
+        }
+
+        if (!Sees("!"))
+        {
+            return Comparison();
+        }
+
+        // In R, !a * b is !(a * b), and in C it is (!a) * b.
+        var negated = new CallSyntax(Next().At, "not", [Nested(Primary)]);
+        return Arithmetic.Concat(Comparisons).Any(symbol => Sees(symbol))
+            ? throw negated.At.Error(AmbiguousNot)
+            : negated;
+    }
 
     // a < t < b means what it does in mathematics.
     private Syntax Comparison()
@@ -140,7 +252,7 @@ internal class ExpressionParser(List<Token> tokens)
         {
             Token symbol = Next();
             Syntax right = Terms();
-            var test = new CallSyntax(symbol.At, symbol.Text, [left, right]);
+            var test = new CallSyntax(symbol.At, symbol.Text == "<>" ? "!=" : symbol.Text, [left, right]);
             all = all is null ? test : new CallSyntax(symbol.At, "and", [all, test]);
             left = right;
         }
@@ -186,6 +298,11 @@ internal class ExpressionParser(List<Token> tokens)
             Syntax inner = Expression();
             Expect(")", "to close the bracket");
             return inner;
+        }
+
+        if (Sees("!"))
+        {
+            throw Current.At.Error(AmbiguousNot);
         }
 
         return Current.Kind == TokenKind.Name && Sees("(", 1) ? Call() : IndexedName("a number, a name or '('");

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using CD8Cluster.Models.Language.Habits;
 
 namespace CD8Cluster.Models.Language;
 
@@ -27,8 +28,9 @@ internal readonly record struct Token(TokenKind Kind, string Text, SourceLocatio
 internal static class Lexer
 {
     private const int MaxTokenLength = 500;
-    private const string SingleSymbols = "+-*/^()[],;:=<>~'";
-    private static readonly string[] DoubleSymbols = ["->", "..", "<=", ">=", "==", "!=", "**"];
+    private const string SingleSymbols = "+-*/^()[],;:=<>~'&|!";
+    private static readonly string[] DoubleSymbols = ["->", "..", "<=", ">=", "==", "!=", "**", "&&", "||", "<>", "=>"];
+    private static readonly string[] Libraries = ["np.", "numpy.", "math.", "Math."];
 
     /// <summary><paramref name="origin"/> names the file, or the place where a one-line formula stands.</summary>
     public static List<Token> Read(string text, SourceLocation origin)
@@ -57,9 +59,13 @@ internal static class Lexer
             {
                 i++;
             }
-            else if (letter == '#')
+            else if (letter == '#' || (text.AsSpan(i).StartsWith("//") && IsBetweenStatements(tokens)))
             {
                 i = text.IndexOf('\n', i);
+            }
+            else if (LibraryPrefixLength(text, i) is > 0 and var prefix)
+            {
+                i += prefix;
             }
             else
             {
@@ -70,6 +76,7 @@ internal static class Lexer
                 }
 
                 var token = new Token(kind, kind == TokenKind.Text ? text[(i + 1)..(end - 1)] : text[i..end], at);
+                token = token is { Kind: TokenKind.Symbol, Text: "=>" } ? token with { Text = "->" } : token;
                 if (token is { Kind: TokenKind.Symbol, Text: "(" or "[" })
                 {
                     open.Push(token);
@@ -107,11 +114,26 @@ internal static class Lexer
             .Replace('\u201C', '"')
             .Replace('\u201D', '"')
             .Replace("\u2192", "->")
+            .Replace("\u2264", "<=")
+            .Replace("\u2265", ">=")
             .Append('\n')
             .ToString();
 
+    // After a value, // could be Python's division.
+    private static bool IsBetweenStatements(List<Token> tokens) =>
+        tokens is [] or [.., { Kind: TokenKind.EndOfLine } or { Kind: TokenKind.Symbol, Text: ";" }];
+
+    // np.exp is exp.
+    private static int LibraryPrefixLength(string text, int start)
+    {
+        string? prefix = Array.Find(Libraries, library => text.AsSpan(start).StartsWith(library));
+        return prefix is not null && char.IsLetter(text[start + prefix.Length]) ? prefix.Length : 0;
+    }
+
     private static bool Continues(Token last) =>
-        last is { Kind: TokenKind.EndOfLine } or { Kind: TokenKind.Symbol, Text: "+" or "-" or "*" or "/" or "," };
+        last
+            is { Kind: TokenKind.EndOfLine }
+                or { Kind: TokenKind.Symbol, Text: "+" or "-" or "*" or "/" or "," or "&&" or "||" };
 
     private static (TokenKind Kind, int End) Scan(string text, int start, SourceLocation at)
     {
@@ -149,11 +171,11 @@ internal static class Lexer
             return (TokenKind.Symbol, start + 2);
         }
 
-        return SingleSymbols.Contains(letter)
+        return SingleSymbols.Contains(letter) && text.Substring(start, 2) is not ("//" or "/*")
             ? (TokenKind.Symbol, end)
             : throw at.Error(
                 $"the character {(char.IsControl(letter) ? "" : $"'{letter}' ")}(U+{(int)letter:X4}) has no "
-                    + "meaning here. Comments start with #."
+                    + $"meaning here. {CharacterAdvice.For(text, start)}"
             );
     }
 

@@ -73,7 +73,7 @@ internal sealed class ModelFile : IModelSource
             Rests = steady is null ? [] : [Rest(steady, expansion, bindings)],
             Resolution = resolution is null ? null : Resolution(resolution, evaluator),
         };
-        return new Built(equations, evaluator, SettableNames);
+        return new Built(equations, evaluator, SettableNames, new(declarations, statements, expansion, bindings));
     }
 
     private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator)
@@ -153,10 +153,20 @@ internal sealed class ModelFile : IModelSource
         {
             throw declaration.At.Error(
                 $"'{declaration.Name}' is already defined, at {declarations[declaration.Name].At}. "
-                    + "Remove or rename one of them."
+                    + Remedy(declarations[declaration.Name], declaration)
             );
         }
     }
+
+    private static string Remedy(Declaration first, Declaration second) =>
+        (first, second) switch
+        {
+            (SpeciesDeclaration, ValueDeclaration start) =>
+                $"For its starting value, write {start.Name}(0) = {start.Written}",
+            (ValueDeclaration start, SpeciesDeclaration) =>
+                $"For its starting value, write {start.Name}(0) = {start.Written}",
+            _ => "Remove or rename one of them.",
+        };
 
     // A derivative declares its species, and a lineage its families. Reactions declare nothing, so a slip in one is
     // caught.
@@ -223,11 +233,14 @@ internal sealed class ModelFile : IModelSource
         return new([.. states.Select(state => state.Rate)], [.. states.Select(state => Expr.State(state.Name))]);
     }
 
-    private sealed class Built(OdeModel equations, Evaluator evaluator, IReadOnlyList<string> names) : IBuiltModel
+    private sealed class Built(OdeModel equations, Evaluator evaluator, IReadOnlyList<string> names, ModelSlips slips)
+        : IBuiltModel
     {
         public OdeModel Equations => equations;
 
         public IEnumerable<string> Names => equations.Outputs.Select(output => output.Name).Union(names);
+
+        public IEnumerable<string> Warnings(IEnumerable<string> usedElsewhere) => slips.Find(usedElsewhere);
 
         public Expr? Find(string name)
         {

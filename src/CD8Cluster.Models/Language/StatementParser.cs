@@ -1,9 +1,11 @@
+using CD8Cluster.Models.Language.Habits;
+
 namespace CD8Cluster.Models.Language;
 
 /// <summary>Reads the statements of one model file. Blocks are marked by indentation.</summary>
 internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tokens)
 {
-    private static readonly string[] Keywords =
+    public static readonly string[] Keywords =
     [
         "include",
         "species",
@@ -18,7 +20,7 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
 
     public static List<Statement> ParseFile(string text, string file)
     {
-        var parser = new StatementParser(Lexer.Read(text, new(file)));
+        var parser = new StatementParser(StatementHabits.Translate(Lexer.Read(text, new(file))));
         var statements = new List<Statement>();
         while (parser.Current.Kind != TokenKind.EndOfFile)
         {
@@ -119,7 +121,8 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
 
         if (name.Index is null && Take("="))
         {
-            return [new ValueDeclaration(name.At, name.Name, Expression())];
+            (Syntax value, string written) = WrittenExpression();
+            return [new ValueDeclaration(name.At, name.Name, value) { Written = written }];
         }
 
         throw Suggestions.Nearest(name.Name, Keywords) is { } nearest && nearest != name.Name

@@ -23,7 +23,11 @@ internal sealed record IncludeStatement(SourceLocation At, string Path) : Statem
 
 internal sealed record PriorDeclaration(SourceLocation At, string Name, Syntax Prior) : Declaration(At, Name);
 
-internal sealed record ValueDeclaration(SourceLocation At, string Name, Syntax Value) : Declaration(At, Name);
+internal sealed record ValueDeclaration(SourceLocation At, string Name, Syntax Value) : Declaration(At, Name)
+{
+    /// <summary>The text of the value, for messages.</summary>
+    public string Written { get; init; } = "...";
+}
 
 /// <summary>One species, or a family of them where there is a range.</summary>
 internal sealed record SpeciesDeclaration(SourceLocation At, string Name, RangeSyntax? Range) : Declaration(At, Name);

@@ -67,6 +67,7 @@ internal sealed class MathReader(SbmlXml xml, IReadOnlyDictionary<string, XEleme
             "infinity" => double.PositiveInfinity,
             "notanumber" => double.NaN,
             "piecewise" => Piecewise(element, scope),
+            "apply" when element.Elements().ToArray() is [var only] && IsWrapped(Bare(only)) => Read(only, scope),
             "apply" when element.Elements().ToArray() is [var head, .. var arguments] => Apply(
                 Bare(head),
                 arguments,
@@ -77,6 +78,11 @@ internal sealed class MathReader(SbmlXml xml, IReadOnlyDictionary<string, XEleme
                 $"this <{other}> has no value. Write a <cn>, a <ci>, or an <apply> of an operator to its arguments."
             ),
         };
+
+    // Some editors put an apply round a value, as if it were a pair of brackets.
+    private bool IsWrapped(XElement only) =>
+        only.Name.LocalName is "apply" or "piecewise" or "cn"
+        || (only.Name.LocalName == "ci" && !functions.ContainsKey(Name(only)));
 
     private double Number(XElement cn)
     {

@@ -80,7 +80,9 @@ internal static class SbmlSupport
         if (
             root.Attributes()
                 .FirstOrDefault(attribute =>
-                    attribute.Name.LocalName == "required" && xml.Flag(root, attribute.Name)
+                    attribute.Name.LocalName == "required"
+                    && xml.Flag(root, attribute.Name)
+                    && IsUsed(root, attribute.Name)
                 ) is
             { } required
         )
@@ -95,6 +97,32 @@ internal static class SbmlSupport
 
         Check(xml, root);
         return level == "2" ? 2 : 3;
+    }
+
+    // Editors declare a package whether or not the model uses it. Ports, and models that nothing includes, change nothing.
+    private static bool IsUsed(XElement root, XName required)
+    {
+        XNamespace package = required.Namespace;
+        if (Package(required) is null)
+        {
+            return true;
+        }
+
+        IEnumerable<XElement> inModel = root.Elements(root.Name.Namespace + "model").DescendantsAndSelf();
+        if (Package(required) == "comp")
+        {
+            return inModel.Any(element =>
+                element.Name.Namespace == package
+                && element.Name.LocalName is not ("port" or "sBaseRef")
+                && !element.Name.LocalName.StartsWith("listOf", StringComparison.Ordinal)
+            );
+        }
+
+        return root.Descendants()
+            .Any(element =>
+                element.Name.Namespace == package
+                || element.Attributes().Any(attribute => attribute.Name.Namespace == package)
+            );
     }
 
     private static void Check(SbmlXml xml, XElement element)

@@ -60,7 +60,7 @@ public sealed class RefusalTests
     [Theory]
     [InlineData(
         "xmlns:comp='http://www.sbml.org/sbml/level3/version1/comp/version1' comp:required='true'",
-        "",
+        "<comp:listOfSubmodels><comp:submodel comp:id='a' comp:modelRef='b'/></comp:listOfSubmodels>",
         "package 'comp'"
     )]
     [InlineData(
@@ -72,6 +72,31 @@ public sealed class RefusalTests
     [InlineData(Fbc, "<listOfReactions><reaction id='r' fbc:upperFluxBound='top'/></listOfReactions>", "package 'fbc'")]
     public void A_package_that_carries_meaning_is_refused_by_name(string attributes, string body, string fault) =>
         Assert.Contains(fault, Refusal(Document(body, attributes: attributes)), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("<comp:listOfPorts><comp:port comp:id='p' comp:idRef='x'/></comp:listOfPorts><comp:listOfSubmodels/>")]
+    public void A_required_package_that_the_model_does_not_use_is_passed_over(string extras)
+    {
+        const string comp = "xmlns:comp='http://www.sbml.org/sbml/level3/version1/comp/version1' comp:required='true'";
+
+        Assert.Equal(
+            Rates(Document(SemanticsTests.Decay)),
+            Rates(Document(extras + SemanticsTests.Decay, attributes: comp))
+        );
+    }
+
+    [Fact]
+    public void An_apply_round_a_value_is_that_value()
+    {
+        string plain = Document(SemanticsTests.Decay);
+        string wrapped = plain
+            .Replace("<apply>", "<apply><apply>", StringComparison.Ordinal)
+            .Replace("</apply>", "</apply></apply>", StringComparison.Ordinal);
+
+        Assert.NotEqual(plain, wrapped);
+        Assert.Equal(Rates(plain), Rates(wrapped));
+    }
 
     [Fact]
     public void Annotations_constraints_and_optional_packages_are_passed_over()
@@ -253,4 +278,11 @@ public sealed class RefusalTests
         ];
         changes[kind]();
     }
+
+    private static string[] Rates(string document) =>
+        [
+            .. new SbmlModel("test.xml", document)
+                .Build(Bindings.Free([]))
+                .Equations.States.Select(state => $"{state.Rate}"),
+        ];
 }
