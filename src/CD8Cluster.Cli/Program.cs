@@ -24,6 +24,7 @@ internal static class Program
             RunCommand.Create(),
             SummaryCommand.Create(),
             ReportCommand.Create(),
+            ExportCommand.Create(),
             QueryCommand.Create(),
             SimulateCommand.Create(),
             SensitivityCommand.Create(),

@@ -23,10 +23,10 @@ internal sealed class FolderReader(RunFolder folder, Session session, Cancellati
         QuerySummary.AskAsync(folder, study, Models, query, model);
 
     /// <summary>Returns the report's path.</summary>
-    public async Task<string> WriteReportAsync()
+    public async Task<string> WriteReportAsync(string? path = null)
     {
         FolderContents contents = await FolderContents.ReadAsync(folder, study);
-        return RunReport.Write(await contents.PredictAsync(Models));
+        return RunReport.Write(await contents.PredictAsync(Models), path);
     }
 
     public void Dispose() => stop.Dispose();

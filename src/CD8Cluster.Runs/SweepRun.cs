@@ -65,7 +65,7 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
     {
         try
         {
-            Study study = StudyLoader.Load(cell.Request);
+            Study study = StudyLoader.Load(RunFolder.Resuming(Path.Combine(folder, cell.Folder), cell.Request));
             SamplerSettings sampler = study.RequireSampler();
             WritableRunFolder.RequireSameStudy(Path.Combine(folder, cell.Folder), study);
             bool canShare = sampler.FixedTolerance is not null;

@@ -53,7 +53,11 @@ internal sealed record ManifestInputs(
     IReadOnlyList<string> Settings,
     IReadOnlyList<ManifestFile> Files,
     IReadOnlyList<FileLink> Links
-);
+)
+{
+    /// <summary>False where the results rest on the data as cd8 0.1.0 read them, which did not write this key.</summary>
+    public bool CurrentTableRules { get; init; }
+}
 
 internal sealed record ManifestFile(string Id, string Sha256);
 

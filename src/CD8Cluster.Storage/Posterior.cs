@@ -8,6 +8,7 @@ internal delegate void ColumnReader(double[] into);
 /// <summary>A posterior sample, read a column at a time so that ten million rows need little memory.</summary>
 internal sealed class Posterior(
     int count,
+    ColumnReader draws,
     ColumnReader distances,
     ColumnReader weights,
     IReadOnlyList<ColumnReader> parameters
@@ -21,7 +22,13 @@ internal sealed class Posterior(
         [
             .. Enumerable.Range(0, parameters).Select(index => Reader(row => row.Parameters.Span[index])),
         ];
-        return new(rows.Count(), Reader(row => row.Distance), Reader(row => row.Weight), ofParameters);
+        return new(
+            rows.Count(),
+            Reader(row => row.Draw),
+            Reader(row => row.Distance),
+            Reader(row => row.Weight),
+            ofParameters
+        );
 
         ColumnReader Reader(Func<PosteriorRow, double> value) =>
             into =>
@@ -32,6 +39,9 @@ internal sealed class Posterior(
                 }
             };
     }
+
+    /// <summary>The number of each row's draw or, for the likelihood, of its particle.</summary>
+    public double[] Draws() => Read(draws, null);
 
     /// <summary>
     /// For the likelihood, minus the log-likelihood. Pass an array to have it filled in place of a new one.

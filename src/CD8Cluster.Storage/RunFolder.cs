@@ -55,6 +55,13 @@ internal class RunFolder
         throw new BadInputException($"'{path}' is not a run folder: {reason}. Name the folder that `cd8 run` wrote.");
     }
 
+    /// <summary>The request that goes on with the run in a folder, if there is one, reading the data as it did.</summary>
+    public static StudyRequest Resuming(string? path, StudyRequest request)
+    {
+        bool holdsRun = path is not null && File.Exists(Path.Combine(path, ManifestName));
+        return request with { ReadsAsFirstRelease = holdsRun && !ReadManifest(path!).Inputs.CurrentTableRules };
+    }
+
     public string PosteriorPath(string model) =>
         Path.Combine(Root, "posterior", $"{DurableFile.SafeName(model)}.parquet");
 
@@ -81,7 +88,7 @@ internal class RunFolder
         ManifestInputs inputs = Manifest.Inputs;
         return StudyLoader.Load(
             new StudyInputs(
-                new(inputs.Study, inputs.Data, inputs.Settings),
+                new(inputs.Study, inputs.Data, inputs.Settings) { ReadsAsFirstRelease = !inputs.CurrentTableRules },
                 new([.. inputs.Files.Select(Read)], inputs.Links)
             )
         );

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Studies;
+using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Storage;
 
@@ -30,7 +31,10 @@ internal static class StudyChanges
             study.Inputs.Request.Settings,
             [.. study.Inputs.Files.Files.Select(file => new ManifestFile(file.Id, new Blob(file.Bytes).Digest))],
             study.Inputs.Files.Links
-        );
+        )
+        {
+            CurrentTableRules = !study.Inputs.Request.ReadsAsFirstRelease,
+        };
 
     /// <summary>Equal for studies that may share a folder.</summary>
     public static string Fingerprint(Study study, params string[] ignoring) =>
@@ -59,6 +63,11 @@ internal static class StudyChanges
     {
         SortedDictionary<string, string> before = Facts(stored.Study, stored.Inputs);
         SortedDictionary<string, string> now = Facts(study.Resolved, Describe(study));
+        if (IsReadDifferently(stored, study))
+        {
+            yield return "cd8 0.1.0 read its table differently";
+        }
+
         foreach (string key in before.Keys.Union(now.Keys))
         {
             string? old = before.GetValueOrDefault(key);
@@ -87,6 +96,27 @@ internal static class StudyChanges
                 : current is null ? $"{key} is no longer used"
                 : $"{key} has changed";
             }
+        }
+    }
+
+    // The same bytes are other data once they are read by other rules.
+    private static bool IsReadDifferently(Manifest stored, Study study)
+    {
+        StudyRequest request = study.Inputs.Request;
+        if (stored.Inputs.CurrentTableRules || request.ReadsAsFirstRelease || study.Data is null)
+        {
+            return false;
+        }
+
+        try
+        {
+            StudyInputs asThen = study.Inputs with { Request = request with { ReadsAsFirstRelease = true } };
+            return StudyLoader.Load(asThen).Inputs.Request.ReadsAsFirstRelease;
+        }
+        catch (BadInputException)
+        {
+            // Today's reading has loaded, so one that does not is different.
+            return true;
         }
     }
 

@@ -1,6 +1,7 @@
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Noise;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
@@ -18,10 +19,10 @@ internal sealed class ObservedOutput
     private ObservedOutput(string name, Section section)
     {
         Name = name;
-        Section = section.Allow(["noise", "output", "unit", "log", .. SpreadKeys]);
+        Section = section.Allow(["noise", "output", "column", "unit", "log", .. SpreadKeys]);
         Noise = section.Choice("noise", NoiseModels.All, noise => noise.Name);
         spreadKey = FindSpreadKey();
-        Unit = section.Has("unit") ? section.Choice("unit", ["percent", "model"]) : null;
+        Wanted = new(name) { Unit = ValueUnit.Read(section), Columns = DataSettings.Names(section, "column") };
         if (Noise.HasDensity && section.Has("log"))
         {
             throw section.Error(
@@ -39,8 +40,8 @@ internal sealed class ObservedOutput
 
     public INoise Noise { get; }
 
-    /// <summary>"percent", "model", or null where the study does not say.</summary>
-    public string? Unit { get; }
+    /// <summary>Where its data are, and in what unit.</summary>
+    public WantedOutput Wanted { get; }
 
     /// <summary>The keys that hold expressions, with their text.</summary>
     public IEnumerable<(string Key, string Text)> Formulas

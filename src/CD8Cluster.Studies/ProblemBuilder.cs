@@ -103,13 +103,9 @@ internal sealed class ProblemBuilder(
         [
             .. MeasurementsByCondition().Select(same => Link(name, source, bindings, same.Key, [.. same])),
         ];
-        return new(
-            name,
-            priorProbability,
-            new(parameters, experiments),
-            experiments.FirstOrDefault()?.Model ?? source.Build(bindings),
-            solver
-        );
+        IBuiltModel baseline = experiments.FirstOrDefault()?.Model ?? source.Build(bindings);
+        warnings.AddRange(baseline.Warnings(Mentioned));
+        return new(name, priorProbability, new(parameters, experiments), baseline, solver);
     }
 
     // A name that nothing uses is a slip if it is close to one that is used. Otherwise its posterior is its prior.
@@ -188,7 +184,7 @@ internal sealed class ProblemBuilder(
                 .Point.At.Error(
                     same.Key.Length == 0
                         ? "this value has no condition, but the study has conditions. "
-                            + "Fill in a column headed 'condition' on every row."
+                            + "Add a column headed 'condition', or name one as condition under [columns]."
                         : $"the study has no condition '{same.Key}'. Add a table "
                             + $"[conditions.{Setting.Key(same.Key)}] with the values that it sets, "
                             + $"or an empty one.{Suggestions.For(same.Key, conditions.Keys)}"

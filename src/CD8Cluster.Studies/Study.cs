@@ -5,6 +5,7 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Models;
+using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Settings;
 
@@ -41,6 +42,9 @@ internal sealed class Study
 
     /// <summary>Observed names whose unit the study states, so that it is not questioned.</summary>
     public required IReadOnlyList<string> DeclaredUnits { get; init; }
+
+    /// <summary>The data as they were understood. Null without data, and for a PEtab problem.</summary>
+    public DataSet? Data { get; init; }
 
     /// <summary>What was read and what was left out, a sentence each.</summary>
     public required IReadOnlyList<string> Account { get; init; }

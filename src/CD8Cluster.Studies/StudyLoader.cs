@@ -4,6 +4,7 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Data;
+using CD8Cluster.Studies.Data.FirstRelease;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Petab;
 using CD8Cluster.Studies.Settings;
@@ -30,6 +31,7 @@ internal static class StudyLoader
         "validate",
         "sensitivity",
         "report",
+        .. DataSettings.TopKeys,
     ];
 
     public static Study Load(StudyRequest request) => Load(request, new DiskFiles());
@@ -44,18 +46,28 @@ internal static class StudyLoader
         InputFile[] modelFiles = [.. entries.Select(entry => OpenNamed(entry.Section, "file"))];
         PetabStudy? petab = PetabStudy.Read(root, modelFiles, request.DataPath, files);
 
-        InputFile? dataFile = OpenData();
+        (InputFile File, Section Keys)[] dataFiles = OpenData();
+        InputFile? dataFile = dataFiles.FirstOrDefault().File;
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
-        DataSet? data = dataFile is null ? null : ReadData(dataFile, observed);
-        root.Resolved["data"] = dataFile?.Id;
-
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
         IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
+        (DataSet? data, bool isAsFirstRelease) = ReadData(
+            root,
+            dataFiles,
+            observed,
+            sources,
+            request.ReadsAsFirstRelease
+        );
+
         var builder = new ProblemBuilder(root, sources, observed, data);
         StudyModel[] models = [.. entries.Select(Build)];
         SamplerSettings? sampler =
             data is null && petab is null ? null : ReadSampler(root, observed, isPetab: petab is not null);
         var report = new ReportSettings(root.Table("report"), file.Location, HasOtherData());
+        var packedRequest = new StudyRequest(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings)
+        {
+            ReadsAsFirstRelease = isAsFirstRelease,
+        };
         return new()
         {
             Name = file.Name,
@@ -67,10 +79,11 @@ internal static class StudyLoader
             Report = report,
             RelativeTolerance = relativeTolerance,
             DeclaredUnits = petab?.ObservableIds
-                ?? [.. observed.Where(output => output.Unit is not null).Select(output => output.Name)],
+                ?? [.. observed.Where(output => output.Wanted.Unit is not null).Select(output => output.Name)],
             Account = petab is null ? data?.Account ?? [] : [petab.Account],
-            Warnings = [.. builder.Warnings, .. report.Warnings(models)],
-            Inputs = new(new(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings), files.Pack()),
+            Data = data,
+            Warnings = [.. data?.Warnings ?? [], .. builder.Warnings, .. report.Warnings(models)],
+            Inputs = new(packedRequest, files.Pack()),
             Resolved = WithoutEmptyTables(root.Resolved),
         };
 
@@ -82,14 +95,16 @@ internal static class StudyLoader
             return named;
         }
 
-        InputFile? OpenData()
+        (InputFile, Section)[] OpenData()
         {
-            if (request.DataPath is { } path)
+            if (request.DataPath is not { } path)
             {
-                return files.Open(path, null);
+                return DataSettings.OpenFiles(root, OpenNamed);
             }
 
-            return root.Has("data") ? OpenNamed(root, "data") : null;
+            InputFile given = files.Open(path, null);
+            root.Resolved["data"] = given.Id;
+            return [(given, root)];
         }
 
         // Whether the data are other than those that the study file names.
@@ -116,10 +131,37 @@ internal static class StudyLoader
         return new Section("", file.Location, table, []).Allow(TopKeys);
     }
 
-    private static DataSet ReadData(InputFile file, ObservedOutput[] observed)
+    private static (DataSet? Data, bool IsAsFirstRelease) ReadData(
+        Section root,
+        (InputFile File, Section Keys)[] files,
+        ObservedOutput[] observed,
+        IModelSource[] models,
+        bool asFirstRelease
+    )
     {
-        string[] inPercent = [.. observed.Where(output => output.Unit == "percent").Select(output => output.Name)];
-        return DataSet.Read(file, [.. observed.Select(output => output.Name)], inPercent);
+        if (files.Length == 0)
+        {
+            return DataSettings.TopKeys.FirstOrDefault(root.Has) is { } key && !root.Has("observe")
+                ? throw root.Error(
+                    key,
+                    $"'{key}' says how to read a data file, but the study names none. Remove it, or add data."
+                )
+                : (null, false);
+        }
+
+        var options = new TableOptions([.. observed.Select(output => output.Wanted)])
+        {
+            Conditions = [.. root.Table("conditions").Keys],
+            ModelNames = models.SelectMany(model => model.SettableNames).ToHashSet(),
+        };
+        DataSource[] tables = DataSettings.Sources(root, files, options);
+        DataSet? asThen =
+            asFirstRelease && !DataSettings.TopKeys.Any(root.Has)
+                ? FirstReleaseData.IfDifferent(tables[0], ReadToday)
+                : null;
+        return (asThen ?? ReadToday(), asThen is not null);
+
+        DataSet ReadToday() => DataSet.Read(tables, observed.Select(output => output.Name));
     }
 
     private static SamplerSettings ReadSampler(Section root, ObservedOutput[] observed, bool isPetab)

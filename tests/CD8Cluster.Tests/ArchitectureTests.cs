@@ -2,12 +2,18 @@ using System.Reflection.Metadata;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using CD8Cluster.Analyses.Checks;
+using CD8Cluster.Analyses.Posteriors;
+using CD8Cluster.Analyses.Prediction;
+using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Noise;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Reports.Export;
 using CD8Cluster.Simulation;
+using CD8Cluster.Studies.Data.Layouts;
 using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests;
@@ -86,6 +92,8 @@ public class ArchitectureTests
         AssertRegistered(DistanceMeasures.All);
         AssertRegistered(SamplerMethods.All);
         AssertRegistered(RunChecks.All);
+        AssertRegistered(TableLayouts.All);
+        AssertRegistered(ExportFormats.All);
         IEnumerable<string> kinds = Implementations<Stage>()
             .Select(type => ((Stage)RuntimeHelpers.GetUninitializedObject(type)).Kind);
         Assert.Equal(StageCodec.Kinds.Order(), kinds.Distinct().Order());

@@ -1,5 +1,6 @@
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Files;
+using CD8Cluster.Studies.Data;
 
 namespace CD8Cluster.Analyses.Summaries;
 
@@ -33,20 +34,23 @@ internal static class SummaryTables
             Column.Numbers("probability_upper", rows, row => row.Model?.Probability.Upper),
         ];
 
-    public static IEnumerable<Column> QuantileColumns(IReadOnlyList<SummaryRow> rows) =>
-        rows.SelectMany(row => row.Model?.Parameters ?? [])
-            .Select(parameter => parameter.Name)
-            .Distinct()
-            .SelectMany(name =>
-                (Column[])
-                    [
-                        Column.Numbers($"{name}_q025", rows, row => Find(row, name)?.Q025),
-                        Column.Numbers($"{name}_median", rows, row => Find(row, name)?.Median),
-                        Column.Numbers($"{name}_q975", rows, row => Find(row, name)?.Q975),
-                    ]
-            );
+    public static IEnumerable<Column> QuantileColumns(IReadOnlyList<SummaryRow> rows)
+    {
+        string[] names =
+        [
+            .. rows.SelectMany(row => row.Model?.Parameters ?? []).Select(parameter => parameter.Name).Distinct(),
+        ];
+        return names.Zip(ParameterColumnNames.Distinct(names), Quantiles).SelectMany(columns => columns);
 
-    private static SummaryRow[] Rows(IEnumerable<Summary> summaries) =>
+        Column[] Quantiles(string name, string heading) =>
+            [
+                Column.Numbers($"{heading}_q025", rows, row => Find(row, name)?.Q025),
+                Column.Numbers($"{heading}_median", rows, row => Find(row, name)?.Median),
+                Column.Numbers($"{heading}_q975", rows, row => Find(row, name)?.Q975),
+            ];
+    }
+
+    public static SummaryRow[] Rows(IEnumerable<Summary> summaries) =>
         [.. summaries.SelectMany(summary => summary.Models.Select(model => new SummaryRow(summary, model)))];
 
     private static ParameterSummary? Find(SummaryRow row, string name) =>

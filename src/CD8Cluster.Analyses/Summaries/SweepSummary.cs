@@ -1,5 +1,6 @@
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Files;
+using CD8Cluster.Studies.Data;
 
 namespace CD8Cluster.Analyses.Summaries;
 
@@ -48,7 +49,10 @@ internal sealed record SweepSummary(IReadOnlyList<CellSummary> Cells)
     public IReadOnlyList<string> ModelNames =>
         [.. Cells.SelectMany(cell => cell.Summary?.Answer.Models ?? []).Select(model => model.Name).Distinct()];
 
-    public Task WriteParquetAsync(string path)
+    public Task WriteParquetAsync(string path) => ParquetFiles.WriteAsync(path, Columns());
+
+    /// <summary>A row for each cell and model.</summary>
+    public Column[] Columns()
     {
         (CellSummary Cell, SummaryRow Row)[] rows =
         [
@@ -58,20 +62,17 @@ internal sealed record SweepSummary(IReadOnlyList<CellSummary> Cells)
             ),
         ];
         SummaryRow[] summaries = [.. rows.Select(row => row.Row)];
-        return ParquetFiles.WriteAsync(
-            path,
-            (Column[])
-                [
-                    Column.Of("cell", rows, row => row.Cell.Cell.Name),
-                    Column.Of("folder", rows, row => row.Cell.Cell.Folder),
-                    Column.Of("status", rows, row => row.Cell.Status),
-                    .. Cells
-                        .SelectMany(cell => cell.Cell.Settings.Keys)
-                        .Distinct()
-                        .Select(key => Column.Of(key, rows, row => row.Cell.Cell.Settings.GetValueOrDefault(key))),
-                    .. SummaryTables.ModelColumns(summaries),
-                    .. SummaryTables.QuantileColumns(summaries),
-                ]
-        );
+        string[] keys = [.. Cells.SelectMany(cell => cell.Cell.Settings.Keys).Distinct()];
+        return
+        [
+            Column.Of("cell", rows, row => row.Cell.Cell.Name),
+            Column.Of("folder", rows, row => row.Cell.Cell.Folder),
+            Column.Of("status", rows, row => row.Cell.Status),
+            .. keys.Zip(ParameterColumnNames.Distinct(keys), (key, heading) =>
+                Column.Of(heading, rows, row => row.Cell.Cell.Settings.GetValueOrDefault(key))
+            ),
+            .. SummaryTables.ModelColumns(summaries),
+            .. SummaryTables.QuantileColumns(summaries),
+        ];
     }
 }

@@ -37,6 +37,7 @@ internal static class CheckCommand
             return ExitCodes.Done;
         }
 
+        Terminal.Instance.Print(study.Data is { } data ? DataText.Write(data) : "");
         TrialFindings trial = Preflight.Run(study);
         Terminal.Instance.Warn(trial.Warnings);
         CostEstimate[] costs =

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language;
@@ -97,8 +96,10 @@ internal static class SimulateCommand
                 Dictionary<string, Expr> values = ReadValues(parsed.GetValue(settings) ?? [], source.SettableNames);
                 ParameterTable table = parsed.GetValue(parameters) is { } path
                     ? await ReadTableAsync(path, source, values)
-                    : PriorMedians(source, values);
-                OdeModel equations = columns.Choose(parsed, source.Build(TableSimulation.Bind(source, table, values)));
+                    : PriorMedians.Of(file, source, values);
+                IBuiltModel built = source.Build(TableSimulation.Bind(source, table, values));
+                OdeModel equations = columns.Choose(parsed, built);
+                Terminal.Instance.Warn(built.Warnings(equations.Outputs.Select(shown => shown.Name)));
 
                 await using var output = new StreamWriter(Console.OpenStandardOutput());
                 List<(int Row, SolveStatus Status)> failures = TableSimulation.Write(
@@ -240,21 +241,5 @@ internal static class SimulateCommand
         }
 
         return table;
-    }
-
-    private static ParameterTable PriorMedians(IModelSource source, Dictionary<string, Expr> values)
-    {
-        Dictionary<string, double[]> medians = source
-            .Priors.Where(prior => !values.ContainsKey(prior.Name))
-            .ToDictionary(prior => prior.Name, prior => (double[])[new Prior(prior.Prior).Quantile(0.5)]);
-        if (medians.Count > 0)
-        {
-            Terminal.Instance.Notice(
-                "With no --parameters, these take their prior's median: "
-                    + $"{string.Join(", ", medians.Select(median => $"{median.Key} = {median.Value[0]:G6}"))}."
-            );
-        }
-
-        return new(medians, 1, []);
     }
 }

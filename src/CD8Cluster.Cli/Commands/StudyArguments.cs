@@ -57,16 +57,15 @@ internal sealed class StudyArguments
     /// <summary>Loads the study, and says what was read.</summary>
     public Study Load(ParseResult parsed)
     {
-        Study loaded = StudyLoader.Load(
-            new StudyRequest(
-                parsed.GetRequiredValue(study),
-                parsed.GetValue(data),
-                [
-                    .. parsed.GetValue(settings) ?? [],
-                    .. parsed.GetValue(seed) is { } given ? [$"seed={given}"] : Array.Empty<string>(),
-                ]
-            )
+        var request = new StudyRequest(
+            parsed.GetRequiredValue(study),
+            parsed.GetValue(data),
+            [
+                .. parsed.GetValue(settings) ?? [],
+                .. parsed.GetValue(seed) is { } given ? [$"seed={given}"] : Array.Empty<string>(),
+            ]
         );
+        Study loaded = StudyLoader.Load(RunFolder.Resuming(parsed.GetValue(output), request));
         foreach (string line in loaded.Account)
         {
             Terminal.Instance.Notice(line);

@@ -48,10 +48,11 @@ internal sealed class RunReport
     public static string ToHtml(FolderContents contents) => new RunReport(contents).Write().ToHtml();
 
     /// <summary>Returns the report's path.</summary>
-    public static string Write(FolderContents contents)
+    public static string Write(FolderContents contents, string? path = null)
     {
-        DurableFile.Write(contents.Folder[FileName], ToHtml(contents));
-        return contents.Folder[FileName];
+        path ??= contents.Folder[FileName];
+        DurableFile.Write(path, ToHtml(contents));
+        return path;
     }
 
     private static IEnumerable<string> Texts(JsonNode? list) =>

@@ -18,7 +18,7 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
     private readonly CellSummary[] drawn = [.. sweep.Cells.Take(MaxRows)];
 
     /// <summary>Returns the report's path.</summary>
-    public string Write()
+    public string Write(string? path = null)
     {
         Manifest[] manifests =
         [
@@ -63,7 +63,7 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
                 + "For a cell's full report, with its fit and posteriors, run this in the sweep's folder:"
         );
         page.Preformatted(drawn.Select(cell => $"cd8 report {Words.ShellWord(cell.Cell.Folder)}"));
-        string path = Path.Combine(folder, RunReport.FileName);
+        path ??= Path.Combine(folder, RunReport.FileName);
         DurableFile.Write(path, page.ToHtml());
         return path;
     }

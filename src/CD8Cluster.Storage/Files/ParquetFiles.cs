@@ -102,6 +102,43 @@ internal static class ParquetFiles
             return true;
         });
 
+    /// <summary>Reads a whole table of texts and numbers, such as the analyses write.</summary>
+    public static async Task<List<Column>> ReadAllAsync(string path)
+    {
+        DataField[] fields = await ReadAsync(path, reader => Task.FromResult(reader.Schema.DataFields));
+        (_, long rows) = await DescribeAsync(path);
+        var columns = new List<Column>();
+        foreach (DataField field in fields)
+        {
+            if (field.ClrType.IsPrimitive)
+            {
+                double[] numbers = new double[rows];
+                await ReadNumbersAsync(path, field.Name, numbers);
+                columns.Add(new(field.Name, numbers));
+            }
+            else
+            {
+                columns.Add(new(field.Name, await ReadAsync(path, reader => ReadTextsAsync(reader, field))));
+            }
+        }
+
+        return columns;
+    }
+
+    private static async Task<string?[]> ReadTextsAsync(ParquetReader reader, DataField field)
+    {
+        var texts = new List<string?>();
+        for (int index = 0; index < reader.RowGroupCount; index++)
+        {
+            using ParquetRowGroupReader group = reader.OpenRowGroupReader(index);
+            string?[] part = new string?[group.RowCount];
+            await group.ReadAsync(field, part.AsMemory());
+            texts.AddRange(part);
+        }
+
+        return [.. texts];
+    }
+
     private static async Task Convert<T>(ParquetRowGroupReader group, DataField field, Memory<double> into)
         where T : struct, System.Numerics.INumber<T>
     {

@@ -10,10 +10,9 @@ internal static class PosteriorFile
     private const string Draw = "draw";
     private const string Distance = "distance";
     private const string Weight = "weight";
-    private static readonly string[] Leading = [Draw, Distance, Weight];
 
-    public static string ColumnName(string parameter) =>
-        Leading.Contains(parameter, StringComparer.OrdinalIgnoreCase) ? $"parameter_{parameter}" : parameter;
+    public static string[] ColumnNames(IEnumerable<ParameterColumn> parameters) =>
+        ParameterColumnNames.Distinct(parameters.Select(parameter => ParameterColumnNames.Plain(parameter.Name)));
 
     public static Task WriteAsync(
         string path,
@@ -23,13 +22,14 @@ internal static class PosteriorFile
 
     public static async Task<Posterior> OpenAsync(string path, IReadOnlyList<ParameterColumn> parameters)
     {
-        (_, long count) = await ParquetFiles.DescribeAsync(path);
-        return new(
-            (int)count,
-            Reader(Distance),
-            Reader(Weight),
-            [.. parameters.Select(parameter => Reader(ColumnName(parameter.Name)))]
-        );
+        (IReadOnlyList<string> headings, long count) = await ParquetFiles.DescribeAsync(path);
+
+        // Release 0.1.0 did not rename columns that differ only in case.
+        string[] names = ColumnNames(parameters);
+        IEnumerable<string> written = names.All(headings.Contains)
+            ? names
+            : parameters.Select(parameter => ParameterColumnNames.Plain(parameter.Name));
+        return new((int)count, Reader(Draw), Reader(Distance), Reader(Weight), [.. written.Select(Reader)]);
 
         ColumnReader Reader(string name) =>
             into => ParquetFiles.ReadNumbersAsync(path, name, into).GetAwaiter().GetResult();
@@ -40,13 +40,18 @@ internal static class PosteriorFile
     {
         (IReadOnlyList<string> headings, long rows) = await ParquetFiles.DescribeAsync(path);
         var columns = new OrderedDictionary<string, double[]>();
-        foreach (string name in settable.Where(name => headings.Contains(ColumnName(name))))
+        var used = new List<string>();
+        foreach (string name in settable)
         {
-            columns[name] = new double[rows];
-            await ParquetFiles.ReadNumbersAsync(path, ColumnName(name), columns[name]);
+            if (ParameterColumnNames.Find(name, headings, settable) is { } heading)
+            {
+                used.Add(heading);
+                columns[name] = new double[rows];
+                await ParquetFiles.ReadNumbersAsync(path, heading, columns[name]);
+            }
         }
 
-        return new(columns, (int)rows, [.. headings.Except(columns.Keys.Select(ColumnName))])
+        return new(columns, (int)rows, [.. headings.Except(used)])
         {
             Locate = (name, row) => new($"{path}, row {row}, column {name}"),
         };
@@ -58,7 +63,10 @@ internal static class PosteriorFile
         IEnumerable<PosteriorRow> rows
     )
     {
-        var group = new RowGroup(parameters, Math.Max(1024, ValuesPerRowGroup / (Leading.Length + parameters.Count)));
+        var group = new RowGroup(
+            parameters,
+            Math.Max(1024, ValuesPerRowGroup / (ParameterColumnNames.Leading.Length + parameters.Count))
+        );
         foreach (PosteriorRow row in rows)
         {
             group.Add(row);
@@ -108,9 +116,7 @@ internal static class PosteriorFile
 
         public Column[] Take()
         {
-            IEnumerable<Column> ofParameters = parameters.Zip(values, (parameter, all) =>
-                Filled(ColumnName(parameter.Name), all)
-            );
+            IEnumerable<Column> ofParameters = ColumnNames(parameters).Zip(values, Filled);
             Column[] columns =
             [
                 Filled(Draw, draws),

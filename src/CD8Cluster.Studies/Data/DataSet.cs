@@ -1,4 +1,5 @@
 using CD8Cluster.Inference;
+using CD8Cluster.Studies.Data.Times;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Tables;
 
@@ -9,140 +10,123 @@ internal sealed record Measurement(string Output, string Condition, Observation 
 /// <summary>A study's measurements in a fixed order, and an account of what was read and what was left out.</summary>
 internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnlyList<string> Account)
 {
-    private const int MaxListed = 8;
+    /// <summary>What had to be guessed.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>
-    /// <paramref name="inPercent"/> names the outputs that the study declares to be given in percent.
-    /// </summary>
-    public static DataSet Read(InputFile file, IReadOnlyList<string> observed, IReadOnlyCollection<string> inPercent)
+    /// <summary>The unit of the times; null if nothing says.</summary>
+    public TimeUnit? TimeUnit { get; init; }
+
+    public static DataSet Read(IReadOnlyList<DataSource> sources, IEnumerable<string> observed)
     {
-        Grid grid = Grid.Read(file);
-        var layout = new TableLayout(grid, observed);
-        ILookup<bool, Entry> byMissing = layout.Entries.ToLookup(entry => NumberReader.IsMissing(entry.Value));
-        var numbers = new NumberReader(grid, byMissing[false].SelectMany(entry => (Cell[])[entry.Time, entry.Value]));
-        RequireEvenPercentSigns(
-            grid,
-            byMissing[false].Where(entry => !entry.IsPercent && !inPercent.Contains(entry.Output))
-        );
-
-        var seen = new Dictionary<(string, string, string, double), Cell>();
-        var measurements = new List<Measurement>();
-        foreach (Entry entry in byMissing[false])
+        RequireEachOnce(sources);
+        var notes = new TableNotes();
+        var units = new TimeUnitCheck(notes);
+        var readings = new List<TableReading>();
+        long rows = 0;
+        long cells = 0;
+        foreach ((InputFile file, string? sheet, TableOptions options) in sources)
         {
-            double time = entry.Time.IsEmpty
-                ? throw grid.Locate(entry.Time)
-                    .Error($"the value '{entry.Value.Text}' has no day. Fill in the day on every row.")
-                : Headings.LabelledTime(entry.Time.Text) ?? numbers.Read(entry.Time);
-            if (time < 0)
-            {
-                throw grid.Locate(entry.Time)
-                    .Error(
-                        $"the day '{entry.Time.Text}' is before the model starts, at 0. "
-                            + "Count days from the start, or remove the row."
-                    );
-            }
-
-            if (entry.Donor.Length > 0 && !seen.TryAdd((entry.Output, entry.Condition, entry.Donor, time), entry.Value))
-            {
-                throw grid.Locate(entry.Value)
-                    .Error(
-                        $"donor '{entry.Donor}' has a second {entry.Output} on day {time}, '{entry.Value.Text}'; "
-                            + $"the first is on line {seen[(entry.Output, entry.Condition, entry.Donor, time)].Line}. "
-                            + "Remove one, average them, or give the repeat a donor name of its own."
-                    );
-            }
-
-            double value = numbers.Read(entry.Value, entry.IsPercent || inPercent.Contains(entry.Output));
-            measurements.Add(
-                new(entry.Output, entry.Condition, new(time + 0.0, value, entry.Donor, grid.Locate(entry.Value)))
-            );
+            Grid grid = Grid.Read(file, sheet: sheet);
+            Grid.RequireWithinLimits(file, rows += grid.Rows.Count, cells += grid.Rows.Sum(row => (long)row.Length));
+            readings.Add(TableReader.Read(grid, options, units));
         }
 
+        RequireStatedColumns(readings);
+        SayWhatIsPooled(readings, notes);
+        Measurement[] measurements = InOrder(readings.SelectMany(reading => reading.Measurements));
+        if (observed.Except(measurements.Select(measurement => measurement.Output)).FirstOrDefault() is { } empty)
+        {
+            throw sources[0]
+                .File.Location.Error(
+                    $"there are no values of '{empty}'. Add some, name their column as column under [observe.{empty}], or remove that table from the study."
+                );
+        }
+
+        TimeUnit? unit = units.Finish() ?? sources[0].Options.Time.Unit;
+        IEnumerable<string> account = readings.SelectMany(reading =>
+            reading.Notes.Account.Prepend(Describe(reading, (unit ?? TimeUnit.Days).Name))
+        );
+        IEnumerable<string> warnings = readings.SelectMany(reading => reading.Notes.Warnings).Concat(notes.Warnings);
+        return new(measurements, [.. account, .. notes.Account])
+        {
+            Warnings = [.. warnings.Distinct()],
+            TimeUnit = unit,
+        };
+    }
+
+    /// <summary>An order that does not depend on the order of the rows.</summary>
+    public static Measurement[] InOrder(IEnumerable<Measurement> measurements) =>
+        [
+            .. measurements
+                .OrderBy(m => m.Condition, StringComparer.Ordinal)
+                .ThenBy(m => m.Point.Time)
+                .ThenBy(m => m.Point.Donor, StringComparer.Ordinal)
+                .ThenBy(m => m.Point.Value),
+        ];
+
+    // One file may serve twice, for different outputs or rows.
+    private static void RequireEachOnce(IReadOnlyList<DataSource> sources)
+    {
+        var seen = new HashSet<(string, string?, string, string)>();
+        foreach ((InputFile file, string? sheet, TableOptions options) in sources)
+        {
+            string rows = string.Join('\n', options.Rows.Select(kept => $"{kept.Key}={string.Join(',', kept.Value)}"));
+            string choices = $"{rows} {string.Join(',', options.Columns.Ignore)} {options.Columns.Value}";
+            if (!options.Outputs.All(output => seen.Add((file.Id, sheet?.ToUpperInvariant(), output.Name, choices))))
+            {
+                throw file.Location.Error(
+                    "the study names this table twice, so its values would count twice. Remove one."
+                );
+            }
+        }
+    }
+
+    private static void RequireStatedColumns(List<TableReading> readings)
+    {
+        HashSet<string> found = [.. readings.SelectMany(reading => reading.Notes.Found)];
         if (
-            observed.FirstOrDefault(name => !measurements.Exists(measurement => measurement.Output == name)) is
-            { } empty
+            readings
+                .SelectMany(reading => reading.Notes.Lacking)
+                .FirstOrDefault(name => !found.Contains(name.Key))
+                .Value is
+            { } lacking
         )
         {
-            throw file.Location.Error(
-                $"there are no values of '{empty}'. Add some, or remove [observe.{empty}] from the study."
-            );
-        }
-
-        return new(
-            [
-                .. measurements
-                    .OrderBy(m => m.Condition, StringComparer.Ordinal)
-                    .ThenBy(m => m.Point.Time)
-                    .ThenBy(m => m.Point.Donor, StringComparer.Ordinal)
-                    .ThenBy(m => m.Point.Value),
-            ],
-            [.. Describe(file, layout, measurements, [.. byMissing[true]])]
-        );
-    }
-
-    private static void RequireEvenPercentSigns(Grid grid, IEnumerable<Entry> entries)
-    {
-        foreach (
-            ILookup<bool, Cell> cells in entries
-                .GroupBy(entry => entry.Output)
-                .Select(same => same.ToLookup(entry => entry.Value.Text.EndsWith('%'), entry => entry.Value))
-        )
-        {
-            // Beside 2.5%, a bare 0.8 could be 0.8% or 80%.
-            if (cells[true].Any() && cells[false].FirstOrDefault(cell => cell.Text != "0") is { Text: not null } bare)
-            {
-                throw grid.Locate(bare)
-                    .Error(
-                        $"'{bare.Text}' has no % sign, but '{cells[true].First().Text}' on line "
-                            + $"{cells[true].First().Line} has. Give the sign to all the values or to none."
-                    );
-            }
+            throw lacking;
         }
     }
 
-    private static IEnumerable<string> Describe(
-        InputFile file,
-        TableLayout layout,
-        List<Measurement> measurements,
-        Entry[] missing
-    )
+    private static void SayWhatIsPooled(List<TableReading> readings, TableNotes notes)
     {
-        string[] donors = [.. measurements.Select(m => m.Point.Donor).Where(donor => donor.Length > 0).Distinct()];
+        IEnumerable<string> pools =
+            from reading in readings
+            from series in reading.Measurements.Select(m => (m.Output, m.Condition)).Distinct()
+            group reading.Name by series into same
+            where same.Count() > 1
+            select $"Pooled the values of {same.Key.Output} in {Phrases.Some(same)}. If these are conditions, give each a condition under [[data]].";
+        notes.Account.AddRange(pools);
+    }
+
+    private static string Describe(TableReading reading, string unit)
+    {
+        IReadOnlyList<Measurement> measurements = reading.Measurements;
+        int donors = measurements.Select(m => m.Point.Donor).Where(donor => donor.Length > 0).Distinct().Count();
         string[] conditions =
         [
             .. measurements.Select(m => m.Condition).Where(condition => condition.Length > 0).Distinct(),
         ];
-        yield return $"Read {file.Name} ({layout.Shape}): {measurements.Count} values"
-            + (donors.Length > 0 ? $", {donors.Length} donor{(donors.Length == 1 ? "" : "s")}" : "")
-            + (conditions.Length > 0 ? $", conditions {Some(conditions)}" : "")
-            + $", days {Some(measurements.Select(m => m.Point.Time).Distinct().Order().Select(time => $"{time}"))}; "
-            + string.Join(
-                "; ",
-                measurements
-                    .GroupBy(m => m.Output, m => m.Point.Value)
-                    .Select(values => $"{values.Key} from {values.Min():G4} to {values.Max():G4}")
-            )
-            + ".";
-        if (missing.Length > 0)
-        {
-            yield return $"Left out {missing.Length} empty or NA cell{(missing.Length == 1 ? "" : "s")}, "
-                + $"at line:column {Some(missing.Select(entry => $"{entry.Value.Line}:{entry.Value.Column}"))}.";
-        }
-
-        if (layout.IgnoredColumns.Count > 0)
-        {
-            yield return $"Left out the columns that the study does not observe: {Some(layout.IgnoredColumns)}.";
-        }
-
-        if (layout.TitleRows > 0)
-        {
-            yield return $"Left out {layout.TitleRows} title "
-                + $"row{(layout.TitleRows == 1 ? "" : "s")} above the headings.";
-        }
+        IEnumerable<string> times = measurements
+            .Select(m => m.Point.Time)
+            .Distinct()
+            .Order()
+            .Select(time => $"{time:G10}");
+        IEnumerable<string> ranges = measurements
+            .GroupBy(m => m.Output, m => m.Point.Value)
+            .Select(values => $"; {values.Key} from {values.Min():G4} to {values.Max():G4}");
+        return $"Read {reading.Name} ({reading.Layout}): {measurements.Count} values"
+            + (donors > 0 ? $", {Phrases.Count(donors, "donor")}" : "")
+            + (conditions.Length > 0 ? $", conditions {Phrases.Some(conditions)}" : "")
+            + (measurements.Count > 0 ? $", {unit} {Phrases.Some(times)}" : "")
+            + $"{string.Concat(ranges)}.";
     }
-
-    private static string Some(IEnumerable<string> items) =>
-        items.ToArray() is var all && all.Length <= MaxListed
-            ? string.Join(", ", all)
-            : $"{string.Join(", ", all[..(MaxListed - 2)])} ... {all[^1]} ({all.Length} in all)";
 }

@@ -1,4 +1,5 @@
 using CD8Cluster.Models;
+using CD8Cluster.Studies.Data.Columns;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Tables;
 
@@ -22,18 +23,35 @@ internal sealed record ParameterTable(
     public static ParameterTable Read(string path, IReadOnlyList<string> settable) =>
         FromGrid(Grid.Read(new DiskFiles().Open(path, null)), settable);
 
+    // An exported posterior calls some parameters by other names, and then its 'weight' is not the model's.
+    private static IEnumerable<string?> Names(Cell[] headings, IReadOnlyList<string> settable)
+    {
+        HashSet<string> texts = [.. headings.Select(cell => cell.Text)];
+        var renamed = new Dictionary<string, string>();
+        foreach (string name in settable)
+        {
+            if (ParameterColumnNames.Find(name, texts, settable) is { } heading && !settable.Contains(heading))
+            {
+                renamed[heading] = name;
+            }
+        }
+
+        string[] others = [.. settable.Except(renamed.Values)];
+        return headings.Select(cell => renamed.GetValueOrDefault(cell.Text) ?? Headings.Observed(cell.Text, others));
+    }
+
     private static ParameterTable FromGrid(Grid grid, IReadOnlyList<string> settable)
     {
         (int top, Cell[] headings) = grid
             .Rows.Take(100)
             .Index()
-            .MaxBy(row => row.Item.Count(cell => Headings.Observed(cell.Text, settable) is not null));
+            .MaxBy(row => Names(row.Item, settable).Count(name => name is not null));
         var places = new OrderedDictionary<string, int>();
-        foreach ((int column, Cell heading) in headings.Index())
+        foreach ((int column, string? name) in Names(headings, settable).Index())
         {
-            if (Headings.Observed(heading.Text, settable) is { } name && !places.TryAdd(name, column))
+            if (name is not null && !places.TryAdd(name, column))
             {
-                throw grid.Locate(heading).Error($"'{name}' heads two columns. Remove one.");
+                throw grid.Locate(headings[column]).Error($"'{name}' heads two columns. Remove one.");
             }
         }
 
@@ -65,6 +83,7 @@ internal sealed record ParameterTable(
             grid,
             body.SelectMany(row => places.Values.Select(column => Grid.At(row, column)))
         );
+        numbers.RequireNoDoubt(body.SelectMany(row => places.Values.Select(column => Grid.At(row, column))));
         return new(
             places.ToDictionary(
                 place => place.Key,

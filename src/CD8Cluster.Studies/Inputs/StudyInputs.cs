@@ -3,7 +3,13 @@ using CD8Cluster.Inference.Jobs;
 namespace CD8Cluster.Studies.Inputs;
 
 /// <summary>What a user asks for: a study file, perhaps other data, and KEY=VALUE settings over the file's.</summary>
-internal sealed record StudyRequest(string Path, string? DataPath, IReadOnlyList<string> Settings);
+internal sealed record StudyRequest(string Path, string? DataPath, IReadOnlyList<string> Settings)
+{
+    /// <summary>
+    /// For a folder that cd8 0.1.0 wrote. A loaded study keeps this only if that release read its table differently.
+    /// </summary>
+    public bool ReadsAsFirstRelease { get; init; }
+}
 
 /// <summary>A request with every file that it needs: all that a worker or a run folder holds of a study.</summary>
 internal sealed record StudyInputs(StudyRequest Request, PackedFiles Files)
@@ -15,7 +21,10 @@ internal sealed record StudyInputs(StudyRequest Request, PackedFiles Files)
             reader.ReadString(),
             reader.ReadString() is { Length: > 0 } data ? data : null,
             List(reader.ReadString)
-        );
+        )
+        {
+            ReadsAsFirstRelease = reader.ReadBoolean(),
+        };
         return new(
             request,
             new(
@@ -41,6 +50,7 @@ internal sealed record StudyInputs(StudyRequest Request, PackedFiles Files)
         writer.Write(Request.Path);
         writer.Write(Request.DataPath ?? "");
         List(Request.Settings, writer.Write);
+        writer.Write(Request.ReadsAsFirstRelease);
         List(Files.Files, file =>
         {
             writer.Write(file.Id);

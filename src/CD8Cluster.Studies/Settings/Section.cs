@@ -133,6 +133,47 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
         return texts;
     }
 
+    /// <summary>One text or number, or a list of them, as texts. Empty where the key is absent.</summary>
+    public string[] OneOrMore(string key)
+    {
+        const string must = "text in double quotes, or a list of such texts";
+        if (this[key]?.Value is not List<Setting> items)
+        {
+            return Formula(key) is { } only ? [only] : [];
+        }
+
+        if (items.Count == 0 || !items.TrueForAll(item => item.Value is string or long or double))
+        {
+            throw Wrong(key, must);
+        }
+
+        string[] texts = [.. items.Select(item => item.Value as string ?? item.ToString())];
+        resolved[key] = new JsonArray([.. texts.Select(text => (JsonNode)text)]);
+        return texts;
+    }
+
+    /// <summary>A list of tables, in which a bare text stands for a table with that <paramref name="shortFor"/>.</summary>
+    public Section[] Tables(string key, string shortFor)
+    {
+        List<Setting> items = this[key]?.Value as List<Setting> ?? [table[key]];
+        var noted = new JsonArray();
+        resolved[key] = noted;
+        return [.. items.Select(Open)];
+
+        Section Open(Setting item)
+        {
+            SettingTable inner = item.Value switch
+            {
+                SettingTable given => given,
+                string => new() { [shortFor] = item },
+                _ => throw Wrong(key, $"text in double quotes, or a list of texts or of tables headed [[{Name(key)}]]"),
+            };
+            var own = new JsonObject();
+            noted.Add((JsonNode)own);
+            return new(Name(key), item.At, inner, own);
+        }
+    }
+
     public SourceLocation Locate(string key) => this[key]?.At ?? at;
 
     public BadInputException Error(string key, string message) => Locate(key).Error(message);

@@ -146,8 +146,10 @@ internal static partial class TomlReader
                     BooleanValueSyntax truth => truth.Value,
                     ArraySyntax array => array.Items.Select(item => Value(item.Value, at)).ToList(),
                     InlineTableSyntax table => Fill([], table.Items.Select(item => item.KeyValue!)),
+                    DateTimeValueSyntax { Kind: SyntaxKind.LocalDate or SyntaxKind.LocalDateTime } date =>
+                        date.Token!.Text!,
                     _ => throw at.Error(
-                        "no setting takes a date or a time of day. Write a number, or text in double quotes."
+                        "no setting takes a time of day or a time zone. Write a number, or text in double quotes."
                     ),
                 }
             );

@@ -69,13 +69,7 @@ public partial class DocsTests
 
     [Fact]
     public void Every_data_snippet_reads() =>
-        Assert.All(AllBlocks("csv"), text =>
-            Assert.InRange(
-                DataSet.Read(new("a", "a", Encoding.UTF8.GetBytes(text)), ["f8"], []).Measurements.Count,
-                3,
-                20
-            )
-        );
+        Assert.All(AllBlocks("csv"), text => Assert.InRange(TestTable.Read(text).Measurements.Count, 3, 20));
 
     // A snippet that is part of a study is tried in the example's place.
     [Fact]

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 using CD8Cluster.Runs;
 using CD8Cluster.Studies.Data;
@@ -68,19 +67,19 @@ public class DataFileTests
     [InlineData(Clean)]
     [InlineData("A title\n\n,Day 7,Day 14\nZoé,0.021,0.0157\nB,0.007,0.125")]
     public void A_workbook_reads_as_the_clean_file(string cells) =>
-        Assert.Equal(Expected, Points(Workbook("Only notes", cells)));
+        Assert.Equal(Expected, Points(TestWorkbook.Of("Only notes", cells)));
 
     [Fact]
     public void A_workbook_with_two_sheets_of_numbers_is_refused() =>
         Assert.Contains(
             "several sheets hold numbers",
-            Assert.Throws<BadInputException>(() => Points(Workbook(Clean, Clean))).Message,
+            Assert.Throws<BadInputException>(() => Points(TestWorkbook.Of(Clean, Clean))).Message,
             StringComparison.Ordinal
         );
 
     [Theory]
     [InlineData("donor,day,f8\nA,7,<0.01", "data.csv:2:3", "detection limit")]
-    [InlineData("donor,day,f8\nA,7,0.1\n\nA,7.0,0.2", "data.csv:4:3", "the first is on line 2")]
+    [InlineData("donor,day,f8,organ\nA,7,0.1,lung\n\nA,7.0,0.2,gut", "data.csv:4:3", "the first is on line 2")]
     [InlineData("donor,day,f8\nA,7,0.1\nB,7,0", "data.csv:3:3", "has no logarithm")]
     [InlineData("donor,day,f8\nA,7,-0.1", "data.csv:2:3", "has no logarithm")]
     [InlineData("donor,day,f8\nA,7,0,021", "data.csv:2:4", "decimal comma")]
@@ -92,7 +91,7 @@ public class DataFileTests
     [InlineData("donor,day,f8\nA,-1,0.1", "data.csv:2:2", "before the model starts")]
     [InlineData("donor,day,f9\nA,1,0.1", "data.csv:1:1", "Is 'f9' meant?")]
     [InlineData("donor,day,f8,F8\nA,1,0.1,0.2", "data.csv:1:4", "Rename or remove one")]
-    [InlineData("donor,day,f8\nMax,1,0.1\nTotal,1,0.1", "data.csv:3:1", "looks like a summary")]
+    [InlineData("donor,day,f8\nTotal,1,0.1", "data.csv:2:1", "looks like a summary")]
     [InlineData("day,mean,sd\n1,0.1,0.2", "data.csv:1:2", "looks like a summary")]
     [InlineData(",1,2\n7,0.1,0.2\n14,0.1,0.2", "data.csv:1:1", "down or across")]
     [InlineData("donor,when,f8\nA,1,0.1", "data.csv:1:1", "no column is headed 'day'")]
@@ -118,15 +117,15 @@ public class DataFileTests
     [Fact]
     public void A_column_declared_as_percent_is_scaled_once_and_all_that_is_left_out_is_told()
     {
-        DataSet data = DataSet.Read(
-            new("d", "d.csv", "Title\ndonor,day,f8,age\nA,7,2.1,30\nA,14,0.7%,30\nB,7,NA,41"u8.ToArray()),
-            ["f8"],
-            ["f8"]
+        DataSet data = TestTable.Read(
+            "Title\ndonor,day,f8,age\nA,7,2.1,30\nA,14,0.7%,30\nB,7,NA,41",
+            "observe.f8.unit=percent"
         );
         Assert.Equal([0.021, 0.007], data.Measurements.Select(measurement => measurement.Point.Value));
         Assert.Equal(
             [
-                "Read d.csv (long): 2 values, 1 donor, days 7, 14; f8 from 0.007 to 0.021.",
+                "Read data.csv (long): 2 values, 1 donor, days 7, 14; f8 from 0.007 to 0.021.",
+                "f8 is divided by 100, as the study says.",
                 "Left out 1 empty or NA cell, at line:column 5:3.",
                 "Left out the columns that the study does not observe: age.",
                 "Left out 1 title row above the headings.",
@@ -171,59 +170,10 @@ public class DataFileTests
 
     private static (string Donor, double Day, double Value)[] Points(byte[] bytes) =>
         [
-            .. DataSet
-                .Read(new InputFile("data", "data", bytes), ["f8"], [])
+            .. TestTable
+                .Read(bytes)
                 .Measurements.Select(measurement =>
                     (measurement.Point.Donor, measurement.Point.Time, measurement.Point.Value)
                 ),
         ];
-
-    // The least that ECMA-376 asks of a workbook, with a sheet for each piece of comma-separated text.
-    private static byte[] Workbook(params string[] sheets)
-    {
-        const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
-        const string relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        using var bytes = new MemoryStream();
-        using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
-        {
-            Add(
-                "xl/workbook.xml",
-                $"<workbook xmlns='{main}' xmlns:r='{relations}'><sheets>{Each(i => $"<sheet name='S{i}' sheetId='{i + 1}' r:id='r{i}'/>")}</sheets></workbook>"
-            );
-            Add(
-                "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{Each(i => $"<Relationship Id='r{i}' Type='{relations}/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>"
-            );
-            foreach ((int index, string sheet) in sheets.Index())
-            {
-                Add(
-                    $"xl/worksheets/sheet{index}.xml",
-                    $"<worksheet xmlns='{main}'><sheetData>{string.Concat(sheet.Split('\n').Select(Row))}</sheetData></worksheet>"
-                );
-            }
-
-            void Add(string name, string xml)
-            {
-                using var writer = new StreamWriter(zip.CreateEntry(name).Open());
-                writer.Write(xml);
-            }
-        }
-
-        return bytes.ToArray();
-
-        string Each(Func<int, string> element) => string.Concat(Enumerable.Range(0, sheets.Length).Select(element));
-
-        static string Row(string line, int row) =>
-            $"<row r='{row + 1}'>"
-            + string.Concat(
-                line.Split(',')
-                    .Select(
-                        (cell, column) =>
-                            cell.Length == 0
-                                ? ""
-                                : $"<c r='{(char)('A' + column)}{row + 1}'{(char.IsDigit(cell[0]) ? $"><v>{cell}</v>" : $" t='inlineStr'><is><t>{cell}</t></is>")}</c>"
-                    )
-            )
-            + "</row>";
-    }
 }
