@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using CD8Cluster.Analyses;
@@ -9,6 +10,8 @@ namespace CD8Cluster.Reports.Export;
 /// <summary>A folder with a CSV file for each table.</summary>
 internal sealed class CsvExport : IExportFormat
 {
+    private static readonly SearchValues<char> Separators = SearchValues.Create(",;\t\"\r\n");
+
     public string Name => "csv";
 
     public string Extension => "";
@@ -49,7 +52,7 @@ internal sealed class CsvExport : IExportFormat
             string field = Field(value);
 
             // Where Excel parts cells at semicolons or tabs, a bare one would begin a new cell.
-            csv.WriteField(field, shouldQuote: field.AsSpan().ContainsAny(",;\t\"\r\n") || field.Trim() != field);
+            csv.WriteField(field, shouldQuote: field.AsSpan().ContainsAny(Separators) || field.Trim() != field);
         }
 
         csv.NextRecord();

@@ -42,6 +42,7 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
                 );
         }
 
+        DonorSpellings.Question(measurements, notes);
         TimeUnit? unit = units.Finish() ?? sources[0].Options.Time.Unit;
         IEnumerable<string> account = readings.SelectMany(reading =>
             reading.Notes.Account.Prepend(Describe(reading, (unit ?? TimeUnit.Days).Name))
@@ -123,7 +124,7 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
         IEnumerable<string> ranges = measurements
             .GroupBy(m => m.Output, m => m.Point.Value)
             .Select(values => $"; {values.Key} from {values.Min():G4} to {values.Max():G4}");
-        return $"Read {reading.Name} ({reading.Layout}): {measurements.Count} values"
+        return $"Read {reading.Name} ({reading.Layout}): {Phrases.Count(measurements.Count, "value")}"
             + (donors > 0 ? $", {Phrases.Count(donors, "donor")}" : "")
             + (conditions.Length > 0 ? $", conditions {Phrases.Some(conditions)}" : "")
             + (measurements.Count > 0 ? $", {unit} {Phrases.Some(times)}" : "")

@@ -111,6 +111,7 @@ internal static class DataSettings
             "value",
             "ignore",
             "fill_down",
+            "missing",
             "layout",
             "decimal"
         );
@@ -124,6 +125,7 @@ internal static class DataSettings
             Value = section.Formula("value") ?? outer.Value,
             Ignore = [.. outer.Ignore, .. Names(section, "ignore")],
             FillDown = [.. outer.FillDown, .. Names(section, "fill_down")],
+            Missing = new HashSet<string>([.. outer.Missing, .. Names(section, "missing")]),
             Layout = section.Has("layout")
                 ? section.Choice("layout", TableLayouts.All, layout => layout.Name)
                 : outer.Layout,

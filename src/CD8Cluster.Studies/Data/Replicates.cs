@@ -1,3 +1,4 @@
+using CD8Cluster.Inference;
 using CD8Cluster.Studies.Data.Columns;
 
 namespace CD8Cluster.Studies.Data;
@@ -18,9 +19,8 @@ internal static class Replicates
         [
             .. measurements
                 .Index()
-                .Where(item => item.Item.Point.Donor.Length > 0)
                 .GroupBy(
-                    item => (item.Item.Output, item.Item.Condition, item.Item.Point.Donor, item.Item.Point.Time),
+                    item => (item.Item.Output, item.Item.Condition, SourceOf(item.Item.Point), item.Item.Point.Time),
                     item => entries[item.Index]
                 )
                 .Where(same => same.Skip(1).Any())
@@ -51,4 +51,8 @@ internal static class Replicates
             );
         }
     }
+
+    // With no donors, only values that share a row are known to be of one sample.
+    private static (string Donor, int Line) SourceOf(Observation point) =>
+        (point.Donor, point.Donor.Length > 0 ? 0 : point.At.Line);
 }

@@ -33,6 +33,9 @@ internal sealed record ColumnChoices
 
     public ITableLayout? Layout { get; init; }
 
+    /// <summary>Further ways in which the table writes a missing value.</summary>
+    public IReadOnlySet<string> Missing { get; init; } = new HashSet<string>();
+
     public char? DecimalMark { get; init; }
 }
 

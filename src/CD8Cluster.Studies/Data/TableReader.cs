@@ -33,9 +33,10 @@ internal sealed class TableReader
         Sections sections = KeepRowsOfData();
         ITableLayout layout = TableLayouts.Choose(table, roles);
         Arrangement arrangement = layout.Read(table, roles);
-        ILookup<bool, Entry> byMissing = arrangement.Entries.ToLookup(entry => NumberReader.IsMissing(entry.Value));
+        ILookup<bool, Entry> byMissing = arrangement.Entries.ToLookup(IsMissing);
         Entry[] entries = [.. byMissing[false]];
         DosingRecords.QuestionCensoring(table, entries);
+        LeftInValues.Question(table, entries);
         RequireTimes(entries);
 
         Cell[] timeCells = [.. entries.Select(entry => entry.Time).DistinctBy(cell => (cell.Text, cell.Kind))];
@@ -71,6 +72,9 @@ internal sealed class TableReader
                 )
             );
     }
+
+    private bool IsMissing(Entry entry) =>
+        NumberReader.IsMissing(entry.Value) || table.Options.Columns.Missing.Contains(entry.Value.Text);
 
     private Sections KeepRowsOfData()
     {

@@ -87,7 +87,7 @@ internal sealed partial class NumberReader
     public string Doubt(Cell cell)
     {
         string asDecimal = cell.Text.Replace(',', '.');
-        return $"'{cell.Text}' could be {asDecimal} or {asDecimal.Replace(".", "", StringComparison.Ordinal)}. {Remedy}";
+        return $"'{cell.Text}' could be {asDecimal.TrimEnd('0').TrimEnd('.')} or {asDecimal.Replace(".", "", StringComparison.Ordinal)}. {Remedy}";
     }
 
     /// <summary>

@@ -1,10 +1,8 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies;
-using CD8Cluster.Studies.Data;
 using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Cli;

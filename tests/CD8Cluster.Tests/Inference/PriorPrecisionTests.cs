@@ -88,6 +88,7 @@ public class PriorPrecisionTests
     [InlineData("student_t(3, 1)", "takes 3 arguments, but has 2 here. Write student_t(df, location, scale).")]
     [InlineData("halfnormal(0, 1)", "takes 1 argument, but has 2 here. Write halfnormal(sd).")]
     [InlineData("truncate(cauchy(0, 1), 0)", "Write truncate(prior, low, high).")]
+    [InlineData("lognormal(1e5, 0.5)", "write log(100000).")]
     [InlineData("exponential(0)", "The rate must be positive.")]
     [InlineData("student_t(0, 0, 1)", "the degrees of freedom, must be positive.")]
     [InlineData("student_t(3, 0, -1)", "the scale, must be positive.")]

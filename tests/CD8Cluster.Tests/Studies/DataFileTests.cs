@@ -1,7 +1,6 @@
 using System.Text;
 using CD8Cluster.Runs;
 using CD8Cluster.Studies.Data;
-using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Studies;

@@ -159,6 +159,9 @@ public class LabTableTests
     [InlineData("day,A,B,\n7,1.5,2.5,2\n14,3.5,4.5,4", "has no heading", "columns.ignore=column 4", Four)]
     [InlineData("day,Group,A,B\n7,1,1.5,2.5\n14,2,3.5,4.5", "are pooled", "columns.ignore=Group", Four)]
     [InlineData("day,Actual day,f8\n7,6.5,1.5\n7,7.2,2.5", "could be the time", "columns.time=day", "7=1.5 7=2.5")]
+    [InlineData("day,f8\n7,1.5\n9,-99\n14,3.5", "missing = \"-99\"", "columns.missing=-99", Two)]
+    [InlineData("day,f8,Exclude\n7,1.5,0\n9,300,1\n14,3.5,0", "Exclude = \"0\"", "rows.Exclude=0", Two)]
+    [InlineData("day,f8,Outlier\n7,1.5,\n9,300,x\n14,3.5,", "Outlier = \"\"", "rows.Outlier=''", Two)]
     [InlineData("day,f8,LOD\n7,1.5,1.5\n14,3.5,1.5", "not above the limit", "columns.ignore=LOD", Two)]
     [InlineData(
         "id,day,f8,f8.1\nA,7,1.5,2.5\nA,14,3.5,4.5",
@@ -354,6 +357,14 @@ public class LabTableTests
         Assert.Equal(expected, TestTable.Show(study.Data!));
         Assert.Empty(study.Warnings);
     }
+
+    [Theory]
+    [InlineData("ZOÉ", true)]
+    [InlineData("Zoé.", true)]
+    [InlineData("Zoe\u0301", true)]
+    [InlineData("Zoë", false)]
+    public void Donors_that_are_spelled_almost_alike_are_questioned(string other, bool warns) =>
+        Assert.Equal(warns ? 1 : 0, TestTable.Read($"id,day,f8\nZoé,7,1.5\n{other},14,3.5").Warnings.Count);
 
     [Fact]
     public void A_heading_that_none_of_several_tables_has_is_refused()

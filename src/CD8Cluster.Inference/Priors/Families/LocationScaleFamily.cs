@@ -10,13 +10,22 @@ internal sealed class LocationScaleFamily(
     bool isLogScale = false
 ) : PriorFamily(name, argumentNames)
 {
+    // The log of the largest value that a prior gives.
+    private const double MaxLog = 690;
+
     public override bool IsLogScale => isLogScale;
 
     public override (double Low, double High) Support(IReadOnlyList<double> arguments) =>
         isLogScale ? Positive : RealLine;
 
     public override string? Objection(IReadOnlyList<double> arguments) =>
-        arguments[1] > 0 ? null : "The second argument, the spread, must be positive.";
+        arguments switch
+        {
+            [_, not > 0] => "The second argument, the spread, must be positive.",
+            [var location, _] when isLogScale && Math.Abs(location) > MaxLog =>
+                $"The first argument is the natural log of the median. For a median of {Math.Abs(location)}, write log({Math.Abs(location)}).",
+            _ => null,
+        };
 
     public override IDistribution Create(PriorSpec spec)
     {

@@ -75,10 +75,7 @@ internal static class DosingRecords
         )
         {
             Cell flag = flags.At(rows[censored.Value.Line]);
-            string clear = table
-                .Rows.Where(row => !IsSet(flags, row))
-                .Select(row => flags.At(row).Text)
-                .FirstOrDefault("0");
+            string clear = flags.UnsetText(table.Rows);
             throw table.Error(
                 flag,
                 $"{flags.Name} is {flag.Text}, so '{censored.Value.Text}' is a detection limit, not a measurement, and cd8 cannot fit censored values. "
@@ -102,9 +99,5 @@ internal static class DosingRecords
     private static TableColumn? Flag(Table table, params string[] keys) =>
         table.Free.FirstOrDefault(column => keys.Contains(Headings.Key(column.Name)));
 
-    private static bool IsSet(TableColumn? column, Cell[] row) =>
-        column?.At(row) is { } cell
-        && !NumberReader.IsMissing(cell)
-        && NumberReader.Rough(cell) != 0
-        && cell.Text.ToUpperInvariant() is not ("FALSE" or "F" or "NO" or "N");
+    private static bool IsSet(TableColumn? column, Cell[] row) => column?.IsSet(row) ?? false;
 }

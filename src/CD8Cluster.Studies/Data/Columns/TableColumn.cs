@@ -26,4 +26,15 @@ internal sealed class TableColumn(int index, Cell heading, Cell band)
     public string Label => band.IsEmpty ? heading.Text : $"{band.Text} {heading.Text}";
 
     public Cell At(Cell[] row) => Grid.At(row, index);
+
+    /// <summary>Whether, read as a flag, it is raised in this row.</summary>
+    public bool IsSet(Cell[] row) =>
+        At(row) is var cell
+        && !NumberReader.IsMissing(cell)
+        && NumberReader.Rough(cell) != 0
+        && cell.Text.ToUpperInvariant() is not ("FALSE" or "F" or "NO" or "N");
+
+    /// <summary>How the table writes a flag that is not raised.</summary>
+    public string UnsetText(IEnumerable<Cell[]> rows) =>
+        rows.Where(row => !IsSet(row)).Select(row => At(row).Text).FirstOrDefault("0");
 }
