@@ -37,10 +37,12 @@ internal sealed record FolderContents(
             .Select(model => model.Index)
             .Order();
 
+    public static async Task<FolderContents> ReadAsync(RunFolder folder, Study study) =>
+        Of(folder, study, study.Sampler is null ? null : await folder.ReadResultsAsync());
+
     /// <summary>Pass the summary if it is already known.</summary>
-    public static async Task<FolderContents> ReadAsync(RunFolder folder, Study study, RunSummary? summary = null)
+    public static FolderContents Of(RunFolder folder, Study study, RunResults? results, RunSummary? summary = null)
     {
-        RunResults? results = study.Sampler is null ? null : await folder.ReadResultsAsync();
         if (results is null || results.Models.All(model => model.Effort.Draws == 0))
         {
             return new(folder, study, null, []);

@@ -83,12 +83,11 @@ internal sealed class StudyRun : IDisposable
 
         RunResults results = (finished ?? await FitAsync(looser)) with { Warnings = [] };
         RunSummary summary = Summariser.Summarise(results);
-        await SummaryTables.WriteAsync(Folder, summary);
         IReadOnlyList<string>? checkedBefore = Folder.Manifest.Results?.FitWarnings;
-        Folder.Seal(results);
-        Events.Emit(new RunEnded(results.IsComplete));
+        Task saving = Task.Run(() => SaveAsync(results, summary));
         IReadOnlyList<string>? fitWarnings =
-            checkedBefore is not null && !forReport ? checkedBefore : await CheckFitAsync(summary, forReport);
+            checkedBefore is not null && !forReport ? checkedBefore : await CheckFitAsync(results, summary, forReport);
+        await saving;
         if ((fitWarnings ?? checkedBefore) is { } known)
         {
             Folder.RecordFitWarnings(known);
@@ -110,6 +109,13 @@ internal sealed class StudyRun : IDisposable
         attachment.Dispose();
         stop.Dispose();
         Folder.Dispose();
+    }
+
+    private async Task SaveAsync(RunResults results, RunSummary summary)
+    {
+        await SummaryTables.WriteAsync(Folder, summary);
+        Folder.Seal(results);
+        Events.Emit(new RunEnded(results.IsComplete));
     }
 
     // Parquet files that have been lost or damaged are written again from the journals.
@@ -165,12 +171,12 @@ internal sealed class StudyRun : IDisposable
         }
     }
 
-    // Null if it could not be done. The results are saved by now, and nothing here may make a night's work look failed.
-    private async Task<IReadOnlyList<string>?> CheckFitAsync(RunSummary summary, bool forReport)
+    // Null if it could not be done. Nothing here may make a night's work look failed.
+    private async Task<IReadOnlyList<string>?> CheckFitAsync(RunResults results, RunSummary summary, bool forReport)
     {
         try
         {
-            FolderContents contents = await FolderContents.ReadAsync(Folder, Study, summary);
+            FolderContents contents = FolderContents.Of(Folder, Study, results, summary);
             contents = IsStopped ? contents : await contents.PredictAsync(Models(), forReport);
             Contents = forReport ? contents : null;
             return contents.Predictions is null ? null : [.. contents.FitWarnings];

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.Ode;
 using System.CommandLine;
 using CD8Cluster.Runs;
 using CD8Cluster.Storage;
@@ -80,6 +81,7 @@ internal sealed class StudyArguments
     {
         CancellationToken stop = Shutdown.Token;
         await using var session = new Session(pool.Read(parsed), Terminal.Instance);
+        _ = Task.Run(SolverWarmUp.Run, CancellationToken.None);
         Study loaded = Load(parsed);
         if (needsData)
         {

@@ -126,7 +126,7 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
     public Lanes Pure(Instruction instruction) =>
         new(this, shared.TryGetValue(instruction, out int id) ? id : shared[instruction] = Append(instruction).Id);
 
-    public Kernel Compile() => KernelEmitter.Emit(code, callees, layout);
+    public Kernel Compile() => KernelCache.Compile(code, callees, layout);
 
     private Slot Placed(Slot slot) =>
         unrolled && slot.Origin == Origin.Cursor ? new(Origin.Frame, slot.Index + round) : slot;

@@ -15,6 +15,7 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
 
     private readonly int[] keyParameters = [.. lengthParameters.Take(MaxKeys)];
     private long[] keys = [];
+    private long[] sorted = [];
 
     /// <summary>The draw to solve at this place in the order.</summary>
     public int this[int place] => keyParameters.Length == 0 ? place : (int)(keys[place] & ((1 << BitsPerDraw) - 1));
@@ -39,6 +40,7 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
 
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, 1 << BitsPerDraw);
         keys = keys.Length < count ? new long[count] : keys;
+        sorted = sorted.Length < count ? new long[count] : sorted;
         for (int draw = 0; draw < count; draw++)
         {
             // Each key runs backwards when those before it sum to an odd number, so neighbours never differ by much.
@@ -54,6 +56,33 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
             keys[draw] = (key << BitsPerDraw) | (uint)draw;
         }
 
-        Array.Sort(keys, 0, count);
+        for (int digit = 0; digit < keyParameters.Length; digit++)
+        {
+            SortBy(BitsPerDraw + (digit * BitsPerKey), count);
+        }
+    }
+
+    // One pass of a radix sort, which keeps the order of equal digits.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SortBy(int shift, int count)
+    {
+        const int Mask = (1 << BitsPerKey) - 1;
+        Span<int> starts = stackalloc int[Mask + 2];
+        foreach (long key in keys.AsSpan(0, count))
+        {
+            starts[(int)((key >> shift) & Mask) + 1]++;
+        }
+
+        for (int digit = 1; digit <= Mask; digit++)
+        {
+            starts[digit] += starts[digit - 1];
+        }
+
+        foreach (long key in keys.AsSpan(0, count))
+        {
+            sorted[starts[(int)((key >> shift) & Mask)]++] = key;
+        }
+
+        (keys, sorted) = (sorted, keys);
     }
 }

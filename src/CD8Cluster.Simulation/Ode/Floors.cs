@@ -33,6 +33,7 @@ internal sealed class Floors
     private readonly double[] depths;
     private readonly SolverOptions options;
 
+    private readonly double harmlessOvershoot;
     private readonly DrawSizes[] draws;
 
     // A bit for each lane whose floors are not all zero.
@@ -47,6 +48,7 @@ internal sealed class Floors
         this.slots = slots;
         depths = Array.ConvertAll(analysis.Roles, role => DepthOf(role, options.IsQuick, followsTroughs));
         this.options = options;
+        harmlessOvershoot = -options.RelativeTolerance / 2;
 
         draws = [.. Enumerable.Range(0, frame.LaneCount).Select(_ => new DrawSizes(slots.StateCount))];
     }
@@ -72,42 +74,32 @@ internal sealed class Floors
     }
 
     /// <summary>Notes how large the species are now, and sets their floors afresh.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Refresh(int lane)
     {
         DrawSizes sizes = draws[lane];
-        for (int state = 0; !sizes.IsStatedInForce && state < slots.StateCount; state++)
+        if (!sizes.IsStatedInForce)
         {
-            sizes.Peaks[state] = Math.Max(sizes.Peaks[state], Size(lane, state));
+            NotePeaks(lane, sizes);
         }
 
-        if (!sizes.IsStatedInForce && sizes.StartedEmpty)
+        if (!sizes.IsStatedInForce || (written & (1u << lane)) != 0)
         {
-            sizes.Scale = Math.Min(1, Math.Max(sizes.Scale, Reached(lane, sizes)));
+            WriteEach(lane, sizes);
         }
-
-        Write(lane);
     }
 
     /// <summary>Sets the floors from what is known of the draw.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int lane)
     {
         DrawSizes sizes = draws[lane];
-        double resolution = sizes.IsStatedInForce ? sizes.Stated : 0;
-        frame[slots.Resolution, lane] = resolution;
-        frame[slots.HarmlessOvershoot, lane] = sizes.IsStatedInForce ? -options.RelativeTolerance / 2 : 0;
-        if (sizes.IsStatedInForce && (written & (1u << lane)) == 0)
+        frame[slots.Resolution, lane] = sizes.IsStatedInForce ? sizes.Stated : 0;
+        frame[slots.HarmlessOvershoot, lane] = sizes.IsStatedInForce ? harmlessOvershoot : 0;
+        if (!sizes.IsStatedInForce || (written & (1u << lane)) != 0)
         {
-            return;
+            WriteEach(lane, sizes);
         }
-
-        for (int state = 0; state < slots.StateCount; state++)
-        {
-            Set(lane, state, sizes.IsStatedInForce ? 0 : FloorOf(state, sizes));
-        }
-
-        written &= sizes.IsStatedInForce ? ~(1u << lane) : ~0u;
     }
 
     /// <summary>The whole floor, a stated resolution included.</summary>
@@ -141,6 +133,31 @@ internal sealed class Floors
             double size = Math.Max(Size(lane, state), sizes.IsStatedInForce ? 0 : sizes.Peaks[state]);
             double least = sizes.IsStatedInForce ? sizes.Stated / Shallow : sizes.Scale;
             Allow(lane, state, size <= Of(lane, state) ? 1e100 : LeapError * Math.Max(size, least));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteEach(int lane, DrawSizes sizes)
+    {
+        for (int state = 0; state < slots.StateCount; state++)
+        {
+            Set(lane, state, sizes.IsStatedInForce ? 0 : FloorOf(state, sizes));
+        }
+
+        written &= sizes.IsStatedInForce ? ~(1u << lane) : ~0u;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void NotePeaks(int lane, DrawSizes sizes)
+    {
+        for (int state = 0; state < slots.StateCount; state++)
+        {
+            sizes.Peaks[state] = Math.Max(sizes.Peaks[state], Size(lane, state));
+        }
+
+        if (sizes.StartedEmpty)
+        {
+            sizes.Scale = Math.Min(1, Math.Max(sizes.Scale, Reached(lane, sizes)));
         }
     }
 

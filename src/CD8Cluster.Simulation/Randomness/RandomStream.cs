@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
@@ -41,8 +42,8 @@ internal struct RandomStream(StreamKey key, long draw, int part)
     {
         for (int round = 0; round < 10; round++)
         {
-            ulong high0 = (ulong)(Math.BigMul(0xD2E7470EE14C6C93, a) >> 64);
-            ulong high1 = (ulong)(Math.BigMul(0xCA5A826395121157, c) >> 64);
+            ulong high0 = HighProduct(0xD2E7470EE14C6C93, a);
+            ulong high1 = HighProduct(0xCA5A826395121157, c);
             (a, b, c, d) = (high1 ^ b ^ key0, 0xCA5A826395121157 * c, high0 ^ d ^ key1, 0xD2E7470EE14C6C93 * a);
             key0 += 0x9E3779B97F4A7C15;
             key1 += 0xBB67AE8584CAA73B;
@@ -76,4 +77,9 @@ internal struct RandomStream(StreamKey key, long draw, int part)
     public int NextIndex(int count) => (int)Math.BigMul(NextBits(), (ulong)count, out _);
 
     public double NextNormal() => Ziggurat.Next(ref this);
+
+    // Math.BigMul passes the low half through memory.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong HighProduct(ulong left, ulong right) =>
+        Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(left, right) : Math.BigMul(left, right, out _);
 }

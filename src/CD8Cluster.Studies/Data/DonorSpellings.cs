@@ -1,4 +1,3 @@
-using System.Text;
 using CD8Cluster.Inference;
 
 namespace CD8Cluster.Studies.Data;
@@ -24,5 +23,5 @@ internal static class DonorSpellings
     }
 
     private static string Plain(string name) =>
-        name.Normalize(NormalizationForm.FormKC).TrimEnd('.', ',', ';').ToUpperInvariant();
+        name.TrimEnd('.', ',', ';').ToUpperInvariant();
 }

@@ -160,9 +160,10 @@ internal sealed class StepperBuilder
     private void WriteOutputs(KernelBuilder code)
     {
         Lowering lowering = BetweenSteps(code);
+        Slot first = Slots.Outputs;
         foreach ((int index, Expr output) in outputs.Index())
         {
-            code.Store(Slots.Outputs + index, lowering.Value(output));
+            code.Store(first + index, lowering.Value(output));
         }
     }
 

@@ -7,6 +7,8 @@ namespace CD8Cluster.Simulation.Ode.Stepping;
 /// <summary>Where a stepper keeps what every method needs. Each slot holds one value for each lane.</summary>
 internal sealed class StepperSlots(FrameLayout layout, int parameters, int states, int outputs)
 {
+    private Slot? placedOutputs;
+
     public Slot Time { get; } = layout.Allocate();
 
     /// <summary>The time at which the rates are being evaluated, within the step.</summary>
@@ -61,7 +63,8 @@ internal sealed class StepperSlots(FrameLayout layout, int parameters, int state
 
     public Slot Parameters { get; } = layout.Allocate(parameters);
 
-    public Slot Outputs { get; } = layout.Allocate(outputs);
+    /// <summary>Placed on first use, after all that a step needs, so that the outputs change no step's code.</summary>
+    public Slot Outputs => placedOutputs ??= layout.Allocate(outputs);
 
     public Slot States { get; } = layout.Allocate(states);
 

@@ -1,0 +1,64 @@
+namespace CD8Cluster.Simulation.Kernels;
+
+/// <summary>
+/// Gives equal instructions one piece of machine code. A model is compiled again for each set of outputs, as for a fit
+/// and then for its figures, and most of its kernels come out the same.
+/// </summary>
+internal static class KernelCache
+{
+    // Past this many instructions, about 10 MB, the cache starts afresh, so that a standing worker does not grow.
+    private const int MaxInstructions = 200_000;
+
+    private static readonly Lock Gate = new();
+    private static readonly Dictionary<Key, (Kernel Kernel, int SpillSlots)> Known = [];
+    private static int instructions;
+
+    public static Kernel Compile(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, FrameLayout layout)
+    {
+        var key = new Key(layout.Width, layout.Slots, [.. code], [.. callees]);
+        lock (Gate)
+        {
+            if (Known.TryGetValue(key, out (Kernel Kernel, int SpillSlots) found))
+            {
+                layout.Allocate(found.SpillSlots);
+                return found.Kernel;
+            }
+        }
+
+        Kernel kernel = KernelEmitter.Emit(code, callees, layout);
+        lock (Gate)
+        {
+            instructions += code.Count;
+            if (instructions > MaxInstructions)
+            {
+                Known.Clear();
+                instructions = code.Count;
+            }
+
+            Known[key] = (kernel, layout.Slots - key.FirstFreeSlot);
+        }
+
+        return kernel;
+    }
+
+    private sealed record Key(VectorWidth Width, int FirstFreeSlot, Instruction[] Code, Kernel[] Callees)
+    {
+        public bool Equals(Key? other) =>
+            other is not null
+            && Width == other.Width
+            && FirstFreeSlot == other.FirstFreeSlot
+            && Code.AsSpan().SequenceEqual(other.Code)
+            && Callees.SequenceEqual(other.Callees);
+
+        public override int GetHashCode()
+        {
+            var hash = new HashCode();
+            foreach (Instruction instruction in Code)
+            {
+                hash.Add(instruction.Data + instruction.A + instruction.Slot.Index);
+            }
+
+            return hash.ToHashCode();
+        }
+    }
+}
