@@ -1,7 +1,8 @@
-using CD8Cluster.Simulation.Ode;
 using System.CommandLine;
 using CD8Cluster.Runs;
+using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Storage;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
 
@@ -81,7 +82,7 @@ internal sealed class StudyArguments
     {
         CancellationToken stop = Shutdown.Token;
         await using var session = new Session(pool.Read(parsed), Terminal.Instance);
-        _ = Task.Run(SolverWarmUp.Run, CancellationToken.None);
+        _ = Task.Run(WarmUpAsync, CancellationToken.None);
         Study loaded = Load(parsed);
         if (needsData)
         {
@@ -96,5 +97,12 @@ internal sealed class StudyArguments
         );
         Terminal.Instance.Notice($"Results go to {run.Folder.Root}");
         return await work(run);
+    }
+
+    // Reading and trying a study leave a core idle.
+    private static Task WarmUpAsync()
+    {
+        SolverWarmUp.Run();
+        return ParquetFiles.WarmUpAsync();
     }
 }

@@ -15,7 +15,9 @@ internal sealed class Prior
     private const double Tiny = 1e-300;
 
     private readonly IDistribution distribution;
-    private readonly IDirectSampler? direct;
+
+    // A delegate is quicker than an interface where one call meets many kinds of prior.
+    private readonly DirectSample? direct;
     private readonly double? numerator;
 
     // The limits of a value before any reciprocal is taken.
@@ -27,7 +29,7 @@ internal sealed class Prior
         Spec = spec;
         numerator = spec.Numerator;
         distribution = ((PriorFamily)spec.Family).Create(spec);
-        direct = distribution as IDirectSampler;
+        direct = distribution is IDirectSampler sampler ? sampler.Sample : null;
         (low, high) = spec.Support;
         (Least, Greatest, _) = spec.Range;
         if (!spec.Family.IsInteger)
@@ -36,6 +38,8 @@ internal sealed class Prior
             (Least, Greatest) = Inside(Least, Greatest, Tiny, Huge);
         }
     }
+
+    private delegate double DirectSample(ref RandomStream random);
 
     public PriorSpec Spec { get; }
 
@@ -48,7 +52,7 @@ internal sealed class Prior
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Sample(ref RandomStream random) =>
-        direct is null ? Quantile(random.NextUniform()) : Finish(direct.Sample(ref random));
+        direct is null ? Quantile(random.NextUniform()) : Finish(direct(ref random));
 
     /// <summary>
     /// Increasing in <paramref name="probability"/>, except for the reciprocal of a value that can have either sign.

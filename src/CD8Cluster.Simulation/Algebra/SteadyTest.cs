@@ -10,25 +10,35 @@ internal static class SteadyTest
 
     private const double MinWeight = 1e-200;
 
-    /// <summary>Zero where every rate is zero and the Jacobian is diagonally dominant, which makes it stable (Gershgorin 1931).</summary>
-    public static Expr Objections(RateSystem system)
+    /// <summary>
+    /// A bound on Newton's step, as a share of the amounts (Varah 1975). It is infinite unless the Jacobian is
+    /// diagonally dominant, which makes it stable (Gershgorin 1931).
+    /// </summary>
+    public static Expr NewtonStep(RateSystem system)
     {
         var rounding = new RoundingError();
-        IEnumerable<Expr> excessRates = system.Rates.Select(rate => Size(rate) - (ZeroRate * rounding.Of(rate)));
-        IEnumerable<Expr> excesses = excessRates.Concat(system.Loops.SelectMany(loop => DiscEdges(system, loop)));
-        return Expr.Sum(excesses.Select(excess => Expr.Select(Expr.LessOrEqual(excess, 0), 0, 1)));
+        Dictionary<int, Expr> edges = system.Loops.SelectMany(loop => DiscEdges(system, loop)).ToDictionary();
+        return Expr.Sum(system.Rates.Select(Share));
+
+        Expr Share(Expr rate, int state)
+        {
+            Expr edge = edges.GetValueOrDefault(state, Expr.Zero);
+            Expr excess = Size(rate) - (ZeroRate * rounding.Of(rate));
+            Expr share = Expr.Select(Expr.LessOrEqual(excess, 0), 0, excess / Size(edge));
+            return Expr.Select(Expr.LessOrEqual(edge, 0), share, double.PositiveInfinity);
+        }
     }
 
     private static Expr Size(Expr value) => Expr.Call(Op.Abs, value);
 
     // For each species i, J_ii w_i + Σ |J_ij| w_j. Any positive weights will do, and the amounts suit most networks.
-    private static IEnumerable<Expr> DiscEdges(RateSystem system, int[] loop)
+    private static IEnumerable<(int State, Expr Edge)> DiscEdges(RateSystem system, int[] loop)
     {
         HashSet<int> members = [.. loop];
         Dictionary<int, Expr> weights = system
             .States.Where(state => members.Contains(state.Value))
             .ToDictionary(state => state.Value, state => Size(Expr.State(state.Key)) + MinWeight);
-        return loop.Where(unknown => unknown < system.Rates.Count).Select(Row);
+        return loop.Where(unknown => unknown < system.Rates.Count).Select(state => (state, Row(state)));
 
         Expr Row(int row) =>
             Expr.Sum(

@@ -44,6 +44,8 @@ internal enum VectorOp
     ShiftBitsLeft,
     ShiftBitsRight,
     SubtractBits,
+    Min,
+    Max,
     Add,
     Subtract,
     Multiply,

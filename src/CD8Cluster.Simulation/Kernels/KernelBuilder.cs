@@ -16,6 +16,8 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
     private readonly Dictionary<Slot, Lanes> justStored = [];
     private int round;
 
+    public bool HasX86Minimum { get; } = Processor.X86Instructions(layout.Width) is not null;
+
     public Instruction this[Lanes value] => code[value.Id];
 
     public Lanes Constant(double value) => Pure(new(VectorOp.Constant, Data: BitConverter.DoubleToInt64Bits(value)));

@@ -337,6 +337,10 @@ internal sealed unsafe class KernelEmitter
             }
 
             Type operand = generic.MakeGenericType(element);
+            if (name is nameof(VectorOp.Min) or nameof(VectorOp.Max))
+            {
+                return Processor.X86Instructions(width)!.GetMethod(name, [operand, operand])!;
+            }
             return owner
                 .GetMember(name, BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)
                 .Cast<MethodInfo>()

@@ -49,8 +49,10 @@ internal readonly record struct Lanes(KernelBuilder Builder, int Id)
 
     public Lanes Choose(Lanes whenSet, Lanes whenClear) => Apply(VectorOp.ConditionalSelect, whenSet, whenClear);
 
-    // Processors disagree on the minimum of a NaN, so these spell it out: a NaN gives the limit.
-    public Lanes CappedAt(Lanes limit) => Below(limit).Choose(this, limit);
+    // A NaN gives the limit. That is what x86's own minimum does, and on other processors it is spelled out.
+    public Lanes CappedAt(Lanes limit) =>
+        Builder.HasX86Minimum ? Apply(VectorOp.Min, limit) : Below(limit).Choose(this, limit);
 
-    public Lanes RaisedTo(Lanes limit) => limit.Below(this).Choose(this, limit);
+    public Lanes RaisedTo(Lanes limit) =>
+        Builder.HasX86Minimum ? Apply(VectorOp.Max, limit) : limit.Below(this).Choose(this, limit);
 }

@@ -28,4 +28,13 @@ internal static class Processor
             return Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
         }
     }
+
+    /// <summary>The class of x86 instructions for this width; null where the processor lacks them.</summary>
+    public static Type? X86Instructions(VectorWidth width) =>
+        width switch
+        {
+            VectorWidth.Bits512 => Avx512F.IsSupported ? typeof(Avx512F) : null,
+            VectorWidth.Bits256 => Avx.IsSupported ? typeof(Avx) : null,
+            VectorWidth.Bits128 => Sse2.IsSupported ? typeof(Sse2) : null,
+        };
 }

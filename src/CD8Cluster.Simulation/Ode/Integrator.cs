@@ -21,6 +21,7 @@ internal sealed class Integrator
     private readonly Stepper stepper;
     private readonly Frame frame;
     private readonly StepperSlots slots;
+    private readonly Slot firstOutput;
     private readonly RateAnalysis analysis;
     private readonly bool[] present;
     private readonly StallRescue rescue;
@@ -39,6 +40,7 @@ internal sealed class Integrator
         this.analysis = analysis;
         frame = new(stepper.Layout);
         slots = stepper.Slots;
+        firstOutput = slots.Outputs;
         present = new bool[stepper.StateCount];
         Array.Fill(present, true);
         stepper.Groups?.Refresh(frame, slots.Trial, present);
@@ -101,6 +103,7 @@ internal sealed class Integrator
     public void LimitStep(int lane, double maxStep) =>
         frame[slots.MaxStep, lane] = Math.Min(frame[slots.MaxStep, lane], maxStep);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Progress ProgressOf(int lane) =>
         new(
             frame[slots.Time, lane],
@@ -117,7 +120,7 @@ internal sealed class Integrator
 
     public void ComputeOutputs() => frame.Run(stepper.Outputs);
 
-    public void ReadOutputs(int lane, Span<double> outputs) => frame.ReadLane(slots.Outputs, lane, outputs);
+    public void ReadOutputs(int lane, Span<double> outputs) => frame.ReadLane(firstOutput, lane, outputs);
 
     /// <summary>The lane's rates at this time, and then their rounding errors. They last until the next call.</summary>
     public ReadOnlySpan<double> RatesAt(int lane, double time)

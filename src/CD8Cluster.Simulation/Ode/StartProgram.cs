@@ -46,7 +46,7 @@ internal sealed class StartProgram
             rests.Add(
                 new(
                     Rodas.Compile(
-                        new(system, parameters, [SteadyTest.Objections(system)], new(options.Width, "resting")),
+                        new(system, parameters, [SteadyTest.NewtonStep(system)], new(options.Width, "resting")),
                         CompiledModel.Order(system)
                     ),
                     new(system, model, parameters),

@@ -13,6 +13,9 @@ internal sealed class SteadyStateSearch
     private const double FirstStep = 0.1;
     private const double FirstCheck = 1e3;
 
+    // A Newton step is negligible below this share of the relative tolerance.
+    private const double NewtonShare = 1e-3;
+
     // A search may always run to the first of these times, and slow systems to the second.
     private const double UsualHorizon = 1e10;
     private const double MaxHorizon = 1e60;
@@ -138,7 +141,7 @@ internal sealed class SteadyStateSearch
         }
     }
 
-    // At each tenfold of the time. Settled means unchanged since the last, with no switch in between or still to come.
+    // At each tenfold of the time. No switch may be recent or still to come.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SolveStatus? Check(int lane)
     {
@@ -146,24 +149,22 @@ internal sealed class SteadyStateSearch
         Progress progress = integrator.ProgressOf(lane);
         double time = progress.Time;
         bool isQuiet =
-            time > FirstCheck
-            && progress.PhaseStart <= time / 10
-            && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
+            progress.PhaseStart <= time / 10 && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
+        if (isQuiet && PassesQuickTest(lane))
+        {
+            integrator.ReadStates(lane, search.Last);
+            return SolveStatus.Solved;
+        }
+
         bool isLast = time >= UsualHorizon && IsOutOfTime(lane, time);
-        bool isUnchanged = isQuiet && IsUnchanged(lane, search, time, isLast);
-        bool isSteady = isUnchanged && PassesQuickTest(lane);
-        if (isUnchanged && !isSteady)
+        bool isUnchanged = isQuiet && time > FirstCheck && IsUnchanged(lane, search, time, isLast);
+        if (isUnchanged)
         {
             ClearWhatIsGone(lane, search, isLast);
         }
 
         integrator.ReadStates(lane, search.Last);
         integrator.Aim(lane, 10 * time);
-        if (isSteady)
-        {
-            return SolveStatus.Solved;
-        }
-
         if (isUnchanged && HasZeroRates(lane, time))
         {
             return Judge(lane, search);
@@ -183,9 +184,9 @@ internal sealed class SteadyStateSearch
             testedAtStep = integrator.Steps;
         }
 
-        double objections = 0;
-        integrator.ReadOutputs(lane, new(ref objections));
-        return objections == 0;
+        double newtonStep = 0;
+        integrator.ReadOutputs(lane, new(ref newtonStep));
+        return newtonStep <= NewtonShare * Math.Min(options.RelativeTolerance, 1e-3);
     }
 
     // What has run out is made exactly zero, so that the rates which it feeds are too.

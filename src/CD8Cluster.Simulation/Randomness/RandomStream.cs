@@ -1,6 +1,6 @@
-using System.Runtime.Intrinsics.X86;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using System.Security.Cryptography;
 using System.Text;
 

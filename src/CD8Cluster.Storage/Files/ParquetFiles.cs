@@ -26,46 +26,23 @@ internal static class ParquetFiles
 
     /// <summary>There must be at least one row group, though it may be empty; all have the same columns.</summary>
     public static Task WriteAsync(string path, IEnumerable<IReadOnlyList<Column>> rowGroups) =>
-        DurableFile.WriteAsync(path, async stream =>
-        {
-            using IEnumerator<IReadOnlyList<Column>> groups = rowGroups.GetEnumerator();
-            groups.MoveNext();
-            DataField[] fields =
-            [
-                .. groups.Current.Select(column => new DataField(
-                    column.Name,
-                    column.Values.GetType().GetElementType()!
-                )),
-            ];
-            await using ParquetWriter writer = await ParquetWriter.CreateAsync(
-                new ParquetSchema(fields),
-                stream,
-                Options
-            );
-            do
-            {
-                if (groups.Current[0].Values.Length > 0)
-                {
-                    using ParquetRowGroupWriter group = writer.CreateRowGroup();
-                    foreach ((DataField field, Column column) in fields.Zip(groups.Current))
-                    {
-                        await (
-                            column.Values switch
-                            {
-                                string[] texts => group.WriteAsync(field, texts),
-                                long[] wholes => group.WriteAsync<long>(field, wholes.AsMemory()),
-                                long?[] counts => group.WriteAsync<long>(field, counts.AsMemory()),
-                                double[] reals => group.WriteAsync<double>(field, reals.AsMemory()),
-                                double?[] optional => group.WriteAsync<double>(field, optional.AsMemory()),
-                                _ => throw new UnreachableException($"The column {column.Name} has no Parquet type."),
-                            }
-                        );
-                    }
+        DurableFile.WriteAsync(path, stream => WriteAsync(stream, rowGroups));
 
-                    group.CompleteValidate();
-                }
-            } while (groups.MoveNext());
-        });
+    /// <summary>Writes and reads a tiny table in memory, so that the runtime compiles that code on an idle core.</summary>
+    public static async Task WarmUpAsync()
+    {
+        using var stream = new MemoryStream();
+        await WriteAsync(
+            stream,
+            [
+                [new("real", new double[1]), new("whole", new long[1])],
+            ]
+        );
+        await using ParquetReader reader = await ParquetReader.CreateAsync(stream);
+        using ParquetRowGroupReader group = reader.OpenRowGroupReader(0);
+        await group.ReadAsync(reader.Schema.DataFields[0], new double[1].AsMemory());
+        await Convert<long>(group, reader.Schema.DataFields[1], new double[1]);
+    }
 
     public static Task<(IReadOnlyList<string> Columns, long Rows)> DescribeAsync(string path) =>
         ReadAsync(path, reader =>
@@ -123,6 +100,40 @@ internal static class ParquetFiles
         }
 
         return columns;
+    }
+
+    private static async Task WriteAsync(Stream stream, IEnumerable<IReadOnlyList<Column>> rowGroups)
+    {
+        using IEnumerator<IReadOnlyList<Column>> groups = rowGroups.GetEnumerator();
+        groups.MoveNext();
+        DataField[] fields =
+        [
+            .. groups.Current.Select(column => new DataField(column.Name, column.Values.GetType().GetElementType()!)),
+        ];
+        await using ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, Options);
+        do
+        {
+            if (groups.Current[0].Values.Length > 0)
+            {
+                using ParquetRowGroupWriter group = writer.CreateRowGroup();
+                foreach ((DataField field, Column column) in fields.Zip(groups.Current))
+                {
+                    await (
+                        column.Values switch
+                        {
+                            string[] texts => group.WriteAsync(field, texts),
+                            long[] wholes => group.WriteAsync<long>(field, wholes.AsMemory()),
+                            long?[] counts => group.WriteAsync<long>(field, counts.AsMemory()),
+                            double[] reals => group.WriteAsync<double>(field, reals.AsMemory()),
+                            double?[] optional => group.WriteAsync<double>(field, optional.AsMemory()),
+                            _ => throw new UnreachableException($"The column {column.Name} has no Parquet type."),
+                        }
+                    );
+                }
+
+                group.CompleteValidate();
+            }
+        } while (groups.MoveNext());
     }
 
     private static async Task<string?[]> ReadTextsAsync(ParquetReader reader, DataField field)

@@ -22,6 +22,5 @@ internal static class DonorSpellings
         }
     }
 
-    private static string Plain(string name) =>
-        name.TrimEnd('.', ',', ';').ToUpperInvariant();
+    private static string Plain(string name) => name.TrimEnd('.', ',', ';').ToUpperInvariant();
 }

@@ -34,9 +34,9 @@ internal sealed class StepJudge(KernelBuilder code, StepperSlots slots, LoopRang
             Lanes size = start.Abs() + (resolution + code.Load(slots.Floors.Current)) + value.Abs();
             Lanes inverseSize = VectorMath.RoughInverseRoot(size, 0);
             Lanes scaled = error * inverseSize;
-            Lanes cut = Overshoot(start, value);
-            code.Store(slots.Trial.Current, value - cut);
-            return (scaled.MultiplyAdd(scaled, squares), cut.MultiplyAdd(inverseSize, below));
+            Lanes kept = CutOff(start, value);
+            code.Store(slots.Trial.Current, kept);
+            return (scaled.MultiplyAdd(scaled, squares), (value - kept).MultiplyAdd(inverseSize, below));
         });
         Lanes squaredError = (sum * code.Load(slots.ErrorWeight)).Abs();
         Lanes overshot = overshoot.Below(code.Load(slots.HarmlessOvershoot)) & squaredError.AtMost(code.Constant(1));
@@ -55,7 +55,8 @@ internal sealed class StepJudge(KernelBuilder code, StepperSlots slots, LoopRang
         Lanes resolution = 2 * code.Load(slots.Resolution);
         Lanes sum = code.Fold(states, zero, squares =>
         {
-            Lanes cut = Overshoot(code.Load(slots.States.Current), result().Value) & code.Load(slots.OvershotMask);
+            Lanes value = result().Value;
+            Lanes cut = (value - CutOff(code.Load(slots.States.Current), value)) & code.Load(slots.OvershotMask);
             Lanes crosses = code.Load(ratesAtZero.Current).Below(zero) & cut.Below(zero);
             Lanes error = crosses.Choose(zero, cut) / (resolution + code.Load(slots.Floors.Current));
             code.Store(slots.Trial.Current, crosses.Choose(cut, code.Load(slots.Trial.Current)));
@@ -80,7 +81,7 @@ internal sealed class StepJudge(KernelBuilder code, StepperSlots slots, LoopRang
         code.Store(slots.SquaredError, own.Below(least).Choose(least, own));
     }
 
-    // The value where a state has fallen below zero in this step, and otherwise zero.
-    private Lanes Overshoot(Lanes start, Lanes value) =>
-        (value.Below(code.Constant(0)) & code.Constant(0).AtMost(start)).Choose(value, code.Constant(0));
+    // Zero where a state has fallen below zero in this step. For one that began below, the bound is out of reach.
+    private Lanes CutOff(Lanes start, Lanes value) =>
+        (double.MaxValue * start).CappedAt(code.Constant(0)).RaisedTo(value);
 }
