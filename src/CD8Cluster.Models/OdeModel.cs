@@ -11,6 +11,9 @@ internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyLi
     /// <summary>Steady states to reach in turn, from the initial values, before time starts.</summary>
     public IReadOnlyList<RestPhase> Rests { get; init; } = [];
 
+    /// <summary>They act from time 0, after any rests.</summary>
+    public IReadOnlyList<ModelEvent> Events { get; init; } = [];
+
     /// <summary>The amount below which error control is absolute; null leaves it to the solver.</summary>
     public Expr? Resolution { get; init; }
 
