@@ -45,6 +45,7 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
             );
             tables.Add(Data(study));
             tables.AddRange(results.Models.Select(Posterior));
+            tables.AddRange(DonorTables(folder, results));
         }
 
         string[] distinct = [.. warnings.Distinct()];
@@ -61,6 +62,12 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
         let name = Path.GetFileNameWithoutExtension(path)
         where !Remade.Contains(name)
         select new ResultTable(name, async () => await ParquetFiles.ReadAllAsync(path));
+
+    private static IEnumerable<ResultTable> DonorTables(RunFolder folder, RunResults results) =>
+        from model in results.Models
+        let path = folder.DonorsPath(model.Name)
+        where File.Exists(path)
+        select new ResultTable($"donors-{model.Name}", async () => await ParquetFiles.ReadAllAsync(path));
 
     private static ResultTable Parameters(Summary answer)
     {
@@ -100,6 +107,7 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
                 Column.Of("time", rows, row => row.Point.Time),
                 Column.Of("output", rows, row => row.Output),
                 Column.Of("value", rows, row => row.Point.Value),
+                .. rows.Any(row => row.Point.IsCensored) ? [Column.Of("censored", rows, row => row.Point.Mark)] : (Column[])[],
             ]
         );
     }

@@ -37,7 +37,11 @@ internal interface IBuiltModel
 internal sealed record NamedPrior(string Name, PriorSpec Prior);
 
 /// <summary>The values that a free parameter can take. Family lengths are laid out from it.</summary>
-internal readonly record struct ParameterRange(double Low, double High, bool IsInteger);
+internal readonly record struct ParameterRange(double Low, double High, bool IsInteger)
+{
+    public static ParameterRange Spanning(IReadOnlyCollection<double> values) =>
+        new(values.Min(), values.Max(), values.All(double.IsInteger));
+}
 
 /// <summary>
 /// Replacements for a model's names. A value is a constant or an expression of free parameters, each of which

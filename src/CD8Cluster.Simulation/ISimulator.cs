@@ -57,4 +57,10 @@ internal interface IOutputObserver
 {
     /// <summary>Returns <see cref="SolveStatus.Solved"/> to go on; any other status ends the draw with it.</summary>
     SolveStatus Observe(int draw, int timeIndex, ReadOnlySpan<double> outputs);
+
+    /// <summary>
+    /// The next time that it needs of this draw, after the given one or after -1; one past the last ends the draw. So
+    /// draws with different times share a solver. A solver may still show the times between.
+    /// </summary>
+    int NextTime(int draw, int timeIndex) => timeIndex + 1;
 }

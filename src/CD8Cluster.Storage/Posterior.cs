@@ -16,6 +16,9 @@ internal sealed class Posterior(
 {
     public int Count => count;
 
+    /// <summary>Reads one of the quantities that donors draw: each row's donors in turn.</summary>
+    public Func<int, double[]> OfDonors { get; set; } = _ => [];
+
     public static Posterior Of(IEnumerable<PosteriorRow> rows, int parameters)
     {
         ColumnReader[] ofParameters =

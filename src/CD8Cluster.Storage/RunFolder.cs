@@ -65,6 +65,8 @@ internal class RunFolder
     public string PosteriorPath(string model) =>
         Path.Combine(Root, "posterior", $"{DurableFile.SafeName(model)}.parquet");
 
+    public string DonorsPath(string model) => Path.Combine(Root, "donors", $"{DurableFile.SafeName(model)}.parquet");
+
     public string JournalPath(Stage stage) =>
         Path.Combine(Root, "work", DurableFile.SafeName(stage.Model), $"{DurableFile.SafeName(stage.Label)}.journal");
 
@@ -133,7 +135,7 @@ internal class RunFolder
                     ToEvidence(model.LogEvidence),
                     model.EvidenceDraws,
                     model.Warnings,
-                    await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters)
+                    await OpenPosteriorAsync(model.Name, model.Parameters)
                 )
             );
         }
@@ -161,6 +163,13 @@ internal class RunFolder
 
     protected static Manifest ReadManifest(string folder) =>
         JsonFiles.ReadVersioned(Path.Combine(folder, ManifestName), ManifestJson.Default.Manifest);
+
+    protected async Task<Posterior> OpenPosteriorAsync(string model, IReadOnlyList<ParameterColumn> parameters)
+    {
+        Posterior posterior = await PosteriorFile.OpenAsync(PosteriorPath(model), parameters);
+        posterior.OfDonors = quantity => DonorsFile.ReadAsync(DonorsPath(model), quantity).GetAwaiter().GetResult();
+        return posterior;
+    }
 
     protected string InputPath(string id) => Path.Combine(Root, "inputs", DurableFile.SafeName(id));
 }

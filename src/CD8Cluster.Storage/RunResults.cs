@@ -57,6 +57,8 @@ internal sealed record RunResults(
                 parameter.Prior.IsInteger
             )),
         ];
+        var posterior = Posterior.Of(fit.Rows, parameters.Length);
+        posterior.OfDonors = OfDonors;
         return new(
             model.Name,
             model.PriorProbability,
@@ -65,7 +67,13 @@ internal sealed record RunResults(
             fit.Evidence,
             fit.EvidenceDraws,
             fit.Warnings,
-            Posterior.Of(fit.Rows, parameters.Length)
+            posterior
         );
+
+        double[] OfDonors(int quantity)
+        {
+            int size = model.Problem.Donors.Quantities.Count;
+            return [.. fit.Rows.SelectMany(row => model.Problem.Donors.Members.Select((_, donor) => row.Parameters.Span[parameters.Length + (donor * size) + quantity]))];
+        }
     }
 }

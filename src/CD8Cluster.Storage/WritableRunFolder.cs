@@ -1,3 +1,4 @@
+using CD8Cluster.Inference;
 using System.Text.Json;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Statistics;
@@ -138,15 +139,15 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     {
         RunResults results = RunResults.Of(study, fit);
         var models = new List<ModelResults>();
-        foreach ((ModelResults model, ModelFit own) in results.Models.Zip(fit.Models))
+        foreach ((ModelResults model, ModelFit own, StudyModel studied) in results.Models.Zip(fit.Models, study.Models))
         {
             await PosteriorFile.WriteAsync(PosteriorPath(model.Name), model.Parameters, own.Rows);
-            models.Add(
-                model with
-                {
-                    Posterior = await PosteriorFile.OpenAsync(PosteriorPath(model.Name), model.Parameters),
-                }
-            );
+            if (studied.Problem.Donors is { AreDrawn: true } or { Derived.Count: > 0 })
+            {
+                await DonorsFile.WriteAsync(DonorsPath(model.Name), studied.Problem, own.Rows);
+            }
+
+            models.Add(model with { Posterior = await OpenPosteriorAsync(model.Name, model.Parameters) });
         }
 
         return results with

@@ -16,7 +16,7 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
         Section[] sections =
         [
             .. names.Select(name =>
-                models.Table(name).Allow("file", "dynamics", "prior_probability", "priors", "values")
+                models.Table(name).Allow("file", "dynamics", "prior_probability", "priors", "values", "per_donor")
             ),
         ];
         double?[] weights =

@@ -19,10 +19,19 @@ internal sealed class ObservedOutput
     private ObservedOutput(string name, Section section)
     {
         Name = name;
-        Section = section.Allow(["noise", "output", "column", "unit", "log", .. SpreadKeys]);
         Noise = section.Choice("noise", NoiseModels.All, noise => noise.Name);
+        string[] shapeKeys = Noise.ShapeKey is { } shapeKey ? [shapeKey] : [];
+        Section = section.Allow(["noise", "output", "column", "unit", "log", "lower_limit", "upper_limit", .. shapeKeys, .. SpreadKeys]);
+        foreach (string key in shapeKeys)
+        {
+            double? shape = section.Number(key, "a number from 1 to 1e6", value => value is >= 1 and <= 1e6);
+            Noise = Noise.WithShape(shape ?? throw section.Missing(key, "4"));
+        }
         spreadKey = FindSpreadKey();
-        Wanted = new(name) { Unit = ValueUnit.Read(section), Columns = DataSettings.Names(section, "column") };
+        Wanted = new(name) { Unit = ValueUnit.Read(section), Columns = DataSettings.Names(section, "column"),
+            LowerLimit = section.Number("lower_limit", "a number", _ => true),
+            UpperLimit = section.Number("upper_limit", "a number", _ => true),
+            IsCount = Noise.IsCount, };
         if (Noise.HasDensity && section.Has("log"))
         {
             throw section.Error(
@@ -83,8 +92,8 @@ internal sealed class ObservedOutput
             if (logScale && point.Value <= 0)
             {
                 throw point.At.Error(
-                    $"{Name} is {point.Value}, which has no logarithm. Replace it with a small value such as half "
-                        + "the detection limit, or with NA, or use noise = \"normal\"."
+                    $"{Name} is {point.Value}, which has no logarithm. If it lies below a detection limit, state that "
+                        + $"as lower_limit under [observe.{Name}]. Otherwise write NA, or use noise = \"normal\"."
                 );
             }
 

@@ -1,3 +1,4 @@
+using CD8Cluster.Studies.Donors;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
@@ -16,7 +17,9 @@ internal sealed class ProblemBuilder(
     Section root,
     IReadOnlyList<IModelSource> allModels,
     IReadOnlyList<ObservedOutput> observed,
-    DataSet? data
+    DataSet? data,
+    PerDonorSettings perDonor,
+    DoseSettings? doses
 )
 {
     private const int MaxConditions = 1000;
@@ -24,6 +27,8 @@ internal sealed class ProblemBuilder(
     private readonly string[] settableAnywhere = [.. allModels.SelectMany(model => model.SettableNames).Distinct()];
     private readonly Section conditions = root.Table("conditions");
     private readonly List<string> warnings = [];
+
+    public DonorRoll Roll { get; } = perDonor.IsEmpty && doses is null ? DonorRoll.Empty : DonorRoll.Of(data);
 
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
@@ -67,13 +72,16 @@ internal sealed class ProblemBuilder(
         var free = new OrderedDictionary<string, PriorSpec>(
             source.Priors.Select(named => KeyValuePair.Create(named.Name, named.Prior))
         );
+        perDonor.RequireKnown([.. settableAnywhere, .. Mentioned]);
+        DonorFormula[] formulas = perDonor.For(model, own => source.SettableNames.Contains(own) || Mentioned.Contains(own));
+        HashSet<string> mentioned = [.. Mentioned, .. formulas.SelectMany(formula => formula.Mentions)];
         var fixedValues = new Dictionary<string, Expr>();
         var choices = Choices(root)
-            .Select(choice => (choice, Settable: (IReadOnlyList<string>)settableAnywhere))
+            .Select(choice => (choice, Settable: (IReadOnlyList<string>)[.. settableAnywhere, .. perDonor.Names]))
             .Concat(Choices(section).Select(choice => (choice, source.SettableNames)));
         foreach (var (choice, settable) in choices)
         {
-            bool isUsed = source.SettableNames.Contains(choice.Name) || Mentioned.Contains(choice.Name);
+            bool isUsed = source.SettableNames.Contains(choice.Name) || mentioned.Contains(choice.Name);
             if (isUsed || KeepUnused(choice.Name, choice.At, choice.Prior is not null, settable))
             {
                 fixedValues.Remove(choice.Name);
@@ -89,6 +97,12 @@ internal sealed class ProblemBuilder(
             }
         }
 
+        foreach (DonorFormula formula in formulas)
+        {
+            free.Remove(formula.Name);
+            fixedValues.Remove(formula.Name);
+        }
+
         NamedPrior[] parameters = [.. free.Select(entry => new NamedPrior(entry.Key, entry.Value))];
         if (Array.Find(parameters, parameter => !new Prior(parameter.Prior).HasMass) is { } empty)
         {
@@ -98,14 +112,18 @@ internal sealed class ProblemBuilder(
             );
         }
 
-        Bindings bindings = Bindings.Free(parameters).With(fixedValues);
-        Experiment[] experiments =
-        [
-            .. MeasurementsByCondition().Select(same => Link(name, source, bindings, same.Key, [.. same])),
-        ];
-        IBuiltModel baseline = experiments.FirstOrDefault()?.Model ?? source.Build(bindings);
-        warnings.AddRange(baseline.Warnings(Mentioned));
-        return new(name, priorProbability, new(parameters, experiments), baseline, solver);
+        var donors = new DonorBinder(formulas, Roll, parameters, Bindings.Free(parameters).With(fixedValues), source);
+        var linker = new ExperimentLinker(name, source, donors.Bindings, observed)
+        {
+            Roll = Roll,
+            Donors = donors.Population,
+            Doses = doses,
+        };
+        IGrouping<string, Measurement>[] groups = MeasurementsByCondition();
+        Experiment[] experiments = linker.Link(groups, [.. groups.Select(same => ValuesUnder(same.Key, donors.Bindings, formulas))]);
+        IBuiltModel baseline = experiments.FirstOrDefault()?.Model ?? source.Build(donors.Bindings);
+        warnings.AddRange(baseline.Warnings(mentioned));
+        return new(name, priorProbability, new(parameters, experiments) { Donors = donors.Population }, baseline, solver);
     }
 
     // A name that nothing uses is a slip if it is close to one that is used. Otherwise its posterior is its prior.
@@ -143,7 +161,7 @@ internal sealed class ProblemBuilder(
 
     private HashSet<string> MentionedNames()
     {
-        var names = new HashSet<string>();
+        
         IEnumerable<(string Text, SourceLocation At)> formulas = observed
             .SelectMany(output => output.Formulas.Select(formula => (formula.Text, output.Section.Locate(formula.Key))))
             .Concat(
@@ -153,14 +171,7 @@ internal sealed class ProblemBuilder(
                         condition.Keys.Select(key => (condition.Formula(key)!, condition.Locate(key)))
                     )
             );
-        foreach ((string text, SourceLocation at) in formulas)
-        {
-            names.UnionWith(
-                Lexer.Read(text, at).Where(token => token.Kind == TokenKind.Name).Select(token => token.Text)
-            );
-        }
-
-        return names;
+        return [.. formulas.Concat(doses is null ? [] : [doses.Fraction, doses.Lag]).SelectMany(formula => Formulas.NamesIn(formula.Text, formula.At))];
     }
 
     private IGrouping<string, Measurement>[] MeasurementsByCondition()
@@ -200,51 +211,23 @@ internal sealed class ProblemBuilder(
         return groups;
     }
 
-    private Experiment Link(
-        string modelName,
-        IModelSource source,
-        Bindings shared,
-        string conditionName,
-        Measurement[] measurements
-    )
+    private Dictionary<string, Expr> ValuesUnder(string name, Bindings shared, DonorFormula[] formulas)
     {
-        Section condition = conditions.Table(conditionName);
-        Bindings bindings = shared.With(
-            condition.Keys.Select(key => KeyValuePair.Create(key, ValueUnder(condition, key, shared)))
-        );
-        IBuiltModel model = source.Build(bindings);
-        ILookup<string, Observation> points = measurements.ToLookup(
-            measurement => measurement.Output,
-            measurement => measurement.Point
-        );
-        var series = new List<Series>();
-        foreach (ObservedOutput output in observed.Where(output => points.Contains(output.Name)))
+        Section condition = conditions.Table(name);
+        foreach (string key in condition.Keys)
         {
-            Expr[] values =
-            [
-                .. output.Formulas.Select(formula => Evaluate(formula.Text, output.Section.Locate(formula.Key))),
-            ];
-            series.Add(output.ToSeries(values, [.. points[output.Name]]));
+            // A donor has its values before any condition applies.
+            if (Array.Find(formulas, formula => formula.Name != key && formula.Mentions.Contains(key)) is { } user)
+            {
+                throw condition.Error(
+                    key,
+                    $"[per_donor] works out {user.Name} from '{key}', so a condition cannot change it. "
+                        + $"Change {user.Name} itself, as in {user.Name} = \"{user.Name} * effect\"."
+                );
+            }
         }
 
-        return new(conditionName, model, series);
-
-        Expr Evaluate(string text, SourceLocation at) =>
-            Formula.Parse(
-                text,
-                at,
-                name =>
-                    model.Find(name)
-                    ?? bindings.Values.GetValueOrDefault(name)
-                    ?? Builtins.Constant(name)
-                    ?? throw at.Error($"'{name}' is not in the model '{modelName}'{Hint(name)}"),
-                []
-            );
-
-        string Hint(string name) =>
-            Suggestions.Nearest(name, model.Names.Concat(bindings.Values.Keys)) is { } near
-                ? $". Did you mean '{near}'?"
-                : ". Define it there or, if it is a parameter of the noise, give it a prior under [priors].";
+        return condition.Keys.ToDictionary(key => key, key => ValueUnder(condition, key, shared));
     }
 
     private Expr ValueUnder(Section condition, string name, Bindings shared)

@@ -1,3 +1,4 @@
+using CD8Cluster.Studies.Donors;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
@@ -25,6 +26,8 @@ internal static class StudyLoader
         "priors",
         "values",
         "conditions",
+        "per_donor",
+        "doses",
         "observe",
         "sampler",
         "solver",
@@ -51,15 +54,24 @@ internal static class StudyLoader
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
         IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
-        (DataSet? data, bool isAsFirstRelease) = ReadData(
-            root,
-            dataFiles,
-            observed,
-            sources,
-            request.ReadsAsFirstRelease
-        );
+        var perDonor = new PerDonorSettings(root, entries);
+        DoseSettings? doses = DoseSettings.Read(root);
+        if (petab is not null && (!perDonor.IsEmpty || doses is not null))
+        {
+            throw file.Location.Error("a PEtab problem brings its own conditions, so it takes neither [per_donor] nor [doses]. Remove them.");
+        }
 
-        var builder = new ProblemBuilder(root, sources, observed, data);
+        var tableOptions = new TableOptions([.. observed.Select(output => output.Wanted)])
+        {
+            Conditions = [.. root.Table("conditions").Keys],
+            ModelNames = sources.SelectMany(model => model.SettableNames).ToHashSet(),
+            Covariates = perDonor.PossibleColumns(sources),
+            NeedsDonors = !perDonor.IsEmpty,
+            ReadsDoses = doses is not null,
+        };
+        (DataSet? data, bool isAsFirstRelease) = ReadData(root, dataFiles, tableOptions, request.ReadsAsFirstRelease);
+        doses?.Require(data);
+        var builder = new ProblemBuilder(root, sources, observed, data, perDonor, doses);
         StudyModel[] models = [.. entries.Select(Build)];
         SamplerSettings? sampler =
             data is null && petab is null ? null : ReadSampler(root, observed, isPetab: petab is not null);
@@ -80,7 +92,7 @@ internal static class StudyLoader
             RelativeTolerance = relativeTolerance,
             DeclaredUnits = petab?.ObservableIds
                 ?? [.. observed.Where(output => output.Wanted.Unit is not null).Select(output => output.Name)],
-            Account = petab is null ? data?.Account ?? [] : [petab.Account],
+            Account = petab is null ? [.. data?.Account ?? [], .. builder.Roll.Account] : [petab.Account],
             Data = data,
             Warnings = [.. data?.Warnings ?? [], .. builder.Warnings, .. report.Warnings(models)],
             Inputs = new(packedRequest, files.Pack()),
@@ -134,8 +146,7 @@ internal static class StudyLoader
     private static (DataSet? Data, bool IsAsFirstRelease) ReadData(
         Section root,
         (InputFile File, Section Keys)[] files,
-        ObservedOutput[] observed,
-        IModelSource[] models,
+        TableOptions options,
         bool asFirstRelease
     )
     {
@@ -149,11 +160,6 @@ internal static class StudyLoader
                 : (null, false);
         }
 
-        var options = new TableOptions([.. observed.Select(output => output.Wanted)])
-        {
-            Conditions = [.. root.Table("conditions").Keys],
-            ModelNames = models.SelectMany(model => model.SettableNames).ToHashSet(),
-        };
         DataSource[] tables = DataSettings.Sources(root, files, options);
         DataSet? asThen =
             asFirstRelease && !DataSettings.TopKeys.Any(root.Has)
@@ -161,7 +167,7 @@ internal static class StudyLoader
                 : null;
         return (asThen ?? ReadToday(), asThen is not null);
 
-        DataSet ReadToday() => DataSet.Read(tables, observed.Select(output => output.Name));
+        DataSet ReadToday() => DataSet.Read(tables, options.Outputs.Select(output => output.Name));
     }
 
     private static SamplerSettings ReadSampler(Section root, ObservedOutput[] observed, bool isPetab)

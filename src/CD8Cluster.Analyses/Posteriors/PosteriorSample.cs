@@ -10,6 +10,12 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
     private const int MaxDraws = 20_000;
     private const int MaxValues = 1 << 21;
 
+    /// <summary>The row of the posterior that each draw is.</summary>
+    public int[] Rows { get; private init; } = [];
+
+    /// <summary>See <see cref="Posterior.OfDonors"/>.</summary>
+    public Func<int, double[]> OfDonors { get; private init; } = _ => [];
+
     /// <summary>Stratified resampling, which keeps every row once where they are few and equally weighted.</summary>
     public static PosteriorSample Of(ModelResults model)
     {
@@ -40,11 +46,7 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
                     (_, parameter) =>
                     {
                         model.Posterior.Parameter(parameter, buffer);
-                        return Array.ConvertAll(rows, row => buffer[row]);
-                    }
-                ),
-            ]
-        );
+                        return Array.ConvertAll(rows, row => buffer[row]); } ), ] ) { Rows = rows, OfDonors = model.Posterior.OfDonors };
     }
 
     /// <summary>
@@ -65,20 +67,15 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
     public PosteriorSample Thin(int max)
     {
         int[] rows = Spaced(Count, max);
-        return new(rows.Length, [.. Columns.Select(column => Array.ConvertAll(rows, row => column[row]))]);
-    }
-
-    /// <summary>One draw after another.</summary>
-    public double[] Flatten()
-    {
-        double[] values = new double[Count * Columns.Length];
-        for (int at = 0; at < values.Length; at++)
+        return this with
         {
-            values[at] = Columns[at % Columns.Length][at / Columns.Length];
-        }
-
-        return values;
+            Count = rows.Length,
+            Columns = [.. Columns.Select(column => Array.ConvertAll(rows, row => column[row]))],
+            Rows = Rows.Length == 0 ? [] : Array.ConvertAll(rows, row => Rows[row]),
+        };
     }
+
+    public double[] Draw(int draw) => Array.ConvertAll(Columns, column => column[draw]);
 
     // Rows take turns among a sampler's islands, so a fixed stride could meet only one of them. Golden-ratio steps meet
     // all.

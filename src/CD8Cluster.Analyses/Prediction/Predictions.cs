@@ -38,11 +38,18 @@ internal sealed record Predictions(
     private const string TrajectoriesFile = "predictions.parquet";
     private const string CandidatesFile = "next-measurements.parquet";
 
+    private const string DonorsFile = "donors.parquet";
+
+    public IReadOnlyList<DonorFit> DonorFits { get; init; } = [];
+
+    public IReadOnlyList<DonorSpread> DonorSpreads { get; init; } = [];
+
     /// <summary>Removes the files of an earlier posterior.</summary>
     public static void Delete(RunFolder folder)
     {
         File.Delete(folder[TrajectoriesFile]);
         File.Delete(folder[CandidatesFile]);
+        File.Delete(folder[DonorsFile]);
     }
 
     public async Task WriteAsync(RunFolder folder)
@@ -78,9 +85,27 @@ internal sealed record Predictions(
                     Column.Numbers("time", Candidates, candidate => candidate.Time),
                     Column.Numbers("bits", Candidates, candidate => candidate.Worth.Bits),
                     Column.Numbers("chance_right", Candidates, candidate => candidate.Worth.ChanceRight),
-                    Column.Of("noise", Candidates, candidate => candidate.NoiseIsAssumed ? "assumed" : "fitted"),
-                ]
-        );
+                    Column.Of("noise", Candidates, candidate => candidate.NoiseIsAssumed ? "assumed" : "fitted"), ] );
+        if (DonorSpreads.Count > 0)
+        {
+            await WriteDonorsAsync(folder);
+        }
+    }
+
+    private Task WriteDonorsAsync(RunFolder folder)
+    {
+        (DonorSpread Spread, DonorValue Own)[] rows = [.. DonorSpreads.SelectMany(spread => spread.Donors.Select(own => (spread, own)))];
+        Column[] columns =
+        [
+            Column.Of("model", rows, row => row.Spread.Model),
+            Column.Of("quantity", rows, row => row.Spread.Quantity),
+            Column.Of("donor", rows, row => row.Own.Donor),
+            Column.Numbers("q025", rows, row => row.Own.Band.Lower),
+            Column.Numbers("median", rows, row => row.Own.Band.Median),
+            Column.Numbers("q975", rows, row => row.Own.Band.Upper),
+            Column.Numbers("shrinkage", rows, row => row.Spread.Shrinkage),
+        ];
+        return ParquetFiles.WriteAsync(folder[DonorsFile], columns);
     }
 
     private sealed record Row(PredictedTrajectory Trajectory, int Time);

@@ -1,3 +1,7 @@
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Inference.Donors;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 using System.Globalization;
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Analyses.Posteriors;
@@ -12,7 +16,7 @@ namespace CD8Cluster.Analyses.Prediction;
 
 /// <summary>
 /// Follows posterior draws through time, a condition at a time, and reduces them to <see cref="Predictions"/>.
-/// <summary>Unless it is <paramref name="forReport"/>, it only checks the fit.</summary>
+/// Unless it is <paramref name="forReport"/>, it only checks the fit.
 /// </summary>
 internal sealed class Predictor(
     Study study,
@@ -51,6 +55,13 @@ internal sealed class Predictor(
         var trajectories = new List<PredictedTrajectory>();
         var candidates = new List<Candidate>();
         Tally[] tallies = [.. models.Select(model => new Tally(answer.Models[model]))];
+        var donorFits = new List<DonorFit>();
+        DonorPredictor[] ofDonors =
+        [
+            .. models
+                .Where(model => forReport && study.Models[model].Problem.Donors.Members.Count > 0)
+                .Select(model => new DonorPredictor(work[model], samples[model], AccuracyOf(study.Models[model]))),
+        ];
         foreach ((int place, string condition) in models.Length == 0 ? [] : conditions.Index())
         {
             bool isShown = forReport && place < MaxConditions;
@@ -78,6 +89,13 @@ internal sealed class Predictor(
             }
 
             candidates.AddRange(await ranked);
+            DonorFit[]?[] fitted = await Task.WhenAll(ofDonors.Where(_ => isShown).Select(own => own.FollowAsync(place, times)));
+            if (fitted.Contains(null))
+            {
+                return null;
+            }
+
+            donorFits.AddRange(fitted.SelectMany(own => own!));
         }
 
         Dictionary<string, FitCheck> fits = tallies.ToDictionary(
@@ -96,7 +114,11 @@ internal sealed class Predictor(
             [.. candidates.OrderByDescending(candidate => candidate.Worth.Bits)],
             fits,
             [.. warnings.Distinct()]
-        );
+        )
+        {
+            DonorFits = donorFits,
+            DonorSpreads = [.. ofDonors.SelectMany(own => own.Spreads)],
+        };
     }
 
     private static IEnumerable<PredictedTrajectory> Reduce(string model, string condition, TrajectorySample sample)
@@ -141,6 +163,27 @@ internal sealed class Predictor(
         }
     }
 
+    // Where donors differ, each draw is followed for a new one, with the covariates and doses of the real ones in turn.
+    private static double[] NewDonors(Problem problem, Experiment experiment, PosteriorSample sample, StreamKey key)
+    {
+        var completer = new SubjectInputs(problem);
+        int width = problem.InputNames(experiment).Count;
+        double[] inputs = new double[sample.Count * width];
+        double[] scores = new double[problem.Donors.Quantities.Count];
+        for (int draw = 0; draw < sample.Count; draw++)
+        {
+            RandomStream random = key.Stream(draw);
+            Gaussian.Perturb(scores, 0, 1, ref random);
+            Subject subject = experiment.Subjects[draw % experiment.Subjects.Count];
+            completer.AtScores(sample.Draw(draw), subject, scores, inputs.AsSpan(draw * width, width));
+        }
+
+        return inputs;
+    }
+
+    private Accuracy AccuracyOf(StudyModel model) =>
+        new(study.RelativeTolerance ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1));
+
     private async Task<Followed> FollowAsync(int index, string condition, double[] times, bool isShown, int maxValues)
     {
         StudyModel model = study.Models[index];
@@ -172,13 +215,10 @@ internal sealed class Predictor(
             place,
             names,
             times,
-            sample.Flatten()
+            NewDonors(model.Problem, experiment, sample, work[index].KeyFor("new donors"))
         )
         {
-            Accuracy = new(
-                study.RelativeTolerance
-                    ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1)
-            ),
+            Accuracy = AccuracyOf(model),
         };
         JobResult<TrajectoryRow> job = await work[index].RunAsync(stage, new(sample.Count));
         return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job);

@@ -62,6 +62,11 @@ internal sealed record QuerySummary(
 
             answers.Add(answer);
             warnings.AddRange(About(answer, query, results.Remedies).Select(warning => $"{model.Name}: {warning}"));
+            if (readout is { AboutDonor: { } whose, IsOfDonor: true })
+            {
+                warnings.Add($"{model.Name}: {whose}");
+            }
+
             if (readout.Readings.Count > 0 && model.Problem.Experiments.Count > 1)
             {
                 warnings.Add(

@@ -5,7 +5,7 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Inference.Fitting;
 
 /// <summary>
-/// Takes a batch of draws through every experiment, showing each data group to a subclass in the order of the data.
+/// Takes a batch of draws through every subject, showing each data group to a subclass in the order of the data.
 /// </summary>
 internal abstract class BatchEvaluator : IOutputObserver
 {
@@ -16,20 +16,24 @@ internal abstract class BatchEvaluator : IOutputObserver
     private readonly CompiledProblem problem;
     private readonly IBatchSolver[] solvers;
     private readonly int width;
+    private readonly int inputWidth;
+    private readonly bool isDrawTheInput;
     private double[] parameters = [];
-    private double[] survivorParameters = [];
+    private double[] inputs = [];
     private SolveStatus[] statuses = [];
     private SolveStatus[] survivorStatuses = [];
     private int[] survivors = [];
-    private DataGroup[][] groups = [];
+    private CompiledSubject subject = null!;
 
     /// <summary><paramref name="valuesPerDraw"/> is how many numbers the subclass keeps for each draw.</summary>
     protected BatchEvaluator(CompiledProblem problem, int valuesPerDraw)
     {
         this.problem = problem;
         width = problem.Prior.Count;
-        solvers = [.. problem.Experiments.Select(experiment => experiment.Simulator.CreateSolver(experiment.Times))];
-        int states = problem.Experiments.Max(experiment => experiment.Simulator.StateCount);
+        solvers = problem.CreateSolvers();
+        inputWidth = problem.Simulators.Max(shared => shared.Simulator.ParameterCount);
+        isDrawTheInput = problem.Subjects is [{ Subject.Constants: [] }];
+        int states = problem.Simulators.Max(shared => shared.Simulator.StateCount);
         Capacity = Math.Clamp(MaxValues / (width + valuesPerDraw + (states / 8) + 1), 8, MaxDraws);
     }
 
@@ -46,7 +50,7 @@ internal abstract class BatchEvaluator : IOutputObserver
             statuses = new SolveStatus[count];
             survivorStatuses = new SolveStatus[count];
             survivors = new int[count];
-            survivorParameters = solvers.Length > 1 ? new double[count * width] : [];
+            inputs = isDrawTheInput ? parameters : new double[count * inputWidth];
             Grow(count);
         }
     }
@@ -58,7 +62,7 @@ internal abstract class BatchEvaluator : IOutputObserver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     SolveStatus IOutputObserver.Observe(int draw, int timeIndex, ReadOnlySpan<double> outputs)
     {
-        foreach (DataGroup group in groups[timeIndex])
+        foreach (DataGroup group in subject.GroupsAt(timeIndex))
         {
             if (!group.TryRead(outputs, out ModelValue value))
             {
@@ -76,6 +80,9 @@ internal abstract class BatchEvaluator : IOutputObserver
         return SolveStatus.Solved;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    int IOutputObserver.NextTime(int draw, int timeIndex) => subject.NextTime(timeIndex);
+
     protected abstract void Grow(int count);
 
     /// <summary>A draw is about to end because the noise does not allow this value.</summary>
@@ -86,35 +93,40 @@ internal abstract class BatchEvaluator : IOutputObserver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected void SolveAll(int count, DrawStreams streams)
     {
-        for (int experiment = 0; experiment < solvers.Length; experiment++)
+        statuses.AsSpan(0, count).Fill(SolveStatus.Solved);
+        for (int place = 0; place < problem.Subjects.Count; place++)
         {
-            int alive = 0;
-            for (int draw = 0; draw < count; draw++)
-            {
-                if (experiment == 0)
-                {
-                    survivors[alive++] = draw;
-                }
-                else if (statuses[draw] == SolveStatus.Solved)
-                {
-                    Parameters(draw).CopyTo(survivorParameters.AsSpan(alive * width));
-                    survivors[alive++] = draw;
-                }
-            }
-
-            groups = problem.Experiments[experiment].Groups;
-            DrawStreams survivorStreams = streams.For(experiment, survivors.AsSpan(0, alive));
-            solvers[experiment]
-                .Solve(
-                    experiment == 0 ? parameters : survivorParameters,
-                    survivorStreams,
-                    survivorStatuses.AsSpan(0, alive),
-                    this
-                );
+            subject = problem.Subjects[place];
+            int alive = GatherSurvivors(count);
+            DrawStreams survivorStreams = streams.For(place, survivors.AsSpan(0, alive));
+            solvers[subject.Simulator].Solve(inputs, survivorStreams, survivorStatuses.AsSpan(0, alive), this);
             for (int survivor = 0; survivor < alive; survivor++)
             {
                 statuses[survivors[survivor]] = survivorStatuses[survivor];
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int GatherSurvivors(int count)
+    {
+        int size = problem.Simulators[subject.Simulator].Simulator.ParameterCount;
+        int alive = 0;
+        for (int draw = 0; draw < count; draw++)
+        {
+            if (statuses[draw] != SolveStatus.Solved)
+            {
+                continue;
+            }
+
+            if (!isDrawTheInput)
+            {
+                subject.WriteInputs(problem.Prior, Parameters(draw), inputs.AsSpan(alive * size, size));
+            }
+
+            survivors[alive++] = draw;
+        }
+
+        return alive;
     }
 }

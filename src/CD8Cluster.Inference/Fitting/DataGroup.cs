@@ -9,22 +9,33 @@ namespace CD8Cluster.Inference.Fitting;
 /// </summary>
 internal readonly record struct ModelValue(double Centre, double Spread);
 
-/// <summary>The measurements of one series at one time, which share one model value.</summary>
+/// <summary>The measurements of one series at one time, which share one model value and one assay range.</summary>
 internal sealed class DataGroup
 {
     private readonly int valueOutput;
     private readonly int spreadOutput;
     private readonly NormalReplicates normal;
+    private readonly bool isLimited;
 
-    /// <summary>
-    /// <paramref name="scaled"/> are logs where the series has a log scale. Sorting them makes the order of rows
-    /// irrelevant.
-    /// </summary>
-    public DataGroup(Series series, int valueOutput, int spreadOutput, int offset, IEnumerable<double> scaled)
+    public DataGroup(Series series, IReadOnlyList<Observation> points, int valueOutput, int spreadOutput, int offset)
+        : this(series, points, valueOutput, spreadOutput, offset, points.Select(point => series.Scaled(point.Value))) { }
+
+    // Sorting makes the order of rows irrelevant.
+    private DataGroup(
+        Series series,
+        IReadOnlyList<Observation> points,
+        int valueOutput,
+        int spreadOutput,
+        int offset,
+        IEnumerable<double> scaled
+    )
     {
         Series = series;
+        Points = points;
         Noise = series.Noise;
-        IsGaussian = Noise.IsGaussian;
+        Range = series.LogScale ? points[0].Range.OnLogScale : points[0].Range;
+        isLimited = Range.IsLimited;
+        IsGaussian = Noise.IsGaussian && !isLimited;
         this.valueOutput = valueOutput;
         this.spreadOutput = spreadOutput;
         Offset = offset;
@@ -33,10 +44,17 @@ internal sealed class DataGroup
         normal = new(Data);
     }
 
+    /// <summary>As they were read, even where other data stand in for them.</summary>
+    public IReadOnlyList<Observation> Points { get; }
+
+    /// <summary>On the scale of the distance.</summary>
+    public AssayRange Range { get; }
+
     public Series Series { get; }
 
     public INoise Noise { get; }
 
+    /// <summary>Whether its noise is normal and nothing can be censored.</summary>
     public bool IsGaussian { get; }
 
     /// <summary>Where the group starts among all the problem's data.</summary>
@@ -47,7 +65,7 @@ internal sealed class DataGroup
     public double Mean { get; }
 
     public DataGroup With(double[] allData) =>
-        new(Series, valueOutput, spreadOutput, Offset, allData.AsSpan(Offset, Data.Length).ToArray());
+        new(Series, Points, valueOutput, spreadOutput, Offset, allData.AsSpan(Offset, Data.Length).ToArray());
 
     /// <summary>False where the outputs are not a value and a spread that the noise allows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -62,7 +80,8 @@ internal sealed class DataGroup
     {
         foreach (ref double replicate in replicates)
         {
-            replicate = Noise.Sample(value.Centre, value.Spread, ref random);
+            double measured = Noise.Sample(value.Centre, value.Spread, ref random);
+            replicate = isLimited ? Range.Censor(measured) : measured;
         }
     }
 
@@ -77,9 +96,23 @@ internal sealed class DataGroup
         double sum = 0;
         foreach (double datum in Data)
         {
-            sum += Noise.LogDensity(centre, spread, datum);
+            sum += LogLikelihood(value, datum);
         }
 
         return sum;
+    }
+
+    /// <summary>A censored datum has the probability of the whole tail.</summary>
+    public double LogLikelihood(ModelValue value, double datum)
+    {
+        (double centre, double spread) = value;
+        if (datum <= Range.Low)
+        {
+            return Noise.Cdf(centre, spread, datum).LogBelow;
+        }
+
+        return datum >= Range.High
+            ? Noise.Cdf(centre, spread, Noise.IsCount ? datum - 1 : datum).LogAbove
+            : Noise.LogDensity(centre, spread, datum);
     }
 }

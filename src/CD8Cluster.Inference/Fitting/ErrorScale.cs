@@ -53,6 +53,7 @@ internal sealed class ErrorScale
     {
         if (
             found == truth.Centre
+            || (IsUndetectable(group, truth) && IsUndetectable(group, truth with { Centre = found }))
             || (IsFarFromData(group, truth) && IsFarFromData(group, truth with { Centre = found }))
         )
         {
@@ -66,6 +67,10 @@ internal sealed class ErrorScale
         allowed = width > 0 ? Math.Min(allowed, ShareOfBlur * width) : allowed;
         return Math.Abs(found - truth.Centre) / allowed;
     }
+
+    // So far below the assay's range, any value reads the same.
+    private bool IsUndetectable(DataGroup group, ModelValue value) =>
+        !group.Noise.IsCount && value.Centre < group.Range.Low - (FarWidths * widths[group]);
 
     private static double Size(DataGroup group) =>
         group.Noise.CentreIsProbability ? 1 : Math.Max(-group.Data[0], group.Data[^1]);

@@ -23,20 +23,9 @@ internal sealed class ImpossibleData : BatchEvaluator
     {
         this.problem = problem;
         this.usesLikelihood = usesLikelihood;
-        Dictionary<Series, ILookup<double, Observation>> byTime = problem
-            .Groups.Select(group => group.Series)
-            .Distinct()
-            .ToDictionary(series => series, series => series.Points.ToLookup(point => point.Time));
-        foreach (
-            (double time, DataGroup[] groups) in problem.Experiments.SelectMany(experiment =>
-                experiment.Times.Zip(experiment.Groups)
-            )
-        )
+        foreach (DataGroup group in problem.Groups)
         {
-            foreach (DataGroup group in groups)
-            {
-                unexplained[group.Offset] = [.. byTime[group.Series][time]];
-            }
+            unexplained[group.Offset] = [.. group.Points];
         }
     }
 
@@ -86,5 +75,5 @@ internal sealed class ImpossibleData : BatchEvaluator
     }
 
     private bool IsPossible(DataGroup group, ModelValue value, double datum) =>
-        double.IsFinite(usesLikelihood ? group.Noise.LogDensity(value.Centre, value.Spread, datum) : value.Centre);
+        double.IsFinite(usesLikelihood ? group.LogLikelihood(value, datum) : group.Range.Censor(value.Centre));
 }

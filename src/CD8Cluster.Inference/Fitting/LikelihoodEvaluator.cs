@@ -9,6 +9,15 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
     private readonly double offset = problem.Problem.LogLikelihoodOffset;
     private double[] sums = [];
 
+    /// <summary>Whether a solve goes on, given its log-likelihood so far.</summary>
+    public static SolveStatus StatusOf(double logLikelihood) =>
+        logLikelihood switch
+        {
+            double.NegativeInfinity => SolveStatus.Dropped,
+            < double.PositiveInfinity => SolveStatus.Solved,
+            _ => SolveStatus.InvalidOutput,
+        };
+
     public void Evaluate(int count, DrawStreams streams)
     {
         sums.AsSpan(0, count).Fill(offset);
@@ -23,11 +32,6 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
     protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
         sums[draw] += group.LogLikelihood(value);
-        return sums[draw] switch
-        {
-            double.NegativeInfinity => SolveStatus.Dropped,
-            < double.PositiveInfinity => SolveStatus.Solved,
-            _ => SolveStatus.InvalidOutput,
-        };
+        return StatusOf(sums[draw]);
     }
 }

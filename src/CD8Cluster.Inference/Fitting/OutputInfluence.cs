@@ -44,6 +44,6 @@ internal static class OutputInfluence
     {
         double scale = group.Noise.DataPerCentre(value.Spread);
         double width = scale * group.Noise.Width(value.Centre, value.Spread);
-        return group.Data.Sum(datum => Math.Pow((scale * value.Centre) - datum, 2) + (width * width));
+        return group.Data.Sum(datum => Math.Pow(group.Range.Censor(scale * value.Centre) - datum, 2) + (width * width));
     }
 }

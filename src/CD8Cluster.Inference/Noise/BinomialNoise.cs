@@ -1,3 +1,5 @@
+using CD8Cluster.Inference.Priors.Standard;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Simulation.Randomness;
 
@@ -23,6 +25,19 @@ internal sealed class BinomialNoise : INoise
 
     public double LogDensity(double centre, double spread, double datum) =>
         datum > spread ? double.NegativeInfinity : LogProbability(Math.Clamp(centre, 0, 1), spread, datum);
+
+    // There are at most k successes when the (k + 1)-th least of the trials' uniform numbers exceeds the chance.
+    public Tails Cdf(double centre, double spread, double datum)
+    {
+        if (datum < 0 || datum >= spread || centre is <= 0 or >= 1)
+        {
+            return Tails.At(datum >= 0 && (datum >= spread || centre <= 0) ? 1 : 0);
+        }
+
+        double logOdds = Math.Log(centre) - Elementary.Log1p(-centre);
+        double logShapes = Elementary.LogRatio(datum + 1, spread - datum);
+        return new LogitBeta(datum + 1, spread - datum).Cdf(logOdds - logShapes).Flipped;
+    }
 
     public double Width(double centre, double spread) =>
         Math.Sqrt(Math.Max(spread * centre * (1 - centre), 1)) / spread;

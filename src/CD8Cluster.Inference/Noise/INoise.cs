@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Noise;
@@ -19,6 +20,9 @@ internal interface INoise
 
     /// <summary>Finishes the sentence "the spread must be ...".</summary>
     string SpreadRule => "positive";
+
+    /// <summary>The key of a fixed positive number that sets its shape, if it has one.</summary>
+    string? ShapeKey => null;
 
     bool IsLogScale => false;
 
@@ -45,6 +49,9 @@ internal interface INoise
     /// <summary>NaN where the noise has no density, as at zero spread.</summary>
     double LogDensity(double centre, double spread, double datum);
 
+    /// <summary>The probabilities of a measurement up to and including the datum, and of one above it.</summary>
+    Tails Cdf(double centre, double spread, double datum);
+
     /// <summary>The standard deviation, in the units of the centre.</summary>
     double Width(double centre, double spread);
 
@@ -53,4 +60,6 @@ internal interface INoise
 
     /// <summary>What a datum must be, if this one is not; otherwise null. The spread is null where it varies.</summary>
     string? Objection(double datum, double? spread) => null;
+
+    INoise WithShape(double shape) => this;
 }

@@ -1,3 +1,5 @@
+using CD8Cluster.Inference.Priors.Standard;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Simulation.Randomness;
 
@@ -44,6 +46,19 @@ internal sealed class NegativeBinomialNoise : INoise
         }
 
         return datum == 0 ? LogProbabilityOfZero(mean, spread) : LogProbability(mean, spread, datum);
+    }
+
+    // The incomplete beta function of size and count + 1, at size / (size + mean).
+    public Tails Cdf(double centre, double spread, double datum)
+    {
+        if (datum < 0 || centre <= 0 || spread == 0)
+        {
+            return Tails.At(datum < 0 ? 0 : 1);
+        }
+
+        return double.IsInfinity(spread)
+            ? PoissonNoise.TailsAt(centre, datum)
+            : new LogitBeta(spread, datum + 1).Cdf(Elementary.LogRatio(datum + 1, centre));
     }
 
     public double Width(double centre, double spread) =>

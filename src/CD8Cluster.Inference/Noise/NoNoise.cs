@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Noise;
@@ -16,6 +17,8 @@ internal sealed class NoNoise : INoise
     public double Sample(double centre, double spread, ref RandomStream random) => centre;
 
     public double LogDensity(double centre, double spread, double datum) => double.NaN;
+
+    public Tails Cdf(double centre, double spread, double datum) => Tails.At(centre <= datum ? 1 : 0);
 
     public double Width(double centre, double spread) => 0;
 }

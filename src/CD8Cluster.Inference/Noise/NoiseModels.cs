@@ -15,6 +15,8 @@ internal static class NoiseModels
         LogNormal,
         Laplace,
         LogLaplace,
+        new StudentNoise("student_t", isLogScale: false),
+        new StudentNoise("log_student_t", isLogScale: true),
         new PoissonNoise(),
         new BinomialNoise(),
         new NegativeBinomialNoise(),

@@ -1,3 +1,5 @@
+using CD8Cluster.Inference.Priors.Standard;
+using CD8Cluster.Inference.Priors;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation.Randomness;
 using MathNet.Numerics;
@@ -27,6 +29,8 @@ internal sealed record NormalNoise(string Name, bool IsLogScale) : INoise
         double z = (datum - centre) / spread;
         return -Constants.LogSqrt2Pi - Math.Log(spread) - (0.5 * z * z);
     }
+
+    public Tails Cdf(double centre, double spread, double datum) => StandardNormal.TailsAt((datum - centre) / spread);
 
     public double Width(double centre, double spread) => spread;
 }

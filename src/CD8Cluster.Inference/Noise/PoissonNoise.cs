@@ -1,3 +1,5 @@
+using CD8Cluster.Inference.Priors.Standard;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Simulation.Randomness;
 
@@ -24,11 +26,24 @@ internal sealed class PoissonNoise : INoise
         return SaddlePoint.LogPoissonPeak(count) - deviance;
     }
 
+    /// <summary>There are at most k arrivals when arrival k + 1, which is gamma distributed, comes late.</summary>
+    public static Tails TailsAt(double mean, double count)
+    {
+        if (count < 0 || mean <= 0)
+        {
+            return Tails.At(count < 0 ? 0 : 1);
+        }
+
+        return new LogGamma(count + 1).Cdf(Elementary.LogRatio(mean, count + 1)).Flipped;
+    }
+
     public bool Allows(double centre, double spread) => centre is >= -INoise.Slack and < double.PositiveInfinity;
 
     public double Sample(double centre, double spread, ref RandomStream random) => random.NextPoisson(centre);
 
     public double LogDensity(double centre, double spread, double datum) => LogProbability(Math.Max(centre, 0), datum);
+
+    public Tails Cdf(double centre, double spread, double datum) => TailsAt(centre, datum);
 
     public double Width(double centre, double spread) => Math.Sqrt(Math.Max(centre, 1));
 

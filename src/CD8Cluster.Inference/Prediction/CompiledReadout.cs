@@ -23,7 +23,7 @@ internal sealed class CompiledReadout
         Times = [.. readout.Readings.Select(reading => reading.Time).Concat(grid).Distinct().Order()];
         Places = [.. readout.Readings.Select(reading => (outputs.IndexOf(reading.Value), TimesOf(reading)))];
         Simulator =
-            outputs.Count == 0 ? null : Simulators.Compile(readout.Equations, outputs, readout.ParameterNames, options);
+            outputs.Count == 0 ? null : Simulators.Compile(readout.Equations, outputs, readout.InputNames, options);
 
         int[] TimesOf(Reading reading) =>
             Array.ConvertAll(reading.Kind == ReadingKind.AtTime ? [reading.Time] : grid, time =>

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Noise;
 using CD8Cluster.Inference.Statistics;
 using MathNet.Numerics.Distributions;
 
@@ -42,20 +43,39 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
         from trajectory in sample.Plan.Trajectories
         from series in trajectory.Observed
         where series.Noise.HasDensity && (series.Spread.IsConstant || sample.Plan.Outputs.Contains(series.Spread))
-        from same in series.Points.GroupBy(point => point.Time, point => point.Value)
+        from same in series.Points.GroupBy(point => point.Time)
         let time = Array.BinarySearch(sample.Plan.Times, same.Key)
         where time >= 0
         let band = Band.Of(sample.Measurements(series, time))
         where band.Draws > 1
-        let outside = same.Count(value => value < band.Lower || value > band.Upper)
+        let outside = same.Count(point => (point.Value < band.Lower && !point.IsAbove) || (point.Value > band.Upper && !point.IsBelow))
         select new Departure(
             condition,
             trajectory.Name,
             same.Key,
             same.Count(),
             outside,
-            Score(sample, series, time, [.. same])
+            same.Any(point => point.IsCensored)
+                ? CensoredScore(sample, series, time, [.. same])
+                : Score(sample, series, time, [.. same.Select(point => point.Value)])
         );
+
+    // Data and new measurements alike are read at the limits. The gap is then set against one measurement's spread.
+    private static double CensoredScore(TrajectorySample sample, Series series, int time, Observation[] points)
+    {
+        var range = new AssayRange(points.Max(point => point.Range.Low), points.Min(point => point.Range.High));
+        double[] measured = Band.KeepFinite(sample.Measurements(series, time)).ToArray();
+        double[] plain = Band.KeepFinite(Array.ConvertAll(measured, series.Scaled)).ToArray();
+        if (range.Low >= range.High || plain.Length < 2)
+        {
+            return 0;
+        }
+
+        double gap = points.Average(point => Read(point.Value)) - measured.Average(Read);
+        return gap == 0 ? 0 : gap / Weighted.Moments(plain, []).Sd;
+
+        double Read(double value) => series.Scaled(range.Censor(value));
+    }
 
     private static double Score(TrajectorySample sample, Series series, int time, double[] data)
     {

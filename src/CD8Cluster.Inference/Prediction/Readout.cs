@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Donors;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language;
@@ -26,31 +27,50 @@ internal sealed class Readout
     private readonly Problem problem;
     private readonly IBuiltModel model;
     private readonly List<Reading> readings = [];
+    private readonly Subject subject;
+    private readonly SubjectInputs completer;
+    private readonly double[] medianScores;
 
     public Readout(Problem problem, IBuiltModel model, IEnumerable<Quantity> quantities)
     {
         this.problem = problem;
         this.model = model;
         Expr[] values = [.. quantities.Select(Read)];
-        IEnumerable<string> inputs = problem.ParameterNames.Concat(readings.Select((_, index) => SlotName(index)));
+        Experiment? first = problem.Experiments.Count > 0 ? problem.Experiments[0] : null;
+        InputNames = problem.InputNames(first);
+        subject = first?.Subjects[0] ?? new(null, []);
+        completer = new(problem);
+        medianScores = new double[problem.Donors.Quantities.Count];
+        IEnumerable<string> inputs = InputNames.Concat(readings.Select((_, index) => SlotName(index)));
         Count = values.Length;
         Interpreter = new(values, [.. inputs.Select(Expr.Parameter)]);
         UsedParameters = ParametersBehind(values);
+        IsOfDonor = Expr.Sum(values).Nodes().Any(node => node.Op == Op.Parameter && !problem.ParameterNames.Contains(node.Name));
     }
 
     public int Count { get; }
+
+    /// <summary>Whether it takes more than the population's parameters.</summary>
+    public bool IsOfDonor { get; }
 
     public int ParameterCount => problem.Parameters.Count;
 
     public IReadOnlyList<Reading> Readings => readings;
 
-    /// <summary>Its inputs are the parameters, then the readings.</summary>
+    /// <summary>Its inputs are those of a solve, then the readings.</summary>
     public Interpreter Interpreter { get; }
 
     /// <summary>The places of the parameters that can change a quantity.</summary>
     public int[] UsedParameters { get; }
 
-    public IReadOnlyList<string> ParameterNames => problem.ParameterNames;
+    public IReadOnlyList<string> InputNames { get; }
+
+    /// <summary>What the user must know of whose solve is read; null where all donors are alike.</summary>
+    public string? AboutDonor =>
+        problem.Donors.Members.Count == 0
+            ? null
+            : "donors differ, and this is for a typical one: the population's median"
+                + (subject is { Donor: { } donor, Constants.Length: > 0 } ? $", with the covariates and doses of '{problem.Donors.Members[donor].Name}'." : ".");
 
     public OdeModel Equations => model.Equations;
 
@@ -75,6 +95,10 @@ internal sealed class Readout
     /// <summary>Quantities that were checked when the job was made.</summary>
     public static Readout Of(StudyModel model, IEnumerable<string> texts) =>
         new(model.Problem, model.Baseline, texts.Select(text => new Quantity("", text, new("a job"))));
+
+    /// <summary>What the solve for one draw is given: that of the first condition's median donor.</summary>
+    public void Complete(ReadOnlySpan<double> parameters, Span<double> inputs) =>
+        completer.AtScores(parameters, subject, medianScores, inputs);
 
     private static string SlotName(int reading) => $"#{reading}";
 
@@ -110,6 +134,7 @@ internal sealed class Readout
             roots.AddRange(Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
         }
 
+        roots.AddRange(problem.Donors.Quantities.SelectMany(quantity => quantity.Arguments));
         HashSet<Expr> nodes = [.. Expr.Sum(roots).Nodes()];
         return
         [

@@ -14,6 +14,7 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
         ? null
         : new(compiled.Simulator, compiled.Times);
     private readonly double[] slots = new double[compiled.Readout.Interpreter.SlotCount];
+    private double[] inputs = [];
 
     /// <summary>The most draws that a batch should hold.</summary>
     public int Capacity { get; } =
@@ -26,8 +27,15 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
     public void Solve(ReadOnlySpan<double> parameters, int count, DrawStreams streams, Span<double> values)
     {
         Readout readout = compiled.Readout;
-        int width = readout.ParameterCount;
-        solver?.Solve(parameters, count, streams);
+        int width = readout.InputNames.Count;
+        inputs = inputs.Length < count * width ? new double[count * width] : inputs;
+        for (int draw = 0; draw < count; draw++)
+        {
+            ReadOnlySpan<double> drawn = parameters.Slice(draw * readout.ParameterCount, readout.ParameterCount);
+            readout.Complete(drawn, inputs.AsSpan(draw * width, width));
+        }
+
+        solver?.Solve(inputs, count, streams);
         for (int draw = 0; draw < count; draw++)
         {
             Span<double> own = values.Slice(draw * readout.Count, readout.Count);
@@ -37,7 +45,7 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
                 continue;
             }
 
-            parameters.Slice(draw * width, width).CopyTo(slots);
+            inputs.AsSpan(draw * width, width).CopyTo(slots);
             for (int reading = 0; reading < compiled.Places.Length; reading++)
             {
                 (int output, int[] times) = compiled.Places[reading];

@@ -12,7 +12,7 @@ namespace CD8Cluster.Inference.Prediction;
 /// <param name="Experiment">Its place in the model's problem.</param>
 /// <param name="Names">What to follow.</param>
 /// <param name="Times">Ascending.</param>
-/// <param name="Parameters">One draw after another.</param>
+/// <param name="Parameters">The inputs of one solve after another.</param>
 internal sealed record TrajectoryStage(
     string Label,
     int Experiment,
@@ -66,11 +66,11 @@ internal sealed record TrajectoryStage(
     public override Func<IDrawMapper> Open(StageContext context)
     {
         Problem problem = context.Model.Problem;
-        OdeModel equations = problem.Experiments[Experiment].Model.Equations;
+        Experiment experiment = problem.Experiments[Experiment];
         ISimulator simulator = Simulators.Compile(
-            equations,
+            experiment.Model.Equations,
             Plan(context.Model).Outputs,
-            problem.ParameterNames,
+            problem.InputNames(experiment),
             context.Solver
         );
         return () => new Mapper(this, simulator, context.Key);

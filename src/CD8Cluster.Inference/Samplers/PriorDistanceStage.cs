@@ -28,7 +28,7 @@ internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stag
     public override void Write(StageFields fields) => fields.Add("tolerance", Tolerance);
 
     public override RowLayout<PriorDistanceRow> Layout(StudyModel model) =>
-        new(2 + model.Problem.Parameters.Count, row => new(row));
+        new(2 + model.Problem.DrawWidth, row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context) =>
         () => new Mapper(context.Problem, context.Within(Tolerance), context.Key);

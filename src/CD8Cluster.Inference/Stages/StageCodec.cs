@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
@@ -21,6 +22,7 @@ internal static class StageCodec
         [SmcStage.KindName] = SmcStage.Read,
         [PriorLikelihoodStage.KindName] = PriorLikelihoodStage.Read,
         [MoveStage.KindName] = MoveStage.Read,
+        [DonorMoveStage.KindName] = DonorMoveStage.Read,
         [DataSetStage.KindName] = DataSetStage.Read,
         [ReferenceTableStage.KindName] = ReferenceTableStage.Read,
         [SobolStage.KindName] = SobolStage.Read,

@@ -16,7 +16,7 @@ internal sealed record DataSetStage(string Label) : Stage<DataSetRow>(Label)
 
     public override RowLayout<DataSetRow> Layout(StudyModel model)
     {
-        int firstDatum = 1 + model.Problem.Parameters.Count;
+        int firstDatum = 1 + model.Problem.DrawWidth;
         return new(firstDatum + model.Compiled.Data.Length, row =>
             new(row[1..firstDatum].ToArray(), row[firstDatum..].ToArray())
         );

@@ -70,7 +70,7 @@ internal sealed record AcceptanceTableStage(string Label, double[] DataSets, dou
     }
 
     public override RowLayout<AcceptanceTableRow> Layout(StudyModel model) =>
-        new(1 + model.Problem.Parameters.Count + BitColumns, row => new(row[1..^BitColumns], row[^BitColumns..]));
+        new(1 + model.Problem.DrawWidth + BitColumns, row => new(row[1..^BitColumns], row[^BitColumns..]));
 
     public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context, this);
 

@@ -180,8 +180,8 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         RandomStream random = models[truth.Model].Key.Stream(truth.Set, 1);
         double total = sample.Sum(row => row.Weight);
         double ownWeight = total / sample.Length;
-        double[] ranks = new double[truth.Parameters.Length];
-        foreach ((int parameter, double value) in truth.Parameters.Index())
+        double[] ranks = new double[models[truth.Model].Model.Problem.Parameters.Count];
+        foreach ((int parameter, double value) in truth.Parameters.Take(ranks.Length).Index())
         {
             double below = sample.Sum(row => row.Parameters.Span[parameter] < value ? row.Weight : 0);
             double tied = ownWeight + sample.Sum(row => row.Parameters.Span[parameter] == value ? row.Weight : 0);

@@ -142,23 +142,26 @@ internal sealed class Chart
         return label is null ? this : Bars([], fill, label);
     }
 
-    public Chart Points(IEnumerable<(double X, double Y)> points, OxyColor fill, double size, string? label = null)
+    public Chart Points(IEnumerable<(double X, double Y)> points, OxyColor fill, double size, string? label = null) =>
+        Mark(new() { MarkerType = MarkerType.Circle, MarkerFill = fill, MarkerSize = size, MarkerStrokeThickness = 0 }, points, label);
+
+    /// <summary>Open triangles that point to where the truth lies, for values at a detection limit.</summary>
+    public Chart Limits(IEnumerable<(double X, double Y)> points, bool isBelow, string label)
     {
+        double tip = isBelow ? 1 : -1;
         var series = new ScatterSeries
         {
-            MarkerType = MarkerType.Circle,
-            MarkerFill = fill,
-            MarkerSize = size,
-            MarkerStrokeThickness = 0,
+            MarkerType = MarkerType.Custom,
+            MarkerOutline = [new(-1, -0.6 * tip), new(1, -0.6 * tip), new(0, 1.2 * tip)],
+            MarkerFill = OxyColors.White,
+            MarkerStroke = Ink,
+            MarkerSize = 3.5,
+            MarkerStrokeThickness = 1,
         };
-        series.Points.AddRange(
-            points
-                .Select(point => Place(point.X, point.Y))
-                .Where(point => point.IsDefined())
-                .Select(point => new ScatterPoint(point.X, point.Y))
-        );
-        return Add(series, label);
+        return points.Any() ? Mark(series, points, label) : this;
     }
+
+    
 
     public Chart Bars(
         IEnumerable<(double X0, double Y0, double X1, double Y1)> bars,
@@ -286,6 +289,13 @@ internal sealed class Chart
         return double.IsFinite(across + up) ? new(On(x, across), On(y, up)) : DataPoint.Undefined;
 
         static double On(Scale scale, double value) => scale.Log ? Math.Max(value, scale.Low / 2) : value;
+    }
+
+    private Chart Mark(ScatterSeries series, IEnumerable<(double X, double Y)> points, string? label)
+    {
+        IEnumerable<DataPoint> placed = points.Select(point => Place(point.X, point.Y)).Where(point => point.IsDefined());
+        series.Points.AddRange(placed.Select(point => new ScatterPoint(point.X, point.Y)));
+        return Add(series, label);
     }
 
     private Chart Add(Series series, string? label)

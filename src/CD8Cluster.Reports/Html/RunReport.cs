@@ -81,6 +81,7 @@ internal sealed class RunReport
         {
             ModelSection.Write(page, summary, leading, ColourOf);
             trajectories?.WriteFit(page);
+            trajectories?.WriteDonors(page);
             trajectories?.WriteTrajectories(page);
             trajectories?.WriteNext(page, summary.Answer);
             WritePosteriors(page, summary.Answer);

@@ -37,6 +37,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         page.Paragraph(
             "The line is the posterior median, and the dark band holds 95% of the posterior's curves. "
                 + "The pale band adds the observation noise: about 95% of the measurements should lie inside it. "
+                + (predictions.DonorFits.Count > 0 ? "Where donors differ, the bands are those of a new donor. " : "")
                 + string.Concat(
                     predictions
                         .Fits.Where(fit => fit.Value.Points > 0)
@@ -89,12 +90,32 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
                                     row.point.Donor,
                                     Under(row.trajectory.Output, row.trajectory.Condition),
                                     Words.Time(row.point.Time),
-                                    NumberText.Number(row.point.Value, 4),
+                                    row.point.Mark + NumberText.Number(row.point.Value, 4),
                                 ]
                         ),
                     wordColumns: 2
                 )
         );
+    }
+
+    public void WriteDonors(Page page)
+    {
+        if (predictions.DonorFits.Count == 0)
+        {
+            return;
+        }
+
+        page.Section("donors", "Each donor");
+        DonorSpreadSection.Write(page, predictions.DonorSpreads, colourOf);
+        page.Paragraph(
+            $"Each donor's own curve, for the first {DonorPredictor.MaxDonors} at most. "
+                + "The band holds 95% of its curves, without noise."
+        );
+        foreach (IGrouping<string, DonorFit> fits in predictions.DonorFits.GroupBy(fit => fit.Trajectory.Model))
+        {
+            page.Add($"<h3>{fits.Key}</h3>");
+            WriteFigures(page, [.. fits.Select(fit => (Func<Chart>)(() => Fit(fit.Trajectory, [fit.Trajectory], fit.Donor)))]);
+        }
     }
 
     public void WriteTrajectories(Page page)
@@ -213,7 +234,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         {
             page.Details(
                 charts.Length > MaxFigures
-                    ? $"{MaxFigures - Shown} more of {charts.Length} figures; predictions.parquet holds them all"
+                    ? $"{MaxFigures - Shown} more of {charts.Length} figures"
                     : $"{charts.Length - Shown} more",
                 () => page.Figures(charts.Take(MaxFigures).Skip(Shown).Select(chart => chart()))
             );
@@ -246,7 +267,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
     private string Title(PredictedTrajectory trajectory) =>
         Under(settings.Labels.GetValueOrDefault(trajectory.Output, trajectory.Output), trajectory.Condition);
 
-    private Chart Fit(PredictedTrajectory trajectory, IEnumerable<PredictedTrajectory> rivals)
+    private Chart Fit(PredictedTrajectory trajectory, IEnumerable<PredictedTrajectory> rivals, string? donor = null)
     {
         Observation[] data = [.. trajectory.Observed.SelectMany(series => series.Points)];
         Scale scale = Around(
@@ -261,28 +282,33 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         int colour = colourOf(trajectory.Model);
         double end = Math.Max(trajectory.Times[^1], data.Max(point => point.Time));
         var chart = new Chart(
-            $"{trajectory.Model}: {Title(trajectory)}",
+            $"{trajectory.Model}: {(donor is null ? "" : $"{donor}, ")}{Title(trajectory)}",
             new(settings.TimeLabel, -0.02 * end, 1.02 * end),
             scale
         )
         {
-            Width = 460,
-            Height = 320,
+            Width = donor is null ? 460 : 360,
+            Height = donor is null ? 320 : 260,
         };
         if (trajectory.WithNoise is { } noisy)
         {
             chart.Band(Edges(trajectory, noisy), Chart.Faint(colour, 40), "95% with noise");
         }
 
+        Observation[] shown = [.. PosteriorSample.Spaced(data.Length, MaxPoints).Select(place => data[place])];
         return chart
             .Band(Edges(trajectory, trajectory.Bands), Chart.Faint(colour, 90), "95%")
             .Line(trajectory.Times, trajectory.Bands.Select(band => band.Median), colour, "median")
             .Points(
-                PosteriorSample.Spaced(data.Length, MaxPoints).Select(place => (data[place].Time, data[place].Value)),
+                Where(point => !point.IsCensored),
                 OxyPlot.OxyColor.FromAColor(190, Chart.Ink),
                 2.2,
                 data.Length > MaxPoints ? $"{MaxPoints} of the data" : "data"
-            );
+            )
+            .Limits(Where(point => point.IsBelow), isBelow: true, "below limit")
+            .Limits(Where(point => point.IsAbove), isBelow: false, "above limit");
+
+        IEnumerable<(double, double)> Where(Func<Observation, bool> test) => shown.Where(test).Select(point => (point.Time, point.Value));
     }
 
     private Chart Compare(PredictedTrajectory[] trajectories)

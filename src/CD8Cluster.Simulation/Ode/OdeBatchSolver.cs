@@ -104,7 +104,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
     {
         for (int lane = 0; lane < laneCount; lane++)
         {
-            Refill(integrator, lane, parameters, statuses);
+            Refill(integrator, lane, parameters, statuses, observer);
         }
 
         while (integrator.Busy != 0)
@@ -135,17 +135,15 @@ internal sealed class OdeBatchSolver : IBatchSolver
 
             for (; ended != 0; ended &= ended - 1)
             {
-                Refill(integrator, BitOperations.TrailingZeroCount(ended), parameters, statuses);
-            }
-        }
-    }
+                Refill(integrator, BitOperations.TrailingZeroCount(ended), parameters, statuses, observer); } } }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private SolveStatus? Report(Integrator integrator, int lane, IOutputObserver observer)
     {
         integrator.ReadOutputs(lane, outputs);
-        SolveStatus status = observer.Observe(laneDraw[lane], laneTimeIndex[lane]++, outputs);
-        if (status != SolveStatus.Solved || laneTimeIndex[lane] == times.Length)
+        SolveStatus status = observer.Observe(laneDraw[lane], laneTimeIndex[lane], outputs);
+        laneTimeIndex[lane] = observer.NextTime(laneDraw[lane], laneTimeIndex[lane]);
+        if (status != SolveStatus.Solved || laneTimeIndex[lane] >= times.Length)
         {
             return status;
         }
@@ -199,7 +197,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Refill(Integrator integrator, int lane, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses)
+    private void Refill(Integrator integrator, int lane, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses, IOutputObserver observer)
     {
         int width = model.ParameterCount;
         integrator.Release(lane);
@@ -231,14 +229,14 @@ internal sealed class OdeBatchSolver : IBatchSolver
             if (statuses[draw] == SolveStatus.Solved)
             {
                 laneDraw[lane] = draw;
-                laneTimeIndex[lane] = 0;
+                laneTimeIndex[lane] = observer.NextTime(draw, -1);
                 double firstStep = states.Length == 0 ? times[^1] : FirstStepShare * times[^1];
                 integrator.Start(
                     lane,
                     parameters.Slice(draw * width, width),
                     states,
                     firstStep,
-                    times[0],
+                    times[laneTimeIndex[lane]],
                     stated,
                     model.Options.IsQuick
                 );

@@ -98,7 +98,7 @@ internal static class PosteriorFile
             draws[filled] = row.Draw;
             distances[filled] = row.Distance;
             weights[filled] = row.Weight;
-            ReadOnlySpan<double> own = row.Parameters.Span;
+            ReadOnlySpan<double> own = row.Parameters.Span[..values.Length];
             for (int parameter = 0; parameter < own.Length; parameter++)
             {
                 if (values[parameter] is double[] reals)

@@ -1,3 +1,4 @@
+using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Inference;
 using CD8Cluster.Studies.Data.Times;
 using CD8Cluster.Studies.Inputs;
@@ -5,7 +6,10 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data;
 
-internal sealed record Measurement(string Output, string Condition, Observation Point);
+internal sealed record Measurement(string Output, string Condition, Observation Point)
+{
+    public DonorBackground Background { get; init; } = DonorBackground.None;
+}
 
 /// <summary>A study's measurements in a fixed order, and an account of what was read and what was left out.</summary>
 internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnlyList<string> Account)
@@ -33,7 +37,7 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
 
         RequireStatedColumns(readings);
         SayWhatIsPooled(readings, notes);
-        Measurement[] measurements = InOrder(readings.SelectMany(reading => reading.Measurements));
+        Measurement[] measurements = InOrder(CensoredValues.WithSharedLimits([.. readings.SelectMany(reading => reading.Measurements)]));
         if (observed.Except(measurements.Select(measurement => measurement.Output)).FirstOrDefault() is { } empty)
         {
             throw sources[0]

@@ -113,7 +113,7 @@ internal static class DataSettings
             "fill_down",
             "missing",
             "layout",
-            "decimal"
+            "decimal", "paired"
         );
         return new()
         {
@@ -125,6 +125,7 @@ internal static class DataSettings
             Value = section.Formula("value") ?? outer.Value,
             Ignore = [.. outer.Ignore, .. Names(section, "ignore")],
             FillDown = [.. outer.FillDown, .. Names(section, "fill_down")],
+            Paired = section.Has("paired") ? section.Flag("paired", true) : outer.Paired,
             Missing = new HashSet<string>([.. outer.Missing, .. Names(section, "missing")]),
             Layout = section.Has("layout")
                 ? section.Choice("layout", TableLayouts.All, layout => layout.Name)

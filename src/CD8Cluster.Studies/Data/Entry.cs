@@ -12,4 +12,13 @@ internal readonly record struct Entry(WantedOutput Output, string Donor, Cell Ti
 {
     /// <summary>A heading over it that may be a condition or a treatment group.</summary>
     public string Group { get; init; } = "";
+
+    /// <summary>Where the cell is censored, it holds only the limit, without its sign.</summary>
+    public Censoring Censoring { get; init; }
 }
+
+/// <summary>What a cell or its row says of a value beyond the assay's range.</summary>
+/// <param name="Side">-1 for below, 1 for above, and 0 for a value that is not censored.</param>
+/// <param name="IncludesLimit">For "at most" and "at least", which matters for counts.</param>
+/// <param name="IsOwnLimit">Whether the cell's number is surely the limit, as in &lt;50.</param>
+internal readonly record struct Censoring(int Side, bool IncludesLimit = false, bool IsOwnLimit = false);

@@ -10,6 +10,13 @@ internal sealed record WantedOutput(string Name)
     public IReadOnlyList<string> Columns { get; init; } = [];
 
     public ValueUnit? Unit { get; init; }
+
+    /// <summary>The assay's limits, in the unit in which the data are written.</summary>
+    public double? LowerLimit { get; init; }
+
+    public double? UpperLimit { get; init; }
+
+    public bool IsCount { get; init; }
 }
 
 /// <summary>The [columns] table: what the headings do not say.</summary>
@@ -37,6 +44,9 @@ internal sealed record ColumnChoices
     public IReadOnlySet<string> Missing { get; init; } = new HashSet<string>();
 
     public char? DecimalMark { get; init; }
+
+    /// <summary>False where each time has donors of its own, whatever their names.</summary>
+    public bool? Paired { get; init; }
 }
 
 /// <summary>All that a study says about how to read one table.</summary>
@@ -54,6 +64,14 @@ internal sealed record TableOptions(IReadOnlyList<WantedOutput> Outputs)
 
     /// <summary>Names in the models. A column headed with one is more likely a quantity than a donor.</summary>
     public IReadOnlyCollection<string> ModelNames { get; init; } = [];
+
+    /// <summary>Names that [per_donor] uses, and that may be columns.</summary>
+    public IReadOnlyCollection<string> Covariates { get; init; } = [];
+
+    /// <summary>Whether some model gives donors values of their own, so that every measurement needs a donor.</summary>
+    public bool NeedsDonors { get; init; }
+
+    public bool ReadsDoses { get; init; }
 
     /// <summary>The condition of the whole table.</summary>
     public string? Condition { get; init; }

@@ -1,3 +1,6 @@
+using CD8Cluster.Inference;
+using CD8Cluster.Inference.Noise;
+using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Studies.Data.Columns;
 using CD8Cluster.Studies.Data.Layouts;
 using CD8Cluster.Studies.Data.Times;
@@ -31,17 +34,24 @@ internal sealed class TableReader
     private TableReading Read(TimeUnitCheck units)
     {
         Sections sections = KeepRowsOfData();
+        var covariates = new CovariateColumns(table, roles);
+        var doses = new DoseRows(table, roles);
+        LeaveOutDoses();
+        var censored = new CensoredValues(table);
         ITableLayout layout = TableLayouts.Choose(table, roles);
         Arrangement arrangement = layout.Read(table, roles);
-        ILookup<bool, Entry> byMissing = arrangement.Entries.ToLookup(IsMissing);
+        ILookup<bool, Entry> byMissing = arrangement.Entries.Select(censored.Mark).ToLookup(IsMissing);
         Entry[] entries = [.. byMissing[false]];
-        DosingRecords.QuestionCensoring(table, entries);
+        
         LeftInValues.Question(table, entries);
         RequireTimes(entries);
 
         Cell[] timeCells = [.. entries.Select(entry => entry.Time).DistinctBy(cell => (cell.Text, cell.Kind))];
-        IEnumerable<Cell> numeric = entries
+        Entry[] numbered = Array.FindAll(entries, CensoredValues.HasNumber);
+        IEnumerable<Cell> numeric = numbered
             .Select(entry => entry.Value)
+            .Concat(covariates.Cells)
+            .Concat(doses.Cells)
             .Concat(timeCells.Where(cell => !CalendarDates.IsDate(cell)));
         var numbers = new NumberReader(table.Grid, numeric, table.Options.Columns.DecimalMark)
         {
@@ -50,31 +60,45 @@ internal sealed class TableReader
         var values = new ValueReader(table, numbers);
         var times = new TimeReader(table, arrangement.TimeHeading, numbers, timeCells);
         var grouping = new Grouping(table, roles, sections);
-        values.Question(entries);
+        values.Question(numbered);
         Measurement[] measurements = [.. entries.Select(Measure)];
 
+        AddDoses(measurements, doses, times, numbers);
+        censored.Describe(entries, measurements);
         QuestionTimes(entries, measurements, times, units);
         Replicates.Question(table, grouping, entries, measurements, roles.Replicate is not null);
         grouping.QuestionPooling(entries);
         DescribeColumns();
         DescribeLeftOut([.. byMissing[true]]);
-        return new(table.Grid.File, layout.Description, measurements, table.Notes);
+        return new(table.Grid.File, layout.Description, UnpairedDonors.Name(table, measurements), table.Notes);
 
-        Measurement Measure(Entry entry) =>
-            new(
-                entry.Output.Name,
-                grouping.ConditionOf(entry),
-                new(
-                    times.Read(entry.Time),
-                    values.Read(entry),
-                    table.Options.Donor ?? entry.Donor,
-                    table.Grid.Locate(entry.Value)
-                )
-            );
+        Measurement Measure(Entry entry)
+        {
+            string condition = grouping.ConditionOf(entry);
+            double time = times.Read(entry.Time);
+            (double value, AssayRange range) = censored.Read(entry, values);
+            var point = new Observation(time, value, table.Options.Donor ?? entry.Donor, table.Grid.Locate(entry.Value)) { Range = range };
+            IReadOnlyDictionary<string, Covariate> own = covariates.On(entry.Value.Line, numbers);
+            return new(entry.Output.Name, condition, point) { Background = own.Count == 0 ? DonorBackground.None : new(own, []) };
+        }
+    }
+
+    private void AddDoses(Measurement[] measurements, DoseRows doses, TimeReader times, NumberReader numbers)
+    {
+        IEnumerable<int> places = Enumerable.Range(0, table.Options.ReadsDoses ? measurements.Length : 0);
+        foreach (var same in places.GroupBy(place => (measurements[place].Point.Donor, measurements[place].Condition)))
+        {
+            Observation[] points = [.. same.Select(place => measurements[place].Point)];
+            Dose[] given = doses.For(same.Key.Donor, same.Key.Condition, points, times, numbers);
+            foreach (int place in same)
+            {
+                measurements[place] = measurements[place] with { Background = measurements[place].Background with { Doses = given } };
+            }
+        }
     }
 
     private bool IsMissing(Entry entry) =>
-        NumberReader.IsMissing(entry.Value) || table.Options.Columns.Missing.Contains(entry.Value.Text);
+        entry.Censoring.Side == 0 && (NumberReader.IsMissing(entry.Value) || table.Options.Columns.Missing.Contains(entry.Value.Text));
 
     private Sections KeepRowsOfData()
     {
@@ -87,12 +111,17 @@ internal sealed class TableReader
         RowFilter.FillDown(table, labels.OfType<TableColumn>().Concat(words).Except(values));
         RowFilter.KeepChosen(table);
         SummaryRows.LeaveOut(table, roles);
+        return sections;
+    }
+
+    private void LeaveOutDoses()
+    {
+        TableColumn[] values = [.. roles.Outputs.SelectMany(output => output.Columns)];
         DosingRecords.Apply(
             table,
             values.Length > 0 ? values : [.. table.Free.Where(column => Headings.IsValue(column.Name))],
             roles.Ignored
         );
-        return sections;
     }
 
     private void RequireTimes(Entry[] entries)

@@ -144,6 +144,11 @@ internal sealed partial class SensitivityRequest
             );
         }
 
+        if (readout.AboutDonor is { } whose)
+        {
+            warn($"{model.Name}: {whose}");
+        }
+
         if (model.Problem.Experiments.Count > 1)
         {
             warn(

@@ -147,8 +147,7 @@ internal sealed partial class NumberReader
         cell.Text switch
         {
             _ when IsCensored(cell.Text) =>
-                $"'{cell.Text}' is a detection limit, not a measurement, and cd8 cannot fit "
-                    + "censored values. Replace it with a number, such as half the limit, or with NA to leave it out.",
+                $"'{cell.Text}' is not a number. Write a detection limit in a data table as a sign and a number, such as <50.",
             _ when cell.Kind == CellKind.Date =>
                 "this cell holds a date, not a number. Excel may have turned a value such as "
                     + "1.2 into one: format the cell as a number, and type the value again.",

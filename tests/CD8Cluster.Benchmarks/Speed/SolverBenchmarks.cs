@@ -140,7 +140,7 @@ internal static class SolverBenchmarks
         IReadOnlyDictionary<string, Accuracy> accuracies = Preflight.Run(study).Accuracies;
         Parallel.ForEach(study.Models, model =>
         {
-            ISimulator compiled = model.Compiled.Experiments[0].Simulator;
+            ISimulator compiled = model.Compiled.Simulators[0].Simulator;
             TrajectorySolver usual = new(compiled.At(accuracies[model.Name]), Days);
             TrajectorySolver tight = new(compiled.At(new(1e-6)), Days);
             var errors = new List<double>();

@@ -72,7 +72,7 @@ public class Cd8ReferenceTests
         Study study = MemoryRun.Load(Paths.Example("yfv/study.toml"));
         StudyModel model = study.Models[index];
         double[] draws = model.Compiled.Prior.Sample(new(7, 7), count);
-        ISimulator compiled = model.Compiled.Experiments[0].Simulator;
+        ISimulator compiled = model.Compiled.Simulators[0].Simulator;
         TrajectorySolver usual = new(compiled.At(Preflight.Run(study).Accuracies[model.Name]), Days);
         TrajectorySolver tight = new(compiled.At(new(1e-7)), Days);
         usual.Solve(draws, count);

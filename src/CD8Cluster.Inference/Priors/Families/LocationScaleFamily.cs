@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CD8Cluster.Models;
 
 namespace CD8Cluster.Inference.Priors.Families;
@@ -31,5 +32,13 @@ internal sealed class LocationScaleFamily(
     {
         var scaled = new LocationScale(standard, spec.Arguments[0], spec.Arguments[1]);
         return Truncated.Of(isLogScale ? new Exponentiated(scaled) : scaled, spec.Support);
+    }
+
+    /// <summary>As <see cref="Prior.FromNormal"/>, for arguments that change at every draw. The scale may be zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double FromNormal(double location, double scale, double z)
+    {
+        double value = scale >= 0 ? location + (scale * standard.FromNormal(z)) : double.NaN;
+        return isLogScale ? Math.Exp(Math.Clamp(value, -MaxLog, MaxLog)) : value;
     }
 }

@@ -28,11 +28,11 @@ internal sealed record SmcStage(string Label, double Tolerance, double[] Points,
     }
 
     public override RowLayout<SmcRow> Layout(StudyModel model) =>
-        new(3 + model.Problem.Parameters.Count, row => new(row));
+        new(3 + model.Problem.DrawWidth, row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
-        var proposal = new SmcProposal(Points, Weights, context.Model.Problem.Parameters.Count);
+        var proposal = new SmcProposal(Points, Weights, context.Model.Problem.DrawWidth);
         return () => new Mapper(context.Problem, context.Within(Tolerance), context.Key, proposal);
     }
 

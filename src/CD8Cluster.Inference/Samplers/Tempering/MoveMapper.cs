@@ -65,23 +65,11 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         }
     }
 
-    private int ChooseMove(double pick)
-    {
-        for (int move = 0; move < stage.Chances.Length - 1; move++)
-        {
-            pick -= stage.Chances[move];
-            if (pick <= 0)
-            {
-                return move;
-            }
-        }
-
-        return stage.Chances.Length - 1;
-    }
+    
 
     private void Propose(int particle, MoveMenu menu, RandomStream random)
     {
-        int move = ChooseMove(random.NextUniform());
+        int move = MoveMenu.Choose(stage.Chances, random.NextUniform());
         double logUniform = Math.Log(random.NextUniform());
         Span<double> proposal = Proposal(particle);
         Row(particle).Z.CopyTo(proposal);

@@ -49,6 +49,21 @@ internal sealed class MoveMenu(double[][] guides)
 
     public static int Count => Moves.Length;
 
+    /// <summary>The move that a uniform number picks.</summary>
+    public static int Choose(double[] chances, double pick)
+    {
+        for (int move = 0; move < chances.Length - 1; move++)
+        {
+            pick -= chances[move];
+            if (pick <= 0)
+            {
+                return move;
+            }
+        }
+
+        return chances.Length - 1;
+    }
+
     /// <summary>
     /// Changes <paramref name="z"/>, and returns the log of the acceptance ratio's part that is not the likelihood.
     /// </summary>

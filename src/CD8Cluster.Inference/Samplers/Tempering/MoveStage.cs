@@ -46,7 +46,7 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
     }
 
     public override RowLayout<MoveRow> Layout(StudyModel model) =>
-        new(MoveRow.Width(model.Problem.Parameters.Count), row => new(row));
+        new(MoveRow.Width(model.Problem.DrawWidth), row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
@@ -54,9 +54,7 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
         return () => new MoveMapper(context.Problem, context.Key, this, menus);
     }
 
-    // A particle is guided only by islands of the other parity: proposals fitted to itself would bias the evidence.
-    private MoveMenu MenuFor(int parity) =>
-        new([.. Particles.Where((_, index) => index % 2 != parity).Select(particle => particle.Z)]);
+    private MoveMenu MenuFor(int parity) => new([.. Population.GuidesFor(Particles, parity).Select(particle => particle.Z)]);
 }
 
 /// <summary>A particle during and after its moves.</summary>
@@ -85,6 +83,9 @@ internal readonly struct MoveRow(Memory<double> values)
     private Span<double> Solves => values.Span.Slice(FirstStatus, StatusCount);
 
     public static int Width(int parameters) => FirstJump + MoveMenu.Count + parameters;
+
+    /// <summary>Whatever follows the first <paramref name="size"/> entries of Z is the donors' log-likelihoods.</summary>
+    public Particle ToParticle(int size) => new(LogLikelihood, Z[..size].ToArray()) { DonorLogLikelihoods = Z[size..].ToArray() };
 
     public void CountSolve(SolveStatus status) => Solves[(int)status % StatusCount] += UnitOf(status);
 

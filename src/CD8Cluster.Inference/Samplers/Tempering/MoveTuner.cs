@@ -32,17 +32,18 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
             before.Select(particle => particle.LogLikelihood),
             after.Select(row => row.LogLikelihood)
         );
-        foreach (int i in Enumerable.Range(0, parameters))
-        {
-            slowest = Math.Max(
-                slowest,
-                Pearson(before.Select(particle => particle.Z[i]), after.Select(row => row.Z[i]))
-            );
-        }
+        double[] correlations =
+        [
+            .. before[0].Z.Select((_, i) => Pearson(before.Select(particle => particle.Z[i]), after.Select(row => row.Z[i]))),
+        ];
+        double[] ofDonors = correlations[parameters..];
+        slowest = correlations[..parameters].Append(slowest).Append(ofDonors.DefaultIfEmpty(slowest).Average()).Max();
 
-        // Chance alone gives a correlation of about 2 / sqrt(n) to one of the parameters.
-        Autocorrelation = slowest - (2 / Math.Sqrt(before.Length));
-        double factor = Math.Log(TargetCorrelation) / Math.Log(Math.Clamp(Autocorrelation, 0.01, 0.99));
+        // Chance alone gives a correlation of about 2 / sqrt(n) to one of the parameters, and more to one of many donors.
+        double usual = slowest - (2 / Math.Sqrt(before.Length));
+        double byChance = Math.Sqrt((4 + (2 * Math.Log(1 + ofDonors.Length))) / before.Length);
+        Autocorrelation = Math.Max(usual, ofDonors.DefaultIfEmpty(-1).Max() - byChance);
+        double factor = Math.Log(TargetCorrelation) / Math.Log(Math.Clamp(usual, 0.01, 0.99));
         int wanted = (int)Math.Ceiling(Steps * Math.Clamp(factor, 0.7, 2));
         Steps = Math.Min(Math.Max(wanted, MinSteps), maxSteps);
     }

@@ -5,7 +5,11 @@ using MathNet.Numerics.Distributions;
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
 /// <summary><paramref name="Z"/> holds the parameters, in the space where each prior is a standard normal.</summary>
-internal sealed record Particle(double LogLikelihood, double[] Z);
+internal sealed record Particle(double LogLikelihood, double[] Z)
+{
+    /// <summary>The parts of the log-likelihood, where donors have values of their own; empty until it has moved.</summary>
+    public double[] DonorLogLikelihoods { get; init; } = [];
+}
 
 /// <summary>
 /// Particles in islands that never exchange any, each with its own estimate of the evidence. How far they disagree is
@@ -78,6 +82,9 @@ internal sealed record Population(Particle[] Particles, double[] LogEvidence)
 
         return new(this with { LogEvidence = logEvidence }, weights);
     }
+
+    /// <summary>A particle is guided only by islands of the other parity: its own would bias the evidence.</summary>
+    public static Particle[] GuidesFor(Particle[] particles, int parity) => [.. particles.Where((_, index) => index % 2 != parity)];
 
     public static int IndexOf(int island, int member) => island + (member * Islands);
 

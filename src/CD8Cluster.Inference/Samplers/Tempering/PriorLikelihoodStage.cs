@@ -18,7 +18,7 @@ internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoo
     public override void Write(StageFields fields) { }
 
     public override RowLayout<PriorLikelihoodRow> Layout(StudyModel model) =>
-        new(2 + model.Problem.Parameters.Count, row => new(row));
+        new(2 + model.Problem.DrawWidth, row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context.Problem, context.Key);
 

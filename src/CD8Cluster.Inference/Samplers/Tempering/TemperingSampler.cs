@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using System.Globalization;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
@@ -16,7 +17,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
     private const int MaxTemperatures = 2000;
     private const double PoorCorrelation = 0.6;
 
-    private readonly MoveTuner tuner = new(model.Problem.Prior.Count, settings.MaxMoves);
+    private readonly MoveTuner tuner = new(model.Problem.Prior.ParameterCount, settings.MaxMoves);
     private readonly EquilibriumWatch equilibrium = new();
     private Effort effort = Effort.None;
 
@@ -77,7 +78,9 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             return null;
         }
 
-        var stage = new MoveStage(label, temperature, tuner.Steps, tuner.Chances, particles);
+        Stage<MoveRow> stage = model.Model.Problem.Donors.AreDrawn
+            ? new DonorMoveStage(label, temperature, tuner.Steps, tuner.Chances, particles)
+            : new MoveStage(label, temperature, tuner.Steps, tuner.Chances, particles);
         JobResult<MoveRow> result = await model.RunAsync(stage, new(particles.Length));
         if (!result.IsDone)
         {
@@ -92,7 +95,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         equilibrium.Observe(temperature, particles, rows);
         return population with
         {
-            Particles = [.. rows.Select(row => new Particle(row.LogLikelihood, row.Z.ToArray()))],
+            Particles = [.. rows.Select(row => row.ToParticle(model.Problem.Prior.Count))],
         };
     }
 

@@ -64,6 +64,8 @@ internal sealed class Table
         return column;
     }
 
+    public bool IsClaimed(TableColumn column) => claimed.Contains(column);
+
     public void ClaimAll(IEnumerable<TableColumn> columns) => claimed.UnionWith([.. columns]);
 
     /// <summary>The columns that a study means by a name: the closest matches, or none.</summary>

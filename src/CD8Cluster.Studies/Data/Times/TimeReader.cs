@@ -58,6 +58,9 @@ internal sealed class TimeReader
             : throw table.Error(cell, $"'{cell.Text}' is too large for a time. Correct it.");
     }
 
+    /// <summary>For a length of time that is written as the table's bare numbers are.</summary>
+    public double ToModelUnit(double span) => unitOfNumbers?.To(choices.Unit ?? unitOfNumbers, span) ?? span;
+
     /// <summary>Years, or Excel's numbers for dates, would have the model run for ages before the first datum.</summary>
     public void QuestionStart(Cell first, double earliest, double latest)
     {

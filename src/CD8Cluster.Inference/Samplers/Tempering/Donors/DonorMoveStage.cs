@@ -1,0 +1,48 @@
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Stages;
+
+namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
+
+/// <summary>
+/// One round of MCMC for a population of particles with donors. In a row, each donor's log-likelihood follows z.
+/// <paramref name="Chances"/> are those of the moves of the <see cref="MoveMenu"/>.
+/// </summary>
+internal sealed record DonorMoveStage(string Label, double Temperature, int Steps, double[] Chances, Particle[] Particles)
+    : Stage<MoveRow>(Label)
+{
+    public const string KindName = "move-donors";
+
+    public override string Kind => KindName;
+
+    public override int SolvesPerDraw => Steps;
+
+    public static Stage Read(string label, StageFields fields)
+    {
+        var plain = (MoveStage)MoveStage.Read(label, fields);
+        double[] ofDonors = fields.Numbers["donor_log_likelihoods"];
+        int donors = ofDonors.Length / plain.Particles.Length;
+        IEnumerable<Particle> particles = plain.Particles.Select(
+            (particle, index) => particle with { DonorLogLikelihoods = ofDonors[(index * donors)..((index + 1) * donors)] }
+        );
+        return new DonorMoveStage(label, plain.Temperature, plain.Steps, plain.Chances, [.. particles]);
+    }
+
+    public override void Write(StageFields fields)
+    {
+        new MoveStage(Label, Temperature, Steps, Chances, Particles).Write(fields);
+        fields.Add("donor_log_likelihoods", [.. Particles.SelectMany(particle => particle.DonorLogLikelihoods)]);
+    }
+
+    public override RowLayout<MoveRow> Layout(StudyModel model) =>
+        new(MoveRow.Width(model.Problem.DrawWidth + model.Problem.Donors.Members.Count), row => new(row));
+
+    public override Func<IDrawMapper> Open(StageContext context)
+    {
+        CompiledProblem problem = context.Problem;
+        DonorGuide[] guides = [GuideFor(parity: 0), GuideFor(parity: 1)];
+        return () => new DonorMoveMapper(problem, context.Key, this, guides);
+
+        DonorGuide GuideFor(int parity) => new(problem.Prior, Population.GuidesFor(Particles, parity), Temperature);
+    }
+}

@@ -1,0 +1,110 @@
+using CD8Cluster.Models.Language;
+using CD8Cluster.Inference.Donors;
+using CD8Cluster.Studies.Data.Donors;
+using CD8Cluster.Studies.Data;
+using CD8Cluster.Inference;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Models;
+using CD8Cluster.Studies.Donors;
+
+namespace CD8Cluster.Studies;
+
+/// <summary>Builds one model under each condition, and links it to what was measured then.</summary>
+internal sealed class ExperimentLinker(string modelName, IModelSource source, Bindings shared, IReadOnlyList<ObservedOutput> observed)
+{
+    public required DonorRoll Roll { get; init; }
+
+    public required DonorPopulation Donors { get; init; }
+
+    public required DoseSettings? Doses { get; init; }
+
+    /// <summary><paramref name="settings"/> holds the values that each of the conditions sets.</summary>
+    public Experiment[] Link(IGrouping<string, Measurement>[] conditions, IReadOnlyDictionary<string, Expr>[] settings)
+    {
+        var sharing = new SharedConditions(settings);
+        try
+        {
+            return Link(conditions, sharing);
+        }
+        catch (BadInputException) when (sharing.ConstantNames.Any())
+        {
+            // The model may need one of the numbers to be fixed, as for the length of a family.
+            return Link(conditions, new SharedConditions(settings, isAllowed: false));
+        }
+    }
+
+    private static Dose[] DosesOf(IEnumerable<Measurement> own) =>
+        [.. own.Select(measurement => measurement.Background.Doses).Distinct().SelectMany(doses => doses)];
+
+    private Experiment[] Link(IGrouping<string, Measurement>[] conditions, SharedConditions sharing)
+    {
+        IEnumerable<Dose[]> schedules = conditions.SelectMany(same => same.GroupBy(m => m.Point.Donor)).Select(DosesOf);
+        DoseSlots? slots = Doses is null ? null : new(Doses, schedules);
+        string[] constantNames = [.. Donors.CovariateNames, .. sharing.ConstantNames, .. slots?.ConstantNames ?? []];
+        var built = new Dictionary<string, Built>();
+        return [.. conditions.Select(LinkOne)];
+
+        Experiment LinkOne(IGrouping<string, Measurement> measurements, int condition)
+        {
+            string shape = sharing.ShapeOf(condition);
+            Built model = built.GetValueOrDefault(shape) ?? (built[shape] = Build(sharing, condition, slots));
+            return new(measurements.Key, model.Model, SeriesOf(model, measurements))
+            {
+                ConstantNames = constantNames,
+                Subjects = SubjectsOf(measurements, [.. sharing.ConstantsOf(condition)], slots),
+            };
+        }
+    }
+
+    private Built Build(SharedConditions sharing, int condition, DoseSlots? slots)
+    {
+        var bindings = new Bindings(shared.With(sharing.TemplateOf(condition)).Values, shared.Ranges.Concat(sharing.Ranges).ToDictionary());
+        var plain = new Built(source.Build(bindings), bindings);
+        return slots is null ? plain : plain with { Model = slots.AddTo(plain.Model, (text, at) => Evaluate(plain, text, at)) };
+    }
+
+    private Subject[] SubjectsOf(IEnumerable<Measurement> measurements, double[] ofCondition, DoseSlots? slots)
+    {
+        if (Roll.Names.Count == 0)
+        {
+            return [new(null, ofCondition)];
+        }
+
+        return
+        [
+            .. from own in measurements.GroupBy(measurement => Roll.PlaceOf(measurement.Point.Donor))
+            orderby own.Key
+            select new Subject(own.Key, [.. Donors.Members[own.Key].Covariates, .. ofCondition, .. slots?.Constants(DosesOf(own)) ?? []]),
+        ];
+    }
+
+    private Series[] SeriesOf(Built built, IEnumerable<Measurement> measurements)
+    {
+        ILookup<string, Observation> points = measurements.ToLookup(measurement => measurement.Output, measurement => measurement.Point);
+        return
+        [
+            .. from output in observed
+            where points.Contains(output.Name)
+            let values = output.Formulas.Select(formula => Evaluate(built, formula.Text, output.Section.Locate(formula.Key)))
+            select output.ToSeries([.. values], [.. points[output.Name]]),
+        ];
+    }
+
+    private Expr Evaluate(Built built, string text, SourceLocation at)
+    {
+        return Formula.Parse(text, at, Find, []);
+
+        Expr Find(string name) =>
+            built.Model.Find(name)
+            ?? built.Bindings.Values.GetValueOrDefault(name)
+            ?? Builtins.Constant(name)
+            ?? throw at.Error($"'{name}' is not in the model '{modelName}'{Hint(name)}");
+
+        string Hint(string name) =>
+            Suggestions.Nearest(name, built.Model.Names.Concat(built.Bindings.Values.Keys)) is { } near
+                ? $". Did you mean '{near}'?"
+                : ". Define it there or, if it is a parameter of the noise, give it a prior under [priors].";
+    }
+
+    private sealed record Built(IBuiltModel Model, Bindings Bindings);
+}
