@@ -31,6 +31,9 @@ internal sealed record StateVariable(string Name, Expr Initial, Expr Rate)
 {
     /// <summary>A test of the parameters. Where it fails, the state and its rate are always zero.</summary>
     public Expr Exists { get; init; } = Expr.One;
+
+    /// <summary>False for a value that is a state only because events change it.</summary>
+    public bool IsSpecies { get; init; } = true;
 }
 
 internal sealed record ModelOutput(string Name, Expr Value);

@@ -1,5 +1,6 @@
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Intervals;
 using CD8Cluster.Simulation.Ode;
 
 namespace CD8Cluster.Simulation;
@@ -11,7 +12,7 @@ internal static class Simulators
 
     /// <summary>Compiles a model under the dynamics that the options name.</summary>
     public static ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) =>
-        options.Dynamics.Compile(model, parameters, options);
+        IntervalSimulator.Around(model, plain => options.Dynamics.Compile(plain, parameters, options));
 
     /// <summary>
     /// As <see cref="Compile(OdeModel, IReadOnlyList{string}, SolverOptions)"/>, with these expressions as the outputs.

@@ -78,7 +78,7 @@ internal static class CheckCommand
         return
         [
             model.Name,
-            $"{model.Baseline.Equations.States.Count}",
+            $"{model.Baseline.Equations.States.Count(state => state.IsSpecies)}",
             $"{model.Problem.Parameters.Count}",
             $"{relativeTolerance:G2}",
             NumberText.Number(1e6 * cost.SecondsPerDraw, 2),

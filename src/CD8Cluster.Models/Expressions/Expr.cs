@@ -42,11 +42,14 @@ internal sealed class Expr : IEquatable<Expr>
 
     public IReadOnlyList<Expr> Args { get; }
 
-    /// <summary>The number, for a constant.</summary>
+    /// <summary>The number, for a constant; the lag, for an earlier value.</summary>
     public double Value { get; }
 
-    /// <summary>The name, for a parameter or a state.</summary>
+    /// <summary>The name, for a parameter or a state; the table's digest, for a lookup.</summary>
     public string Name { get; }
+
+    /// <summary>Null except in a lookup.</summary>
+    public StepFunction? Table { get; private init; }
 
     public Dependence Dependence { get; }
 
@@ -155,6 +158,12 @@ internal sealed class Expr : IEquatable<Expr>
     public static Expr Call(Op function, Expr x) =>
         x.IsConstant ? ScalarMath.Apply(function, x.Value) : new Expr(function, [x]);
 
+    public static Expr Lookup(StepFunction table, Expr time) =>
+        time.IsConstant ? table.At(time.Value) : new Expr(Op.Lookup, [time], name: table.Digest) { Table = table };
+
+    public static Expr Earlier(Expr value, double lag) =>
+        value.IsMoving ? new(Op.Earlier, [value], Dependence.Past, lag) : value;
+
     public bool DependsOn(Dependence any) => (Dependence & any) != 0;
 
     /// <summary>The same operation on other arguments.</summary>
@@ -167,6 +176,8 @@ internal sealed class Expr : IEquatable<Expr>
             Op.Divide => args[0] / args[1],
             Op.Power => Power(args[0], args[1]),
             Op.Select => Select(args[0], args[1], args[2]),
+            Op.Lookup => Lookup(Table!, args[0]),
+            Op.Earlier => Earlier(args[0], Value),
             _ => args.Count == 1 ? Call(Op, args[0]) : Fold(Op, args[0], args[1]),
         };
 

@@ -13,7 +13,7 @@ internal sealed class Interpreter
     private readonly int[] results;
     private readonly int inputCount;
 
-    /// <summary><paramref name="inputs"/> are the parameter, state and time nodes that the expressions use.</summary>
+    /// <summary><paramref name="inputs"/> are the nodes whose values are given, such as parameters.</summary>
     public Interpreter(IEnumerable<Expr> expressions, IReadOnlyList<Expr> inputs)
     {
         inputCount = inputs.Count;
@@ -68,6 +68,11 @@ internal sealed class Interpreter
             return slots[step.Args[first != 0 ? 1 : 2]];
         }
 
+        if (step.Table is { } table)
+        {
+            return table.At(first);
+        }
+
         double second = step.Args.Length > 1 ? slots[step.Args[1]] : 0;
         return double.IsNaN(second) ? second : ScalarMath.Apply(step.Op, first, second);
     }
@@ -79,11 +84,11 @@ internal sealed class Interpreter
             int[] args = [.. node.Args.Select(Place)];
             slot = SlotCount;
             slotOf[node] = slot;
-            steps.Add(new(node.Op, node.Value, args));
+            steps.Add(new(node.Op, node.Value, args, node.Table));
         }
 
         return slot;
     }
 
-    private readonly record struct Step(Op Op, double Value, int[] Args);
+    private readonly record struct Step(Op Op, double Value, int[] Args, StepFunction? Table);
 }

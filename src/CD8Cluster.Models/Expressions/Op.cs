@@ -19,6 +19,13 @@ internal enum Op
     LessOrEqual,
     Equal,
     Select,
+
+    /// <summary>A <see cref="StepFunction"/> of its argument, which is a time.</summary>
+    Lookup,
+
+    /// <summary>What its argument was some time ago, or at time 0 if that is later. Only outputs may hold one.</summary>
+    Earlier,
+
     Abs,
     Floor,
     Ceiling,
@@ -49,6 +56,9 @@ internal enum Dependence
     Phase = 2,
     Time = 4,
     State = 8,
+
+    /// <summary>Holds an <see cref="Op.Earlier"/>.</summary>
+    Past = 16,
 
     /// <summary>Changes within a solver step.</summary>
     Moving = Time | State,

@@ -32,8 +32,19 @@ internal static class ScalarMath
             Op.Acosh => Math.Acosh(x),
             Op.Atanh => Math.Atanh(x),
             Op.Factorial => Factorial(x),
-            Op.Constant or Op.Parameter or Op.State or Op.Time or Op.PhaseStart or Op.Sum or Op.Select =>
-                throw new ArgumentOutOfRangeException(nameof(op), op, "Not an operation on one or two numbers."),
+            Op.Constant
+            or Op.Parameter
+            or Op.State
+            or Op.Time
+            or Op.PhaseStart
+            or Op.Sum
+            or Op.Select
+            or Op.Lookup
+            or Op.Earlier => throw new ArgumentOutOfRangeException(
+                nameof(op),
+                op,
+                "Not an operation on one or two numbers."
+            ),
         };
 
     private static double Factorial(double n)

@@ -92,7 +92,8 @@ internal static class Builtins
         at.Error(
             $"written out in full, this is nested more than {ModelLimits.ExpressionDepth} deep. "
                 + "Simplify it, and check that nothing calls itself. "
-                + "A long chain of choices can be a flat sum: a * (t < 1) + b * (1 <= t < 2) + ..."
+                + "A long chain of choices can be a flat sum: a * (t < 1) + b * (1 <= t < 2) + ... "
+                + "Values over time can come from a file: input u = table(\"u.csv\", step)"
         );
 
     private static (int, Func<Expr[], Expr>) Unary(Op op) => (1, x => Expr.Call(op, x[0]));

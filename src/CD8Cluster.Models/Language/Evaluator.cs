@@ -15,7 +15,11 @@ internal readonly record struct Scope(ImmutableDictionary<string, Meaning> Local
 }
 
 /// <summary>Turns syntax into expressions, resolving names in any order of declaration.</summary>
-internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declarations, Bindings bindings)
+internal sealed class Evaluator(
+    IReadOnlyDictionary<string, Declaration> declarations,
+    IReadOnlyDictionary<TableSyntax, InputTable> tables,
+    Bindings bindings
+)
 {
     private readonly Dictionary<string, Meaning> resolved = [];
     private readonly List<string> resolving = [];
@@ -23,6 +27,10 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
     private int depth;
 
     public Scope Global { get; } = new(ImmutableDictionary<string, Meaning>.Empty, Guard.Always(bindings.Ranges));
+
+    /// <summary>The definitions and parameters that events change, and where. Each stands for a state.</summary>
+    public IReadOnlyDictionary<string, SourceLocation> Targets { get; init; } =
+        new Dictionary<string, SourceLocation>();
 
     /// <summary>Each == and != met so far that involves time: the difference of its sides, and the test that they are equal.</summary>
     public List<(Expr Difference, Expr Test, SourceLocation At)> Equalities { get; } = [];
@@ -36,6 +44,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
                         .Select(inner => Expr.Select(inner.Guard.Test(scope.Guard), Value(sum.Term, inner), 0))
                 ),
                 CallSyntax call => CallValue(call, scope),
+                TableSyntax input => input.IsLinear ? tables[input].Interpolated() : tables[input].Stepped(),
                 _ => throw new UnreachableException($"{syntax.GetType().Name} has no value."),
             });
 
@@ -79,6 +88,27 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
         meaning = resolved[name] = Nested(at, () => Define(declaration, at));
         resolving.RemoveAt(resolving.Count - 1);
         return meaning;
+    }
+
+    /// <summary>Whether the model itself has this name.</summary>
+    public bool Knows(string name, Scope scope) => scope.Locals.ContainsKey(name) || declarations.ContainsKey(name);
+
+    /// <summary>What one of the <see cref="Targets"/> is until an event changes it.</summary>
+    public Expr StartOf(string target)
+    {
+        Declaration declaration = declarations[target];
+        Expr start = Stated(declaration, declaration.At);
+        if (start.IsMoving)
+        {
+            string moving = start.Nodes().FirstOrDefault(node => node.Op == Op.State)?.Name ?? "t";
+            throw Targets[target]
+                .Error(
+                    $"an event cannot change '{target}', whose definition at {declaration.At} follows '{moving}' at all "
+                        + "times. Change a species, or a definition made of numbers and parameters."
+                );
+        }
+
+        return start;
     }
 
     /// <summary>The states that a name, perhaps indexed, can mean.</summary>
@@ -196,8 +226,15 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
             FunctionDeclaration or ProcessDeclaration => throw usedAt.Error(
                 $"'{declaration.Name}' needs its arguments: {declaration.Name}(...)."
             ),
-            _ when bindings.Values.TryGetValue(declaration.Name, out Expr? bound) => new(bound, null),
-            ValueDeclaration definition => new(Value(definition.Value, Global), null),
+            _ when Targets.ContainsKey(declaration.Name) => new(Expr.State(declaration.Name), null),
+            _ => new(Stated(declaration, usedAt), null),
+        };
+
+    private Expr Stated(Declaration declaration, SourceLocation usedAt) =>
+        declaration switch
+        {
+            _ when bindings.Values.TryGetValue(declaration.Name, out Expr? bound) => bound,
+            ValueDeclaration definition => Value(definition.Value, Global),
             _ => throw usedAt.Error($"'{declaration.Name}' is drawn from a prior, but a fixed number is needed here."),
         };
 
@@ -223,7 +260,7 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
 
     private SpeciesSet Species(NameSyntax name, Scope scope)
     {
-        if (!scope.Locals.ContainsKey(name.Name) && !declarations.ContainsKey(name.Name))
+        if (!Knows(name.Name, scope))
         {
             throw new BadInputException(
                 $"{Undefined(name.Name, name.At, scope).Message} If it is a new species, declare it: species {name.Name}"
@@ -284,6 +321,8 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
                         Value(yes, scope with { Guard = whenTrue }),
                         Value(no, scope with { Guard = whenFalse })
                     );
+            case { Name: IntervalChange.Name } when call.Args.Count == 2 || !Knows(call.Name, scope):
+                return IntervalChange.Of(call, argument => Value(argument, scope));
             case { Name: "==" or "!=", Args: [var left, var right] }:
                 return Equality(call, Value(left, scope), Value(right, scope));
             case var _ when !Builtins.Knows(call) && ForeignNames.Respell(call) is { } respelled:
@@ -296,7 +335,10 @@ internal sealed class Evaluator(IReadOnlyDictionary<string, Declaration> declara
                 return Builtins.Apply(
                     call,
                     argument => Value(argument, scope),
-                    declarations.Values.OfType<FunctionDeclaration>().Select(known => known.Name).Append("sum")
+                    declarations
+                        .Values.OfType<FunctionDeclaration>()
+                        .Select(known => known.Name)
+                        .Concat(["sum", IntervalChange.Name])
                 );
         }
     }

@@ -1,4 +1,5 @@
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Models.Language.Events;
 
 namespace CD8Cluster.Models.Language;
 
@@ -8,15 +9,24 @@ internal sealed class Expansion
     private readonly IReadOnlyDictionary<string, Declaration> declarations;
     private readonly OrderedDictionary<string, Entry> entries = [];
     private readonly List<Reaction> reactions = [];
+    private readonly bool isResting;
 
+    /// <summary>A resting system has no events.</summary>
     public Expansion(
         IReadOnlyDictionary<string, Declaration> declarations,
-        IEnumerable<Statement> statements,
-        Bindings bindings
+        IReadOnlyDictionary<TableSyntax, InputTable> tables,
+        IReadOnlyList<Statement> statements,
+        Bindings bindings,
+        bool isResting = false
     )
     {
         this.declarations = declarations;
-        Evaluator = new(declarations, bindings);
+        this.isResting = isResting;
+        Evaluator = new(declarations, tables, bindings)
+        {
+            Targets = EventTargets.Of(declarations, isResting ? [] : statements),
+        };
+        Events = new(Evaluator, bindings.Ranges);
         foreach (SpeciesDeclaration species in declarations.Values.OfType<SpeciesDeclaration>())
         {
             foreach (Member member in Evaluator.Resolve(species.Name, species.At, Evaluator.Global).Species!.Members)
@@ -33,7 +43,7 @@ internal sealed class Expansion
         }
 
         Run(statements, Evaluator.Global);
-        States =
+        Species =
         [
             .. entries.Select(entry => new StateVariable(
                 entry.Key,
@@ -44,16 +54,19 @@ internal sealed class Expansion
                 Exists = entry.Value.Exists.Test(Evaluator.Global.Guard),
             }),
         ];
+        Events.RequireLastingTests(Species.Where(state => !state.Rate.IsZero).Select(state => state.Name).ToHashSet());
     }
 
     public Evaluator Evaluator { get; }
 
-    public IReadOnlyList<StateVariable> States { get; }
+    public IReadOnlyList<StateVariable> Species { get; }
+
+    public EventExpansion Events { get; }
 
     public IReadOnlyList<Reaction> Reactions => reactions;
 
-    /// <summary>Whether any reaction or equation names the state, even one whose rate is zero.</summary>
-    public bool HasRate(string state) => entries[state].Rates.Count > 0;
+    /// <summary>Whether any reaction, equation or event names the state, even one that leaves it as it is.</summary>
+    public bool CanChange(string state) => entries[state].Rates.Count > 0 || Events.Changes(state);
 
     private bool Run(IEnumerable<Statement> statements, Scope scope)
     {
@@ -69,6 +82,9 @@ internal sealed class Expansion
                     break;
                 case StartValueStatement start:
                     Start(start, scope);
+                    break;
+                case EventStatement happening when !isResting:
+                    Events.Add(happening, scope);
                     break;
                 case ForStatement loop:
                     foreach (Scope inner in Evaluator.Iterate(loop.Variable, loop.Range, scope, loop.At))
@@ -98,7 +114,7 @@ internal sealed class Expansion
 
     private void React(ReactionStatement reaction, Scope scope)
     {
-        Expr rate = Evaluator.Value(reaction.Rate, scope);
+        Expr rate = IntervalChange.Refuse(Evaluator.Value(reaction.Rate, scope), reaction.At, "rate");
         Guard known = ZeroUnless(rate, scope.Guard);
         var terms = new List<Stoichiometry>();
         foreach (ReactionTerm term in reaction.Terms)
@@ -126,7 +142,7 @@ internal sealed class Expansion
 
     private void Differentiate(DerivativeStatement derivative, Scope scope)
     {
-        Expr rate = Evaluator.Value(derivative.Rate, scope);
+        Expr rate = IntervalChange.Refuse(Evaluator.Value(derivative.Rate, scope), derivative.At, "rate");
         foreach (Member member in Evaluator.Members(derivative.Species, scope))
         {
             Entry entry = entries[member.State];
@@ -145,7 +161,8 @@ internal sealed class Expansion
 
     private void Start(StartValueStatement start, Scope scope)
     {
-        Expr value = Evaluator.Value(start.Value, scope);
+        Expr value = IntervalChange.Refuse(Evaluator.Value(start.Value, scope), start.At, "starting value");
+        value = new Rewriter(node => IsTarget(node) ? Evaluator.StartOf(node.Name) : null).Apply(value);
         if (value.DependsOn(Dependence.State))
         {
             string species = value.Nodes().First(node => node.Op == Op.State).Name;
@@ -162,6 +179,8 @@ internal sealed class Expansion
             entries[member.State].Starts.Add(Expr.Select(member.When.Test(Evaluator.Global.Guard), value, 0));
         }
     }
+
+    private bool IsTarget(Expr node) => node.Op == Op.State && Evaluator.Targets.ContainsKey(node.Name);
 
     private static void Claim(
         List<(SourceLocation At, Guard When)> claims,
@@ -197,7 +216,7 @@ internal sealed class Expansion
         var seen = new HashSet<Expr>();
         while (finiteOutsideGuard && factors.TryPop(out Expr? factor))
         {
-            if (factor.Op == Op.State && entries[factor.Name].Exists.Parameters.Any())
+            if (factor.Op == Op.State && !IsTarget(factor) && entries[factor.Name].Exists.Parameters.Any())
             {
                 return entries[factor.Name].Exists;
             }

@@ -86,7 +86,8 @@ internal class ExpressionParser(List<Token> tokens)
         {
             throw Current.At.Error(
                 $"this is nested more than {ModelLimits.ExpressionDepth} deep. Give its parts names of their own, "
-                    + "or write a long chain of choices as a flat sum: a * (t < 1) + b * (1 <= t < 2) + ..."
+                    + "or write a long chain of choices as a flat sum: a * (t < 1) + b * (1 <= t < 2) + ... "
+                    + "Values over time can come from a file: input u = table(\"u.csv\", step)"
             );
         }
 

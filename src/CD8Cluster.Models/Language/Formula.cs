@@ -24,6 +24,7 @@ internal static class Formula
                 NameSyntax name when Spell(name, depth) is var spelt => find(spelt)
                     ?? Builtins.Constant(spelt)
                     ?? throw name.At.Error($"'{spelt}' is not known here.{Suggestions.For(spelt, names)}"),
+                CallSyntax { Name: IntervalChange.Name } call => IntervalChange.Of(call, arg => Visit(arg, depth + 1)),
                 CallSyntax call => Builtins.Apply(call, arg => Visit(arg, depth + 1), []),
                 _ => throw syntax.At.Error(
                     "a sum over an index belongs in a model file. Give it a name there, and use the name."

@@ -15,8 +15,9 @@ internal sealed class ModelFile : IModelSource
 
     private readonly OrderedDictionary<string, Declaration> declarations = [];
     private readonly List<Statement> statements = [];
+    private readonly Dictionary<TableSyntax, InputTable> tables;
 
-    public ModelFile(SourceText source, IncludeResolver include, PriorReader priors)
+    public ModelFile(SourceText source, IncludeResolver include, TableResolver readTable, PriorReader priors)
     {
         Read(source, include, [], []);
         foreach (Declaration declaration in statements.OfType<Declaration>())
@@ -25,7 +26,8 @@ internal sealed class ModelFile : IModelSource
         }
 
         DeclareImpliedSpecies();
-        var constants = new Evaluator(declarations, Bindings.Free([]));
+        tables = ReadTables(readTable);
+        var constants = new Evaluator(declarations, tables, Bindings.Free([]));
         Priors =
         [
             .. declarations
@@ -51,7 +53,7 @@ internal sealed class ModelFile : IModelSource
 
     public IBuiltModel Build(Bindings bindings)
     {
-        var expansion = new Expansion(declarations, statements, bindings);
+        var expansion = new Expansion(declarations, tables, statements, bindings);
         Evaluator evaluator = expansion.Evaluator;
 
         // Unused definitions are checked too: a misspelling there often means that the wrong name is in use.
@@ -66,14 +68,20 @@ internal sealed class ModelFile : IModelSource
 
         SteadyStartStatement? steady = AtMostOne<SteadyStartStatement>("start steady");
         ResolutionStatement? resolution = AtMostOne<ResolutionStatement>("resolution");
-        var equations = new OdeModel(expansion.States, Outputs(expansion))
+        var equations = new OdeModel([.. expansion.Species, .. expansion.Events.States], Outputs(expansion))
         {
+            Events = expansion.Events.Events,
             Reactions = expansion.Reactions,
             Ranges = bindings.Ranges,
             Rests = steady is null ? [] : [Rest(steady, expansion, bindings)],
             Resolution = resolution is null ? null : Resolution(resolution, evaluator),
         };
-        return new Built(equations, evaluator, SettableNames, new(declarations, statements, expansion, bindings));
+        return new Built(
+            equations,
+            evaluator,
+            SettableNames,
+            new(declarations, tables, statements, expansion, bindings)
+        );
     }
 
     private static Expr Resolution(ResolutionStatement statement, Evaluator evaluator)
@@ -99,7 +107,7 @@ internal sealed class ModelFile : IModelSource
 
         return outputs.Count > 0
             ? outputs
-            : [.. expansion.States.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))];
+            : [.. expansion.Species.Select(state => new ModelOutput(state.Name, Expr.State(state.Name)))];
     }
 
     private void Read(SourceText source, IncludeResolver include, List<string> open, HashSet<string> seen)
@@ -137,6 +145,18 @@ internal sealed class ModelFile : IModelSource
         }
 
         open.RemoveAt(open.Count - 1);
+    }
+
+    private Dictionary<TableSyntax, InputTable> ReadTables(TableResolver readTable)
+    {
+        TableSyntax[] inputs =
+        [
+            .. statements.OfType<ValueDeclaration>().Select(input => input.Value).OfType<TableSyntax>(),
+        ];
+        return inputs.Length <= ModelLimits.Inputs
+            ? inputs.ToDictionary(input => input, input => readTable(input))
+            : throw inputs[ModelLimits.Inputs]
+                .At.Error($"the model has more than {ModelLimits.Inputs} inputs, which is the limit. Remove some.");
     }
 
     private void Declare(Declaration declaration)
@@ -209,15 +229,25 @@ internal sealed class ModelFile : IModelSource
             resting[setting.Name] =
                 evaluator.Resolve(setting.Name, setting.At, evaluator.Global).Value is not null
                 && declarations.ContainsKey(setting.Name)
-                    ? evaluator.Value(setting.Value, evaluator.Global)
+                    ? IntervalChange.Refuse(
+                        evaluator.Value(setting.Value, evaluator.Global),
+                        setting.At,
+                        "resting value"
+                    )
                     : throw setting.At.Error(
                         "only a parameter or a definition can have another value at rest, "
                             + $"and '{setting.Name}' is neither."
                     );
         }
 
-        IReadOnlyList<StateVariable> states = new Expansion(declarations, statements, bindings.With(resting)).States;
-        if (!states.Select(state => state.Name).SequenceEqual(running.States.Select(state => state.Name)))
+        IReadOnlyList<StateVariable> states = new Expansion(
+            declarations,
+            tables,
+            statements,
+            bindings.With(resting),
+            isResting: true
+        ).Species;
+        if (!states.Select(state => state.Name).SequenceEqual(running.Species.Select(state => state.Name)))
         {
             throw steady.At.Error("the resting values change the length of a family. Leave lengths as they are.");
         }
@@ -230,7 +260,8 @@ internal sealed class ModelFile : IModelSource
             );
         }
 
-        return new([.. states.Select(state => state.Rate)], [.. states.Select(state => Expr.State(state.Name))]);
+        StateVariable[] all = [.. states, .. running.Events.States];
+        return new([.. all.Select(state => state.Rate)], [.. all.Select(state => Expr.State(state.Name))]);
     }
 
     private sealed class Built(OdeModel equations, Evaluator evaluator, IReadOnlyList<string> names, ModelSlips slips)

@@ -1,3 +1,4 @@
+using System.Collections.Frozen;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language.Habits;
 
@@ -6,6 +7,7 @@ namespace CD8Cluster.Models.Language;
 /// <summary>Finds what is valid in a model but was probably not meant, and would give a flat line without a word.</summary>
 internal sealed class ModelSlips(
     IReadOnlyDictionary<string, Declaration> declarations,
+    IReadOnlyDictionary<TableSyntax, InputTable> tables,
     IReadOnlyList<Statement> statements,
     Expansion expansion,
     Bindings bindings
@@ -23,6 +25,8 @@ internal sealed class ModelSlips(
             UnchangedSpecies(),
             UnusedParameters(used),
             InstantTests(),
+            StaleReads(),
+            LateTables(used),
         ];
         return kinds.SelectMany(kind => kind.Distinct().Take(MaxOfAKind));
     }
@@ -73,7 +77,7 @@ internal sealed class ModelSlips(
             IReadOnlyList<Member> members = evaluator
                 .Resolve(species.Name, species.At, evaluator.Global)
                 .Species!.Members;
-            if (members.Count > 0 && !members.Any(member => expansion.HasRate(member.State)))
+            if (members.Count > 0 && !members.Any(member => expansion.CanChange(member.State)))
             {
                 yield return $"{species.At}: nothing changes the species '{species.Name}', so it stays at its starting value. "
                     + $"Give it a reaction or an equation, {species.Name}' = ..., which may be 0 if it is meant to be constant.";
@@ -93,7 +97,7 @@ internal sealed class ModelSlips(
     {
         (Expr Difference, Expr Test, SourceLocation At)[] tests =
         [
-            .. expansion.Evaluator.Equalities.Where(test => SweepsThrough(test.Difference)),
+            .. expansion.Evaluator.Equalities.Where(test => Sweeping.Through(test.Difference, FrozenSet<string>.Empty)),
         ];
         if (tests.Length == 0)
         {
@@ -102,7 +106,7 @@ internal sealed class ModelSlips(
 
         HashSet<Expr> inRates =
         [
-            .. expansion.States.SelectMany(state => state.Rate.Nodes()).Where(node => node.Op == Op.Equal),
+            .. expansion.Species.SelectMany(state => state.Rate.Nodes()).Where(node => node.Op == Op.Equal),
         ];
         return tests.Where(test => inRates.Contains(test.Test)).Select(test => Describe(test.Difference, test.At));
 
@@ -111,33 +115,20 @@ internal sealed class ModelSlips(
             Expr offset = new Rewriter(node => node.Op == Op.Time ? Expr.Zero : null).Apply(difference);
             double time = offset is { IsConstant: true, Value: not 0 } ? Math.Abs(offset.Value) : 0;
             return $"{at}: time is equal to a value only for an instant, so this test never acts on a rate. "
-                + $"Give the amount as a short pulse: amount / 0.1 * ({time:G10} <= t < {time + 0.1:G10})";
+                + $"Give the amount in an event: at {time:G10}: X += amount";
         }
     }
 
-    // Whether a value moves with time and never rests, as floor(t), t > 7 and max(t, 7) do.
-    private static bool SweepsThrough(Expr value)
-    {
-        var pending = new Stack<Expr>([value]);
-        var seen = new HashSet<Expr>();
-        while (pending.TryPop(out Expr? node))
-        {
-            if (node.Op == Op.Time)
-            {
-                return true;
-            }
+    private IEnumerable<string> StaleReads() =>
+        expansion.Events.StaleReads.Select(read =>
+            $"{read.At}: this uses '{read.Name}' as it was before the event, since an event makes all its changes at "
+            + $"once. If that is meant, put this change first. If not, write out the new value of '{read.Name}' here."
+        );
 
-            bool canRest = node.Op is Op.Floor or Op.Ceiling or Op.Less or Op.LessOrEqual or Op.Equal or Op.Select;
-            foreach (
-                Expr argument in node.Args.Where(argument =>
-                    !canRest && argument.DependsOn(Dependence.Time) && seen.Add(argument)
-                )
-            )
-            {
-                pending.Push(argument);
-            }
-        }
-
-        return false;
-    }
+    private IEnumerable<string> LateTables(HashSet<string> used) =>
+        from table in tables
+        let input = table.Key
+        where table.Value.Times[0] > 0 && used.Contains(input.Input) && !bindings.Values.ContainsKey(input.Input)
+        select $"{input.At}: the table of '{input.Input}' begins at time {table.Value.Times[0]}, so its first value, "
+            + $"{table.Value.Values[0]}, is taken to hold from time 0. Add a row for time 0.";
 }

@@ -1,9 +1,10 @@
+using CD8Cluster.Models.Language.Events;
 using CD8Cluster.Models.Language.Habits;
 
 namespace CD8Cluster.Models.Language;
 
 /// <summary>Reads the statements of one model file. Blocks are marked by indentation.</summary>
-internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tokens)
+internal sealed class StatementParser(List<Token> tokens) : EventParser(tokens)
 {
     public static readonly string[] Keywords =
     [
@@ -12,6 +13,7 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         "lineage",
         "function",
         "process",
+        "input",
         "output",
         "start",
         "resolution",
@@ -33,6 +35,10 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
     private List<Statement> Statement()
     {
         SourceLocation at = Current.At;
+        if (SeesEvent)
+        {
+            return [Event()];
+        }
 
         // A keyword is an ordinary name when an operator follows it.
         bool keyword =
@@ -55,10 +61,11 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
             "lineage" => [Lineage()],
             "function" => [Function()],
             "process" => [Process(at)],
+            "input" => [Input()],
             "output" => [.. CommaSeparated(Output).SelectMany(declared => declared)],
             "start" => [SteadyStart(at)],
             "resolution" => [new ResolutionStatement(at, Expression())],
-            "for" => [For(at)],
+            "for" => [For(at, Block)],
             _ => LineHas("->") ? [Reaction()] : Named(),
         };
         if (statements[0] is not (ForStatement or ProcessDeclaration))
@@ -67,17 +74,6 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         }
 
         return statements;
-    }
-
-    private bool LineHas(string symbol)
-    {
-        int ahead = 0;
-        while (Peek(ahead).Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile) && !Sees(symbol, ahead))
-        {
-            ahead++;
-        }
-
-        return Sees(symbol, ahead);
     }
 
     private List<Statement> Named()
@@ -125,7 +121,8 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
             return [new ValueDeclaration(name.At, name.Name, value) { Written = written }];
         }
 
-        throw Suggestions.Nearest(name.Name, Keywords) is { } nearest && nearest != name.Name
+        throw Suggestions.Nearest(name.Name, LineHas(":") ? [.. Keywords, .. EventWords] : Keywords) is { } nearest
+        && nearest != name.Name
             ? name.At.Error($"'{name.Name}' does not begin a statement. Did you mean '{nearest}'?")
             : Unexpected(
                 $"{(name.Index is null ? "= (a definition), ~ (a prior), " : "")}' (a derivative), "
@@ -185,6 +182,43 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         return new(new(name.At, name.Text, range is null ? first : null), range);
     }
 
+    private ValueDeclaration Input()
+    {
+        Token name = ExpectName("a name for the input");
+        string example = $"as in input {name.Text} = table(\"{name.Text}.csv\", step)";
+        if (!Take("=") || !Take("table") || !Take("(") || Current.Kind != TokenKind.Text)
+        {
+            throw Unexpected($"a table's file name in double quotes, {example}");
+        }
+
+        Token path = Next();
+        string? column = null;
+        string? shape = null;
+        while (Take(","))
+        {
+            bool isLabelled = Take("column") && Take("=");
+            if (column is null && Current.Kind == TokenKind.Text)
+            {
+                column = Next().Text;
+            }
+            else if (shape is null && !isLabelled && (Sees("step") || Sees("linear")))
+            {
+                shape = Next().Text;
+            }
+            else
+            {
+                throw Unexpected("step or linear, or a column's heading in double quotes, each once");
+            }
+        }
+
+        Expect(")", "to close the call of table");
+        return shape is not null
+            ? new(name.At, name.Text, new TableSyntax(path.At, name.Text, path.Text, column, shape == "linear"))
+            : throw path.At.Error(
+                $"say what holds between the rows: step keeps each value, and linear joins them, {example}"
+            );
+    }
+
     private List<Statement> Output()
     {
         Token name = ExpectName("a name for the output");
@@ -232,32 +266,9 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         );
     }
 
-    private ForStatement For(SourceLocation at)
-    {
-        string variable = ExpectName("a name for the index").Text;
-        Expect("in", "after the index");
-        return new(at, variable, Range(), Block(at));
-    }
-
     private List<Statement> Block(SourceLocation header)
     {
-        Expect(":", "to open the block");
-        EndLine();
-        var body = new List<Statement>();
-        int column = Current.At.Column;
-        while (Current.Kind != TokenKind.EndOfFile && Current.At.Column > header.Column)
-        {
-            if (Current.At.Column != column)
-            {
-                throw Current.At.Error(
-                    "this line is indented differently from the rest of its block. "
-                        + "Line them up, with spaces or tabs but not both."
-                );
-            }
-
-            body.AddRange(Nested(Statement));
-        }
-
+        List<Statement> body = Indented(header, Statement);
         if (
             body.Find(statement =>
                 statement
@@ -265,6 +276,7 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
                         ReactionStatement
                         or DerivativeStatement
                         or StartValueStatement
+                        or EventStatement
                         or ForStatement
                         or ProcessCallStatement
                     )
@@ -273,12 +285,12 @@ internal sealed class StatementParser(List<Token> tokens) : ExpressionParser(tok
         )
         {
             throw misplaced.At.Error(
-                "a block holds only reactions, derivatives, starting values, loops and processes. "
+                "a block holds only reactions, derivatives, starting values, events, loops and processes. "
                     + "Move this line out of it."
             );
         }
 
-        return body.Count > 0 ? body : throw header.Error("this block is empty. Indent the lines that belong to it.");
+        return body;
     }
 
     private ReactionStatement Reaction()

@@ -12,6 +12,10 @@ internal sealed record CallSyntax(SourceLocation At, string Name, IReadOnlyList<
 
 internal sealed record SumOverSyntax(SourceLocation At, Syntax Term, string Variable, RangeSyntax Range) : Syntax(At);
 
+/// <summary>The value of the <paramref name="Input"/> of that name, from a file.</summary>
+internal sealed record TableSyntax(SourceLocation At, string Input, string Path, string? Column, bool IsLinear)
+    : Syntax(At);
+
 internal sealed record RangeSyntax(Syntax First, Syntax Last);
 
 internal abstract record Statement(SourceLocation At);

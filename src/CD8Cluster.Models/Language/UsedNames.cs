@@ -1,6 +1,8 @@
+using CD8Cluster.Models.Language.Events;
+
 namespace CD8Cluster.Models.Language;
 
-/// <summary>The names that a model's rates, starting values and outputs rest on, whatever its switches are set to.</summary>
+/// <summary>The names that a model's rates, starting values, events and outputs rest on, whatever its switches.</summary>
 internal static class UsedNames
 {
     public static HashSet<string> Of(
@@ -53,6 +55,11 @@ internal static class UsedNames
             DerivativeStatement derivative => [derivative.Species, derivative.Rate],
             ReactionStatement reaction => [reaction.Rate, .. reaction.Terms.Select(term => term.Species)],
             ForStatement loop => [loop.Range, .. loop.Body],
+            EventStatement happening => [happening.Timing, .. happening.Body],
+            ListedTiming listed => [.. listed.Times],
+            PeriodicTiming periodic => [periodic.Period, periodic.First, periodic.Last],
+            TestedTiming tested => [tested.Test],
+            AssignmentStatement assignment => [assignment.Target.Index, assignment.Value],
             ProcessCallStatement call => [call.Call],
             _ => [],
         };

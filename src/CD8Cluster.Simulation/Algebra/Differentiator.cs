@@ -64,7 +64,15 @@ internal sealed class Differentiator(Dependence by, Func<Expr, int?> unknown)
             Op.Atanh => slope * (1 / (1 - (x * x))),
 
             // These are constant between jumps, as a choice is in its test.
-            Op.Select or Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor or Op.Ceiling or Op.Factorial => Expr.Zero,
+            Op.Select
+            or Op.Lookup
+            or Op.Earlier
+            or Op.Less
+            or Op.LessOrEqual
+            or Op.Equal
+            or Op.Floor
+            or Op.Ceiling
+            or Op.Factorial => Expr.Zero,
             Op.Constant or Op.Parameter or Op.State or Op.Time or Op.PhaseStart => throw new UnreachableException(
                 $"{node.Op} has no arguments."
             ),

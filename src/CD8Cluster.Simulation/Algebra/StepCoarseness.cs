@@ -119,6 +119,8 @@ internal sealed class StepCoarseness
             or Op.Multiply
             or Op.Equal
             or Op.Select
+            or Op.Lookup
+            or Op.Earlier
             or Op.Abs
             or Op.Floor
             or Op.Ceiling

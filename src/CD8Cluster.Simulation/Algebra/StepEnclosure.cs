@@ -112,6 +112,7 @@ internal sealed class StepEnclosure
             Op.Power => Power(x, node.Args[1]),
             Op.Less or Op.LessOrEqual or Op.Equal => Test(node),
             Op.Select => Choice(x, Of(node.Args[1]), Of(node.Args[2])),
+            Op.Lookup or Op.Earlier => (double.NaN, double.NaN),
             Op.Abs => Magnitude(x),
             Op.Cosh => Monotone(Op.Cosh, Magnitude((Clamp(x.Low, MaxExponent), Clamp(x.High, MaxExponent)))),
             Op.Exp or Op.Sinh => Monotone(node.Op, (Clamp(x.Low, MaxExponent), Clamp(x.High, MaxExponent))),

@@ -25,6 +25,7 @@ internal sealed class TimeSwitches
             _ when (node.Dependence & Dependence.Moving) != Dependence.Time => null,
             { Op: Op.Less or Op.LessOrEqual or Op.Equal } when AsLine(node.Args[0] - node.Args[1]) is { } gap =>
                 Compare(node, gap),
+            { Op: Op.Lookup, Args: [{ Op: Op.Time }] } => Row(node.Table!),
             { Op: Op.Floor } when AsLine(node.Args[0]) is { } line => Floor(line),
             { Op: Op.Ceiling } when AsLine(-node.Args[0]) is { } line => -Floor(line),
             { Op: Op.Abs, Args: [var x] } when AsLine(x) is { } line => Expr.Select(
@@ -55,6 +56,12 @@ internal sealed class TimeSwitches
                 Expr.LessOrEqual(crossing, Expr.PhaseStart)
             )
         );
+    }
+
+    private Expr Row(StepFunction table)
+    {
+        times.Add(Expr.Lookup(table.NextKnot, Expr.PhaseStart));
+        return Expr.Lookup(table, Expr.PhaseStart);
     }
 
     private Expr Floor(Line line)

@@ -63,7 +63,8 @@ internal sealed class ValueRanges(
             Op.Less or Op.LessOrEqual or Op.Equal => (0, 1),
             Op.Select => Either(node.Args[1], node.Args[2]),
             Op.Sin or Op.Cos => (-1, 1),
-            Op.Tan => Anything,
+            Op.Lookup => node.Table!.Range,
+            Op.Tan or Op.Earlier => Anything,
             Op.Floor
             or Op.Ceiling
             or Op.Exp

@@ -1,3 +1,5 @@
+using CD8Cluster.Models.Expressions;
+
 namespace CD8Cluster.Simulation.Kernels;
 
 /// <summary>
@@ -41,6 +43,7 @@ internal enum VectorOp
     BlockEnd,
     CallKernel,
     CallEachLane,
+    LookUp,
     ShiftBitsLeft,
     ShiftBitsRight,
     SubtractBits,
@@ -73,7 +76,8 @@ internal readonly record struct Instruction(
     int B = -1,
     int C = -1,
     Slot Slot = default,
-    long Data = 0
+    long Data = 0,
+    StepFunction? Table = null
 )
 {
     /// <summary>Constants and loads take no register: they are repeated at each use.</summary>

@@ -58,6 +58,15 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
         return Load(scratch);
     }
 
+    public Lanes LookUp(StepFunction table, Lanes x)
+    {
+        Slot scratch = layout.Allocate();
+        Store(scratch, x);
+        Append(new(VectorOp.LookUp, Slot: scratch, Table: table));
+        justStored.Remove(scratch);
+        return Load(scratch);
+    }
+
     /// <summary>Runs another kernel on two arrays of the frame. No value computed before may be used after.</summary>
     public void Call(Kernel kernel, Slot input, Slot output)
     {

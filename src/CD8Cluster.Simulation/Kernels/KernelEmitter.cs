@@ -183,6 +183,10 @@ internal sealed unsafe class KernelEmitter
                 }
 
                 return true;
+            case VectorOp.LookUp:
+                Address(instruction.Slot);
+                TableLookup.Emit(method, instruction.Table!, (int)width);
+                return true;
             case VectorOp.CallEachLane:
                 Address(instruction.Slot);
                 il.Emit(OpCodes.Ldc_I4, (int)width);

@@ -67,6 +67,7 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
             Op.Multiply => x * Value(node.Args[1]),
             Op.Divide => x / Value(node.Args[1]),
             Op.Less or Op.LessOrEqual or Op.Equal => Comparison(node)!.Value & code.Constant(1),
+            Op.Lookup => code.LookUp(node.Table!, x),
             Op.Abs => x.Abs(),
             Op.Sqrt => Root(node, x, x.Sqrt()),
             Op.Floor => x.Apply(VectorOp.Floor),

@@ -17,7 +17,10 @@ internal static class ModelLoader
         }
 
         var byName = new Dictionary<string, InputFile> { [file.Name] = file };
-        return new ModelFile(new(file.Name, text), Include, PriorFamilies.Reader);
+        return new ModelFile(new(file.Name, text), Include, Table, PriorFamilies.Reader);
+
+        InputTable Table(TableSyntax input) =>
+            InputTableReader.Read(files.Open(input.Path, byName[input.At.File], input.At), input);
 
         SourceText Include(string path, SourceLocation at)
         {

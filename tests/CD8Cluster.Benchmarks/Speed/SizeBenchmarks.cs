@@ -85,7 +85,12 @@ internal static class SizeBenchmarks
     private static (double Compile, double Draw, double Steps, int States, bool Stiff) Measure(string text, double end)
     {
         var clock = Stopwatch.StartNew();
-        var source = new ModelFile(new("benchmark", text), (path, at) => throw at.Error(path), PriorFamilies.Reader);
+        var source = new ModelFile(
+            new("benchmark", text),
+            (path, at) => throw at.Error(path),
+            input => throw input.At.Error(input.Path),
+            PriorFamilies.Reader
+        );
         var model = new CompiledModel(
             source.Build(Bindings.Free(source.Priors)).Equations,
             [.. source.Priors.Select(prior => prior.Name)],

@@ -38,8 +38,11 @@ public class HabitTests
         Assert.Equal(Equations(plain), Equations(habit));
 
     [Theory]
-    [InlineData("V' = -V\nV(7) = 100", "V' = ... + amount / 0.01 * (7 <= t < 7 + 0.01)")]
-    [InlineData("V' = -V\nE1: at (time > 28): V = V + 1", "(28 <= t < 28 + 0.01)")]
+    [InlineData("V' = -V\nV(7) = 100", "write at 7: V = 100")]
+    [InlineData("V' = -V\nV += 100", "write at TIME: V += 100")]
+    [InlineData("V' = -V\nif V < 1: V = 1", "when TEST: ...")]
+    [InlineData("C' = 1 + t\noutput inc = C - C(t - 1)", "write change(C, 7)")]
+    [InlineData("u = table(\"u.csv\", step)", "input u = table(\"u.csv\", step)")]
     [InlineData("V' = -V(t - 2)", "there are no delays")]
     [InlineData("V' = -V(t)", "write V alone")]
     [InlineData("k = 2\nV' = k(1 - V)", "write k * (...)")]
@@ -73,7 +76,7 @@ public class HabitTests
     [InlineData("V = 1\ndV <- -V\noutput V", "looks like the rate of V")]
     [InlineData("species A = 1, B[1 .. 2]\nA -> ; A", "nothing changes the species 'B'")]
     [InlineData("k ~ uniform(0, 1)\nhalf = log(2) / k\nV' = -V", "uses the parameter 'k'")]
-    [InlineData("V' = 100 * (t == 28)", "(28 <= t < 28.1)")]
+    [InlineData("V' = 100 * (t == 28)", "at 28: X += amount")]
     [InlineData("boost = ifelse(mod(time, 7) == 0, 5, 0)\nV' = boost", "test.model:1:29: time is equal")]
     [InlineData("when ~ uniform(1, 2)\nspecies V\n-> V ; when == t", "only for an instant")]
     public void A_slip_that_gives_a_flat_line_is_warned_of(string text, string warning) =>

@@ -13,6 +13,7 @@ internal static class TestModel
         new ModelFile(
             new("test.model", text),
             (path, at) => throw at.Error($"there is no file '{path}'."),
+            input => throw input.At.Error($"there is no file '{input.Path}'."),
             PriorFamilies.Reader
         );
 

@@ -6,8 +6,8 @@ namespace CD8Cluster.Models.Language.Habits;
 internal static class ForeignNames
 {
     private const string NoDelays =
-        "there are no delays, and no way to ask for an earlier value. Stand a chain of stages in for a delay: "
-        + "lagged' = (X - lagged) / delay. For new cases in an interval, output the rate itself.";
+        "there are no delays. Stand a chain of stages in for a delay: "
+        + "lagged' = (X - lagged) / delay. For an output over an interval, such as new cases, write change(X, 7).";
 
     public static Expr? Value(string name) =>
         name switch
@@ -83,7 +83,8 @@ internal static class ForeignNames
             "step" or "heaviside" or "heav" =>
                 $"there is no function '{name}'. Write a step as a test: height * (t >= start).",
             "pulse" or "squarepulse" =>
-                $"there is no function '{name}'. Write a pulse as a test: amount / width * (start <= t < start + width).",
+                $"there is no function '{name}'. Write a dose as an event, at start: X += amount, "
+                    + "or a pulse as a test: amount / width * (start <= t < start + width).",
             "log" => $"'{name}' could be to base e or 10. Write ln or log10.",
             "round" => "there is no function 'round'. Write floor(x + 0.5).",
             "piecewise" => "write a choice as if(test, then, otherwise).",

@@ -1,3 +1,4 @@
+using CD8Cluster.Models.Language.Events;
 using static CD8Cluster.Models.Language.Habits.TokenLine;
 
 namespace CD8Cluster.Models.Language.Habits;
@@ -17,10 +18,15 @@ internal static class StatementAdvice
     {
         List<Token> tokens = line.Tokens;
         int colon = line.Find(":");
-        if (colon > 0 && tokens[0].Text is "at" or "when" or "event" or "every")
+        if (colon > 1 && !line.Is(colon + 1, "=") && tokens[0].Text is "event" or "if" or "after" or "once")
         {
-            string species = line.Is(colon + 1, AnyName) ? tokens[colon + 1].Text : "V";
-            return NoEvents(species, tokens[..colon].Find(token => token.Kind == TokenKind.Number).Text ?? "7");
+            return "write an event as at TIME: ..., every PERIOD: ..., or when TEST: ..., "
+                + "and a choice as if(test, then, otherwise).";
+        }
+
+        if (colon == 1 && EventParser.EventWords.Contains(tokens[0].Text))
+        {
+            return $"say when this happens, before the colon: {tokens[0].Text} ...: {line.Show(2..)}";
         }
 
         bool setsValue =
@@ -32,12 +38,9 @@ internal static class StatementAdvice
 
         return tokens[2].Text.Trim('0', '.').Length == 0
             ? $"write a starting value with a plain 0: {tokens[0].Text}(0) {line.Show(4..)}"
-            : $"only {tokens[0].Text}(0), the starting value, can be set: {NoEvents(tokens[0].Text, tokens[2].Text)}";
+            : $"only {tokens[0].Text}(0), the starting value, is set in this way. "
+                + $"For a later time, write at {tokens[2].Text}: {tokens[0].Text} {line.Show(4..)}";
     }
-
-    private static string NoEvents(string species, string time) =>
-        "there are no events that reset a species. Give the amount as a short pulse in its rate: "
-        + $"{species}' = ... + amount / 0.01 * ({time} <= t < {time} + 0.01)";
 
     private static string? AboutEquations(TokenLine line)
     {
@@ -71,6 +74,11 @@ internal static class StatementAdvice
             return $"give each value a line of its own, and write a starting value as X(0) = ...: {line.Show(4..^1).Replace(", ", "; ", StringComparison.Ordinal)}";
         }
 
+        if (line.StartsWith(AnyName, "=", "table", "(") && line.Tokens.ElementAtOrDefault(4).Kind == TokenKind.Text)
+        {
+            return $"begin this line with the word input: input {name} = table(\"{line.Tokens[4].Text}\", step)";
+        }
+
         int equals = line.Find("=");
         if (line.StartsWith(AnyName, ",") && equals > 0 && line.Find("~") < 0)
         {
@@ -80,6 +88,7 @@ internal static class StatementAdvice
         bool updates = equals == 2 && line.Is(0, AnyName) && line.Tokens[1].Text is "+" or "-" or "*";
         return updates
             ? $"a name is defined once, with all its terms on one line: {name} = ... {line.Tokens[1].Text} {line.Show(3..)}"
+                + $"\nTo change it at some time, write at TIME: {name} {line.Tokens[1].Text}= {line.Show(3..)}"
             : null;
     }
 

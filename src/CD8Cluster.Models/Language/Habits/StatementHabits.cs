@@ -1,3 +1,4 @@
+using CD8Cluster.Models.Language.Events;
 using static CD8Cluster.Models.Language.Habits.TokenLine;
 
 namespace CD8Cluster.Models.Language.Habits;
@@ -12,6 +13,7 @@ internal static class StatementHabits
     {
         var translated = new List<Token>();
         int start = 0;
+        int eventColumn = int.MaxValue;
         for (int end = 0; end < tokens.Count; end++)
         {
             if (tokens[end].Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile))
@@ -19,10 +21,23 @@ internal static class StatementHabits
                 continue;
             }
 
-            foreach (TokenLine statement in Statements(tokens[start..end]))
+            // The assignments in an event's block have a grammar of their own.
+            List<Token> line = tokens[start..end];
+            bool isInEvent = line.Count > 0 && line[0].At.Column > eventColumn;
+            eventColumn = isInEvent ? eventColumn : int.MaxValue;
+            foreach (TokenLine statement in isInEvent ? [new(line)] : Statements(line))
             {
-                Respell(statement);
-                StatementAdvice.RefuseForeign(statement);
+                if (!isInEvent && IsEvent(statement))
+                {
+                    RemoveLabel(statement);
+                    eventColumn = statement.Is(statement.Tokens.Count - 1, ":") ? statement.At.Column : int.MaxValue;
+                }
+                else if (!isInEvent)
+                {
+                    Respell(statement);
+                    StatementAdvice.RefuseForeign(statement);
+                }
+
                 translated.AddRange(statement.Tokens);
                 translated.Add(tokens[end] with { Kind = TokenKind.EndOfLine });
             }
@@ -34,16 +49,18 @@ internal static class StatementHabits
         return translated;
     }
 
-    // A semicolon ends a statement, except the one that parts a reaction from its rate.
+    // A semicolon ends a statement, except the one that parts a reaction from its rate, and those in an event.
     private static IEnumerable<TokenLine> Statements(List<Token> line)
     {
         var statement = new List<Token>();
         bool awaitsRate = false;
         bool isFirst = true;
+        bool isEvent = false;
         foreach (Token token in line)
         {
             bool isSemicolon = token is { Kind: TokenKind.Symbol, Text: ";" };
-            if (!isSemicolon || awaitsRate)
+            isEvent = isEvent || (isSemicolon && IsEvent(new(statement)));
+            if (!isSemicolon || awaitsRate || isEvent)
             {
                 // A later statement is indented as its line is.
                 statement.Add(
@@ -70,7 +87,8 @@ internal static class StatementHabits
         var statement = new TokenLine(tokens);
         bool isProse =
             tokens.TrueForAll(token => token.Text is not ("=" or "~" or "->" or "<" or "("))
-            && !StatementParser.Keywords.Contains(tokens[0].Text);
+            && !StatementParser.Keywords.Contains(tokens[0].Text)
+            && !IsEvent(statement);
         return isProse && !isFirst
             ? throw statement.At.Error(
                 $"what follows the ';' is no statement. Comments start with #: # {statement.Show(..)}"
@@ -78,13 +96,28 @@ internal static class StatementHabits
             : statement;
     }
 
-    private static void Respell(TokenLine line)
+    // at: A -> B is a labelled reaction, and at(0) := 1 a starting value.
+    private static bool IsEvent(TokenLine statement)
     {
-        if (line.StartsWith(AnyName, ":") && line.Tokens.Count > 2 && (line.Find("->") > 0 || line.Is(2, "at")))
+        TokenLine line = IsLabelled(statement) ? new(statement.Tokens[2..]) : statement;
+        int colon = line.Find(":");
+        return colon > 1 && !line.Is(colon + 1, "=") && EventParser.EventWords.Any(word => line.Is(0, word));
+    }
+
+    private static bool IsLabelled(TokenLine line) =>
+        line.StartsWith(AnyName, ":") && line.Tokens.Count > 2 && (line.Find("->") > 0 || line.Is(2, "at"));
+
+    private static void RemoveLabel(TokenLine line)
+    {
+        if (IsLabelled(line))
         {
             line.ReplaceStart(2);
         }
+    }
 
+    private static void Respell(TokenLine line)
+    {
+        RemoveLabel(line);
         RespellAssignment(line);
         int equals = line.Find("=");
         if (equals > 0 && Differentiated(line, equals) is { } species)
