@@ -25,7 +25,40 @@ internal sealed record ModelEvent(Expr Trigger, IReadOnlyList<EventAssignment> A
 
     /// <summary>Whether the new values are worked out at the trigger, and not just before the change.</summary>
     public bool UsesValuesFromTrigger { get; init; }
+
+    /// <summary>Changes of unit that follow the assignments, as between an amount and a concentration.</summary>
+    public IReadOnlyList<Rescaling> Rescalings { get; init; } = [];
+
+    /// <summary>All that the event reads.</summary>
+    public IEnumerable<Expr> Expressions =>
+        [
+            Trigger,
+            Delay,
+            Priority ?? Expr.Zero,
+            .. Assignments.Select(assignment => assignment.Value),
+            .. Rescalings.SelectMany(rescaling => (Expr[])[rescaling.Before, rescaling.After]),
+        ];
+
+    /// <summary>The same event with each of its <see cref="Expressions"/> changed.</summary>
+    public ModelEvent Rewrite(Func<Expr, Expr> change) =>
+        this with
+        {
+            Trigger = change(Trigger),
+            Delay = change(Delay),
+            Priority = Priority is null ? null : change(Priority),
+            Assignments = [.. Assignments.Select(each => each with { Value = change(each.Value) })],
+            Rescalings =
+            [
+                .. Rescalings.Select(each => new Rescaling(each.State, change(each.Before), change(each.After))),
+            ],
+        };
 }
+
+/// <summary>
+/// Multiplies a state by <paramref name="Before"/>, as it was just before the assignments were made, and divides it by
+/// <paramref name="After"/>, as it is just after them.
+/// </summary>
+internal sealed record Rescaling(string State, Expr Before, Expr After);
 
 /// <summary>All of an event's values are worked out before any state is changed.</summary>
 internal sealed record EventAssignment(string State, Expr Value);

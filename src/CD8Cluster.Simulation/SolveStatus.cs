@@ -23,6 +23,12 @@ internal enum SolveStatus : byte
     /// A rate is infinite at time 0 or at a switch, and too much of its effect lies in that first instant.
     /// </summary>
     SingularStart = 9,
+
+    /// <summary>Events set one another off without end, at one instant or at ever shorter intervals.</summary>
+    EndlessEvents = 10,
+
+    /// <summary>An event's delay, priority or new amount has no value that its use allows.</summary>
+    InvalidEvent = 11,
 }
 
 internal static class SolveStatuses
@@ -43,6 +49,8 @@ internal static class SolveStatuses
             SolveStatus.InvalidOutput => "invalid_output",
             SolveStatus.Underflow => "underflow",
             SolveStatus.SingularStart => "singular_start",
+            SolveStatus.EndlessEvents => "endless_events",
+            SolveStatus.InvalidEvent => "invalid_event",
         };
 
     public static string Remedy(this SolveStatus status) =>
@@ -59,6 +67,10 @@ internal static class SolveStatuses
                 + "or follow its logarithm",
             SolveStatus.SingularStart =>
                 "a rate is infinite at time 0 or at a switch, as 1 / t is; add a small number to the time in that rate",
+            SolveStatus.EndlessEvents => "events set one another off without end, at one instant or ever faster; "
+                + "leave a gap between the level that switches something on and the level that switches it off",
+            SolveStatus.InvalidEvent => "an event had a negative delay, a delay or priority that was NaN, "
+                + "or a new amount that was NaN or infinite; check the event's expressions",
             SolveStatus.Solved or SolveStatus.Dropped => throw new ArgumentOutOfRangeException(
                 nameof(status),
                 status,

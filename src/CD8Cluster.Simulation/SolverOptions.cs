@@ -18,7 +18,10 @@ internal sealed record SolverOptions
     /// <summary>Replaces the model's resolution.</summary>
     public double? Resolution { get; init; }
 
-    /// <summary>Steps that one draw may try, not counting one for each output time.</summary>
+    /// <summary>
+    /// Steps that one draw may try, not counting one for each output time. Each instant at which events act earns a
+    /// hundredth as many again, up to a hundred times as many in all.
+    /// </summary>
     public int MaxSteps { get; init; } = 100_000;
 
     /// <summary>Changes the speed and never a result.</summary>

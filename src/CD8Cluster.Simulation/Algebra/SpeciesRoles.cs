@@ -10,7 +10,7 @@ internal enum SpeciesRole
     Passive,
 
     /// <summary>
-    /// A rate reads it through a ratio, a power or a test, so that a trace of it can have a large effect.
+    /// A rate or an event reads it through a ratio, a power or a test, so that a trace of it can have a large effect.
     /// </summary>
     Potent,
 
@@ -38,13 +38,24 @@ internal sealed class SpeciesRoles
     private readonly List<Expr> nodes = [];
     private readonly Expr[][] production;
 
+    // The values that events give to each species, and all else that events read.
+    private readonly ILookup<string, Expr> jumps;
+    private readonly Expr[] eventInputs;
+
     private SpeciesRoles(RateSystem system, OdeModel model)
     {
         this.system = system;
         names = [.. system.States.OrderBy(state => state.Value).Select(state => state.Key)];
+        jumps = model.Events.SelectMany(each => each.Assignments).ToLookup(each => each.State, each => each.Value);
+        eventInputs = [.. model.Events.SelectMany(InputsBesideJumps)];
         HashSet<string> nonNegative = NonNegativeSpecies(model);
         var ranges = new ValueRanges(model.Ranges, nonNegative);
-        production = [.. names.Select((name, state) => TermsOf(state).Where(term => CanAmplify(name, term)).ToArray())];
+        production =
+        [
+            .. names.Select(
+                (name, state) => TermsOf(state).Concat(JumpTerms(name)).Where(term => CanAmplify(name, term)).ToArray()
+            ),
+        ];
 
         // A species of either sign is carried away from zero by any term but its own decay.
         bool CanAmplify(string name, Expr term) =>
@@ -58,8 +69,27 @@ internal sealed class SpeciesRoles
         && own.Name == name
         && ranges.Of(rate).High <= 0;
 
-    private IReadOnlyList<Expr> TermsOf(int state) =>
-        system.Rates[state] is { Op: Op.Sum } sum ? sum.Args : [system.Rates[state]];
+    private static IReadOnlyList<Expr> TermsOf(Expr change) => change.Op == Op.Sum ? change.Args : [change];
+
+    private IReadOnlyList<Expr> TermsOf(int state) => TermsOf(system.Rates[state]);
+
+    // What an event adds to a species can feed or multiply it, just as a term of its rate can.
+    private IEnumerable<Expr> JumpTerms(string name) =>
+        jumps[name].SelectMany(value => TermsOf(new TermCollector().Collect(value - Expr.State(name))));
+
+    private IEnumerable<Expr> InputsBesideJumps(ModelEvent each) =>
+        (
+            each with
+            {
+                Assignments = [.. each.Assignments.Where(other => !system.States.ContainsKey(other.State))],
+            }
+        ).Expressions;
+
+    private IEnumerable<(int Column, int Index)> JumpReaders() =>
+        from species in names.Index()
+        from node in Expr.Sum(jumps[species.Item]).Nodes()
+        where node.Op == Op.State
+        select (system.States[node.Name], species.Index);
 
     // The species without which an expression is zero.
     private HashSet<string> FactorsOf(Expr node)
@@ -94,6 +124,7 @@ internal sealed class SpeciesRoles
         ILookup<int, int> readers = system
             .Jacobian.Index()
             .SelectMany(row => row.Item.Select(entry => (entry.Column, row.Index)))
+            .Concat(JumpReaders())
             .ToLookup(use => use.Column, use => use.Index);
         var signed = new Stack<int>(Enumerable.Range(0, names.Length).Where(state => !StaysNonNegative(state)));
         HashSet<int> seen = [.. signed];
@@ -113,7 +144,7 @@ internal sealed class SpeciesRoles
         return kept;
 
         bool StaysNonNegative(int state) =>
-            ranges.Of(starts[names[state]]).Low >= 0
+            jumps[names[state]].Append(starts[names[state]]).All(value => ranges.Of(value).Low >= 0)
             && TermsOf(state).All(term => ranges.Of(term).Low >= 0 || FactorsOf(term).Contains(names[state]));
     }
 
@@ -150,7 +181,7 @@ internal sealed class SpeciesRoles
                 .Where(state => successors[state].Any(term => loops[term] == loops[state])),
         ];
         var roles = new SpeciesRole[names.Length];
-        Mark(roles, SpeciesRole.Potent, NonlinearArguments());
+        Mark(roles, SpeciesRole.Potent, NonlinearArguments().Concat(eventInputs));
         Mark(
             roles,
             SpeciesRole.Seed,
@@ -164,7 +195,7 @@ internal sealed class SpeciesRoles
     }
 
     private IEnumerable<Expr> NonlinearArguments() =>
-        Expr.Sum(system.Rates)
+        Expr.Sum(system.Rates.Concat(names.SelectMany(name => jumps[name])))
             .Nodes()
             .SelectMany(node =>
                 node.Op switch

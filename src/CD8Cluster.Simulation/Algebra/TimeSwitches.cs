@@ -8,11 +8,23 @@ namespace CD8Cluster.Simulation.Algebra;
 /// </summary>
 internal sealed class TimeSwitches
 {
+    // Just over half of the relative gap between doubles, so that adding this share rounds to the next one.
+    private const double HalfGap = 1.12e-16;
+
+    private readonly bool keepsInstants;
     private readonly Rewriter rewriter;
     private readonly List<Expr> times = [];
     private readonly Dictionary<Expr, Line?> lines = [];
 
-    public TimeSwitches() => rewriter = new(Replace);
+    /// <summary>
+    /// A rate's value at a single instant does not matter, but a trigger's does. With <paramref name="keepsInstants"/>,
+    /// t &gt; T switches at the first number after T, and t == T has a phase of its own.
+    /// </summary>
+    public TimeSwitches(bool keepsInstants = false)
+    {
+        this.keepsInstants = keepsInstants;
+        rewriter = new(Replace);
+    }
 
     /// <summary>The times at which the phase may end. Those that are not after its start mean nothing.</summary>
     public IEnumerable<Expr> Times => times.Distinct();
@@ -39,6 +51,11 @@ internal sealed class TimeSwitches
     {
         Expr level = test.With([gap.Offset, 0]);
         Expr flat = Expr.Equal(gap.Slope, 0);
+        if (keepsInstants)
+        {
+            return Expr.Select(flat, level, CompareExactly(test.Op, gap));
+        }
+
         if (test.Op == Op.Equal)
         {
             return Expr.Select(flat, level, 0);
@@ -55,6 +72,25 @@ internal sealed class TimeSwitches
                 Expr.LessOrEqual(crossing, Expr.PhaseStart)
             )
         );
+    }
+
+    private Expr CompareExactly(Op comparison, Line gap)
+    {
+        Expr crossing = -gap.Offset / gap.Slope;
+        Expr justAfter = crossing + Expr.Select(Expr.Less(0, crossing), HalfGap * crossing, double.Epsilon);
+        Expr from = comparison == Op.Less ? justAfter : crossing;
+        Expr until = comparison == Op.Less ? crossing : justAfter;
+        Expr hasBegun = Expr.LessOrEqual(from, Expr.PhaseStart);
+        Expr hasNotEnded = Expr.Less(Expr.PhaseStart, until);
+        if (comparison == Op.Equal)
+        {
+            times.AddRange([from, until]);
+            return Expr.And(hasBegun, hasNotEnded);
+        }
+
+        Expr isRising = Expr.Less(0, gap.Slope);
+        times.Add(Expr.Select(isRising, until, from));
+        return Expr.Select(isRising, hasNotEnded, hasBegun);
     }
 
     private Expr Floor(Line line)

@@ -1,6 +1,7 @@
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Algebra;
+using CD8Cluster.Simulation.Ode.Events;
 using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
@@ -23,27 +24,27 @@ internal sealed class CompiledModel : ISimulator
         StateCount = model.States.Count;
         OutputCount = model.Outputs.Count;
         Options = options;
-        Dictionary<string, int> numbered = parameters
-            .Index()
-            .ToDictionary(parameter => parameter.Item, parameter => parameter.Index);
-        Expr[] outputs = [.. model.Outputs.Select(output => output.Value)];
+        Events = model.Events.Count == 0 ? null : new(model, parameters);
+        OdeModel flow = Events?.Flow ?? model;
+        Dictionary<string, int> drawn = Number(parameters);
+        Dictionary<string, int> numbered = Events is null ? drawn : Number(Events.Parameters);
+        IReadOnlyList<Threshold> thresholds = Events?.Thresholds ?? [];
+        Expr[] outputs = [.. flow.Outputs.Select(output => output.Value)];
         var system = new RateSystem(
-            [.. model.States.Select(state => state.Name)],
-            model.States.Select(state => state.Rate)
+            [.. flow.States.Select(state => state.Name)],
+            flow.States.Select(state => state.Rate)
         );
         int[] order = Order(system);
-        Analysis = new(system, model, numbered);
-        LengthParameters = DrawOrder.LengthParameters(model, numbered);
+        Analysis = new(system, flow, numbered);
+        LengthParameters = DrawOrder.LengthParameters(model, drawn);
 
         // Compiled on first use: a coordinator that only checks a model, or a model that is never stiff, pays nothing.
-        nonStiff = new(() =>
-            CashKarp.Compile(
-                new(system, numbered, outputs, new(options.Width, "explicit")),
-                [.. model.States.Select(state => state.Exists)]
-            )
-        );
-        stiff = new(() => Rodas.Compile(new(system, numbered, outputs, new(options.Width, "stiff")), order));
-        start = new(() => new(model, numbered, options));
+        nonStiff = new(() => CashKarp.Compile(Builder("explicit"), [.. flow.States.Select(state => state.Exists)]));
+        stiff = new(() => Rodas.Compile(Builder("stiff"), order));
+        start = new(() => new(model, drawn, options));
+
+        StepperBuilder Builder(string name) =>
+            new(system, numbered, outputs, new(options.Width, name)) { Thresholds = thresholds };
     }
 
     public int ParameterCount { get; }
@@ -57,6 +58,9 @@ internal sealed class CompiledModel : ISimulator
     public SolverOptions Options { get; private set; }
 
     public RateAnalysis Analysis { get; }
+
+    /// <summary>Null for a model that has none.</summary>
+    public EventProgram? Events { get; }
 
     public Stepper NonStiff => nonStiff.Value;
 
@@ -81,4 +85,7 @@ internal sealed class CompiledModel : ISimulator
                 + $"{EliminationOrder.MaxOperations} operations, which is the limit. "
                 + "Use fewer species, or couple them through a shared total."
         );
+
+    private static Dictionary<string, int> Number(IReadOnlyList<string> names) =>
+        names.Index().ToDictionary(name => name.Item, name => name.Index);
 }

@@ -89,6 +89,27 @@ internal sealed class Floors
         }
     }
 
+    /// <summary>Takes in that an event has changed a species. <see cref="Write"/> must follow.</summary>
+    public void NoteJump(int lane, int state, double before)
+    {
+        DrawSizes sizes = draws[lane];
+        if (sizes.IsStatedInForce)
+        {
+            return;
+        }
+
+        // A species that is emptied has not sunk out of range: it is as if it had never appeared.
+        double size = Size(lane, state);
+        sizes.Peaks[state] = size == 0 ? 0 : Math.Max(sizes.Peaks[state], Math.Max(size, Math.Abs(before)));
+
+        // A dose tells the scale of things as a starting value does.
+        if (size > 2 * Math.Abs(before))
+        {
+            sizes.Scale = Math.Clamp(size, MinScale, sizes.Scale > 0 ? Math.Max(sizes.Scale, MinScale) : 1);
+            sizes.StartedEmpty = false;
+        }
+    }
+
     /// <summary>Sets the floors from what is known of the draw.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int lane)

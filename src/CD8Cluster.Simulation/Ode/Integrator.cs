@@ -58,6 +58,10 @@ internal sealed class Integrator
 
     public Floors Floors { get; }
 
+    public Stepper Stepper => stepper;
+
+    public Frame Frame => frame;
+
     public Linearisation Linearisation => field ??= new(analysis, frame, slots);
 
     /// <summary>Begins a draw at time 0. See <see cref="Floors.Start"/> for the resolution.</summary>
@@ -147,24 +151,55 @@ internal sealed class Integrator
         uint due = 0;
         while ((arrived | due) == 0)
         {
-            Step();
-            for (uint lanes = frame.LaneBits(slots.Attention) & Busy; lanes != 0; lanes &= lanes - 1)
-            {
-                int lane = BitOperations.TrailingZeroCount(lanes);
-                double time = frame[slots.Time, lane];
-                if (time == frame[slots.PhaseEnd, lane])
-                {
-                    frame[slots.PhaseStart, lane] = time;
-                    phaseChanged = true;
-                }
-
-                due |=
-                    frame[slots.StepCount, lane] >= frame[slots.NextReview, lane] ? 1u << lane : watched & (1u << lane);
-                arrived |= time == frame[slots.Target, lane] ? 1u << lane : 0;
-            }
+            Attempt();
+            (arrived, due) = Finish();
         }
 
         return (arrived, due);
+    }
+
+    /// <summary>The first half of a step: it leaves the results as trial values, with their errors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Attempt()
+    {
+        BeginChangedPhases();
+        frame.Run(stepper.Attempt);
+        if ((frame.LaneBits(slots.Overshot) & Busy) != 0)
+        {
+            frame.Run(stepper.ExamineOvershoots.Entries);
+        }
+    }
+
+    /// <summary>The second half: it accepts or rejects each lane's attempt. See <see cref="Advance"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (uint Arrived, uint Due) Finish()
+    {
+        frame.Run(stepper.Finish);
+        Steps++;
+        uint arrived = 0;
+        uint due = 0;
+        for (uint lanes = frame.LaneBits(slots.Attention) & Busy; lanes != 0; lanes &= lanes - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(lanes);
+            double time = frame[slots.Time, lane];
+            if (time == frame[slots.PhaseEnd, lane])
+            {
+                BeginPhase(lane);
+            }
+
+            due |= frame[slots.StepCount, lane] >= frame[slots.NextReview, lane] ? 1u << lane : watched & (1u << lane);
+            arrived |= time == frame[slots.Target, lane] ? 1u << lane : 0;
+        }
+
+        return (arrived, due);
+    }
+
+    /// <summary>Has all that is fixed within a phase worked out afresh, from the lane's present time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void BeginPhase(int lane)
+    {
+        frame[slots.PhaseStart, lane] = frame[slots.Time, lane];
+        phaseChanged = true;
     }
 
     /// <summary>Brings a lane's floors up to date. Returns why it cannot go on, or null if it can.</summary>
@@ -223,20 +258,6 @@ internal sealed class Integrator
         Busy |= 1u << lane;
         phaseChanged = true;
         drawsChanged = true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Step()
-    {
-        BeginChangedPhases();
-        frame.Run(stepper.Attempt);
-        if ((frame.LaneBits(slots.Overshot) & Busy) != 0)
-        {
-            frame.Run(stepper.ExamineOvershoots.Entries);
-        }
-
-        frame.Run(stepper.Finish);
-        Steps++;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

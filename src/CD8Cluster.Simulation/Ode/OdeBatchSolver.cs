@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Ode.Events;
 using CD8Cluster.Simulation.Ode.Stepping;
 using CD8Cluster.Simulation.Randomness;
 
@@ -41,6 +42,11 @@ internal sealed class OdeBatchSolver : IBatchSolver
     // It is kept from batch to batch, and only the first setAsideCount are in use.
     private readonly List<SavedDraw> setAside = [];
     private Integrator? stiff;
+
+    // For a model with events, these stand between the solver and each integrator; `events` is the one in use.
+    private readonly EventIntegrator? nonStiffEvents;
+    private EventIntegrator? stiffEvents;
+    private EventIntegrator? events;
     private int setAsideCount;
     private int nextDraw;
     private int nextSetAside;
@@ -69,6 +75,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
         starter = new(model);
         order = new(model.LengthParameters, model.ParameterCount);
         nonStiff = NewIntegrator(model.NonStiff);
+        nonStiffEvents = WithEvents(nonStiff);
     }
 
     /// <summary>Vector steps taken so far, for benchmarks.</summary>
@@ -85,31 +92,39 @@ internal sealed class OdeBatchSolver : IBatchSolver
         nextSetAside = 0;
         setAsideCount = 0;
         order.Sort(parameters, statuses.Length);
-        Run(nonStiff, parameters, statuses, observer);
+        events = nonStiffEvents;
+        Run(nonStiff, parameters, streams, statuses, observer);
         if (setAsideCount > 0)
         {
-            Run(stiff ??= NewIntegrator(model.Stiff), parameters, statuses, observer);
+            stiff ??= NewIntegrator(model.Stiff);
+            stiffEvents ??= WithEvents(stiff);
+            events = stiffEvents;
+            Run(stiff, parameters, streams, statuses, observer);
         }
     }
 
     private Integrator NewIntegrator(Stepper stepper) => new(stepper, model.Analysis, model.Options);
 
+    private EventIntegrator? WithEvents(Integrator integrator) =>
+        model.Events is { } program ? new(integrator, program, model.Options, times[^1]) : null;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(
         Integrator integrator,
         ReadOnlySpan<double> parameters,
+        in DrawStreams streams,
         Span<SolveStatus> statuses,
         IOutputObserver observer
     )
     {
         for (int lane = 0; lane < laneCount; lane++)
         {
-            Refill(integrator, lane, parameters, statuses);
+            Refill(integrator, lane, parameters, streams, statuses);
         }
 
         while (integrator.Busy != 0)
         {
-            (uint arrived, uint due) = integrator.Advance();
+            (uint arrived, uint due) = events is null ? integrator.Advance() : events.Advance();
             if (arrived != 0)
             {
                 integrator.ComputeOutputs();
@@ -135,7 +150,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
 
             for (; ended != 0; ended &= ended - 1)
             {
-                Refill(integrator, BitOperations.TrailingZeroCount(ended), parameters, statuses);
+                Refill(integrator, BitOperations.TrailingZeroCount(ended), parameters, streams, statuses);
             }
         }
     }
@@ -151,13 +166,14 @@ internal sealed class OdeBatchSolver : IBatchSolver
         }
 
         integrator.Aim(lane, times[laneTimeIndex[lane]]);
+        events?.Aim(lane, times[laneTimeIndex[lane]]);
         return null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private SolveStatus? Attend(Integrator integrator, int lane, bool hasArrived, bool isDue, IOutputObserver observer)
     {
-        SolveStatus? end = isDue ? integrator.Review(lane, (double)model.Options.MaxSteps + times.Length) : null;
+        SolveStatus? end = isDue ? Review(integrator, lane) : null;
         end ??= hasArrived ? Report(integrator, lane, observer) : null;
         if (end is not null || !isDue || integrator != nonStiff || !IsStiff(lane, integrator.ProgressOf(lane)))
         {
@@ -170,17 +186,25 @@ internal sealed class OdeBatchSolver : IBatchSolver
         return SolveStatus.StepBudget;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private SolveStatus? Review(Integrator integrator, int lane)
+    {
+        double stepBudget = (double)model.Options.MaxSteps + times.Length;
+        return events is null ? integrator.Review(lane, stepBudget) : events.Review(lane, stepBudget);
+    }
+
     private void SetAside(int lane)
     {
         if (setAsideCount == setAside.Count)
         {
-            setAside.Add(new(states.Length));
+            setAside.Add(new(nonStiff.Stepper.StateCount));
         }
 
         SavedDraw saved = setAside[setAsideCount++];
         saved.Draw = laneDraw[lane];
         saved.TimeIndex = laneTimeIndex[lane];
         nonStiff.Save(lane, saved);
+        events?.Save(lane, saved);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -199,7 +223,13 @@ internal sealed class OdeBatchSolver : IBatchSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Refill(Integrator integrator, int lane, ReadOnlySpan<double> parameters, Span<SolveStatus> statuses)
+    private void Refill(
+        Integrator integrator,
+        int lane,
+        ReadOnlySpan<double> parameters,
+        in DrawStreams streams,
+        Span<SolveStatus> statuses
+    )
     {
         int width = model.ParameterCount;
         integrator.Release(lane);
@@ -208,7 +238,11 @@ internal sealed class OdeBatchSolver : IBatchSolver
             SavedDraw saved = setAside[nextSetAside++];
             laneDraw[lane] = saved.Draw;
             laneTimeIndex[lane] = saved.TimeIndex;
-            integrator.Resume(lane, parameters.Slice(saved.Draw * width, width), saved, times[saved.TimeIndex]);
+            ReadOnlySpan<double> own = saved.Events is null
+                ? parameters.Slice(saved.Draw * width, width)
+                : saved.Events.Parameters;
+            integrator.Resume(lane, own, saved, times[saved.TimeIndex]);
+            events?.Resume(lane, saved, times[saved.TimeIndex]);
         }
 
         while (nextDraw < statuses.Length)
@@ -232,16 +266,17 @@ internal sealed class OdeBatchSolver : IBatchSolver
             {
                 laneDraw[lane] = draw;
                 laneTimeIndex[lane] = 0;
-                double firstStep = states.Length == 0 ? times[^1] : FirstStepShare * times[^1];
-                integrator.Start(
-                    lane,
-                    parameters.Slice(draw * width, width),
-                    states,
-                    firstStep,
-                    times[0],
-                    stated,
-                    model.Options.IsQuick
-                );
+                ReadOnlySpan<double> own = parameters.Slice(draw * width, width);
+                ReadOnlySpan<double> amounts = states;
+                if (events?.Start(lane, own, states, streams[draw]) is { } started)
+                {
+                    own = started.Parameters;
+                    amounts = started.States;
+                }
+
+                double firstStep = amounts.Length == 0 ? times[^1] : FirstStepShare * times[^1];
+                integrator.Start(lane, own, amounts, firstStep, times[0], stated, model.Options.IsQuick);
+                events?.Aim(lane, times[0]);
                 return;
             }
         }

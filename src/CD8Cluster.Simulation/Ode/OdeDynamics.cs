@@ -2,7 +2,7 @@ using CD8Cluster.Models;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>Ordinary differential equations. They use no random numbers.</summary>
+/// <summary>Ordinary differential equations. Their only use of random numbers is to order events that tie.</summary>
 internal sealed class OdeDynamics : IDynamics
 {
     public string Name => "ode";

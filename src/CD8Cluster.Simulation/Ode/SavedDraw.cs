@@ -1,3 +1,5 @@
+using CD8Cluster.Simulation.Ode.Events;
+
 namespace CD8Cluster.Simulation.Ode;
 
 /// <summary>How far a draw has come.</summary>
@@ -15,4 +17,7 @@ internal sealed class SavedDraw(int stateCount)
     public double[] States { get; } = new double[stateCount];
 
     public DrawSizes Sizes { get; } = new(stateCount);
+
+    /// <summary>Null for a model that has no events.</summary>
+    public DrawEvents? Events { get; set; }
 }

@@ -2,6 +2,7 @@ using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Ode.Events;
 using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
@@ -49,7 +50,7 @@ internal sealed class StartProgram
                         new(system, parameters, [SteadyTest.NewtonStep(system)], new(options.Width, "resting")),
                         CompiledModel.Order(system)
                     ),
-                    new(system, model, parameters),
+                    new(system, model with { Events = [] }, parameters),
                     live,
                     Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])
                 )
@@ -60,12 +61,7 @@ internal sealed class StartProgram
         Rests = rests;
         NotFinite = Layout.Allocate();
         var code = new KernelBuilder(Layout);
-        code.Store(
-            NotFinite,
-            code.Fold(new(states.Count), code.Constant(0), found =>
-                found | (code.Load(States.Current) - code.Load(States.Current))
-            )
-        );
+        code.Store(NotFinite, AnyNotFinite(code, model));
         FindNotFinite = code.Compile().Entries;
     }
 
@@ -88,6 +84,22 @@ internal sealed class StartProgram
     public KernelMethod[] FindNotFinite { get; }
 
     public IReadOnlyList<RestProgram> Rests { get; }
+
+    // A setting of events may be infinite, as a parameter may: the time of a dose that is not yet planned, say.
+    private Lanes AnyNotFinite(KernelBuilder code, OdeModel model)
+    {
+        Lanes none = code.Constant(0);
+        if (model.Events.Count == 0)
+        {
+            return code.Fold(new(states.Count), none, found => found | Residue(States.Current));
+        }
+
+        return model
+            .States.Where(state => !Settings.Includes(state))
+            .Aggregate(none, (found, state) => found | Residue(States + states[state.Name]));
+
+        Lanes Residue(Slot slot) => code.Load(slot) - code.Load(slot);
+    }
 
     // States that start at zero, and have no rate while all such states are zero, stay there.
     private static Rewriter EmptyStates(OdeModel model, Expr[] values, RestPhase rest, out int[] live)

@@ -15,6 +15,9 @@ internal sealed record Stepper(FrameLayout Layout, StepperSlots Slots, int State
     /// </summary>
     public required Kernel ExamineOvershoots { get; init; }
 
+    /// <summary>Null unless some event waits on a test that must be found by root finding.</summary>
+    public required CrossingKernel? Crossings { get; init; }
+
     /// <summary>Accepts or rejects the attempt, and chooses the next step.</summary>
     public required KernelMethod[] Finish { get; init; }
 
@@ -22,3 +25,7 @@ internal sealed record Stepper(FrameLayout Layout, StepperSlots Slots, int State
 
     public required KernelMethod[] FastestDecay { get; init; }
 }
+
+/// <param name="Inspect">Follows an attempt, and rejects one that may have crossed a threshold and come back.</param>
+/// <param name="Crossed">Then holds a bit for each lane in which some test has another answer at the step's end.</param>
+internal sealed record CrossingKernel(KernelMethod[] Inspect, Slot Crossed);

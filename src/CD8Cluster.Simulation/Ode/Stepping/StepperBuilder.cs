@@ -43,6 +43,9 @@ internal sealed class StepperBuilder
 
     public StepperSlots Slots { get; }
 
+    /// <summary>The tests that each step must watch on behalf of events.</summary>
+    public IReadOnlyList<Threshold> Thresholds { get; init; } = [];
+
     public int StateCount => System.Rates.Count;
 
     /// <summary>
@@ -81,21 +84,18 @@ internal sealed class StepperBuilder
         var finish = new KernelBuilder(Layout, IsUnrolled);
         if (StepCoarseness.Of(System.Rates) is { IsZero: false } coarseness)
         {
-            var atBothEnds = new Lowering(
-                finish,
-                node => AtEnd(node) ?? Leaf(node, Slots.States, Slots.Time) ?? Coefficient(node),
-                everyStep: true
-            );
-            new StepJudge(finish, Slots, states).Limit(atBothEnds.Value(coarseness));
+            new StepJudge(finish, Slots, states).Limit(AtBothEnds(finish).Value(coarseness));
         }
 
         new StepControl(finish, Slots, states).Finish(damped: isExplicit);
+        CrossingKernel? crossings = Thresholds.Count == 0 ? null : CompileCrossings(states, isExplicit);
         KernelMethod[] decay = isExplicit ? Compile(WriteFastestDecay).Entries : [];
         return new(Layout, Slots, StateCount, groups)
         {
             BeginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries,
             Attempt = attempt.Compile().Entries,
             ExamineOvershoots = examine.Compile(),
+            Crossings = crossings,
             Finish = finish.Compile().Entries,
             Outputs = Compile(WriteOutputs).Entries,
             FastestDecay = decay,
@@ -108,6 +108,22 @@ internal sealed class StepperBuilder
         write(code);
         return code.Compile();
     }
+
+    private CrossingKernel CompileCrossings(LoopRange states, bool isExplicit)
+    {
+        Slot crossed = Layout.Allocate();
+        var inspection = new ThresholdInspection(System, Thresholds, trustsSlopes: isExplicit);
+        Kernel kernel = Compile(code =>
+        {
+            Lowering lowering = AtBothEnds(code);
+            code.StoreLaneBits(crossed, code.Constant(0).Below(lowering.Value(inspection.Crossings)));
+            new StepJudge(code, Slots, states).Limit(lowering.Value(inspection.Coarseness));
+        });
+        return new(kernel.Entries, crossed);
+    }
+
+    private Lowering AtBothEnds(KernelBuilder code) =>
+        new(code, node => AtEnd(node) ?? Leaf(node, Slots.States, Slots.Time) ?? Coefficient(node), everyStep: true);
 
     private Slot? Leaf(Expr node, Slot states, Slot time) => Slots.Leaf(node, System, parameters, states, time);
 

@@ -1,0 +1,238 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Randomness;
+
+namespace CD8Cluster.Simulation.Ode.Events;
+
+/// <summary>
+/// Carries out one draw's events at an instant, as SBML Level 3 lays down: one at a time, with every trigger looked at
+/// again after each. It knows nothing of lanes, and so goes with its draw from one method to the other.
+/// </summary>
+internal sealed class DrawEvents
+{
+    /// <summary>How many more times events may act at one instant than the model has events.</summary>
+    public const int MaxCascade = 10_000;
+
+    // A threshold counts as met, not leapt over, if the gap beyond it is below this share of the quantities around.
+    private const double MetShare = 1e-6;
+
+    private readonly EventProgram program;
+    private readonly double timeScale;
+    private readonly double[] point;
+    private readonly double[] scratch;
+    private readonly double[] scales;
+    private readonly Triggers triggers;
+    private readonly Agenda agenda;
+    private readonly FiringPace[] paces;
+
+    // The equalities that are being passed through, with the gap at which each was found.
+    private readonly double?[] lingering;
+
+    /// <summary>See <see cref="FiringPace.IsEndless"/> for <paramref name="timeScale"/>.</summary>
+    public DrawEvents(EventProgram program, double timeScale)
+    {
+        this.program = program;
+        this.timeScale = timeScale;
+        point = new double[program.PointLength];
+        scratch = new double[program.ScratchLength];
+        scales = new double[program.Events.Max(each => each.Rescaled.Length)];
+        triggers = new(program, point, scratch);
+        agenda = new(program, point, scratch);
+        paces = new FiringPace[program.Events.Length];
+        lingering = new double?[program.Tests.Length];
+    }
+
+    /// <summary>See <see cref="EventProgram.Parameters"/>.</summary>
+    public ReadOnlySpan<double> Parameters => point.AsSpan(0, program.FirstState);
+
+    /// <summary>The moving states, which the caller brings up to date before each use.</summary>
+    public Span<double> States => point.AsSpan(program.FirstState..program.TimePlace);
+
+    /// <summary>When the clock next calls for <see cref="Act"/>.</summary>
+    public double NextTime { get; private set; }
+
+    /// <summary>The instants so far at which some event has acted.</summary>
+    public long ActiveInstants { get; private set; }
+
+    /// <summary><paramref name="states"/> are those of the whole model, settings included.</summary>
+    public void Start(ReadOnlySpan<double> parameters, ReadOnlySpan<double> states, in RandomStream stream)
+    {
+        Array.Clear(point);
+        parameters.CopyTo(point);
+        for (int state = 0; state < states.Length; state++)
+        {
+            point[program.StatePlaces[state]] = states[state];
+        }
+
+        triggers.Reset();
+        agenda.Reset(stream);
+        Array.Clear(paces);
+        Array.Clear(lingering);
+        NextTime = 0;
+        ActiveInstants = 0;
+    }
+
+    /// <summary>Fills in each threshold's gap, and whether its answer would be another, at this time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Measure(double time, Span<double> gaps, Span<bool> isCrossed)
+    {
+        point[program.TimePlace] = time;
+        for (int test = 0; test < gaps.Length; test++)
+        {
+            ReadOnlySpan<double> values = program.Tests[test].Evaluate(point, scratch);
+            isCrossed[test] = values[0] != point[program.FirstAnswer + test];
+            gaps[test] = values[1];
+        }
+    }
+
+    /// <summary>
+    /// Does all that is due at this time. Where a threshold has been crossed, <paramref name="earlierGaps"/> are those
+    /// at the start of the step. Returns why the draw cannot go on, or null if it can.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SolveStatus? Act(double time, ReadOnlySpan<double> earlierGaps)
+    {
+        point[program.TimePlace] = time;
+        bool isPassing = NoteEqualities(earlierGaps);
+        point[program.PhaseStartPlace] = time;
+        triggers.NoteTime(time);
+        agenda.NoteTime(time);
+        int actions = 0;
+        SolveStatus? failure = Cascade(ref actions);
+        if (isPassing)
+        {
+            Array.Clear(lingering);
+            failure ??= Cascade(ref actions);
+        }
+
+        ActiveInstants += actions > 0 ? 1 : 0;
+        NextTime = Math.Min(triggers.NextTime, agenda.NextTime);
+        return failure;
+    }
+
+    // No step lands exactly on a == b. So the half that has just stopped holding is kept for one more round.
+    private bool NoteEqualities(ReadOnlySpan<double> earlierGaps)
+    {
+        bool isPassing = false;
+        for (int test = 0; test < earlierGaps.Length; test++)
+        {
+            if (program.Thresholds[test].IsHalfOfEquality && point[program.FirstAnswer + test] != 0)
+            {
+                ReadOnlySpan<double> values = program.Tests[test].Evaluate(point, scratch);
+                double gap = values[1];
+                bool isMet = gap > 0 && gap < MetShare * (values[2] - earlierGaps[test]);
+                lingering[test] = isMet ? gap : null;
+                isPassing |= isMet;
+            }
+        }
+
+        return isPassing;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SolveStatus? Cascade(ref int actions)
+    {
+        SolveStatus? failure = ReviewTriggers();
+        while (failure is null && agenda.HasDue)
+        {
+            if (++actions > MaxCascade + program.Events.Length)
+            {
+                return SolveStatus.EndlessEvents;
+            }
+
+            bool isValid = agenda.Take() is { } firing && TryExecute(firing);
+            failure = isValid ? ReviewTriggers() : SolveStatus.InvalidEvent;
+        }
+
+        return failure;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SolveStatus? ReviewTriggers()
+    {
+        for (int test = 0; test < program.Tests.Length; test++)
+        {
+            ReadOnlySpan<double> values = program.Tests[test].Evaluate(point, scratch);
+            Set(program.FirstAnswer + test, values[1] == lingering[test] ? 1 : values[0]);
+        }
+
+        while (triggers.TryNextTurn(out int index, out bool holds))
+        {
+            if (holds && Fire(index) is { } failure)
+            {
+                return failure;
+            }
+
+            if (!holds && !program.Events[index].Source.IsPersistent)
+            {
+                agenda.CallOff(index);
+            }
+        }
+
+        return null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SolveStatus? Fire(int index)
+    {
+        CompiledEvent fired = program.Events[index];
+        double time = point[program.TimePlace];
+        double delay = fired.Delay is null ? 0 : fired.Delay.Evaluate(point, scratch)[0];
+        if (!(delay >= 0))
+        {
+            return SolveStatus.InvalidEvent;
+        }
+
+        double[]? values = fired.Source.UsesValuesFromTrigger ? fired.Values.Evaluate(point, scratch).ToArray() : null;
+        agenda.Add(index, time + delay, values);
+        return paces[index].IsEndless(time, timeScale) ? SolveStatus.EndlessEvents : null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryExecute(in Firing firing)
+    {
+        CompiledEvent acting = program.Events[firing.Event];
+        bool isRescaling = acting.Rescaled.Length > 0;
+        if (isRescaling)
+        {
+            acting.ScalesBefore.Evaluate(point, scratch).CopyTo(scales);
+        }
+
+        ReadOnlySpan<double> values = firing.Values ?? acting.Values.Evaluate(point, scratch);
+        return TrySet(acting.Targets, values) && (!isRescaling || TryRescale(acting));
+    }
+
+    private bool TryRescale(CompiledEvent acting)
+    {
+        ReadOnlySpan<double> after = acting.ScalesAfter.Evaluate(point, scratch);
+        for (int i = 0; i < after.Length; i++)
+        {
+            scales[i] = point[acting.Rescaled[i]] * (scales[i] / after[i]);
+        }
+
+        return TrySet(acting.Rescaled, scales);
+    }
+
+    // A setting may be anything that a parameter may, but a moving state must be finite.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TrySet(int[] places, ReadOnlySpan<double> values)
+    {
+        bool isValid = true;
+        for (int i = 0; i < places.Length; i++)
+        {
+            Set(places[i], values[i]);
+            isValid &= places[i] < program.FirstState || double.IsFinite(values[i]);
+        }
+
+        return isValid;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Set(int place, double value)
+    {
+        if (point[place] != value)
+        {
+            point[place] = value;
+            triggers.NoteChange(place);
+        }
+    }
+}
