@@ -17,7 +17,7 @@ SCORES = [-1e5, -1000, -50, -37, -9, -4.5, -1.5, -0.2, 0.7, 3, 6, 30, 50, 1000, 
 PRIORS = """
 uniform(0, 1); uniform(-1e6, 1e-6); loguniform(1e-10, 1e9); loguniform(1e-300, 1e300); loguniform(1, 1.000001)
 normal(0, 1); normal(4, 2); lognormal(1, 0.5); lognormal(0, 1e-3); laplace(0, 2); loglaplace(0, 0.01)
-exponential(0.25); half_normal(3); half_cauchy(2.5); cauchy(0, 2)
+exponential(0.25); rayleigh(3); half_normal(3); half_cauchy(2.5); cauchy(0, 2)
 student_t(0.1, 0, 1); student_t(3, 0, 2.5); student_t(30, 0, 1); student_t(1e4, 0, 1); student_t(1e12, 0, 1)
 gamma(0.001, 1000); gamma(0.1, 1); gamma(1, 2); gamma(7.5, 1e-9); gamma(999, 1); gamma(1000, 1); gamma(1e6, 1)
 gamma(1e12, 1e-12); inverse_gamma(0.001, 0.001); inverse_gamma(0.4, 0.3); inverse_gamma(3, 1); inverse_gamma(1e12, 5)
@@ -134,6 +134,7 @@ FAMILIES = {
         lambda z: beta_tails(df / 2, mpf(0.5), df / z**2)[0] / 2 if z else mpf(0.5), location, scale
     ),
     "exponential": lambda rate: (0, inf, lambda x: (-mp.expm1(-rate * x), mp.exp(-rate * x))),
+    "rayleigh": lambda scale: (0, inf, lambda x: FAMILIES["exponential"](mpf(0.5))[2]((x / scale) ** 2)),
     "half_normal": lambda sd: truncate(FAMILIES["normal"](0, sd), 0, inf),
     "half_cauchy": lambda scale: truncate(FAMILIES["cauchy"](0, scale), 0, inf),
     "gamma": lambda shape, scale: (0, inf, lambda x: gamma_tails(shape, x / scale)),

@@ -48,6 +48,9 @@ internal sealed record Bindings(
     IReadOnlyDictionary<string, ParameterRange> Ranges
 )
 {
+    /// <summary>What an SBML model's initial assignments take the time to be.</summary>
+    public double StartTime { get; init; }
+
     /// <summary>Leaves each of these parameters free under its own name.</summary>
     public static Bindings Free(IEnumerable<NamedPrior> priors) =>
         Free(priors.ToDictionary(named => named.Name, named => named.Prior.Range));

@@ -8,6 +8,9 @@ namespace CD8Cluster.Models;
 /// </summary>
 internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyList<ModelOutput> Outputs)
 {
+    /// <summary>What is solved before all else, where the start cannot be worked out from the parameters alone.</summary>
+    public LeadIn? LeadIn { get; init; }
+
     /// <summary>Steady states to reach in turn, from the initial values, before time starts.</summary>
     public IReadOnlyList<RestPhase> Rests { get; init; } = [];
 
@@ -34,6 +37,22 @@ internal sealed record StateVariable(string Name, Expr Initial, Expr Rate)
 
     /// <summary>False for a value that is a state only because events change it.</summary>
     public bool IsSpecies { get; init; } = true;
+}
+
+/// <summary>
+/// A run whose outputs, after <paramref name="Duration"/>, are parameters of the model that follows it. Their names
+/// belong to this lead-in alone, so models that differ only in their lead-ins never look alike.
+/// </summary>
+internal sealed record LeadIn(OdeModel Model, double Duration)
+{
+    /// <summary>All that its outputs can depend on.</summary>
+    public IEnumerable<Expr> Expressions =>
+        [
+            .. Model.States.SelectMany(state => (Expr[])[state.Initial, state.Rate]),
+            .. Model.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)),
+            .. Model.Events.SelectMany(each => each.Expressions),
+            .. Model.LeadIn?.Expressions ?? [],
+        ];
 }
 
 internal sealed record ModelOutput(string Name, Expr Value);

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.LeadIns;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Intervals;
@@ -12,7 +13,7 @@ internal static class Simulators
 
     /// <summary>Compiles a model under the dynamics that the options name.</summary>
     public static ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) =>
-        IntervalSimulator.Around(model, plain => options.Dynamics.Compile(plain, parameters, options));
+        IntervalSimulator.Around(model, plain => LeadInSimulator.Around(plain, parameters, (part, names) => options.Dynamics.Compile(part, names, options)));
 
     /// <summary>
     /// As <see cref="Compile(OdeModel, IReadOnlyList{string}, SolverOptions)"/>, with these expressions as the outputs.

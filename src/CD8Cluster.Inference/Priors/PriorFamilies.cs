@@ -41,6 +41,7 @@ internal static class PriorFamilies
         new InverseGammaFamily(),
         new BetaFamily(),
         new ExponentialFamily(),
+        new RayleighFamily(),
         new StudentTFamily(),
         new LocationScaleFamily("cauchy", ["location", "scale"], new StandardCauchy()),
         new HalfFamily("half_normal", "sd", new StandardNormal()),

@@ -12,7 +12,13 @@ internal static class Formula
     public static Expr Parse(string text, SourceLocation origin, Func<string, Expr?> find, IEnumerable<string> names) =>
         Evaluate(ExpressionParser.Parse(text, origin), find, names);
 
-    public static Expr Evaluate(Syntax root, Func<string, Expr?> find, IEnumerable<string> names)
+    /// <summary><paramref name="unary"/> holds a format's own functions of one argument.</summary>
+    public static Expr Evaluate(
+        Syntax root,
+        Func<string, Expr?> find,
+        IEnumerable<string> names,
+        IReadOnlyDictionary<string, Func<Expr, Expr>>? unary = null
+    )
     {
         return Visit(root, 0);
 
@@ -25,6 +31,8 @@ internal static class Formula
                     ?? Builtins.Constant(spelt)
                     ?? throw name.At.Error($"'{spelt}' is not known here.{Suggestions.For(spelt, names)}"),
                 CallSyntax { Name: IntervalChange.Name } call => IntervalChange.Of(call, arg => Visit(arg, depth + 1)),
+                CallSyntax { Args: [var only] } call when unary?.GetValueOrDefault(call.Name) is { } function =>
+                    function(Visit(only, depth + 1)),
                 CallSyntax call => Builtins.Apply(call, arg => Visit(arg, depth + 1), []),
                 _ => throw syntax.At.Error(
                     "a sum over an index belongs in a model file. Give it a name there, and use the name."

@@ -131,7 +131,7 @@ internal sealed class SymbolValues
         };
 
     private Expr Read(XElement formula, Dictionary<string, Symbol> locals) =>
-        reader.Read(formula, new(start is null ? Expr.Zero : Expr.Time, ci =>
+        reader.Read(formula, new(start is null ? bindings.StartTime : Expr.Time, ci =>
             {
                 string id = MathReader.Name(ci);
                 IEnumerable<string> names = locals.Keys.Concat(model.Symbols.Select(other => other.Id));

@@ -65,17 +65,21 @@ internal static class SimulationTable
         {
             ["llh"] = JsonFiles.Number(simulation.LogLikelihood),
             ["chi2"] = JsonFiles.Number(simulation.Chi2),
-            ["simulations"] = JsonFiles.List(simulation.Rows, row => new JsonObject
-            {
-                ["observableId"] = row.Measurement.Observable.Id,
-                ["preequilibrationConditionId"] = row.Measurement.Preequilibration is ""
-                    ? null
-                    : row.Measurement.Preequilibration,
-                ["simulationConditionId"] = row.Measurement.Condition,
-                ["time"] = JsonFiles.Number(row.Measurement.Time) ?? "inf",
-                [ValueColumn] = JsonFiles.Number(row.Value),
-            }),
+            ["simulations"] = JsonFiles.List(simulation.Rows, ToJson),
         };
+
+    private static JsonObject ToJson(SimulatedMeasurement row)
+    {
+        var json = new JsonObject { ["observableId"] = row.Measurement.Observable.Id };
+        foreach (Field id in row.Measurement.Design.Select(heading => row.Measurement.Row[heading]))
+        {
+            json[id.Heading] = id.IsEmpty ? null : id.Text;
+        }
+
+        json["time"] = JsonFiles.Number(row.Measurement.Time) ?? "inf";
+        json[ValueColumn] = JsonFiles.Number(row.Value);
+        return json;
+    }
 
     // A spreadsheet would run such a cell as a formula. A list of overrides may rightly start with a negative number.
     private static string AsText(Field cell) =>

@@ -1,3 +1,4 @@
+using CD8Cluster.Models.Sbml;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language;
@@ -5,10 +6,21 @@ using CD8Cluster.Models.Language;
 namespace CD8Cluster.Studies.Petab;
 
 /// <summary>
-/// An observable or noise formula. Version 1 fixes no grammar, so the common spellings of SymPy and SBML are both read.
+/// A formula in a table. Version 1 fixes no grammar, so the common spellings of SymPy and SBML are both read.
 /// </summary>
 internal sealed class PetabFormula
 {
+    private static readonly string[] AsInMathMl =
+    [
+        .. "cot sec csc coth sech csch arccot arcsec arccsc".Split(' '),
+        .. "arcsinh arccosh arctanh arccoth arcsech arccsch".Split(' '),
+    ];
+
+    private static readonly Dictionary<string, Func<Expr, Expr>> Functions = new(AsInMathMl.Select(FromMathMl))
+    {
+        ["sign"] = x => Expr.Select(Expr.Less(0, x), 1, Expr.Select(Expr.Less(x, 0), -1, x)),
+    };
+
     private readonly Syntax syntax;
     private readonly HashSet<string> names = [];
 
@@ -16,7 +28,13 @@ internal sealed class PetabFormula
 
     public IReadOnlySet<string> Names => names;
 
-    public Expr Evaluate(Func<string, Expr?> find, IEnumerable<string> known) => Formula.Evaluate(syntax, find, known);
+    public Expr Evaluate(Func<string, Expr?> find, IEnumerable<string> known) =>
+        Formula.Evaluate(syntax, name => find(name) ?? Truth(name), known, Functions);
+
+    private static Expr? Truth(string name) => bool.TryParse(name, out bool value) ? Expr.Constant(value ? 1 : 0) : null;
+
+    private static KeyValuePair<string, Func<Expr, Expr>> FromMathMl(string name) =>
+        new(name, x => MathOperators.All[name].Apply([x]));
 
     private static CallSyntax Respell(CallSyntax call)
     {

@@ -5,15 +5,15 @@ using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies.Petab;
 
-/// <summary>A PEtab version 1 problem, read and cross-checked.</summary>
+/// <summary>A PEtab problem, read and cross-checked.</summary>
 internal sealed class PetabProblem
 {
-    private readonly PetabPart[] parts;
+    private readonly IPetabPart[] parts;
 
     private PetabProblem(PetabIndex index)
     {
-        Parameters = [.. PetabParameter.Read(index.Parameters)];
-        parts = [.. index.Parts.Select(files => new PetabPart(files))];
+        Parameters = index.Parameters;
+        parts = [.. index.Parts];
         HashSet<string> used = [.. parts.SelectMany(part => part.UsedNames)];
         HashSet<string> conditioned = [.. parts.SelectMany(part => part.SetByConditions)];
         foreach (PetabParameter parameter in Parameters)
@@ -27,7 +27,7 @@ internal sealed class PetabProblem
             if (conditioned.Contains(id))
             {
                 throw parameter.At.Error(
-                    $"'{id}' is also a column of the condition table. Remove it from one of the two."
+                    $"'{id}' is also set by the condition table. Remove it from one of the two."
                 );
             }
 
@@ -59,7 +59,7 @@ internal sealed class PetabProblem
 
     public static bool IsPetab(string path) => Path.GetExtension(path).ToUpperInvariant() is ".YAML" or ".YML";
 
-    public static PetabProblem Load(InputFile yaml, IInputFiles files) => new(new(yaml, files));
+    public static PetabProblem Load(InputFile yaml, IInputFiles files) => new(PetabIndex.Read(yaml, files));
 
     /// <summary>
     /// <paramref name="priors"/> add to or replace the table's, bounds and all, and <paramref name="values"/> fix a

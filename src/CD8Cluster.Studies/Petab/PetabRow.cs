@@ -20,6 +20,20 @@ internal readonly record struct Field(string Heading, string Text, SourceLocatio
     public double FiniteNumber =>
         double.IsFinite(Number) ? Number : throw At.Error($"{Heading} is '{Text}'. Give a finite number.");
 
+    /// <summary>The text, which must be a valid identifier.</summary>
+    public string Id =>
+        char.IsAsciiDigit(Required.Text[0]) || !Text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
+            ? throw At.Error(
+                $"'{Text}' is not a valid {Heading}. Use letters, digits and underscores, and do not start with a digit."
+            )
+            : Text;
+
+    /// <summary>The text, which must be one of the ids of another table.</summary>
+    public string ListedIn(ICollection<string> known, string table) =>
+        known.Contains(Required.Text)
+            ? Text
+            : throw At.Error($"'{Text}' is not in the {table} table.{Suggestions.For(Text, known)}");
+
     /// <summary>The first choice is the default.</summary>
     public string OneOf(params string[] choices)
     {
@@ -65,19 +79,8 @@ internal sealed class PetabRow(Grid grid, OrderedDictionary<string, int> columns
         var byId = new OrderedDictionary<string, PetabRow>();
         foreach (PetabRow row in rows)
         {
-            Field id = row[heading].Required;
-            if (
-                char.IsAsciiDigit(id.Text[0])
-                || !id.Text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
-            )
-            {
-                throw id.At.Error(
-                    $"'{id.Text}' is not a valid {heading}. "
-                        + "Use letters, digits and underscores, and do not start with a digit."
-                );
-            }
-
-            if (!byId.TryAdd(id.Text, row))
+            Field id = row[heading];
+            if (!byId.TryAdd(id.Id, row))
             {
                 throw id.At.Error(
                     $"the {heading} '{id.Text}' is already used, at {byId[id.Text].At}. Remove or rename one of them."

@@ -62,6 +62,16 @@ public sealed class InputTableTests
         });
     }
 
+    [Theory]
+    [InlineData("step", 4, 8)]
+    [InlineData("linear", 2.5, 5)]
+    public void An_event_can_test_and_read_an_input(string shape, double time, double value)
+    {
+        string model = $"input u = table(\"u.csv\", {shape})\nspecies a, b\nwhen u >= 5: a = t, b = u";
+
+        Assert.Equal([time, value], Solve(model, "0,0\n4,8\n5,0", [9]).Outputs(0, 0).ToArray());
+    }
+
     [Fact]
     public void Two_tables_of_one_shape_never_share_compiled_code()
     {

@@ -44,6 +44,16 @@ public sealed class IntervalTests
     }
 
     [Fact]
+    public void Intervals_that_touch_count_each_dose_once_whatever_the_rounding()
+    {
+        double[] times = [.. Enumerable.Range(1, 100).Select(tenths => tenths / 10.0)];
+
+        TrajectorySolver solver = Solve("species x\nevery 0.1: x += 1\noutput y = change(x, 0.1)", times);
+
+        Assert.All(times.Index(), time => Assert.Equal(1, solver.Outputs(0, time.Index)[0]));
+    }
+
+    [Fact]
     public void An_observer_sees_only_its_own_times_and_can_end_a_draw_early()
     {
         var observer = new StopsAtSecondTime();

@@ -13,15 +13,15 @@ internal sealed class EventTriggers(Evaluator evaluator, IReadOnlyDictionary<str
     private readonly List<Expr> requirements = [];
 
     /// <summary>
-    /// States that no user sees: their names cannot be typed. A draw whose parameters give an impossible time starts
-    /// with one that is NaN, and so fails, where it would otherwise miss a dose without a word.
+    /// States that no user sees: their names cannot be typed. A draw whose parameters give an impossible time has
+    /// one whose rate is NaN, and so fails, where it would otherwise miss a dose without a word.
     /// </summary>
     public IEnumerable<StateVariable> HiddenStates
     {
         get
         {
             Expr check = Expr.Sum(requirements.Distinct().Select(holds => Expr.Select(holds, 0, double.NaN)));
-            return check.IsZero ? counters : [.. counters, Hidden("#times of events", check)];
+            return check.IsZero ? counters : [.. counters, Hidden("#times of events", check) with { Rate = check }];
         }
     }
 
@@ -45,7 +45,11 @@ internal sealed class EventTriggers(Evaluator evaluator, IReadOnlyDictionary<str
     {
         Expr period = Fixed(timing.Period, scope);
         Expr isPositive = Expr.And(Expr.Less(0, period), Expr.Less(period, double.PositiveInfinity));
-        Require(isPositive, scope, timing.Period.At, $"the period is {period}. Give a finite time above 0.");
+        if (period.Op != Op.Parameter || ranges[period.Name].Low <= 0)
+        {
+            Require(isPositive, scope, timing.Period.At, $"the period is {period}. Give a finite time above 0.");
+        }
+
         Expr first = timing.First is null ? Expr.Zero : Time(timing.First, scope);
         counters.Add(Hidden($"#repeats {counters.Count + 1}", Expr.Zero));
         Expr done = Expr.State(counters[^1].Name);
@@ -54,7 +58,8 @@ internal sealed class EventTriggers(Evaluator evaluator, IReadOnlyDictionary<str
         if (timing.Last is not null)
         {
             Expr last = Fixed(timing.Last, scope);
-            Require(Expr.Equal(last, last), scope, timing.Last.At, "this end is not a number. Correct it.");
+            Expr isNumber = last.Op == Op.Parameter ? Expr.One : Expr.Equal(last, last);
+            Require(isNumber, scope, timing.Last.At, "this end is not a number. Correct it.");
             trigger = Expr.And(Expr.LessOrEqual(next, last + (EndSlack * period)), trigger);
             if (timing is { First: NumberSyntax from, Last: NumberSyntax to } && to.Value < from.Value)
             {

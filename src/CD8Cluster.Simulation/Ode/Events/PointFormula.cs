@@ -30,6 +30,7 @@ internal sealed class PointFormula
                     { IsConstant: true } => Add(new(Op.Constant, Value: node.Value)),
                     { Args.Count: 0 } => Add(new(Op.Parameter, placeOf(node))),
                     { Op: Op.Sum } => args.Aggregate((sum, term) => Add(new(Op.Sum, sum, term))),
+                    { Op: Op.Lookup } => Add(new(Op.Lookup, args[0], Table: node.Table)),
                     { Op: Op.Select } => Add(new(Op.Select, args[0], args[1], args[2])),
                     _ => Add(new(node.Op, args[0], args[^1])),
                 };
@@ -67,6 +68,7 @@ internal sealed class PointFormula
                 Op.Parameter => point[step.A],
                 Op.Sum => scratch[step.A] + scratch[step.B],
                 Op.Multiply => scratch[step.A] * scratch[step.B],
+                Op.Lookup => step.Table!.At(scratch[step.A]),
                 Op.Select => scratch[scratch[step.A] != 0 ? step.B : step.C],
                 _ => ScalarMath.Apply(step.Op, scratch[step.A], scratch[step.B]),
             };
@@ -82,5 +84,5 @@ internal sealed class PointFormula
     }
 
     // A, B and C are earlier steps, but a Parameter step reads place A of the point.
-    private readonly record struct Step(Op Op, int A = 0, int B = 0, int C = 0, double Value = 0);
+    private readonly record struct Step(Op Op, int A = 0, int B = 0, int C = 0, double Value = 0, StepFunction? Table = null);
 }

@@ -16,7 +16,7 @@ public sealed class RefusalTests
     };
 
     [Theory]
-    [InlineData("problem.yaml", "version: 1", "version: 2.0.0", 1, "PEtab version 2.0.0 is not supported")]
+    [InlineData("problem.yaml", "version: 1", "version: 3.0.0", 1, "PEtab version 3.0.0 is not supported")]
     [InlineData("problem.yaml", "condition_files", "condition_file", 5, "Did you mean 'condition_files'?")]
     [InlineData("problem.yaml", "[model.xml]", "[modle.xml]", 4, "Did you mean 'model.xml'?")]
     [InlineData("problem.yaml", "[model.xml]", "[http://127.0.0.1/model.xml]", 4, "nothing is ever downloaded")]
@@ -24,7 +24,7 @@ public sealed class RefusalTests
     [InlineData("problem.yaml", "[model.xml]", "[&a model.xml, *a]", 4, "YAML aliases")]
     [InlineData("problem.yaml", "problems:", "problems: '", 3, "not valid YAML")]
     [InlineData("parameters.tsv", "k|log10", "kk|log10", 2, "'kk' is used nowhere in the problem. Did you mean 'k'?")]
-    [InlineData("parameters.tsv", "k|log10", "supply|log10", 2, "also a column of the condition table")]
+    [InlineData("parameters.tsv", "k|log10", "supply|log10", 2, "also set by the condition table")]
     [InlineData("parameters.tsv", "k|log10", "twice|log10", 2, "defined by a formula")]
     [InlineData("parameters.tsv", "k|log10", "sd|log10", 3, "'sd' is already used")]
     [InlineData("parameters.tsv", "log10", "log2", 2, "parameterScale cannot be 'log2'")]

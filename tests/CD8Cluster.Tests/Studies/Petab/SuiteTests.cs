@@ -8,17 +8,20 @@ namespace CD8Cluster.Tests.Studies.Petab;
 
 public sealed class SuiteTests
 {
-    public static TheoryData<string> Cases => [.. Enumerable.Range(1, 20).Select(number => $"{number:0000}")];
+    private static readonly int[] Version2Cases = [1, 3, 5, 7, 9, 11, 13, 15, 17, 21, 23, 25, 27, 29, 31];
+
+    public static TheoryData<string, string> Cases =>
+        [
+            .. Enumerable.Range(1, 20).Select(number => ("petab-cases", $"{number:0000}")),
+            .. Version2Cases.Select(number => ("petab2-cases", $"{number:0000}")),
+        ];
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void Each_case_of_the_suite_matches_its_solution(string id)
+    public void Each_case_of_the_suite_matches_its_solution(string suite, string id)
     {
-        string folder = Paths.Outside($"outside/petab-cases/{id}");
-        Dictionary<string, double> solution = File.ReadLines($"{folder}/_{id}_solution.yaml")
-            .Select(line => line.Split(": "))
-            .Where(parts => parts.Length == 2)
-            .ToDictionary(parts => parts[0], parts => SuiteCase.Number(parts[1]));
+        string folder = Paths.Outside($"outside/{suite}/{id}");
+        Dictionary<string, double> solution = Solution($"{folder}/_{id}_solution.yaml");
         PetabProblem problem = SmallProblem.Load($"{folder}/_{id}.yaml");
 
         PetabSimulation simulation = SmallProblem.Simulate(problem);
@@ -27,6 +30,21 @@ public sealed class SuiteTests
         Assert.Equal(solution["llh"], SmallProblem.SamplersLogLikelihood(problem), solution["tol_llh"]);
         Assert.Equal(solution["chi2"], simulation.Chi2, solution["tol_chi2"]);
         AssertTable($"{folder}/_simulations.tsv", simulation, _ => solution["tol_simulations"]);
+    }
+
+    // The suite gives fourteen decimals.
+    [Fact]
+    public void Each_prior_of_version_2_has_the_density_in_the_suite()
+    {
+        string folder = Paths.Outside("outside/petab2-cases/0025");
+        Dictionary<string, double> solution = Solution($"{folder}/_0025_solution.yaml");
+
+        PetabParameter[] estimated = [.. SmallProblem.Load($"{folder}/_0025.yaml").Parameters.Where(row => row.IsEstimated)];
+
+        Assert.Equal(12, estimated.Length);
+        Assert.All(estimated, row =>
+            Assert.Equal(solution[row.Id], new Prior(row.Prior()).LogDensity(row.Nominal), solution["tol_log_prior"])
+        );
     }
 
     // The first four are AMICI's, to the four decimals listed. It lists none for Perelson, and -190.965 for Crauste,
@@ -84,6 +102,12 @@ public sealed class SuiteTests
                 )
         );
     }
+
+    private static Dictionary<string, double> Solution(string path) =>
+        File.ReadLines(path)
+            .Select(line => line.Split(": "))
+            .Where(parts => parts.Length == 2)
+            .ToDictionary(parts => parts[0].Trim(), parts => SuiteCase.Number(parts[1]));
 
     private static PetabProblem Published(string name) =>
         SmallProblem.Load(Paths.Outside($"outside/petab-problems/{name}/{name}.yaml"));

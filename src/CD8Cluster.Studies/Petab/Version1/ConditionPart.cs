@@ -1,23 +1,30 @@
+using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Inference;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Sbml;
 
-namespace CD8Cluster.Studies.Petab;
+namespace CD8Cluster.Studies.Petab.Version1;
 
-/// <summary>One model of a problem, with its conditions, observables and measurements.</summary>
-internal sealed class PetabPart
+/// <summary>One SBML model with its tables.</summary>
+internal sealed record ConditionFiles(
+    InputFile Model,
+    IReadOnlyList<InputFile> Conditions,
+    IReadOnlyList<InputFile> Observables,
+    IReadOnlyList<InputFile> Measurements
+);
+
+/// <summary>One model of a version 1 problem, with its conditions, observables and measurements.</summary>
+internal sealed class ConditionPart : IPetabPart
 {
-    private const string Preequilibration = "preequilibrationConditionId";
-    private const string Simulation = "simulationConditionId";
-    private const string ObservableOverrides = "observableParameters";
-    private const string NoiseOverrides = "noiseParameters";
+    public const string Preequilibration = "preequilibrationConditionId";
+    public const string Simulation = "simulationConditionId";
 
     private readonly SbmlModel model;
     private readonly OrderedDictionary<string, PetabRow> conditions;
     private readonly Dictionary<string, PetabObservable> observables;
 
-    public PetabPart(PetabFiles files)
+    public ConditionPart(ConditionFiles files)
     {
         model = new(files.Model.Name, files.Model.ReadText());
         conditions = PetabRow.ById(PetabRow.Read(files.Conditions, ["conditionId"], []), "conditionId");
@@ -30,14 +37,14 @@ internal sealed class PetabPart
                 ),
                 "observableId"
             )
-            .ToDictionary(entry => entry.Key, entry => new PetabObservable(entry.Key, entry.Value));
+            .ToDictionary(entry => entry.Key, entry => NumberedObservable.Read(entry.Key, entry.Value));
         Measurements =
         [
             .. PetabRow
                 .Read(
                     files.Measurements,
                     ["observableId", Simulation, "time", PetabMeasurement.ValueColumn],
-                    [Preequilibration, ObservableOverrides, NoiseOverrides]
+                    [Preequilibration, PetabObservable.ObservableOverrides, PetabObservable.NoiseOverrides]
                 )
                 .Select(ReadMeasurement),
         ];
@@ -85,7 +92,6 @@ internal sealed class PetabPart
 
     public IReadOnlySet<string> SetByConditions { get; }
 
-    /// <summary>Every name to which the parameter table could give a value with some effect.</summary>
     public IReadOnlyList<string> UsedNames { get; }
 
     public bool IsDefinedByRule(string name) => model.Find(name) is { Definition: not null };
@@ -98,47 +104,14 @@ internal sealed class PetabPart
         )
         {
             IBuiltModel built = setup.Build(solve.First());
-            yield return new(
-                solve.Key,
-                built,
-                [
-                    .. solve
-                        .GroupBy(measurement =>
-                            (
-                                measurement.Observable,
-                                measurement.Row[ObservableOverrides].Text,
-                                measurement.Row[NoiseOverrides].Text
-                            )
-                        )
-                        .Select(alike => Observe([.. alike], built, setup)),
-                ]
-            );
+            yield return new(solve.Key, built, PetabObservable.Observe(solve, built, setup.Resolve));
         }
     }
 
-    private static Series Observe(PetabMeasurement[] alike, IBuiltModel built, PetabConditions setup)
-    {
-        PetabObservable observable = alike[0].Observable;
-        Dictionary<string, Expr> overrides = observable
-            .Overrides(alike[0].Row)
-            .ToDictionary(entry => entry.Key, entry => built.Find(entry.Value.Text) ?? setup.Resolve(entry.Value));
-        return observable.Observe(
-            name => overrides.GetValueOrDefault(name) ?? built.Find(name),
-            built.Names,
-            [.. alike.Select(measurement => measurement.Point).OrderBy(point => point.Time)]
-        );
-    }
-
-    private static string Listed(Field id, ICollection<string> known, string table) =>
-        known.Contains(id.Required.Text)
-            ? id.Text
-            : throw id.At.Error($"'{id.Text}' is not in the {table} table.{Suggestions.For(id.Text, known)}");
-
     private PetabMeasurement ReadMeasurement(PetabRow row)
     {
-        PetabObservable observable = observables[Listed(row["observableId"], observables.Keys, "observable")];
+        PetabObservable observable = observables[row["observableId"].ListedIn(observables.Keys, "observable")];
         Field time = row["time"];
-        Field value = row[PetabMeasurement.ValueColumn];
         if (time.Number < 0)
         {
             throw time.At.Error(
@@ -146,24 +119,9 @@ internal sealed class PetabPart
             );
         }
 
-        if (value.FiniteNumber <= 0 && observable.IsLog)
-        {
-            throw value.At.Error(
-                $"the measurement {value.Text} has no logarithm, which the observableTransformation of "
-                    + $"'{observable.Id}' needs. Remove the row, or use lin."
-            );
-        }
-
-        string before = row[Preequilibration].IsEmpty
-            ? ""
-            : Listed(row[Preequilibration], conditions.Keys, "condition");
-        return new(
-            row,
-            observable,
-            before,
-            Listed(row[Simulation], conditions.Keys, "condition"),
-            time.Number,
-            value.Number
-        );
+        Field before = row[Preequilibration];
+        string after = before.IsEmpty ? "" : $" after {before.ListedIn(conditions.Keys, "condition")}";
+        string condition = row[Simulation].ListedIn(conditions.Keys, "condition");
+        return new(row, observable, [Preequilibration, Simulation], $"{condition}{after}");
     }
 }
