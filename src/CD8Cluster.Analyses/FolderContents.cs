@@ -66,7 +66,7 @@ internal sealed record FolderContents(
     public IEnumerable<string> FitWarnings =>
         (Predictions?.Warnings ?? []).Concat(
             from model in Study.Models.Zip(Samples)
-            from warning in PriorBounds.Warnings(model.First.Problem.Parameters, model.Second)
+            from warning in PriorBounds.Warnings(model.First.Problem, model.Second)
             select $"{model.First.Name}: {warning}"
         );
 

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
@@ -59,6 +60,7 @@ public class SeamTests
             new SmcStage("b", 1, [1, 2], [0.5, 0.5]),
             new PriorLikelihoodStage("c") { SimulatedData = [3], Limits = new(4, 5) },
             new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2]), new(-2, [3, 4])]),
+            new DonorMoveStage("k", 0.5, 3, [1], [new(-1, [1, 2]) { DonorLogLikelihoods = [-0.25, -0.75] }]),
             new DataSetStage("e"),
             new DistanceTableStage("f", [1]),
             new AcceptanceTableStage("g", [1], [2]),

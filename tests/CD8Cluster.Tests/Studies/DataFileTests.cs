@@ -77,7 +77,7 @@ public class DataFileTests
         );
 
     [Theory]
-    [InlineData("donor,day,f8\nA,7,<0.01", "data.csv:2:3", "detection limit")]
+    [InlineData("donor,day,f8\nA,7,<LOD", "data.csv:2:3", "detection limit")]
     [InlineData("donor,day,f8,organ\nA,7,0.1,lung\n\nA,7.0,0.2,gut", "data.csv:4:3", "the first is on line 2")]
     [InlineData("donor,day,f8\nA,7,0.1\nB,7,0", "data.csv:3:3", "has no logarithm")]
     [InlineData("donor,day,f8\nA,7,-0.1", "data.csv:2:3", "has no logarithm")]

@@ -48,7 +48,7 @@ internal static class TestTable
             ' ',
             data.Measurements.OrderBy(m => (m.Condition, m.Output, m.Point.Time, m.Point.Value))
                 .Select(m =>
-                    $"{(m.Condition.Length > 0 ? $"{m.Condition}:" : "")}{(m.Output == "f8" ? "" : $"{m.Output}:")}{m.Point.Time:G12}={m.Point.Value:G12}"
+                    $"{(m.Condition.Length > 0 ? $"{m.Condition}:" : "")}{(m.Output == "f8" ? "" : $"{m.Output}:")}{m.Point.Time:G12}={m.Point.Mark}{m.Point.Value:G12}"
                 )
         );
 }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Analyses;
 using CD8Cluster.Models.Sbml;
 using CD8Cluster.Studies.Petab;
