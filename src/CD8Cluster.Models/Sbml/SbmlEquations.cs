@@ -3,7 +3,7 @@ using CD8Cluster.Models.Expressions;
 namespace CD8Cluster.Models.Sbml;
 
 /// <summary>
-/// An SBML model under one set of bindings. Its outputs are its species, and whatever else has a rule.
+/// An SBML model under one set of bindings. Its outputs are its species, and whatever else a rule or event sets.
 /// </summary>
 internal sealed class SbmlEquations : IBuiltModel
 {
@@ -35,10 +35,11 @@ internal sealed class SbmlEquations : IBuiltModel
         ];
         Equations = new(
             [.. states.Select(state => new StateVariable(state.Id, start.Stored(state), running.StoredRate(state)))],
-            [.. shown.Where(symbol => symbol is Species || symbol.HasRule).Select(Output)]
+            [.. shown.Where(symbol => symbol is Species || symbol.IsDriven).Select(Output)]
         )
         {
             Reactions = [.. Reactions()],
+            Events = [.. model.Events.Select(each => each.Build(running, states))],
             Ranges = bindings.Ranges,
         };
         Quantities = [.. shown.Select(Output)];

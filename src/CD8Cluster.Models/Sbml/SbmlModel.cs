@@ -35,6 +35,7 @@ internal sealed class SbmlModel : IModelSource
             ReadRule(rule);
         }
 
+        Events = new SbmlEventReader(this, level).Read(Listed(model, "listOfEvents"));
         PromoteLocalParameters();
         SettableNames = [.. Names.Where(name => Find(name) is { Definition: null, Kind: not SymbolKind.Reaction })];
     }
@@ -46,6 +47,9 @@ internal sealed class SbmlModel : IModelSource
 
     /// <summary>Each function's lambda; null where it has no math.</summary>
     public IReadOnlyDictionary<string, XElement?> Functions => functions;
+
+    /// <summary>Those that can fire.</summary>
+    public IReadOnlyList<SbmlEvent> Events { get; }
 
     /// <summary>The ids, then each local parameter as reaction_parameter.</summary>
     public IEnumerable<string> Names => symbols.Keys.Concat(promoted.Keys);
@@ -65,14 +69,14 @@ internal sealed class SbmlModel : IModelSource
 
     IBuiltModel IModelSource.Build(Bindings bindings) => Build(bindings);
 
-    private IEnumerable<XElement> Listed(XElement parent, string list) =>
+    public IEnumerable<XElement> Listed(XElement parent, string list) =>
         parent
             .Elements(core + list)
             .Elements()
             .Where(item => item.Name.Namespace == core && item.Name.LocalName is not ("notes" or "annotation"));
 
     // Level 3 Version 2 lets math be left out, and the element then has no effect.
-    private XElement? Formula(XElement? owner) =>
+    public XElement? Formula(XElement? owner) =>
         Xml.AtMostOne(owner?.Elements().Where(child => child.Name.LocalName == "math") ?? []) switch
         {
             { HasElements: false } math when !string.IsNullOrWhiteSpace(math.Value) => throw Xml.Error(
@@ -81,6 +85,17 @@ internal sealed class SbmlModel : IModelSource
             ),
             var math => Xml.AtMostOne(math?.Elements() ?? []),
         };
+
+    /// <summary>What a rule or an assignment sets.</summary>
+    public Symbol Target(XElement element, string attribute) =>
+        Referenced(
+            element,
+            attribute,
+            SymbolKind.Species,
+            SymbolKind.Parameter,
+            SymbolKind.Compartment,
+            SymbolKind.Stoichiometry
+        );
 
     private string NewId(XElement element)
     {
@@ -238,14 +253,7 @@ internal sealed class SbmlModel : IModelSource
     {
         string kind = rule.Name.LocalName;
         bool isInitial = kind == "initialAssignment";
-        Symbol target = Referenced(
-            rule,
-            isInitial ? "symbol" : "variable",
-            SymbolKind.Species,
-            SymbolKind.Parameter,
-            SymbolKind.Compartment,
-            SymbolKind.Stoichiometry
-        );
+        Symbol target = Target(rule, isInitial ? "symbol" : "variable");
         if (Formula(rule) is not { } formula)
         {
             return;

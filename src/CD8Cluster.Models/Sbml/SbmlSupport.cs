@@ -37,6 +37,12 @@ internal static class SbmlSupport
         ["listOfRules"] = ["assignmentRule", "rateRule", "algebraicRule"],
         ["listOfReactions"] = ["reaction"],
         ["listOfEvents"] = ["event"],
+        ["event"] = ["trigger", "delay", "priority", "listOfEventAssignments"],
+        ["listOfEventAssignments"] = ["eventAssignment"],
+        ["trigger"] = ["math"],
+        ["delay"] = ["math"],
+        ["priority"] = ["math"],
+        ["eventAssignment"] = ["math"],
         ["listOfReactants"] = ["speciesReference"],
         ["listOfProducts"] = ["speciesReference"],
         ["reaction"] = ["listOfReactants", "listOfProducts", "listOfModifiers", "kineticLaw"],
@@ -162,13 +168,12 @@ internal static class SbmlSupport
     private static string? Unsupported(SbmlXml xml, XElement element) =>
         element.Name.LocalName switch
         {
-            "event" => "SBML events are not supported. Write a change at a known time as a piecewise function of time.",
             "algebraicRule" => "SBML algebraic rules are not supported. "
                 + "Solve the equation for its unknown, and give that as an assignment rule.",
             "reaction" when xml.Flag(element, "fast") =>
                 "SBML fast reactions are not supported. Set fast=\"false\" and give the reaction large rate constants.",
             "csymbol" when MathReader.Symbol(element) == "delay" =>
-                "SBML delays are not supported. Replace the delay with a chain of intermediate species.",
+                "SBML delays in formulas are not supported. Replace the delay symbol with a chain of intermediate species.",
             _ when element
                     .Attributes()
                     .Any(attribute =>

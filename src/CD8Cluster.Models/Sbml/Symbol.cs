@@ -38,6 +38,11 @@ internal class Symbol(string id, SymbolKind kind, SourceLocation at)
 
     public bool HasRule => Definition is not null || RateRule is not null;
 
+    public bool IsSetByEvent { get; set; }
+
+    /// <summary>Whether something other than a reaction can change it.</summary>
+    public bool IsDriven => HasRule || IsSetByEvent;
+
     public bool HasValue => Declared is not null || InitialAssignment is not null || Definition is not null;
 }
 
@@ -59,5 +64,5 @@ internal sealed class Species(string id, SourceLocation at) : Symbol(id, SymbolK
     public List<(Symbol Reaction, Symbol Stoichiometry, int Sign)> Changes { get; } = [];
 
     /// <summary>Its concentration changes with its compartment's size, so the solver follows its amount.</summary>
-    public bool IsDiluted => IsConcentration && !HasRule && Compartment!.HasRule;
+    public bool IsDiluted => IsConcentration && !HasRule && Compartment!.IsDriven;
 }

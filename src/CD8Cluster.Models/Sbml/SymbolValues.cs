@@ -28,7 +28,9 @@ internal sealed class SymbolValues
         new(model, bindings, new(model.Xml, model.Functions), null);
 
     public static bool IsState(Symbol symbol) =>
-        symbol.RateRule is not null || symbol is Species { Changes.Count: > 0 } or Species { IsDiluted: true };
+        symbol.RateRule is not null
+        || symbol.IsSetByEvent
+        || symbol is Species { Changes.Count: > 0 } or Species { IsDiluted: true };
 
     public SymbolValues Running() => new(model, bindings, reader, this);
 
@@ -42,6 +44,9 @@ internal sealed class SymbolValues
                 Species { IsDiluted: true } species => Expr.State(symbol.Id) / Size(species),
                 _ => IsState(symbol) ? Expr.State(symbol.Id) : start.Value(symbol),
             });
+
+    /// <summary>A formula in the whole model's scope.</summary>
+    public Expr Read(XElement formula) => Read(formula, []);
 
     public Expr Amount(Species species)
     {

@@ -15,12 +15,6 @@ public sealed class RefusalTests
 
     [Theory]
     [InlineData(
-        "</listOfReactions>",
-        "</listOfReactions><listOfEvents><event/></listOfEvents>",
-        "test.xml:15:",
-        "SBML events are not supported"
-    )]
-    [InlineData(
         "<listOfRules>",
         "<listOfRules><algebraicRule>{A}</algebraicRule>",
         "test.xml:10:",

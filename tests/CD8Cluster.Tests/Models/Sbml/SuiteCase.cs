@@ -4,10 +4,10 @@ using CD8Cluster.Tests.Support;
 namespace CD8Cluster.Tests.Models.Sbml;
 
 /// <summary>One semantic case of the SBML Test Suite.</summary>
-internal sealed class SuiteCase(string id, bool isCore, string[] tags)
+internal sealed class SuiteCase(string sample, string id, bool isCore, string[] tags)
 {
     private readonly Dictionary<string, string> settings = File.ReadLines(
-            Paths.Outside($"outside/sbml/{id}/settings.txt")
+            Paths.Outside($"outside/{sample}/{id}/settings.txt")
         )
         .Select(line => line.Split(':'))
         .Where(parts => parts.Length == 2)
@@ -19,7 +19,7 @@ internal sealed class SuiteCase(string id, bool isCore, string[] tags)
 
     public string[] Tags => tags;
 
-    public string ModelPath => Paths.Outside($"outside/sbml/{id}/model.xml");
+    public string ModelPath => Paths.Outside($"outside/{sample}/{id}/model.xml");
 
     public double[] Times =>
         [
@@ -30,12 +30,12 @@ internal sealed class SuiteCase(string id, bool isCore, string[] tags)
                 ),
         ];
 
-    public static IEnumerable<SuiteCase> All(Func<string, bool>? wanted = null) =>
-        File.ReadLines(Paths.Outside("outside/sbml/index.csv"))
+    public static IEnumerable<SuiteCase> All(Func<string, bool>? wanted = null, string sample = "sbml") =>
+        File.ReadLines(Paths.Outside($"outside/{sample}/index.csv"))
             .Skip(1)
             .Select(line => line.Split(','))
             .Where(cells => wanted?.Invoke(cells[0]) ?? true)
-            .Select(cells => new SuiteCase(cells[0], cells[2] == "yes", cells[3].Split(' ')));
+            .Select(cells => new SuiteCase(sample, cells[0], cells[2] == "yes", cells[3].Split(' ')));
 
     public static double Number(string text) =>
         text.Trim().ToUpperInvariant() switch
@@ -56,7 +56,7 @@ internal sealed class SuiteCase(string id, bool isCore, string[] tags)
     {
         double[][] expected =
         [
-            .. File.ReadLines(Paths.Outside($"outside/sbml/{id}/results.csv"))
+            .. File.ReadLines(Paths.Outside($"outside/{sample}/{id}/results.csv"))
                 .Skip(1)
                 .Where(line => line.Trim() != "")
                 .Select(line => line.Split(',').Skip(1).Select(Number).ToArray()),

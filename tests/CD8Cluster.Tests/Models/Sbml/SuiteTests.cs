@@ -7,7 +7,6 @@ public sealed class SuiteTests
 {
     private static readonly (string Tag, string Named)[] Refusals =
     [
-        ("Event", "SBML events"),
         ("AlgebraicRule", "SBML algebraic rules"),
         ("CSymbolDelay", "SBML delays"),
         ("FastReaction", "SBML fast reactions"),
@@ -28,11 +27,23 @@ public sealed class SuiteTests
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
+    public void Every_case_with_events_and_nothing_that_is_refused_is_within_its_own_tolerances()
+    {
+        SuiteCase[] cases = [.. BeyondCore().Where(each => !HasRefusedFeature(each))];
+
+        string[] failures = [.. cases.AsParallel().Select(Failure).OfType<string>().Order()];
+
+        Assert.True(failures.Length == 0, string.Join('\n', failures));
+        Assert.Equal(214, cases.Length);
+    }
+
+    [Fact]
     public void Every_other_case_is_refused_by_the_name_of_a_feature_that_it_has()
     {
-        SuiteCase[] cases = [.. SuiteCase.All().Where(each => !each.IsCore)];
+        SuiteCase[] cases = [.. BeyondCore().Where(HasRefusedFeature)];
 
-        Assert.Equal(76, cases.Length);
+        Assert.Equal(34, cases.Length);
         Assert.All(cases, each =>
         {
             string message = Assert.Throws<BadInputException>(() => Build(each)).Message;
@@ -45,6 +56,12 @@ public sealed class SuiteTests
             );
         });
     }
+
+    private static IEnumerable<SuiteCase> BeyondCore() =>
+        SuiteCase.All().Where(each => !each.IsCore).Concat(SuiteCase.All(sample: "sbml-events"));
+
+    private static bool HasRefusedFeature(SuiteCase each) =>
+        Refusals.Any(refusal => each.Tags.Any(tag => tag.StartsWith(refusal.Tag, StringComparison.Ordinal)));
 
     private static SbmlEquations Build(SuiteCase each) =>
         new SbmlModel(each.Id, File.ReadAllText(each.ModelPath)).Build(Bindings.Free([]));

@@ -47,6 +47,16 @@ public sealed class SuiteTests
         Assert.Equal(expected, SmallProblem.SamplersLogLikelihood(problem), 2e-4);
     }
 
+    // AMICI's value, which is good to its own relative tolerance of 1e-8.
+    [Fact]
+    [Trait("Tier", "Slow")]
+    public void Smiths_problem_with_events_has_its_log_likelihood_at_the_nominal_values() =>
+        Documents.AssertClose(
+            -888198.4365,
+            SmallProblem.Simulate(Published("Smith_BMCSystBiol2013")).LogLikelihood,
+            1e-8
+        );
+
     [Theory]
     [InlineData("Boehm_JProteomeRes2014")]
     [InlineData("Brannmark_JBC2010")]
