@@ -14,6 +14,9 @@ internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyLi
     /// <summary>They act from time 0, after any rests.</summary>
     public IReadOnlyList<ModelEvent> Events { get; init; } = [];
 
+    /// <summary>Those of the rests too.</summary>
+    public IEnumerable<ModelEvent> AllEvents => Rests.SelectMany(rest => rest.Events).Concat(Events);
+
     /// <summary>The amount below which error control is absolute; null leaves it to the solver.</summary>
     public Expr? Resolution { get; init; }
 
@@ -39,4 +42,11 @@ internal sealed record ModelOutput(string Name, Expr Value);
 /// Follows <paramref name="Rates"/> until nothing changes, then gives each state its <paramref name="Restart"/>
 /// value, which may use the states just reached. Both lists are in the order of the model's states.
 /// </summary>
-internal sealed record RestPhase(IReadOnlyList<Expr> Rates, IReadOnlyList<Expr> Restart);
+internal sealed record RestPhase(IReadOnlyList<Expr> Rates, IReadOnlyList<Expr> Restart)
+{
+    /// <summary>
+    /// They act while the system settles, on the rest's own clock. The k-th event of the next rest, or of the run, takes
+    /// over whether the k-th of these was holding, in place of its <see cref="ModelEvent.FiresAtStart"/>.
+    /// </summary>
+    public IReadOnlyList<ModelEvent> Events { get; init; } = [];
+}

@@ -108,7 +108,7 @@ internal sealed class Readout
         {
             roots.AddRange(Equations.States.SelectMany(state => (Expr[])[state.Initial, state.Rate, state.Exists]));
             roots.AddRange(Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
-            roots.AddRange(Equations.Events.SelectMany(each => each.Expressions));
+            roots.AddRange(Equations.AllEvents.SelectMany(each => each.Expressions));
         }
 
         HashSet<Expr> nodes = [.. Expr.Sum(roots).Nodes()];

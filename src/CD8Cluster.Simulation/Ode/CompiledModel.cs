@@ -24,10 +24,12 @@ internal sealed class CompiledModel : ISimulator
         StateCount = model.States.Count;
         OutputCount = model.Outputs.Count;
         Options = options;
-        Events = model.Events.Count == 0 ? null : new(model, parameters);
+        Dictionary<string, int> drawn = parameters
+            .Index()
+            .ToDictionary(parameter => parameter.Item, parameter => parameter.Index);
+        Events = model.Events.Count == 0 ? null : new(model, drawn);
         OdeModel flow = Events?.Flow ?? model;
-        Dictionary<string, int> drawn = Number(parameters);
-        Dictionary<string, int> numbered = Events is null ? drawn : Number(Events.Parameters);
+        IReadOnlyDictionary<string, int> numbered = Events?.Parameters ?? drawn;
         IReadOnlyList<Threshold> thresholds = Events?.Thresholds ?? [];
         Expr[] outputs = [.. flow.Outputs.Select(output => output.Value)];
         var system = new RateSystem(
@@ -85,7 +87,4 @@ internal sealed class CompiledModel : ISimulator
                 + $"{EliminationOrder.MaxOperations} operations, which is the limit. "
                 + "Use fewer species, or couple them through a shared total."
         );
-
-    private static Dictionary<string, int> Number(IReadOnlyList<string> names) =>
-        names.Index().ToDictionary(name => name.Item, name => name.Index);
 }

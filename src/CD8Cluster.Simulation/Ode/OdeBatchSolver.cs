@@ -203,8 +203,14 @@ internal sealed class OdeBatchSolver : IBatchSolver
         SavedDraw saved = setAside[setAsideCount++];
         saved.Draw = laneDraw[lane];
         saved.TimeIndex = laneTimeIndex[lane];
-        nonStiff.Save(lane, saved);
-        events?.Save(lane, saved);
+        if (events is null)
+        {
+            nonStiff.Save(lane, saved);
+        }
+        else
+        {
+            events.Save(lane, saved);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -238,11 +244,14 @@ internal sealed class OdeBatchSolver : IBatchSolver
             SavedDraw saved = setAside[nextSetAside++];
             laneDraw[lane] = saved.Draw;
             laneTimeIndex[lane] = saved.TimeIndex;
-            ReadOnlySpan<double> own = saved.Events is null
-                ? parameters.Slice(saved.Draw * width, width)
-                : saved.Events.Parameters;
-            integrator.Resume(lane, own, saved, times[saved.TimeIndex]);
-            events?.Resume(lane, saved, times[saved.TimeIndex]);
+            if (events is null)
+            {
+                integrator.Resume(lane, parameters.Slice(saved.Draw * width, width), saved, times[saved.TimeIndex]);
+            }
+            else
+            {
+                events.Resume(lane, saved, times[saved.TimeIndex]);
+            }
         }
 
         while (nextDraw < statuses.Length)
@@ -258,7 +267,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
                     group[i] = order[place + i];
                 }
 
-                starter.Prepare(parameters, group);
+                starter.Prepare(parameters, streams, group);
             }
 
             statuses[draw] = starter.Take(startLane, states, out double stated);
@@ -267,16 +276,24 @@ internal sealed class OdeBatchSolver : IBatchSolver
                 laneDraw[lane] = draw;
                 laneTimeIndex[lane] = 0;
                 ReadOnlySpan<double> own = parameters.Slice(draw * width, width);
-                ReadOnlySpan<double> amounts = states;
-                if (events?.Start(lane, own, states, streams[draw]) is { } started)
+                double firstStep = integrator.Stepper.StateCount == 0 ? times[^1] : FirstStepShare * times[^1];
+                if (events is null)
                 {
-                    own = started.Parameters;
-                    amounts = started.States;
+                    integrator.Start(lane, own, states, firstStep, times[0], stated, model.Options.IsQuick);
+                }
+                else
+                {
+                    events.Start(
+                        lane,
+                        own,
+                        starter.HandOver(startLane),
+                        firstStep,
+                        times[0],
+                        stated,
+                        model.Options.IsQuick
+                    );
                 }
 
-                double firstStep = amounts.Length == 0 ? times[^1] : FirstStepShare * times[^1];
-                integrator.Start(lane, own, amounts, firstStep, times[0], stated, model.Options.IsQuick);
-                events?.Aim(lane, times[0]);
                 return;
             }
         }

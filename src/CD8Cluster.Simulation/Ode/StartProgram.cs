@@ -8,7 +8,11 @@ using CD8Cluster.Simulation.Ode.Stepping;
 namespace CD8Cluster.Simulation.Ode;
 
 /// <summary>A rest phase, compiled for just the states that can be other than zero in it. Its one output is the <see cref="SteadyTest"/>.</summary>
-internal sealed record RestProgram(Stepper Stepper, RateAnalysis Analysis, int[] States, KernelMethod[] Restart);
+internal sealed record RestProgram(Stepper Stepper, RateAnalysis Analysis, int[] States, KernelMethod[] Restart)
+{
+    /// <summary>Null for a rest that has none.</summary>
+    public EventProgram? Events { get; init; }
+}
 
 /// <summary>The compiled code that takes parameters to the states at time 0.</summary>
 internal sealed class StartProgram
@@ -33,32 +37,25 @@ internal sealed class StartProgram
         var rests = new List<RestProgram>();
         foreach (RestPhase rest in model.Rests)
         {
+            if (rest.Events.Count > 0)
+            {
+                rests.Add(CompileWithEvents(model, rest, options));
+                values = [.. rest.Restart];
+                continue;
+            }
+
             Rewriter withoutEmpty = EmptyStates(model, values, rest, out int[] live);
             var system = new RateSystem(
                 [.. live.Select(index => model.States[index].Name)],
                 live.Select(index => withoutEmpty.Apply(rest.Rates[index]))
             );
-            int[] changed =
-            [
-                .. Enumerable
-                    .Range(0, states.Count)
-                    .Where(index => !rest.Restart[index].Equals(Expr.State(model.States[index].Name))),
-            ];
-            rests.Add(
-                new(
-                    Rodas.Compile(
-                        new(system, parameters, [SteadyTest.NewtonStep(system)], new(options.Width, "resting")),
-                        CompiledModel.Order(system)
-                    ),
-                    new(system, model with { Events = [] }, parameters),
-                    live,
-                    Assign([.. changed.Select(index => (States + index, rest.Restart[index]))])
-                )
-            );
+            Stepper stepper = CompileStepper(system, parameters, [], options);
+            rests.Add(new(stepper, new(system, model with { Events = [] }, parameters), live, Restart(model, rest)));
             values = [.. rest.Restart.Select(withoutEmpty.Apply)];
         }
 
         Rests = rests;
+        HasEvents = model.AllEvents.Any();
         NotFinite = Layout.Allocate();
         var code = new KernelBuilder(Layout);
         code.Store(NotFinite, AnyNotFinite(code, model));
@@ -85,11 +82,51 @@ internal sealed class StartProgram
 
     public IReadOnlyList<RestProgram> Rests { get; }
 
+    /// <summary>In a rest or in the run.</summary>
+    public bool HasEvents { get; }
+
+    private static Stepper CompileStepper(
+        RateSystem system,
+        IReadOnlyDictionary<string, int> numbered,
+        IReadOnlyList<Threshold> thresholds,
+        SolverOptions options
+    ) =>
+        Rodas.Compile(
+            new(system, numbered, [SteadyTest.NewtonStep(system)], new(options.Width, "resting"))
+            {
+                Thresholds = thresholds,
+            },
+            CompiledModel.Order(system)
+        );
+
+    // An event may fill any species, so none is left out as empty.
+    private RestProgram CompileWithEvents(OdeModel model, RestPhase rest, SolverOptions options)
+    {
+        StateVariable[] resting = [.. model.States.Zip(rest.Rates, (state, rate) => state with { Rate = rate })];
+        var events = new EventProgram(new(resting, []) { Events = rest.Events, Ranges = model.Ranges }, parameters);
+        IReadOnlyList<StateVariable> moving = events.Flow.States;
+        var system = new RateSystem([.. moving.Select(state => state.Name)], moving.Select(state => state.Rate));
+        Stepper stepper = CompileStepper(system, events.Parameters, events.Thresholds, options);
+        int[] live = [.. moving.Select(state => states[state.Name])];
+        return new(stepper, new(system, events.Flow, events.Parameters), live, Restart(model, rest))
+        {
+            Events = events,
+        };
+    }
+
+    private KernelMethod[] Restart(OdeModel model, RestPhase rest) =>
+        Assign([
+            .. rest
+                .Restart.Index()
+                .Where(restart => !restart.Item.Equals(Expr.State(model.States[restart.Index].Name)))
+                .Select(restart => (States + restart.Index, restart.Item)),
+        ]);
+
     // A setting of events may be infinite, as a parameter may: the time of a dose that is not yet planned, say.
     private Lanes AnyNotFinite(KernelBuilder code, OdeModel model)
     {
         Lanes none = code.Constant(0);
-        if (model.Events.Count == 0)
+        if (!HasEvents)
         {
             return code.Fold(new(states.Count), none, found => found | Residue(States.Current));
         }

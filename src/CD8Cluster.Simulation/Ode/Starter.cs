@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Ode.Events;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Simulation.Ode;
 
@@ -12,6 +14,9 @@ internal sealed class Starter
     private readonly SteadyStateSearch[] searches;
     private readonly SolveStatus[] statuses;
 
+    // One for each lane, if the model has events.
+    private readonly Handover[] handovers;
+
     public Starter(CompiledModel model)
     {
         parameterCount = model.ParameterCount;
@@ -19,6 +24,7 @@ internal sealed class Starter
         frame = new(program.Layout);
         searches = [.. program.Rests.Select(rest => new SteadyStateSearch(rest, model.Options, parameterCount))];
         statuses = new SolveStatus[frame.LaneCount];
+        handovers = program.HasEvents ? [.. statuses.Select(_ => new Handover(model.StateCount))] : [];
     }
 
     public long Steps => searches.Sum(search => search.Steps);
@@ -27,12 +33,18 @@ internal sealed class Starter
     /// <paramref name="parameters"/> holds a whole batch, and <paramref name="draws"/> picks one of it for each lane.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Prepare(ReadOnlySpan<double> parameters, ReadOnlySpan<int> draws)
+    public void Prepare(ReadOnlySpan<double> parameters, in DrawStreams streams, ReadOnlySpan<int> draws)
     {
         for (int lane = 0; lane < draws.Length; lane++)
         {
             frame.WriteLane(program.Parameters, lane, parameters.Slice(draws[lane] * parameterCount, parameterCount));
             statuses[lane] = SolveStatus.Solved;
+        }
+
+        for (int lane = 0; program.HasEvents && lane < draws.Length; lane++)
+        {
+            handovers[lane].Holds.Clear();
+            handovers[lane].Random = streams[draws[lane]];
         }
 
         frame.Run(program.Initial);
@@ -54,6 +66,13 @@ internal sealed class Starter
         return statuses[lane] == SolveStatus.Solved && frame[program.NotFinite, lane] != 0
             ? SolveStatus.NotANumber
             : statuses[lane];
+    }
+
+    /// <summary>What the lane's events start from.</summary>
+    public Handover HandOver(int lane)
+    {
+        frame.ReadLane(program.States, lane, handovers[lane].States);
+        return handovers[lane];
     }
 
     private double StatedResolution(int lane) =>
@@ -80,7 +99,8 @@ internal sealed class Starter
                 search.Begin(
                     lane,
                     parameters.Slice(draws[lane] * parameterCount, parameterCount),
-                    StatedResolution(lane)
+                    StatedResolution(lane),
+                    program.HasEvents ? HandOver(lane) : null
                 );
             }
         }
@@ -88,6 +108,12 @@ internal sealed class Starter
         search.Run(statuses);
         for (int lane = 0; lane < draws.Length; lane++)
         {
+            if (program.HasEvents && statuses[lane] == SolveStatus.Solved)
+            {
+                search.HandOver(lane, handovers[lane]);
+                frame.WriteLane(program.States, lane, handovers[lane].States);
+            }
+
             ReadOnlySpan<double> steady = search.Result(lane);
             for (int i = 0; i < states.Length; i++)
             {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation.Algebra;
+using CD8Cluster.Simulation.Ode.Events;
 
 namespace CD8Cluster.Simulation.Ode;
 
@@ -34,6 +35,7 @@ internal sealed class SteadyStateSearch
     private const int MaxSearches = 4;
 
     private readonly Integrator integrator;
+    private readonly EventIntegrator? events;
     private readonly SolverOptions options;
     private readonly Search[] searches;
     private readonly bool[] hasAppeared;
@@ -43,6 +45,7 @@ internal sealed class SteadyStateSearch
     {
         this.options = options;
         integrator = new(rest.Stepper, rest.Analysis, options, followsTroughs: false);
+        events = rest.Events is { } program ? new(integrator, program, options, FirstCheck) : null;
         searches =
         [
             .. Enumerable.Range(0, (int)options.Width).Select(_ => new Search(parameterCount, rest.States.Length)),
@@ -58,12 +61,21 @@ internal sealed class SteadyStateSearch
     /// <summary>The steady state, once <see cref="Run"/> has found it.</summary>
     public ReadOnlySpan<double> Result(int lane) => searches[lane].Last;
 
+    /// <summary>Brings up to date what events pass on, once <see cref="Run"/> has found the steady state.</summary>
+    public void HandOver(int lane, Handover handover)
+    {
+        handover.Holds.Clear();
+        events?[lane].HandOver(handover);
+    }
+
+    /// <summary>A model with events needs the <paramref name="handover"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Begin(int lane, ReadOnlySpan<double> parameters, double stated)
+    public void Begin(int lane, ReadOnlySpan<double> parameters, double stated, Handover? handover)
     {
         Search search = searches[lane];
         parameters.CopyTo(search.Parameters);
         search.Stated = stated;
+        search.Handover = handover;
         search.Count = 0;
         Array.Clear(search.Unstable);
         Restart(lane, search);
@@ -75,11 +87,12 @@ internal sealed class SteadyStateSearch
     {
         while (integrator.Busy != 0)
         {
-            (uint arrived, uint due) = integrator.Advance();
+            (uint arrived, uint due) = events is null ? integrator.Advance() : events.Advance();
             for (uint lanes = arrived | due; lanes != 0; lanes &= lanes - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(lanes);
-                SolveStatus? end = (arrived & (1u << lane)) != 0 ? Check(lane) : null;
+                SolveStatus? end = events?.Failure(lane);
+                end ??= (arrived & (1u << lane)) != 0 ? Check(lane) : null;
                 end ??= (due & (1u << lane)) != 0 ? Review(lane) : null;
                 if (end is { } status)
                 {
@@ -93,15 +106,24 @@ internal sealed class SteadyStateSearch
     private void Restart(int lane, Search search)
     {
         search.Guesses.CopyTo(search.Last, 0);
-        integrator.Start(
-            lane,
-            search.Parameters,
-            search.Guesses,
-            FirstStep,
-            FirstCheck,
-            search.Stated,
-            trustsStated: options.IsQuick && search.Count == 0
-        );
+        bool trustsStated = options.IsQuick && search.Count == 0;
+        if (events is not null && search.Handover is { } handover)
+        {
+            events.Start(lane, search.Parameters, handover, FirstStep, FirstCheck, search.Stated, trustsStated);
+        }
+        else
+        {
+            integrator.Start(
+                lane,
+                search.Parameters,
+                search.Guesses,
+                FirstStep,
+                FirstCheck,
+                search.Stated,
+                trustsStated
+            );
+        }
+
         search.Count++;
         Guide(lane, search);
     }
@@ -141,15 +163,15 @@ internal sealed class SteadyStateSearch
         }
     }
 
-    // At each tenfold of the time. No switch may be recent or still to come.
+    // At each tenfold of the time. No switch or event may be recent or still to come.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SolveStatus? Check(int lane)
     {
         Search search = searches[lane];
         Progress progress = integrator.ProgressOf(lane);
         double time = progress.Time;
-        bool isQuiet =
-            progress.PhaseStart <= time / 10 && integrator.PhaseEnd(lane) >= Math.Max(time, UsualHorizon / 10);
+        double nextSwitch = Math.Min(integrator.PhaseEnd(lane), events?[lane].NextTime ?? double.PositiveInfinity);
+        bool isQuiet = progress.PhaseStart <= time / 10 && nextSwitch >= Math.Max(time, UsualHorizon / 10);
         if (isQuiet && PassesQuickTest(lane))
         {
             integrator.ReadStates(lane, search.Last);
@@ -165,6 +187,7 @@ internal sealed class SteadyStateSearch
 
         integrator.ReadStates(lane, search.Last);
         integrator.Aim(lane, 10 * time);
+        events?.Aim(lane, 10 * time);
         if (isUnchanged && HasZeroRates(lane, time))
         {
             return Judge(lane, search);
@@ -314,6 +337,8 @@ internal sealed class SteadyStateSearch
         public Complex Growth { get; set; }
 
         public double Stated { get; set; }
+
+        public Handover? Handover { get; set; }
 
         /// <summary>How many searches have begun for this draw.</summary>
         public int Count { get; set; }

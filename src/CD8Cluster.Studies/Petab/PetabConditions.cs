@@ -49,7 +49,10 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
             var rest = new RestPhase(
                 [.. before.Select(state => state.Rate)],
                 running.Resume(resting, settings.ContainsKey)
-            );
+            )
+            {
+                Events = resting.Equations.Events,
+            };
             equations = equations with { States = states, Rests = [rest] };
         }
 
@@ -65,7 +68,10 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
         var rest = new RestPhase(
             [.. states.Select(state => state.Rate)],
             [.. states.Select(state => Expr.State(state.Name))]
-        );
+        )
+        {
+            Events = equations.Events,
+        };
         ModelOutput[] outputs =
         [
             .. equations.Outputs.Select(output => output with { Value = ended.Apply(output.Value) }),

@@ -23,6 +23,9 @@ internal sealed class Agenda(EventProgram program, double[] point, double[] scra
     /// <summary>When the next delay runs out.</summary>
     public double NextTime => delayed.TryPeek(out _, out (double Time, long) key) ? key.Time : double.PositiveInfinity;
 
+    /// <summary>The stream as the ties so far have left it.</summary>
+    public RandomStream Random => random;
+
     public bool HasDue => due.Count > 0;
 
     public void Reset(in RandomStream stream)

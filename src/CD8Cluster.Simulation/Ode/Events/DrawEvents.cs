@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Simulation.Ode.Events;
 
@@ -53,22 +52,33 @@ internal sealed class DrawEvents
     /// <summary>The instants so far at which some event has acted.</summary>
     public long ActiveInstants { get; private set; }
 
-    /// <summary><paramref name="states"/> are those of the whole model, settings included.</summary>
-    public void Start(ReadOnlySpan<double> parameters, ReadOnlySpan<double> states, in RandomStream stream)
+    public void Start(ReadOnlySpan<double> parameters, Handover handover)
     {
         Array.Clear(point);
         parameters.CopyTo(point);
-        for (int state = 0; state < states.Length; state++)
+        for (int state = 0; state < handover.States.Length; state++)
         {
-            point[program.StatePlaces[state]] = states[state];
+            point[program.StatePlaces[state]] = handover.States[state];
         }
 
-        triggers.Reset();
-        agenda.Reset(stream);
+        triggers.Reset(handover.Holds);
+        agenda.Reset(handover.Random);
         Array.Clear(paces);
         Array.Clear(lingering);
         NextTime = 0;
         ActiveInstants = 0;
+    }
+
+    /// <summary>At the end of a rest, into a handover that has no triggers yet.</summary>
+    public void HandOver(Handover handover)
+    {
+        for (int state = 0; state < handover.States.Length; state++)
+        {
+            handover.States[state] = point[program.StatePlaces[state]];
+        }
+
+        handover.Holds.AddRange(triggers.Holds);
+        handover.Random = agenda.Random;
     }
 
     /// <summary>Fills in each threshold's gap, and whether its answer would be another, at this time.</summary>
@@ -183,7 +193,7 @@ internal sealed class DrawEvents
         }
 
         double[]? values = fired.Source.UsesValuesFromTrigger ? fired.Values.Evaluate(point, scratch).ToArray() : null;
-        agenda.Add(index, time + delay, values);
+        agenda.Add(index, Deadline.After(time, delay), values);
         return paces[index].IsEndless(time, timeScale) ? SolveStatus.EndlessEvents : null;
     }
 

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation.Kernels;
 using CD8Cluster.Simulation.Ode.Stepping;
-using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Simulation.Ode.Events;
 
@@ -53,25 +52,36 @@ internal sealed class EventIntegrator
         failures = new SolveStatus?[frame.LaneCount];
     }
 
-    /// <summary>Returns what to start the integrator with, which <see cref="Aim"/> must follow.</summary>
-    public DrawEvents Start(
+    public DrawEvents this[int lane] => draws[lane];
+
+    /// <summary>See <see cref="Integrator.Start"/>. The states are the handover's.</summary>
+    public void Start(
         int lane,
         ReadOnlySpan<double> parameters,
-        ReadOnlySpan<double> states,
-        in RandomStream stream
+        Handover handover,
+        double firstStep,
+        double target,
+        double stated,
+        bool trustsStated
     )
     {
-        draws[lane].Start(parameters, states, stream);
+        DrawEvents draw = draws[lane];
+        draw.Start(parameters, handover);
+        integrator.Start(lane, draw.Parameters, draw.States, firstStep, target, stated, trustsStated);
         failures[lane] = null;
-        return draws[lane];
+        Aim(lane, target);
     }
 
-    public void Save(int lane, SavedDraw saved) => Exchange(lane, saved);
+    public void Save(int lane, SavedDraw saved)
+    {
+        integrator.Save(lane, saved);
+        Exchange(lane, saved);
+    }
 
-    /// <summary>Follows <see cref="Integrator.Resume"/>.</summary>
     public void Resume(int lane, SavedDraw saved, double target)
     {
         Exchange(lane, saved);
+        integrator.Resume(lane, draws[lane].Parameters, saved, target);
         failures[lane] = null;
         Aim(lane, target);
     }
@@ -109,6 +119,9 @@ internal sealed class EventIntegrator
 
         return (arrived, due);
     }
+
+    /// <summary>Why the lane's events cannot go on, or null if they can.</summary>
+    public SolveStatus? Failure(int lane) => failures[lane];
 
     /// <summary>See <see cref="Integrator.Review"/>.</summary>
     public SolveStatus? Review(int lane, double stepBudget)

@@ -38,13 +38,13 @@ internal sealed class EventProgram
     private readonly Dictionary<string, (int Place, Expr Exists)> targets;
     private readonly Thresholds thresholds = new();
 
-    public EventProgram(OdeModel model, IReadOnlyList<string> drawn)
+    public EventProgram(OdeModel model, IReadOnlyDictionary<string, int> drawn)
     {
         Flow = Settings.AsParameters(model);
         Expr[][] triggers = [.. Flow.Events.Select(each => Freeze(each.Trigger))];
         Expr[] leaves =
         [
-            .. drawn.Select(Expr.Parameter),
+            .. drawn.OrderBy(parameter => parameter.Value).Select(parameter => Expr.Parameter(parameter.Key)),
             .. model.States.Where(Settings.Includes).Select(LeafOf),
             .. Thresholds.Select(threshold => threshold.Answer),
             .. Flow.States.Select(LeafOf),
@@ -57,7 +57,7 @@ internal sealed class EventProgram
         TimePlace = places[Expr.Time];
         FirstState = TimePlace - Flow.States.Count;
         FirstAnswer = FirstState - Thresholds.Count;
-        Parameters = [.. leaves.Take(FirstState).Select(leaf => leaf.Name)];
+        Parameters = leaves.Take(FirstState).ToDictionary(leaf => leaf.Name, leaf => places[leaf]);
         StatePlaces = [.. model.States.Select(state => targets[state.Name].Place)];
         Events = [.. Flow.Events.Zip(triggers, Compile)];
         Tests = [.. Thresholds.Select(threshold => Compile([threshold.Test, threshold.Gap, threshold.Size]))];
@@ -72,7 +72,7 @@ internal sealed class EventProgram
     public OdeModel Flow { get; }
 
     /// <summary>What a stepper takes as parameters: all of a point that comes before the states.</summary>
-    public IReadOnlyList<string> Parameters { get; }
+    public IReadOnlyDictionary<string, int> Parameters { get; }
 
     public IReadOnlyList<Threshold> Thresholds => thresholds.All;
 

@@ -48,7 +48,7 @@ internal static class Settings
     private static HashSet<string> NeverNegative(OdeModel model)
     {
         ILookup<string, Expr> assigned = model
-            .Events.SelectMany(each => each.Assignments)
+            .AllEvents.SelectMany(each => each.Assignments)
             .ToLookup(each => each.State, each => each.Value);
         Dictionary<string, Expr[]> values = model
             .States.Index()

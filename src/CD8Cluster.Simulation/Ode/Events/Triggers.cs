@@ -36,13 +36,16 @@ internal sealed class Triggers(EventProgram program, double[] point, double[] sc
         }
     }
 
-    public void Reset()
+    public ReadOnlySpan<bool> Holds => holds;
+
+    /// <summary>The first few may have <paramref name="held"/> or not at the end of a rest.</summary>
+    public void Reset(IReadOnlyList<bool> held)
     {
         clock.Clear();
         stale.Clear();
         for (int index = 0; index < holds.Length; index++)
         {
-            holds[index] = !program.Events[index].Source.FiresAtStart;
+            holds[index] = index < held.Count ? held[index] : !program.Events[index].Source.FiresAtStart;
             switchTimes[index] = double.PositiveInfinity;
             isStale[index] = false;
             MarkStale(index);

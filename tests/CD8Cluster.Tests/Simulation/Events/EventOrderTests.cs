@@ -91,6 +91,29 @@ public sealed class EventOrderTests
     }
 
     [Fact]
+    public void A_delay_runs_out_at_the_instant_that_its_decimals_add_up_to()
+    {
+        OdeModel model = Model(
+            [(N, 0, 0)],
+            At(0.1, (N, (10 * N) + 1)) with
+            {
+                Delay = 0.2,
+            },
+            When(Expr.Less(0.3, T), (N, (10 * N) + 3)) with
+            {
+                Priority = 1,
+            },
+            When(Expr.Less(0.2, T), (N, (10 * N) + 2)) with
+            {
+                Priority = 2,
+                Delay = 0.1,
+            }
+        );
+
+        Assert.Equal([1, 123], Solve(model, [0.3, 1]).Course(0, 2));
+    }
+
+    [Fact]
     public void A_cascade_runs_to_its_end_within_the_instant_or_fails_by_name()
     {
         OdeModel model = Model(
