@@ -103,7 +103,7 @@ public sealed class Version2Tests
     }
 
     [Fact]
-    public void An_event_that_is_still_to_come_leaves_no_steady_state()
+    public void A_steady_state_comes_after_the_last_event()
     {
         var problem = new TimedProblem
         {
@@ -111,7 +111,7 @@ public sealed class Version2Tests
             Measurements = "y|e|inf|3",
         };
 
-        Assert.Equal(SolveStatus.NoSteadyState, SmallProblem.Simulate(problem.Load()).Failures.Single().Status);
+        AssertValues([4], problem);
     }
 
     [Fact]
