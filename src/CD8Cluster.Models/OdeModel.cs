@@ -8,14 +8,14 @@ namespace CD8Cluster.Models;
 /// </summary>
 internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyList<ModelOutput> Outputs)
 {
-    /// <summary>What is solved before all else, where the start cannot be worked out from the parameters alone.</summary>
-    public LeadIn? LeadIn { get; init; }
-
     /// <summary>Steady states to reach in turn, from the initial values, before time starts.</summary>
     public IReadOnlyList<RestPhase> Rests { get; init; } = [];
 
     /// <summary>They act from time 0, after any rests.</summary>
     public IReadOnlyList<ModelEvent> Events { get; init; } = [];
+
+    /// <summary>Those of the rests too.</summary>
+    public IEnumerable<ModelEvent> AllEvents => Rests.SelectMany(rest => rest.Events).Concat(Events);
 
     /// <summary>The amount below which error control is absolute; null leaves it to the solver.</summary>
     public Expr? Resolution { get; init; }
@@ -39,26 +39,17 @@ internal sealed record StateVariable(string Name, Expr Initial, Expr Rate)
     public bool IsSpecies { get; init; } = true;
 }
 
-/// <summary>
-/// A run whose outputs, after <paramref name="Duration"/>, are parameters of the model that follows it. Their names
-/// belong to this lead-in alone, so models that differ only in their lead-ins never look alike.
-/// </summary>
-internal sealed record LeadIn(OdeModel Model, double Duration)
-{
-    /// <summary>All that its outputs can depend on.</summary>
-    public IEnumerable<Expr> Expressions =>
-        [
-            .. Model.States.SelectMany(state => (Expr[])[state.Initial, state.Rate]),
-            .. Model.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)),
-            .. Model.Events.SelectMany(each => each.Expressions),
-            .. Model.LeadIn?.Expressions ?? [],
-        ];
-}
-
 internal sealed record ModelOutput(string Name, Expr Value);
 
 /// <summary>
 /// Follows <paramref name="Rates"/> until nothing changes, then gives each state its <paramref name="Restart"/>
 /// value, which may use the states just reached. Both lists are in the order of the model's states.
 /// </summary>
-internal sealed record RestPhase(IReadOnlyList<Expr> Rates, IReadOnlyList<Expr> Restart);
+internal sealed record RestPhase(IReadOnlyList<Expr> Rates, IReadOnlyList<Expr> Restart)
+{
+    /// <summary>
+    /// They act while the system settles, on the rest's own clock. The k-th event of the next rest, or of the run, takes
+    /// over whether the k-th of these was holding, in place of its <see cref="ModelEvent.FiresAtStart"/>.
+    /// </summary>
+    public IReadOnlyList<ModelEvent> Events { get; init; } = [];
+}

@@ -8,20 +8,11 @@ namespace CD8Cluster.Studies.Petab;
 internal sealed record ConditionedModel(OdeModel Equations, IEnumerable<string> Names, Func<string, Expr?> Values)
     : IBuiltModel
 {
-    /// <summary>Until this time, nothing counts as settled: the experiment still has changes to make.</summary>
-    public double LastChange { get; init; }
-
-    /// <summary>Whether the model has events of its own, besides those that make the experiment's changes.</summary>
-    public bool HasOwnEvents { get; init; }
-
     /// <summary>Parameters that only observables use are found among the bindings, since the model lacks them.</summary>
     public static ConditionedModel Of(SbmlEquations model, Bindings bindings) =>
         new(model.Equations, model.Names.Union(bindings.Values.Keys), name =>
             model.Defines(name) ? model.Find(name) : bindings.Values.GetValueOrDefault(name) ?? model.Find(name)
-        )
-        {
-            HasOwnEvents = model.Equations.Events.Count > 0,
-        };
+        );
 
     public Expr? Find(string name) => Values(name);
 
@@ -52,10 +43,36 @@ internal sealed record ConditionedModel(OdeModel Equations, IEnumerable<string> 
             };
     }
 
-    /// <summary>Starts where this one settles, and stays there. <paramref name="label"/> tells it from others.</summary>
-    public ConditionedModel AtSteadyState(string label)
+    /// <summary>
+    /// Begins where <paramref name="resting"/> settles. That has the same states, and its events are the first of these.
+    /// <paramref name="restart"/> gives each state's first value, from the steady ones.
+    /// </summary>
+    public ConditionedModel After(OdeModel resting, IReadOnlyList<Expr> restart) =>
+        this with
+        {
+            Equations = Equations with
+            {
+                States = [.. Equations.States.Zip(resting.States, (state, before) => state with { Initial = before.Initial })],
+                Rests = [RestOf(resting, restart)],
+            },
+        };
+
+    /// <summary>Starts where this one settles, with all its events past, and stays there.</summary>
+    public ConditionedModel AtSteadyState()
     {
-        ConditionedModel settled = this with { Equations = Settling.Settled(this, label), HasOwnEvents = false };
-        return settled.Rewrite(Settling.AtEndOfTime);
+        RestPhase rest = RestOf(Equations, [.. Equations.States.Select(state => Expr.State(state.Name))]);
+        OdeModel settled = Equations with
+        {
+            States = [.. Equations.States.Select(state => state with { Rate = 0 })],
+            Rests = [.. Equations.Rests, rest],
+            Events = [],
+            Reactions = [],
+        };
+        return (this with { Equations = settled }).Rewrite(node =>
+            node.Op == Op.Time ? Expr.Constant(double.PositiveInfinity) : null
+        );
     }
+
+    private static RestPhase RestOf(OdeModel model, IReadOnlyList<Expr> restart) =>
+        new([.. model.States.Select(state => state.Rate)], restart) { Events = model.Events };
 }

@@ -35,24 +35,20 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
     {
         Dictionary<string, Expr> settings = Values(measurement.Row[ConditionPart.Simulation].Text);
         Field before = measurement.Row[ConditionPart.Preequilibration];
-        string label = measurement.ExperimentName;
         Bindings bindings = shared.With(settings);
         ConditionedModel running = before.IsEmpty
             ? ConditionedModel.Of(model.Build(bindings), bindings)
-            : AfterRest(shared.With(Values(before.Text)), settings, label);
-        return measurement.IsAtSteadyState ? running.AtSteadyState(label) : running;
+            : AfterRest(shared.With(Values(before.Text)), settings);
+        return measurement.IsAtSteadyState ? running.AtSteadyState() : running;
     }
 
-    private ConditionedModel AfterRest(Bindings atRest, Dictionary<string, Expr> settings, string label)
+    private ConditionedModel AfterRest(Bindings atRest, Dictionary<string, Expr> settings)
     {
         SbmlEquations resting = model.Build(atRest);
         Bindings bindings = shared.With(HeldSpecies(resting)).With(settings);
         SbmlEquations running = model.Build(bindings);
         IReadOnlyList<Expr> restart = running.Resume(resting, settings.ContainsKey);
-        return ConditionedModel.Of(running, bindings) with
-        {
-            Equations = Settling.After(ConditionedModel.Of(resting, atRest), running.Equations, restart, label),
-        };
+        return ConditionedModel.Of(running, bindings).After(resting.Equations, restart);
     }
 
     // A species that nothing changes is not a state, yet it too keeps its value from pre-equilibration.

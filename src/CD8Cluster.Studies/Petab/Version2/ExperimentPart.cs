@@ -86,8 +86,8 @@ internal sealed class ExperimentPart : IPetabPart
             MappedModel model = ModelOf(first.Row);
             IReadOnlyList<Period> periods = experiments.PeriodsOf(first.Row[ExperimentId]);
             RequireSettable(periods.SelectMany(period => period.Changes), model);
-            ConditionedModel running = Timeline.Build(new(model, periods, shared), periods, solve.Key);
-            ConditionedModel built = first.IsAtSteadyState ? running.AtSteadyState(solve.Key) : running;
+            ConditionedModel running = Timeline.Build(new(model, periods, shared), periods);
+            ConditionedModel built = first.IsAtSteadyState ? running.AtSteadyState() : running;
             yield return new(solve.Key, built, PetabObservable.Observe(solve, built, Number));
         }
 

@@ -9,7 +9,7 @@ namespace CD8Cluster.Studies.Petab.Version2;
 /// </summary>
 internal static class Timeline
 {
-    public static ConditionedModel Build(ChangeableModel model, IReadOnlyList<Period> periods, string label)
+    public static ConditionedModel Build(ChangeableModel model, IReadOnlyList<Period> periods)
     {
         double start = Period.StartOf(periods);
         Period[] finite = [.. periods.Where(period => !period.IsPreequilibration)];
@@ -23,10 +23,9 @@ internal static class Timeline
         ConditionedModel whole = timed with
         {
             Equations = timed.Equations with { Events = [.. timed.Equations.Events, .. changes] },
-            LastChange = finite.Length > 0 ? finite[^1].Time - start : 0,
         };
         return periods[0].IsPreequilibration
-            ? AfterRest(model, whole, finite.FirstOrDefault(new Period(0, [])), label)
+            ? AfterRest(model, whole, finite.FirstOrDefault(new Period(0, [])))
             : whole;
     }
 
@@ -35,15 +34,16 @@ internal static class Timeline
     private static ModelEvent Event(ChangeableModel model, Period period, double start)
     {
         double time = period.Time - start;
-        Expr trigger = Expr.LessOrEqual(model.Built.HasOwnEvents ? Math.BitDecrement(time) : time, Expr.Time);
+        bool hasOwnEvents = model.Built.Equations.Events.Count > 0;
+        Expr trigger = Expr.LessOrEqual(hasOwnEvents ? Math.BitDecrement(time) : time, Expr.Time);
         return new(trigger, [.. model.Assignments(period).Select(entry => new EventAssignment(entry.Key, entry.Value))])
         {
-            Priority = model.Built.HasOwnEvents ? Expr.Constant(double.PositiveInfinity) : null,
+            Priority = hasOwnEvents ? Expr.Constant(double.PositiveInfinity) : null,
         };
     }
 
     // A constant that changes only as the rest ends is a number on each side of that, and need not be a state.
-    private static ConditionedModel AfterRest(ChangeableModel model, ConditionedModel whole, Period first, string label)
+    private static ConditionedModel AfterRest(ChangeableModel model, ConditionedModel whole, Period first)
     {
         OrderedDictionary<string, Expr> assigned = model.Assignments(first);
         HashSet<string> changedLater = [.. whole.Equations.Events.SelectMany(each => each.Assignments).Select(each => each.State)];
@@ -62,7 +62,7 @@ internal static class Timeline
                 atRest.Apply(assigned.GetValueOrDefault(state.Name) ?? Expr.State(state.Name))
             ),
         ];
-        return running with { Equations = Settling.After(resting, running.Equations, restart, label) };
+        return running.After(resting.Equations, restart);
     }
 
     private static ConditionedModel Fixed(ConditionedModel model, Dictionary<string, Expr> values)
