@@ -11,6 +11,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["process"] = () => ProcessBenchmarks.RunAsync(study, tools),
     ["size"] = () => Task.Run(SizeBenchmarks.Run),
     ["smc"] = () => SmcBenchmark.RunAsync(study, tools),
+    ["donors"] = () => DonorBenchmark.RunAsync(tools),
     ["million"] = () => Task.Run(() => SolverBenchmarks.Million(study)),
     ["cluster"] = () => ClusterBenchmarks.RunAsync(study, Console.Out),
 };

@@ -71,6 +71,17 @@ public partial class DocsTests
 
     // A snippet that is part of a study is tried in the example's place.
     [Fact]
+    public void Every_snippet_about_donors_loads()
+    {
+        const string Model = "ka = 1\ncl = 1\ndose = 1\nspecies gut = dose\ngut -> ; (ka + cl) * gut\noutput y = gut";
+        const string Data = "ID,TIME,Wt,Dose,AMT,y\n1,0,60,4,5,.\n1,1,60,4,.,2";
+        string[] snippets = [.. AllBlocks("toml donors")];
+        Assert.Equal(2, snippets.Length);
+        Assert.Empty(MemoryRun.Toy([Model], Data, $"{string.Concat(snippets)}[observe.y]\n[sampler]\ntolerance = 1").Warnings);
+        Assert.Empty(Preflight.Run(MemoryRun.Load(Paths.Example("prime-boost/study.toml"))).Warnings);
+    }
+
+    [Fact]
     public void Every_study_and_sweep_snippet_loads()
     {
         using TempFolder folder = WithExample(".");
