@@ -75,6 +75,11 @@ internal static class StudyLoader
         StudyModel[] models = [.. entries.Select(Build)];
         SamplerSettings? sampler =
             data is null && petab is null ? null : ReadSampler(root, observed, isPetab: petab is not null);
+        foreach (StudyModel model in sampler is null ? [] : models)
+        {
+            DonorLimits.Require(sampler!, model, root.Table("sampler"));
+        }
+
         var report = new ReportSettings(root.Table("report"), file.Location, HasOtherData());
         var packedRequest = new StudyRequest(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings)
         {

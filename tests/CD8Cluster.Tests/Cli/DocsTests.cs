@@ -75,7 +75,7 @@ public partial class DocsTests
     {
         const string Model = "ka = 1\ncl = 1\ndose = 1\nspecies gut = dose\ngut -> ; (ka + cl) * gut\noutput y = gut";
         const string Data = "ID,TIME,Wt,Dose,AMT,y\n1,0,60,4,5,.\n1,1,60,4,.,2";
-        string[] snippets = [.. AllBlocks("toml donors")];
+        string[] snippets = [.. AllBlocks("toml").Where(IsAboutDonors)];
         Assert.Equal(2, snippets.Length);
         Assert.Empty(MemoryRun.Toy([Model], Data, $"{string.Concat(snippets)}[observe.y]\n[sampler]\ntolerance = 1").Warnings);
         Assert.Empty(Preflight.Run(MemoryRun.Load(Paths.Example("prime-boost/study.toml"))).Warnings);
@@ -92,7 +92,7 @@ public partial class DocsTests
                 .Where(text =>
                     !text.Contains(".yaml", StringComparison.Ordinal)
                     && !text.Contains(".xml", StringComparison.Ordinal)
-                    && !text.Contains("mine.csv", StringComparison.Ordinal)
+                    && !text.Contains("mine.csv", StringComparison.Ordinal) && !IsAboutDonors(text)
                 ),
             text =>
             {
@@ -207,6 +207,9 @@ public partial class DocsTests
         Block()
             .Matches(File.ReadAllText(Path.Combine(Paths.Root, page)))
             .Select(block => (block.Groups[1].Value, block.Groups[2].Value));
+
+    private static bool IsAboutDonors(string text) =>
+        text.Contains("[per_donor]", StringComparison.Ordinal) || text.Contains("[doses]", StringComparison.Ordinal);
 
     private static string[] AllBlocks(string language)
     {
