@@ -32,6 +32,17 @@ internal sealed class Thresholds
     /// <summary>The result is 1 or 0, and does not move.</summary>
     public Expr Freeze(Expr trigger) => rewriter.Apply(Expr.Select(trigger, Expr.One, Expr.Zero));
 
+    /// <summary>
+    /// Freezes the tests in a rate that compare what some trigger does. Otherwise the step that ends on the crossing
+    /// would straddle a jump in that rate, and the event would start from its error.
+    /// </summary>
+    public Expr FreezeShared(Expr rate) =>
+        new Rewriter(node => IsShared(node) ? AnswerTo(node, isHalfOfEquality: false) : null).Apply(rate);
+
+    private bool IsShared(Expr node) =>
+        node is { Op: Op.Less or Op.LessOrEqual, Args: [var left, var right] }
+        && All.Any(threshold => threshold.Test.Args.Contains(left) && threshold.Test.Args.Contains(right));
+
     private Expr? Replace(Expr node) =>
         node switch
         {

@@ -1,6 +1,6 @@
-using CD8Cluster.Models.Sbml;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Models.Sbml;
 
 namespace CD8Cluster.Studies.Petab;
 
@@ -52,7 +52,10 @@ internal sealed record ConditionedModel(OdeModel Equations, IEnumerable<string> 
         {
             Equations = Equations with
             {
-                States = [.. Equations.States.Zip(resting.States, (state, before) => state with { Initial = before.Initial })],
+                States =
+                [
+                    .. Equations.States.Zip(resting.States, (state, before) => state with { Initial = before.Initial }),
+                ],
                 Rests = [RestOf(resting, restart)],
             },
         };

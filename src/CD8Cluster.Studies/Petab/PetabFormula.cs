@@ -1,7 +1,7 @@
-using CD8Cluster.Models.Sbml;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language;
+using CD8Cluster.Models.Sbml;
 
 namespace CD8Cluster.Studies.Petab;
 
@@ -31,7 +31,8 @@ internal sealed class PetabFormula
     public Expr Evaluate(Func<string, Expr?> find, IEnumerable<string> known) =>
         Formula.Evaluate(syntax, name => find(name) ?? Truth(name), known, Functions);
 
-    private static Expr? Truth(string name) => bool.TryParse(name, out bool value) ? Expr.Constant(value ? 1 : 0) : null;
+    private static Expr? Truth(string name) =>
+        bool.TryParse(name, out bool value) ? Expr.Constant(value ? 1 : 0) : null;
 
     private static KeyValuePair<string, Func<Expr, Expr>> FromMathMl(string name) =>
         new(name, x => MathOperators.All[name].Apply([x]));

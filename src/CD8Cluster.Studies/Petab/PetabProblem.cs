@@ -26,9 +26,7 @@ internal sealed class PetabProblem
 
             if (conditioned.Contains(id))
             {
-                throw parameter.At.Error(
-                    $"'{id}' is also set by the condition table. Remove it from one of the two."
-                );
+                throw parameter.At.Error($"'{id}' is also set by the condition table. Remove it from one of the two.");
             }
 
             if (!used.Contains(id))

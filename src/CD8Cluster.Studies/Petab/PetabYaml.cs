@@ -62,7 +62,9 @@ internal sealed class PetabYaml(InputFile yaml, IInputFiles files)
         if (owner.Children.Keys.FirstOrDefault(key => !known.Contains(key.ToString())) is { } unknown)
         {
             throw Locate(unknown.Start)
-                .Error($"'{unknown}' is not a key of PEtab version {version}.{Suggestions.For(unknown.ToString(), known)}");
+                .Error(
+                    $"'{unknown}' is not a key of PEtab version {version}.{Suggestions.For(unknown.ToString(), known)}"
+                );
         }
     }
 

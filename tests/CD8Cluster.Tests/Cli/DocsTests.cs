@@ -60,7 +60,7 @@ public partial class DocsTests
     public void Every_model_snippet_solves() => Assert.All(AllBlocks("model"), text =>
         {
             IModelSource source = TestModel.Parse(text);
-            var solver = new TrajectorySolver(TestModel.Compile(source, new()), [30]);
+            var solver = new TrajectorySolver(TestModel.Simulator(source, new()), [30]);
             solver.Solve(new JointPrior(source.Priors).Sample(new(1, 1), 1), 1);
             Assert.Equal(SolveStatus.Solved, solver.Status(0));
         });

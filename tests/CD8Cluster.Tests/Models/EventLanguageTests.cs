@@ -21,7 +21,14 @@ public sealed class EventLanguageTests
             output blood
             """;
         double[] times = [5, 100, 240.5, 300];
-        double[][] draws = [[24, 1.5], [7.3, 3], [12, 25], [1, 2], [29.9, 1.1]];
+        double[][] draws =
+        [
+            [24, 1.5],
+            [7.3, 3],
+            [12, 25],
+            [1, 2],
+            [29.9, 1.1],
+        ];
 
         TrajectorySolver solver = TestModel.Solve(model, times, null, draws);
 
@@ -63,6 +70,7 @@ public sealed class EventLanguageTests
     [InlineData("when x < 1: x = 7", 0, 7)]
     [InlineData("y' = -1\nwhen y<-2: x = t", 5, 2)]
     [InlineData("on = 0\nwhen on == 1: x += 1\nat 1, 3: on = 1\nat 2: on = 0", 5, 2)]
+    [InlineData("-> x ; x <= 500\nwhen x >= 500: x += 1000", 600, 1500)]
     [InlineData("next = 1\nwhen t >= next: next *= 2, x += 1", 9, 4)]
     [InlineData("E1: at (time > 7): x = x + 100", 8, 100)]
     [InlineData("for i in 1 .. 3:\n  at i:\n    x += i\n  every 10 from i: x += 100", 2.5, 203)]
@@ -172,7 +180,11 @@ public sealed class EventLanguageTests
 
         static double[] Outputs(string[] names)
         {
-            string text = names.Index().Aggregate(model, (done, name) => done.Replace($"{{{name.Index}}}", name.Item, StringComparison.Ordinal));
+            string text = names
+                .Index()
+                .Aggregate(model, (done, name) =>
+                    done.Replace($"{{{name.Index}}}", name.Item, StringComparison.Ordinal)
+                );
             return TestModel.Solve(text, [4], null, [1, 3]).Outputs(0, 0).ToArray();
         }
     }
@@ -238,12 +250,14 @@ public sealed class EventLanguageTests
                 try
                 {
                     IModelSource source = TestModel.Load(folder.Write($"{Guid.NewGuid()}.model", text));
-                    ISimulator simulator = Simulators.Compile(
-                        source.Build(Bindings.Free(source.Priors)).Equations,
-                        [.. source.Priors.Select(prior => prior.Name)],
+                    ISimulator simulator = TestModel.Simulator(
+                        source,
                         new() { RelativeTolerance = 1e-3, MaxSteps = 2000 }
                     );
-                    new TrajectorySolver(simulator, [1, 30]).Solve(new JointPrior(source.Priors).Sample(new(1, 1), 2), 2);
+                    new TrajectorySolver(simulator, [1, 30]).Solve(
+                        new JointPrior(source.Priors).Sample(new(1, 1), 2),
+                        2
+                    );
                     Interlocked.Increment(ref solved);
                 }
                 catch (BadInputException error)

@@ -82,15 +82,8 @@ public sealed class IntervalTests
             StringComparison.Ordinal
         );
 
-    private static ISimulator Compile(string text)
-    {
-        IModelSource source = TestModel.Parse(text);
-        return Simulators.Compile(
-            source.Build(Bindings.Free(source.Priors)).Equations,
-            [.. source.Priors.Select(prior => prior.Name)],
-            new() { RelativeTolerance = 1e-9 }
-        );
-    }
+    private static ISimulator Compile(string text) =>
+        TestModel.Simulator(TestModel.Parse(text), new() { RelativeTolerance = 1e-9 });
 
     private static TrajectorySolver Solve(string text, double[] times, params double[][] draws)
     {

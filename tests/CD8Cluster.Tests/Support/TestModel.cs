@@ -30,6 +30,14 @@ internal static class TestModel
             options
         );
 
+    /// <summary>As a run compiles it, which outputs over an interval need.</summary>
+    public static ISimulator Simulator(IModelSource source, SolverOptions options) =>
+        Simulators.Compile(
+            source.Build(Bindings.Free(source.Priors)).Equations,
+            [.. source.Priors.Select(prior => prior.Name)],
+            options
+        );
+
     /// <summary>
     /// Solves one draw for each set of values of the model's priors, or a single draw if it has none.
     /// </summary>

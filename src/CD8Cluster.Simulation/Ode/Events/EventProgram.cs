@@ -42,6 +42,10 @@ internal sealed class EventProgram
     {
         Flow = Settings.AsParameters(model);
         Expr[][] triggers = [.. Flow.Events.Select(each => Freeze(each.Trigger))];
+        Flow = Flow with
+        {
+            States = [.. Flow.States.Select(state => state with { Rate = thresholds.FreezeShared(state.Rate) })],
+        };
         Expr[] leaves =
         [
             .. drawn.OrderBy(parameter => parameter.Value).Select(parameter => Expr.Parameter(parameter.Key)),

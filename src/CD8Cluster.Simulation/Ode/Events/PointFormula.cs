@@ -84,5 +84,12 @@ internal sealed class PointFormula
     }
 
     // A, B and C are earlier steps, but a Parameter step reads place A of the point.
-    private readonly record struct Step(Op Op, int A = 0, int B = 0, int C = 0, double Value = 0, StepFunction? Table = null);
+    private readonly record struct Step(
+        Op Op,
+        int A = 0,
+        int B = 0,
+        int C = 0,
+        double Value = 0,
+        StepFunction? Table = null
+    );
 }

@@ -1,8 +1,8 @@
-using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Inference;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Sbml;
+using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies.Petab.Version1;
 

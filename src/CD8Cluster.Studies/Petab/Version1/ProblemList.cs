@@ -36,7 +36,12 @@ internal static class ProblemList
                 .Error($"each entry of 'problems' needs the keys {string.Join(", ", ProblemKeys[..^1])}. Add them.");
         yaml.RequireKnownKeys(part, ProblemKeys, version: 1);
         return yaml.Open(part, "sbml_files") is [var model]
-            ? new(model, yaml.Open(part, "condition_files"), yaml.Open(part, "observable_files"), yaml.Open(part, "measurement_files"))
+            ? new(
+                model,
+                yaml.Open(part, "condition_files"),
+                yaml.Open(part, "observable_files"),
+                yaml.Open(part, "measurement_files")
+            )
             : throw yaml.Locate(yaml.Entry(part, "sbml_files").Start)
                 .Error("'sbml_files' names several models. Give each an entry of its own under 'problems'.");
     }

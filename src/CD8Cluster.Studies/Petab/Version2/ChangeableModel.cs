@@ -40,10 +40,16 @@ internal sealed class ChangeableModel
         ConditionedModel built = ConditionedModel.Of(model.Sbml.Build(later), later);
         StateVariable[] states =
         [
-            .. built.Equations.States.Select(state => state with { Initial = start.Stored(model.Sbml.Find(state.Name)!) }),
-            .. Constants.Select(name =>
-                new StateVariable(name, started.Values.GetValueOrDefault(name) ?? double.NaN, 0) { IsSpecies = false }
+            .. built.Equations.States.Select(state =>
+                state with
+                {
+                    Initial = start.Stored(model.Sbml.Find(state.Name)!),
+                }
             ),
+            .. Constants.Select(name => new StateVariable(name, started.Values.GetValueOrDefault(name) ?? double.NaN, 0)
+            {
+                IsSpecies = false,
+            }),
         ];
         Built = built with
         {

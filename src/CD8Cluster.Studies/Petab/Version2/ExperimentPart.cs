@@ -34,7 +34,11 @@ internal sealed class ExperimentPart : IPetabPart
                 PetabRow.Read(
                     files.Observables,
                     ["observableId", "observableFormula", "noiseFormula"],
-                    ["noiseDistribution", DeclaredObservable.ObservablePlaceholders, DeclaredObservable.NoisePlaceholders]
+                    [
+                        "noiseDistribution",
+                        DeclaredObservable.ObservablePlaceholders,
+                        DeclaredObservable.NoisePlaceholders,
+                    ]
                 ),
                 "observableId"
             )
@@ -76,7 +80,8 @@ internal sealed class ExperimentPart : IPetabPart
 
     public IReadOnlyList<string> UsedNames { get; }
 
-    public bool IsDefinedByRule(string name) => models.Values.Any(model => model.Find(name) is { Definition: not null });
+    public bool IsDefinedByRule(string name) =>
+        models.Values.Any(model => model.Find(name) is { Definition: not null });
 
     public IEnumerable<Experiment> Experiments(Bindings shared)
     {

@@ -58,7 +58,9 @@ internal sealed class ExperimentTable
             ? [.. times.Select(ReadPeriod)]
             : throw times[ModelLimits.Events]
                 .First()
-                .At.Error($"this experiment has more than {ModelLimits.Events} periods, which is the limit. Merge some.");
+                .At.Error(
+                    $"this experiment has more than {ModelLimits.Events} periods, which is the limit. Merge some."
+                );
     }
 
     private Period ReadPeriod(IGrouping<double, PetabRow> rows)

@@ -70,7 +70,8 @@ internal static class FileLists
 
         YamlMappingNode extensions =
             entry as YamlMappingNode
-            ?? throw yaml.Locate(entry.Start).Error("'extensions' needs a name for each extension. Add or remove them.");
+            ?? throw yaml.Locate(entry.Start)
+                .Error("'extensions' needs a name for each extension. Add or remove them.");
         foreach ((YamlNode name, YamlNode settings) in extensions.Children)
         {
             bool isOptional =

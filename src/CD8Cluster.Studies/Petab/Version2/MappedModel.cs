@@ -45,7 +45,9 @@ internal sealed class MappedModel
 
     /// <summary>Under the ids that the tables use.</summary>
     public IEnumerable<string> SettableNames =>
-        Sbml.SettableNames.Except(entities.Values).Concat(Aliases.Where(alias => Sbml.SettableNames.Contains(Own(alias))));
+        Sbml
+            .SettableNames.Except(entities.Values)
+            .Concat(Aliases.Where(alias => Sbml.SettableNames.Contains(Own(alias))));
 
     /// <summary>The model's name for what the tables call this.</summary>
     public string Own(string id) => entities.GetValueOrDefault(id, id);

@@ -17,9 +17,8 @@ internal static class Timeline
         [
             .. finite.Skip(1).Where(period => period.Changes.Count > 0).Select(period => Event(model, period, start)),
         ];
-        ConditionedModel timed = start == 0
-            ? model.Built
-            : model.Built.Rewrite(node => node.Op == Op.Time ? node + start : null);
+        ConditionedModel timed =
+            start == 0 ? model.Built : model.Built.Rewrite(node => node.Op == Op.Time ? node + start : null);
         ConditionedModel whole = timed with
         {
             Equations = timed.Equations with { Events = [.. timed.Equations.Events, .. changes] },
@@ -46,7 +45,10 @@ internal static class Timeline
     private static ConditionedModel AfterRest(ChangeableModel model, ConditionedModel whole, Period first)
     {
         OrderedDictionary<string, Expr> assigned = model.Assignments(first);
-        HashSet<string> changedLater = [.. whole.Equations.Events.SelectMany(each => each.Assignments).Select(each => each.State)];
+        HashSet<string> changedLater =
+        [
+            .. whole.Equations.Events.SelectMany(each => each.Assignments).Select(each => each.State),
+        ];
         Dictionary<string, Expr> after = model
             .Constants.Where(name => !changedLater.Contains(name) && !assigned[name].IsMoving)
             .ToDictionary(name => name, name => assigned[name]);
@@ -67,7 +69,9 @@ internal static class Timeline
 
     private static ConditionedModel Fixed(ConditionedModel model, Dictionary<string, Expr> values)
     {
-        ConditionedModel rewritten = model.Rewrite(node => node.Op == Op.State ? values.GetValueOrDefault(node.Name) : null);
+        ConditionedModel rewritten = model.Rewrite(node =>
+            node.Op == Op.State ? values.GetValueOrDefault(node.Name) : null
+        );
         StateVariable[] states = [.. rewritten.Equations.States.Where(state => !values.ContainsKey(state.Name))];
         return rewritten with { Equations = rewritten.Equations with { States = states } };
     }

@@ -1,5 +1,5 @@
-using CD8Cluster.Inference.Priors;
 using CD8Cluster.Analyses;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models.Sbml;
 using CD8Cluster.Studies.Petab;
 using CD8Cluster.Tests.Models.Sbml;
@@ -40,7 +40,10 @@ public sealed class SuiteTests
         string folder = Paths.Outside("outside/petab2-cases/0025");
         Dictionary<string, double> solution = Solution($"{folder}/_0025_solution.yaml");
 
-        PetabParameter[] estimated = [.. SmallProblem.Load($"{folder}/_0025.yaml").Parameters.Where(row => row.IsEstimated)];
+        PetabParameter[] estimated =
+        [
+            .. SmallProblem.Load($"{folder}/_0025.yaml").Parameters.Where(row => row.IsEstimated),
+        ];
 
         Assert.Equal(12, estimated.Length);
         Assert.All(estimated, row =>

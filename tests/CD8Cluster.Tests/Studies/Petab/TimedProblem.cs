@@ -38,8 +38,15 @@ internal sealed record TimedProblem
     public string Write(TempFolder folder)
     {
         folder.Write("model.xml", Documents.Document(Model));
-        folder.Write("other.xml", Documents.Document("<listOfParameters><parameter id='A' value='42'/></listOfParameters>"));
-        Table("parameters", "parameterId|lowerBound|upperBound|nominalValue|estimate|priorDistribution|priorParameters", Parameters);
+        folder.Write(
+            "other.xml",
+            Documents.Document("<listOfParameters><parameter id='A' value='42'/></listOfParameters>")
+        );
+        Table(
+            "parameters",
+            "parameterId|lowerBound|upperBound|nominalValue|estimate|priorDistribution|priorParameters",
+            Parameters
+        );
         Table("mapping", "petabEntityId|modelEntityId", Mapping);
         Table("conditions", "conditionId|targetId|targetValue", Conditions);
         Table("experiments", "experimentId|time|conditionId", Experiments);
@@ -57,7 +64,10 @@ internal sealed record TimedProblem
 
         // Two bars with a space on each side are PEtab's "or".
         void Table(string name, string headings, string rows) =>
-            folder.Write($"{name}.tsv", $"{headings}\n{rows}".Replace('|', '\t').Replace(" \t\t ", " || ", StringComparison.Ordinal));
+            folder.Write(
+                $"{name}.tsv",
+                $"{headings}\n{rows}".Replace('|', '\t').Replace(" \t\t ", " || ", StringComparison.Ordinal)
+            );
     }
 
     public PetabProblem Load()
