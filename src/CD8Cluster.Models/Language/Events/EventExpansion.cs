@@ -58,7 +58,7 @@ internal sealed class EventExpansion(Evaluator evaluator, IReadOnlyDictionary<st
             {
                 throw at.Error(
                     "a value that moves is equal to another only for an instant, which would be missed. "
-                        + "For a time, write at 7: ... For a level, test with <= or >=."
+                        + "For times, write at 7: ... or every 7: ... For a level, test with <= or >=."
                 );
             }
 
@@ -124,7 +124,7 @@ internal sealed class EventExpansion(Evaluator evaluator, IReadOnlyDictionary<st
 
     private List<Member> Targets(NameSyntax target, Scope scope)
     {
-        if (target.Index is not null || !evaluator.Knows(target.Name, scope))
+        if (target.Index is not null || (target.Name != "t" && !evaluator.Knows(target.Name, scope)))
         {
             return evaluator.Members(target, scope);
         }

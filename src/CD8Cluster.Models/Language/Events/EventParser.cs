@@ -6,7 +6,7 @@ internal class EventParser(List<Token> tokens) : ExpressionParser(tokens)
     /// <summary>These begin an event only where they could be nothing else, so they remain free as names.</summary>
     public static readonly string[] EventWords = ["at", "every", "when"];
 
-    private static readonly string[] Tests = ["<", "<=", ">", ">=", "==", "!=", "and", "or", "not"];
+    private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!="];
     private static readonly string[] Updates = ["+", "-", "*", "/"];
 
     protected bool SeesEvent =>
@@ -80,6 +80,25 @@ internal class EventParser(List<Token> tokens) : ExpressionParser(tokens)
         return body.Count > 0 ? body : throw header.Error("this block is empty. Indent the lines that belong to it.");
     }
 
+    // Walks along a chain of tests, since one may be too long to follow by recursion.
+    private static bool IsTest(Syntax syntax)
+    {
+        var pending = new Stack<Syntax>([syntax]);
+        while (pending.TryPop(out Syntax? part))
+        {
+            if (part is CallSyntax { Name: "and" or "or" or "not" } logic)
+            {
+                logic.Args.ToList().ForEach(pending.Push);
+            }
+            else if (part is not CallSyntax call || !Comparisons.Contains(call.Name))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private bool EndsLine(int ahead) => Peek(ahead).Kind is TokenKind.EndOfLine or TokenKind.EndOfFile;
 
     private Syntax? After(string word) => Take(word) ? Expression() : null;
@@ -88,8 +107,13 @@ internal class EventParser(List<Token> tokens) : ExpressionParser(tokens)
     private Timing Listed()
     {
         List<Syntax> times = CommaSeparated(Expression);
-        return times is [CallSyntax test] && Tests.Contains(test.Name)
-            ? new TestedTiming(test)
+        if (times is [var only] && IsTest(only))
+        {
+            return new TestedTiming(only);
+        }
+
+        return times.Find(time => time is CallSyntax { Name: "and" or "or" or "not" }) is { } joined
+            ? throw joined.At.Error("part times with commas, as in at 0, 28: ... Write a test as when TEST: ...")
             : new ListedTiming(times);
     }
 
@@ -101,7 +125,13 @@ internal class EventParser(List<Token> tokens) : ExpressionParser(tokens)
         }
 
         Expect(":", "before the assignments");
-        return Assignments();
+        List<Statement> assignments = Assignments();
+        return Current.Kind != TokenKind.EndOfFile && Current.At.Column > header.Column
+            ? throw Current.At.Error(
+                "this line is indented under an event that is complete on its own line. "
+                    + "To make it part of the event, begin a new line after the colon. If not, remove the indent."
+            )
+            : assignments;
     }
 
     private List<Statement> BodyLine() => Sees("for") ? [For(Next().At, Body)] : Assignments();

@@ -8,6 +8,7 @@ internal sealed class EventTriggers(Evaluator evaluator, IReadOnlyDictionary<str
 {
     // An end that falls short of a repeat by this share of the period still includes it.
     private const double EndSlack = 1e-9;
+    private const double LeastPeriodShare = 1e-12;
 
     private readonly List<StateVariable> counters = [];
     private readonly List<Expr> requirements = [];
@@ -38,19 +39,27 @@ internal sealed class EventTriggers(Evaluator evaluator, IReadOnlyDictionary<str
     private static Expr Reached(Expr time) =>
         Expr.LessOrEqual(time.Op == Op.Parameter ? time : DecimalTime.Snap(time, time), Expr.Time);
 
+    // A shorter period would be lost in rounding when it is added to the start. What never starts needs no such room.
+    private static Expr CanRepeat(Expr period, Expr first)
+    {
+        Expr least = Expr.Select(Expr.Less(first, double.PositiveInfinity), LeastPeriodShare * first, 0);
+        return Expr.And(Expr.Less(least, period), Expr.Less(period, double.PositiveInfinity));
+    }
+
     private static StateVariable Hidden(string name, Expr start) => new(name, start, Expr.Zero) { IsSpecies = false };
 
     // Counting, where adding up periods would let rounding grow.
     private ModelEvent Repeated(PeriodicTiming timing, Scope scope)
     {
         Expr period = Fixed(timing.Period, scope);
-        Expr isPositive = Expr.And(Expr.Less(0, period), Expr.Less(period, double.PositiveInfinity));
-        if (period.Op != Op.Parameter || ranges[period.Name].Low <= 0)
+        Expr first = timing.First is null ? Expr.Zero : Time(timing.First, scope);
+        Expr shortest = period.Op == Op.Parameter ? ranges[period.Name].Low : period;
+        if (!CanRepeat(shortest, first).Equals(Expr.One))
         {
-            Require(isPositive, scope, timing.Period.At, $"the period is {period}. Give a finite time above 0.");
+            string otherwise = $"the period is {period}. Give a finite time above 0, and above 1e-12 of the start.";
+            Require(CanRepeat(period, first), scope, timing.Period.At, otherwise);
         }
 
-        Expr first = timing.First is null ? Expr.Zero : Time(timing.First, scope);
         counters.Add(Hidden($"#repeats {counters.Count + 1}", Expr.Zero));
         Expr done = Expr.State(counters[^1].Name);
         Expr next = first + (done * period);

@@ -28,6 +28,7 @@ internal static partial class CharacterAdvice
             '$' =>
                 $"A species that is held constant is a definition: write S = 10, leave it out of the reaction, and use it in the rate.",
             '.' when after is ['.', '*' or '/' or '^', ..] => $"Leave out the dot: {before}{after[1..]}",
+            '.' when before.Contains("table(", StringComparison.Ordinal) => "Put the file's name in double quotes.",
             '.' when DottedName().IsMatch(line) => $"A name cannot hold a dot: {DottedName().Replace(line, "_")}",
             '\\' => "To go on to the next line, end this one with + - * / or a comma, or leave a bracket open.",
             _ => "Remove it, or put # before a comment.",

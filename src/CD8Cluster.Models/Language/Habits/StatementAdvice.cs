@@ -74,9 +74,11 @@ internal static class StatementAdvice
             return $"give each value a line of its own, and write a starting value as X(0) = ...: {line.Show(4..^1).Replace(", ", "; ", StringComparison.Ordinal)}";
         }
 
-        if (line.StartsWith(AnyName, "=", "table", "(") && line.Tokens.ElementAtOrDefault(4).Kind == TokenKind.Text)
+        int file = line.Tokens.FindIndex(token => token.Kind == TokenKind.Text);
+        if (line.Is(file - 2, "table") && line.Is(file - 1, "(") && !line.StartsWith("input", AnyName))
         {
-            return $"begin this line with the word input: input {name} = table(\"{line.Tokens[4].Text}\", step)";
+            return $"give the table a line of its own, as in input u = table(\"{line.Tokens[file].Text}\", step), "
+                + "and use that name.";
         }
 
         int equals = line.Find("=");

@@ -14,6 +14,7 @@ internal static class StatementHabits
         var translated = new List<Token>();
         int start = 0;
         int eventColumn = int.MaxValue;
+        bool awaitsBlock = false;
         for (int end = 0; end < tokens.Count; end++)
         {
             if (tokens[end].Kind is not (TokenKind.EndOfLine or TokenKind.EndOfFile))
@@ -23,14 +24,16 @@ internal static class StatementHabits
 
             // The assignments in an event's block have a grammar of their own.
             List<Token> line = tokens[start..end];
-            bool isInEvent = line.Count > 0 && line[0].At.Column > eventColumn;
+            bool isInEvent = line.Count > 0 && (awaitsBlock || line[0].At.Column > eventColumn);
+            awaitsBlock = false;
             eventColumn = isInEvent ? eventColumn : int.MaxValue;
             foreach (TokenLine statement in isInEvent ? [new(line)] : Statements(line))
             {
                 if (!isInEvent && IsEvent(statement))
                 {
                     RemoveLabel(statement);
-                    eventColumn = statement.Is(statement.Tokens.Count - 1, ":") ? statement.At.Column : int.MaxValue;
+                    eventColumn = statement.At.Column;
+                    awaitsBlock = statement.Is(statement.Tokens.Count - 1, ":");
                 }
                 else if (!isInEvent)
                 {
