@@ -20,7 +20,7 @@ internal sealed record SolverOptions
 
     /// <summary>
     /// Steps that one draw may try, not counting one for each output time. Each instant at which events act earns a
-    /// hundredth as many again, up to a hundred times as many in all.
+    /// hundredth as many again, up to ten times as many in all.
     /// </summary>
     public int MaxSteps { get; init; } = 100_000;
 

@@ -11,6 +11,9 @@ internal sealed record Threshold(Expr Test, Expr Answer, bool IsHalfOfEquality)
     /// <summary>Negative on the side where the test holds.</summary>
     public Expr Gap => Test.Args[0] - Test.Args[1];
 
+    /// <summary>The size of the side that does not move, or zero if both do.</summary>
+    public Expr Level => Expr.Call(Op.Abs, Test.Args.FirstOrDefault(side => !side.IsMoving, Expr.Zero));
+
     /// <summary>What rounding in the gap is relative to.</summary>
     public Expr Size => Expr.Call(Op.Abs, Test.Args[0]) + Expr.Call(Op.Abs, Test.Args[1]);
 }

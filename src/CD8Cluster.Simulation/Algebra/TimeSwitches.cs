@@ -37,8 +37,11 @@ internal sealed class TimeSwitches
             _ when (node.Dependence & Dependence.Moving) != Dependence.Time => null,
             { Op: Op.Less or Op.LessOrEqual or Op.Equal } when AsLine(node.Args[0] - node.Args[1]) is { } gap =>
                 Compare(node, gap),
-            { Op: Op.Floor } when AsLine(node.Args[0]) is { } line => Floor(line),
-            { Op: Op.Ceiling } when AsLine(-node.Args[0]) is { } line => -Floor(line),
+            // The teeth of t - P floor(t / P) must begin at k P exactly, for a trigger to see it equal zero.
+            { Op: Op.Floor, Args: [{ Op: Op.Divide, Args: [var top, { IsMoving: false } period] }] }
+                when keepsInstants && AsLine(top) is { } line => Floor(line, period),
+            { Op: Op.Floor } when AsLine(node.Args[0]) is { } line => Floor(line, Expr.One),
+            { Op: Op.Ceiling } when AsLine(-node.Args[0]) is { } line => -Floor(line, Expr.One),
             { Op: Op.Abs, Args: [var x] } when AsLine(x) is { } line => Expr.Select(
                 Compare(Expr.Less(x, 0), line),
                 -x,
@@ -93,19 +96,20 @@ internal sealed class TimeSwitches
         return Expr.Select(isRising, hasNotEnded, hasBegun);
     }
 
-    private Expr Floor(Line line)
+    private Expr Floor(Line line, Expr divisor)
     {
-        Expr falling = Expr.Less(line.Slope, 0);
+        Expr falling = Expr.Less(line.Slope / divisor, 0);
         Expr slope = Expr.Call(Op.Abs, line.Slope);
-        Expr offset = Expr.Select(falling, -line.Offset, line.Offset);
-        Expr rounded = Expr.Call(Op.Floor, (slope * Expr.PhaseStart) + offset);
+        Expr period = Expr.Call(Op.Abs, divisor);
+        Expr offset = Expr.Select(Expr.Less(line.Slope, 0), -line.Offset, line.Offset);
+        Expr rounded = Expr.Call(Op.Floor, ((slope * Expr.PhaseStart) + offset) / period);
 
         // Rounding can leave the start of a phase a hair short of the step it landed on.
         Expr whole = Expr.Select(Expr.LessOrEqual(End(rounded), Expr.PhaseStart), rounded + 1, rounded);
         times.Add(End(whole));
         return Expr.Select(falling, -whole - 1, whole);
 
-        Expr End(Expr level) => (level + 1 - offset) / slope;
+        Expr End(Expr level) => ((period * (level + 1)) - offset) / slope;
     }
 
     private Line? AsLine(Expr node) =>

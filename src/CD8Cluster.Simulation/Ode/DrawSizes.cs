@@ -19,6 +19,9 @@ internal sealed class DrawSizes(int stateCount)
     /// </summary>
     public double Scale { get; set; }
 
+    /// <summary>No floor lies above this: a stated resolution, or a share of a level that an event waits for.</summary>
+    public double MaxFloor { get; set; }
+
     public bool StartedEmpty { get; set; }
 
     public UnderflowState Underflow { get; set; }
@@ -28,6 +31,7 @@ internal sealed class DrawSizes(int stateCount)
         other.Stated = Stated;
         other.IsStatedInForce = IsStatedInForce;
         other.Scale = Scale;
+        other.MaxFloor = MaxFloor;
         other.StartedEmpty = StartedEmpty;
         other.Underflow = Underflow;
         if (!IsStatedInForce)

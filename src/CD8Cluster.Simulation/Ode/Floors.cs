@@ -63,6 +63,7 @@ internal sealed class Floors
     {
         DrawSizes sizes = draws[lane];
         sizes.Stated = stated;
+        sizes.MaxFloor = stated > 0 ? stated : double.PositiveInfinity;
         sizes.IsStatedInForce = stated > 0 && trustsStated;
         sizes.Underflow = default;
         if (!sizes.IsStatedInForce)
@@ -109,6 +110,10 @@ internal sealed class Floors
             sizes.StartedEmpty = false;
         }
     }
+
+    /// <summary>Keeps the floors below a level that an event waits for. <see cref="Write"/> must follow.</summary>
+    public void NoteLevel(int lane, double level) =>
+        draws[lane].MaxFloor = Math.Min(draws[lane].MaxFloor, Shallow * level);
 
     /// <summary>Sets the floors from what is known of the draw.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -226,7 +231,7 @@ internal sealed class Floors
     {
         double peak = sizes.Peaks[state];
         double floor = (options.IsQuick ? Shallow : Deep) * sizes.Scale;
-        floor = sizes.Stated > 0 ? Math.Min(floor, sizes.Stated) : floor;
+        floor = sizes.MaxFloor < floor ? sizes.MaxFloor : floor;
         bool hasAppeared = peak > floor;
         return Math.Max(hasAppeared ? Math.Min(floor, depths[state] * peak) : floor, Bottom);
     }

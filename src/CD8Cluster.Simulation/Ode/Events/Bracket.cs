@@ -24,6 +24,9 @@ internal sealed class Bracket(int thresholdCount)
     private int trials;
     private bool movedHighLast;
 
+    // Whether some trial has found a crossed gap just as it was before: a secant is no use on a plateau.
+    private bool isFlat;
+
     /// <summary>Whether its upper end is as near to the crossing as is needed.</summary>
     public bool IsClosed => high - low <= Width;
 
@@ -36,6 +39,7 @@ internal sealed class Bracket(int thresholdCount)
         high = end;
         leastWidth = LeastWidthShare * end;
         trials = 0;
+        isFlat = false;
         movedHighLast = false;
         startGaps.CopyTo(lowGaps);
     }
@@ -50,6 +54,7 @@ internal sealed class Bracket(int thresholdCount)
         {
             double weight = 1 - (gaps[i] / moved[i]);
             kept[i] *= weight is > 0 and <= 1 ? weight : 0.5;
+            isFlat |= isCrossedAtHigh[i] && gaps[i] == moved[i];
         }
 
         gaps.CopyTo(moved);
@@ -82,7 +87,7 @@ internal sealed class Bracket(int thresholdCount)
             share = isCrossedAtHigh[i] ? Math.Min(share, lowGaps[i] / (lowGaps[i] - highGaps[i])) : share;
         }
 
-        bool bisects = double.IsNaN(share) || (trials > PatientTrials && trials % 2 == 1);
+        bool bisects = isFlat || double.IsNaN(share) || (trials > PatientTrials && trials % 2 == 1);
         double estimate = low + ((bisects ? 0.5 : share) * (high - low));
 
         // A trial that keeps a little way from the ends closes the bracket, once one end is at the root.

@@ -144,7 +144,7 @@ internal sealed class CrossingSearch(
     private void Measure(int lane, Slot states, double time, double[] into)
     {
         frame.ReadLane(states, lane, draws[lane].States);
-        draws[lane].Measure(time, into, isCrossed);
+        draws[lane].Thresholds.Measure(time, into, isCrossed);
     }
 
     private sealed class Search(int thresholdCount)

@@ -11,8 +11,8 @@ internal sealed class DrawEvents
     /// <summary>How many more times events may act at one instant than the model has events.</summary>
     public const int MaxCascade = 10_000;
 
-    // A threshold counts as met, not leapt over, if the gap beyond it is below this share of the quantities around.
-    private const double MetShare = 1e-6;
+    // Chattering: events act this many times, and meanwhile no threshold that is crossed was more than rounding away.
+    private const int MaxChatter = 50;
 
     private readonly EventProgram program;
     private readonly double timeScale;
@@ -22,9 +22,7 @@ internal sealed class DrawEvents
     private readonly Triggers triggers;
     private readonly Agenda agenda;
     private readonly FiringPace[] paces;
-
-    // The equalities that are being passed through, with the gap at which each was found.
-    private readonly double?[] lingering;
+    private int chatter;
 
     /// <summary>See <see cref="FiringPace.IsEndless"/> for <paramref name="timeScale"/>.</summary>
     public DrawEvents(EventProgram program, double timeScale)
@@ -37,7 +35,7 @@ internal sealed class DrawEvents
         triggers = new(program, point, scratch);
         agenda = new(program, point, scratch);
         paces = new FiringPace[program.Events.Length];
-        lingering = new double?[program.Tests.Length];
+        Thresholds = new(program, point, scratch, triggers);
     }
 
     /// <summary>See <see cref="EventProgram.Parameters"/>.</summary>
@@ -45,6 +43,8 @@ internal sealed class DrawEvents
 
     /// <summary>The moving states, which the caller brings up to date before each use.</summary>
     public Span<double> States => point.AsSpan(program.FirstState..program.TimePlace);
+
+    public DrawThresholds Thresholds { get; }
 
     /// <summary>When the clock next calls for <see cref="Act"/>.</summary>
     public double NextTime { get; private set; }
@@ -64,7 +64,8 @@ internal sealed class DrawEvents
         triggers.Reset(handover.Holds);
         agenda.Reset(handover.Random);
         Array.Clear(paces);
-        Array.Clear(lingering);
+        Thresholds.Reset();
+        chatter = 0;
         NextTime = 0;
         ActiveInstants = 0;
     }
@@ -81,19 +82,6 @@ internal sealed class DrawEvents
         handover.Random = agenda.Random;
     }
 
-    /// <summary>Fills in each threshold's gap, and whether its answer would be another, at this time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Measure(double time, Span<double> gaps, Span<bool> isCrossed)
-    {
-        point[program.TimePlace] = time;
-        for (int test = 0; test < gaps.Length; test++)
-        {
-            ReadOnlySpan<double> values = program.Tests[test].Evaluate(point, scratch);
-            isCrossed[test] = values[0] != point[program.FirstAnswer + test];
-            gaps[test] = values[1];
-        }
-    }
-
     /// <summary>
     /// Does all that is due at this time. Where a threshold has been crossed, <paramref name="earlierGaps"/> are those
     /// at the start of the step. Returns why the draw cannot go on, or null if it can.
@@ -102,40 +90,22 @@ internal sealed class DrawEvents
     public SolveStatus? Act(double time, ReadOnlySpan<double> earlierGaps)
     {
         point[program.TimePlace] = time;
-        bool isPassing = NoteEqualities(earlierGaps);
+        bool isGrazing = !earlierGaps.IsEmpty && Thresholds.NoteCrossing(earlierGaps);
         point[program.PhaseStartPlace] = time;
         triggers.NoteTime(time);
         agenda.NoteTime(time);
         int actions = 0;
         SolveStatus? failure = Cascade(ref actions);
-        if (isPassing)
+        if (Thresholds.LeaveEqualities())
         {
-            Array.Clear(lingering);
             failure ??= Cascade(ref actions);
         }
 
-        ActiveInstants += actions > 0 ? 1 : 0;
+        int acted = Math.Sign(actions);
+        ActiveInstants += acted;
+        chatter = isGrazing ? chatter + acted : 0;
         NextTime = Math.Min(triggers.NextTime, agenda.NextTime);
-        return failure;
-    }
-
-    // No step lands exactly on a == b. So the half that has just stopped holding is kept for one more round.
-    private bool NoteEqualities(ReadOnlySpan<double> earlierGaps)
-    {
-        bool isPassing = false;
-        for (int test = 0; test < earlierGaps.Length; test++)
-        {
-            if (program.Thresholds[test].IsHalfOfEquality && point[program.FirstAnswer + test] != 0)
-            {
-                ReadOnlySpan<double> values = program.Tests[test].Evaluate(point, scratch);
-                double gap = values[1];
-                bool isMet = gap > 0 && gap < MetShare * (values[2] - earlierGaps[test]);
-                lingering[test] = isMet ? gap : null;
-                isPassing |= isMet;
-            }
-        }
-
-        return isPassing;
+        return chatter >= MaxChatter ? SolveStatus.EndlessEvents : failure;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -159,12 +129,7 @@ internal sealed class DrawEvents
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SolveStatus? ReviewTriggers()
     {
-        for (int test = 0; test < program.Tests.Length; test++)
-        {
-            ReadOnlySpan<double> values = program.Tests[test].Evaluate(point, scratch);
-            Set(program.FirstAnswer + test, values[1] == lingering[test] ? 1 : values[0]);
-        }
-
+        Thresholds.Answer();
         while (triggers.TryNextTurn(out int index, out bool holds))
         {
             if (holds && Fire(index) is { } failure)
@@ -229,20 +194,10 @@ internal sealed class DrawEvents
         bool isValid = true;
         for (int i = 0; i < places.Length; i++)
         {
-            Set(places[i], values[i]);
+            triggers.Set(places[i], values[i]);
             isValid &= places[i] < program.FirstState || double.IsFinite(values[i]);
         }
 
         return isValid;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Set(int place, double value)
-    {
-        if (point[place] != value)
-        {
-            point[place] = value;
-            triggers.NoteChange(place);
-        }
     }
 }

@@ -17,7 +17,7 @@ internal sealed class EventIntegrator
 
     // Each event starts a new transient. So an instant at which some act earns this share of the step budget again.
     private const double EarnedShare = 0.01;
-    private const double MaxEarned = 99;
+    private const double MaxEarned = 9;
 
     // Times below this share of the last one count as near zero.
     private const double EarlyShare = 1e-3;
@@ -192,7 +192,6 @@ internal sealed class EventIntegrator
     {
         frame.WriteLane(slots.Parameters + program.FirstSetting, lane, draw.Parameters[program.FirstSetting..]);
         ReadOnlySpan<double> states = draw.States;
-        bool hasJumped = false;
         for (int state = 0; state < states.Length; state++)
         {
             double before = integrator.State(lane, state);
@@ -200,15 +199,11 @@ internal sealed class EventIntegrator
             {
                 integrator.State(lane, state) = states[state];
                 integrator.Floors.NoteJump(lane, state, before);
-                hasJumped = true;
             }
         }
 
-        if (hasJumped)
-        {
-            integrator.Floors.Write(lane);
-        }
-
+        integrator.Floors.NoteLevel(lane, draw.Thresholds.FinestLevel);
+        integrator.Floors.Write(lane);
         integrator.BeginPhase(lane);
     }
 }

@@ -60,7 +60,12 @@ internal sealed class EventProgram
         Parameters = leaves.Take(FirstState).ToDictionary(leaf => leaf.Name, leaf => places[leaf]);
         StatePlaces = [.. model.States.Select(state => targets[state.Name].Place)];
         Events = [.. Flow.Events.Zip(triggers, Compile)];
-        Tests = [.. Thresholds.Select(threshold => Compile([threshold.Test, threshold.Gap, threshold.Size]))];
+        Tests =
+        [
+            .. Thresholds.Select(threshold =>
+                Compile([threshold.Test, threshold.Gap, threshold.Size, threshold.Level])
+            ),
+        ];
         ILookup<int, int> readers = Events
             .Index()
             .SelectMany(each => each.Item.Trigger.Inputs.Select(place => (Place: place, Event: each.Index)))
@@ -76,7 +81,7 @@ internal sealed class EventProgram
 
     public IReadOnlyList<Threshold> Thresholds => thresholds.All;
 
-    /// <summary>For each threshold, its answer, gap and size.</summary>
+    /// <summary>For each threshold, its answer, gap, size and level.</summary>
     public PointFormula[] Tests { get; }
 
     public CompiledEvent[] Events { get; }

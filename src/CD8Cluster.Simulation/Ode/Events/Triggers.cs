@@ -62,9 +62,16 @@ internal sealed class Triggers(EventProgram program, double[] point, double[] sc
         }
     }
 
+    /// <summary>Changes a place of the point, and notes which triggers read it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void NoteChange(int place)
+    public void Set(int place, double value)
     {
+        if (point[place] == value)
+        {
+            return;
+        }
+
+        point[place] = value;
         foreach (int index in program.Readers[place])
         {
             MarkStale(index);

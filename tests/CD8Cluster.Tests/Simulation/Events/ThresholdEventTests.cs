@@ -72,6 +72,14 @@ public sealed class ThresholdEventTests
     }
 
     [Fact]
+    public void A_level_far_below_the_starting_amounts_is_found()
+    {
+        OdeModel model = Model([(X, 1, -X), (N, 0, 0)], When(Expr.Less(X, 1e-40), (N, T)));
+
+        AssertClose(40 * Math.Log(10), StatesAt(200, model)[1], 1e-8);
+    }
+
+    [Fact]
     public void Every_crest_of_a_wave_in_time_fires()
     {
         OdeModel model = Model([(N, 0, 0)], When(Expr.Less(0.9999, Expr.Call(Op.Sin, T)), (N, N + 1)));
@@ -168,14 +176,16 @@ public sealed class ThresholdEventTests
     }
 
     [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    public void A_switch_that_chatters_ends_soon_with_a_named_status(double start)
+    [InlineData(1, 1)]
+    [InlineData(0, 1)]
+    [InlineData(0, 0)]
+    [InlineData(1e9, 1e9 + 1)]
+    public void A_switch_that_chatters_ends_soon_with_a_named_status(double start, double level)
     {
         OdeModel model = Model(
             [(X, start, N), (N, 1, 0)],
-            When(Expr.Less(1, X), (N, -1)),
-            When(Expr.Less(X, 1), (N, 1))
+            When(Expr.Less(level, X), (N, -1)),
+            When(Expr.Less(X, level), (N, 1))
         );
 
         TrajectorySolver solver = Solve(model, [10]);

@@ -98,6 +98,18 @@ public sealed class TimedEventTests
         AssertClose(Math.Exp(-2), Solve(model, [2], Tight, [never, 0]).Outputs(0, 0)[0], 1e-8);
     }
 
+    [Theory]
+    [InlineData(49)]
+    [InlineData(0.1)]
+    [InlineData(Math.PI)]
+    public void A_remainder_of_the_time_is_zero_once_in_every_period(double period)
+    {
+        Expr remainder = T - (A * Expr.Call(Op.Floor, T / A));
+        OdeModel model = Model([(N, 0, 0)], When(Expr.Equal(remainder, 0), (N, N + 1)));
+
+        Assert.Equal(201, Solve(model, [200 * period], Tight, [period, 0]).Outputs(0, 0)[0]);
+    }
+
     [Fact]
     public void A_rate_can_switch_at_a_time_that_an_event_has_set()
     {
@@ -147,7 +159,7 @@ public sealed class TimedEventTests
     {
         OdeModel model = Model([(X, 0, -X), (N, 0, 0)], Every(A, (X, X + 1)));
 
-        TrajectorySolver solver = Solve(model, [3000], new() { MaxSteps = 2000 }, [1, 0], [1e-4, 0]);
+        TrajectorySolver solver = Solve(model, [3000], new() { MaxSteps = 4000 }, [1, 0], [1e-4, 0]);
 
         AssertClose(1 / (1 - Math.Exp(-1)), solver.Outputs(0, 0)[0], 1e-5);
         Assert.Equal(SolveStatus.StepBudget, solver.Status(1));

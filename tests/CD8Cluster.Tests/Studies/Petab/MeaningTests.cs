@@ -227,4 +227,26 @@ public sealed class MeaningTests
         Assert.Equal(4, problem.FirstUnsharedMeasurement(With("y|fed|1|3\ny|fed|2|4.1"))!.Value);
         Assert.Equal(4, problem.FirstUnsharedMeasurement(With("y|fed|1|3\ny|fed|2|4\ny|fed|1|3"))!.Row.At.Line);
     }
+
+    [Fact]
+    public void An_event_acts_during_preequilibration_and_on_the_way_to_a_steady_state()
+    {
+        // Once A falls below 3 the supply rises by 1, and A settles at supply / k.
+        const string Event = """
+            <listOfEvents><event useValuesFromTriggerTime='true'>
+              <trigger initialValue='true' persistent='true'>{(lt A 3)}</trigger>
+              <listOfEventAssignments><eventAssignment variable='supply'>{(plus supply 1)}</eventAssignment></listOfEventAssignments>
+            </event></listOfEvents>
+            """;
+        var problem = new SmallProblem
+        {
+            Model = new SmallProblem().Model + Event,
+            Conditions = "conditionId|supply\nlean|0.25\nsame|",
+            Measurements =
+                "observableId|preequilibrationConditionId|simulationConditionId|time|measurement\n"
+                + "y|lean|same|4|3\ny||lean|inf|3\ny|lean|lean|inf|3",
+        };
+
+        Assert.Equal([2.5, 2.5, 0.5], problem.Simulated(), (expected, actual) => Math.Abs(expected - actual) < 1e-7);
+    }
 }
