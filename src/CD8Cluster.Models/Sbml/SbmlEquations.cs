@@ -30,7 +30,9 @@ internal sealed class SbmlEquations : IBuiltModel
         Symbol[] shown =
         [
             .. model
-                .Symbols.Where(symbol => symbol.Kind <= SymbolKind.Compartment && start.HasValue(symbol))
+                .Symbols.Where(symbol =>
+                    symbol.Kind <= SymbolKind.Compartment && (start.HasValue(symbol) || symbol.IsSetByEvent)
+                )
                 .OrderBy(symbol => symbol.Kind),
         ];
         Equations = new(
@@ -53,6 +55,12 @@ internal sealed class SbmlEquations : IBuiltModel
     public IReadOnlyList<ModelOutput> Quantities { get; }
 
     public IEnumerable<string> Names => model.Names.Where(name => start.HasValue(model.Find(name)!));
+
+    public IEnumerable<string> Warnings(IEnumerable<string> usedElsewhere) =>
+        from state in states
+        where !start.HasValue(state)
+        select $"{state.At}: '{state.Id}' has no value until an event sets it, and every test of it is false till then. "
+            + "Give it a value.";
 
     public bool Defines(string name) => model.Find(name) is not null;
 

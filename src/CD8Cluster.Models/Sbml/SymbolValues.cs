@@ -97,6 +97,7 @@ internal sealed class SymbolValues
             Species { Declared: { } concentration, IsConcentration: false, IsDeclaredAsConcentration: true } species =>
                 concentration * Size(species),
             { Declared: { } value } => value,
+            { Kind: SymbolKind.Parameter, IsSetByEvent: true, RateRule: null } => double.NaN,
             _ => throw symbol.At.Error(
                 $"'{symbol.Id}' is needed, but has no value. Give it "
                     + symbol.Kind switch

@@ -91,6 +91,23 @@ public sealed class EventTests
     }
 
     [Fact]
+    public void A_parameter_that_only_an_event_gives_a_value_is_NaN_till_then_with_a_warning()
+    {
+        SbmlEquations model = Build(
+            "<listOfParameters><parameter id='late'/></listOfParameters>" + Events(Trigger, Set("late", "7"))
+        );
+
+        double[][] found = Solve(model.Equations, [model.Find("late")], 0, 1);
+
+        Assert.Equal([double.NaN, 7], found.Select(row => row[0]));
+        Assert.Contains(
+            "'late' has no value until an event sets it",
+            Assert.Single(model.Warnings([])),
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
     public void Too_many_events_are_refused()
     {
         string events = string.Concat(Enumerable.Repeat(Events(Trigger, ""), ModelLimits.Events + 1));

@@ -1,7 +1,6 @@
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation;
-using CD8Cluster.Tests.Support;
 using CsCheck;
 using static CD8Cluster.Tests.Simulation.Events.EventModels;
 using static CD8Cluster.Tests.Support.TestModel;
