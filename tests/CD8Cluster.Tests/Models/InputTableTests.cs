@@ -1,7 +1,10 @@
 using System.Globalization;
+using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Models;
@@ -107,6 +110,29 @@ public sealed class InputTableTests
             Assert.Throws<BadInputException>(() => Load($"input u = table(\"u.csv\"{arguments})", table)).Message,
             StringComparison.Ordinal
         );
+
+    // The study's folder is gone by the time that a worker reads its bytes.
+    [Fact]
+    public void A_table_is_part_of_what_a_worker_receives()
+    {
+        Blob[] studies = [Packed("0,2"), Packed("0,3")];
+
+        Study received = StudyLoader.Load(StudyInputs.From(studies[1]));
+
+        Assert.NotEqual(studies[0].Digest, studies[1].Digest);
+        var solver = new TrajectorySolver(Simulators.Compile(received.Models[0].Baseline.Equations, [], new()), [2]);
+        solver.Solve([], 1);
+        Assert.Equal(6, solver.Outputs(0, 0)[1], 1e-13);
+
+        static Blob Packed(string table)
+        {
+            using var folder = new TempFolder();
+            folder.Write("parts/u.csv", table);
+            folder.Write("parts/shared.model", Stepped);
+            folder.Write("m.model", "include \"parts/shared.model\"");
+            return MemoryRun.Load(folder.Write("study.toml", "[models.m]\nfile = 'm.model'")).Blob;
+        }
+    }
 
     [Fact]
     public void A_table_past_the_limit_is_refused() =>

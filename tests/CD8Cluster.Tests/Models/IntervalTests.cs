@@ -1,4 +1,3 @@
-using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Tests.Support;
 

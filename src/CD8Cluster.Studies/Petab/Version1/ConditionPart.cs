@@ -1,6 +1,5 @@
 using CD8Cluster.Inference;
 using CD8Cluster.Models;
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Sbml;
 using CD8Cluster.Studies.Inputs;
 

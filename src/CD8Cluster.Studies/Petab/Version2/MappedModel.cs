@@ -1,5 +1,4 @@
 using CD8Cluster.Models;
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Sbml;
 using CD8Cluster.Studies.Inputs;
 

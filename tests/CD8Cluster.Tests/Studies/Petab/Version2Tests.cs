@@ -1,5 +1,4 @@
 using CD8Cluster.Analyses;
-using CD8Cluster.Simulation;
 using CD8Cluster.Tests.Models.Sbml;
 
 namespace CD8Cluster.Tests.Studies.Petab;
@@ -79,6 +78,21 @@ public sealed class Version2Tests
         };
 
         AssertValues([0, 100], problem);
+    }
+
+    [Fact]
+    public void A_condition_keeps_a_concentration_that_an_event_at_the_same_time_then_dilutes()
+    {
+        var problem = new TimedProblem
+        {
+            Model = new TimedProblem().Model + Event("(geq time 2)", "cell", "(times 5 cell)"),
+            Conditions = "fed|supply|1\nswell|cell|3",
+            Experiments = "e|0|fed\ne|2|swell",
+            Observables = "y|A|1\nsize|cell|1",
+            Measurements = "y|e|2|3\nsize|e|2|3",
+        };
+
+        AssertValues([Relaxed(5, 1, 2) / 5, 15], problem);
     }
 
     [Fact]
