@@ -34,7 +34,8 @@ internal sealed class PetabSimulation
                 .ToDictionary()
         );
         ILookup<SourceLocation, (INoise Noise, double Value, double Spread)> predictions = problem
-            .Experiments.SelectMany(experiment => Solve(experiment, options))
+            .Experiments.GroupBy(experiment => (object)experiment.Model.Equations, ReferenceEqualityComparer.Instance)
+            .SelectMany(alike => Solve([.. alike], options))
             .ToLookup(point => point.At, point => (point.Noise, point.Value, point.Spread));
 
         // Two models of one problem may read the same file, and then each has its turn at a line.
@@ -71,33 +72,30 @@ internal sealed class PetabSimulation
     /// <summary>The sum of squared residuals, each on its observable's scale and in units of its noise.</summary>
     public double Chi2 => Rows.Sum(row => row.SquaredResidual);
 
-    private IEnumerable<(SourceLocation At, INoise Noise, double Value, double Spread)> Solve(
-        Experiment experiment,
-        SolverOptions options
-    )
+    // These experiments share a model, so each is one draw of it.
+    private IEnumerable<(SourceLocation At, INoise Noise, double Value, double Spread)> Solve(Experiment[] alike, SolverOptions options)
     {
-        double[] times =
-        [
-            .. experiment.Series.SelectMany(series => series.Points).Select(point => point.Time).Distinct().Order(),
-        ];
-        List<Expr> columns =
-        [
-            .. experiment.Series.SelectMany(series => (Expr[])[series.Value, series.Spread]).Distinct(),
-        ];
-        var solver = new TrajectorySolver(Simulators.Compile(experiment.Model.Equations, columns, [], options), times);
-        solver.Solve([], 1);
-        if (solver.Status(0).IsFailure())
+        Series[] all = [.. alike.SelectMany(experiment => experiment.Series)];
+        double[] times = [.. all.SelectMany(series => series.Points).Select(point => point.Time).Distinct().Order()];
+
+        // The constant output tells whether a time was reached.
+        List<Expr> columns = [.. all.SelectMany(series => (Expr[])[series.Value, series.Spread]).Prepend(Expr.One).Distinct()];
+        var solver = new TrajectorySolver(Simulators.Compile(alike[0].Model.Equations, columns, alike[0].ConstantNames, options), times);
+        solver.Solve([.. alike.SelectMany(experiment => experiment.Subjects[0].Constants)], alike.Length);
+        foreach ((int draw, Experiment experiment) in alike.Index())
         {
-            failures.Add((experiment.Condition, solver.Status(0)));
+            if (experiment.Series.SelectMany(series => series.Points).Any(point => double.IsNaN(Read(draw, Expr.One, point))))
+            {
+                failures.Add((experiment.Condition, solver.Status(draw)));
+            }
         }
 
-        return experiment.Series.SelectMany(series =>
-            series.Points.Select(point =>
-                (point.At, series.Noise, Read(series.Value, point), Read(series.Spread, point))
-            )
-        );
+        return from experiment in alike.Index()
+            from series in experiment.Item.Series
+            from point in series.Points
+            select (point.At, series.Noise, Read(experiment.Index, series.Value, point), Read(experiment.Index, series.Spread, point));
 
-        double Read(Expr column, Observation point) =>
-            solver.Outputs(0, Array.BinarySearch(times, point.Time))[columns.IndexOf(column)];
+        double Read(int draw, Expr column, Observation point) =>
+            solver.Outputs(draw, Array.BinarySearch(times, point.Time))[columns.IndexOf(column)];
     }
 }

@@ -21,44 +21,24 @@ internal sealed class ExperimentLinker(string modelName, IModelSource source, Bi
     /// <summary><paramref name="settings"/> holds the values that each of the conditions sets.</summary>
     public Experiment[] Link(IGrouping<string, Measurement>[] conditions, IReadOnlyDictionary<string, Expr>[] settings)
     {
-        var sharing = new SharedConditions(settings);
-        try
-        {
-            return Link(conditions, sharing);
-        }
-        catch (BadInputException) when (sharing.ConstantNames.Any())
-        {
-            // The model may need one of the numbers to be fixed, as for the length of a family.
-            return Link(conditions, new SharedConditions(settings, isAllowed: false));
-        }
+        IEnumerable<Dose[]> schedules = conditions.SelectMany(same => same.GroupBy(m => m.Point.Donor)).Select(DosesOf);
+        DoseSlots? slots = Doses is null ? null : new(Doses, schedules);
+        ConditionModel<Built>[] models = SharedConditions.Build(settings, shared, (_, values, ranged) => Build(ranged.With(values), slots));
+        return [.. conditions.Zip(models, LinkOne)];
+
+        Experiment LinkOne(IGrouping<string, Measurement> measurements, ConditionModel<Built> own) =>
+            new(measurements.Key, own.Model.Model, SeriesOf(own.Model, measurements))
+            {
+                ConstantNames = [.. Donors.CovariateNames, .. own.ConstantNames, .. slots?.ConstantNames ?? []],
+                Subjects = SubjectsOf(measurements, own.Constants, slots),
+            };
     }
 
     private static Dose[] DosesOf(IEnumerable<Measurement> own) =>
         [.. own.Select(measurement => measurement.Background.Doses).Distinct().SelectMany(doses => doses)];
 
-    private Experiment[] Link(IGrouping<string, Measurement>[] conditions, SharedConditions sharing)
+    private Built Build(Bindings bindings, DoseSlots? slots)
     {
-        IEnumerable<Dose[]> schedules = conditions.SelectMany(same => same.GroupBy(m => m.Point.Donor)).Select(DosesOf);
-        DoseSlots? slots = Doses is null ? null : new(Doses, schedules);
-        string[] constantNames = [.. Donors.CovariateNames, .. sharing.ConstantNames, .. slots?.ConstantNames ?? []];
-        var built = new Dictionary<string, Built>();
-        return [.. conditions.Select(LinkOne)];
-
-        Experiment LinkOne(IGrouping<string, Measurement> measurements, int condition)
-        {
-            string shape = sharing.ShapeOf(condition);
-            Built model = built.GetValueOrDefault(shape) ?? (built[shape] = Build(sharing, condition, slots));
-            return new(measurements.Key, model.Model, SeriesOf(model, measurements))
-            {
-                ConstantNames = constantNames,
-                Subjects = SubjectsOf(measurements, [.. sharing.ConstantsOf(condition)], slots),
-            };
-        }
-    }
-
-    private Built Build(SharedConditions sharing, int condition, DoseSlots? slots)
-    {
-        var bindings = new Bindings(shared.With(sharing.TemplateOf(condition)).Values, shared.Ranges.Concat(sharing.Ranges).ToDictionary());
         var plain = new Built(source.Build(bindings), bindings);
         return slots is null ? plain : plain with { Model = slots.AddTo(plain.Model, (text, at) => Evaluate(plain, text, at)) };
     }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 
@@ -17,10 +18,10 @@ internal sealed class SharedConditions
 
     private readonly IReadOnlyList<IReadOnlyDictionary<string, Expr>> settings;
     private readonly string[] varied;
+    private readonly Dictionary<string, ParameterRange> ranges;
     private readonly bool keepsZeros = true;
 
-    /// <summary><paramref name="settings"/> holds, for each condition, the values that it gives to names.</summary>
-    public SharedConditions(IReadOnlyList<IReadOnlyDictionary<string, Expr>> settings, bool isAllowed = true)
+    private SharedConditions(IReadOnlyList<IReadOnlyDictionary<string, Expr>> settings, bool isAllowed)
     {
         this.settings = settings;
         ILookup<string, double> numbers = settings
@@ -28,28 +29,70 @@ internal sealed class SharedConditions
             .ToLookup(value => value.Key, value => value.Value.Value);
         bool shares = isAllowed && settings.Count >= MinConditions;
         varied = [.. numbers.Where(same => shares && same.Distinct().Skip(1).Any()).Select(same => same.Key)];
-        Ranges = varied.ToDictionary(NameOf, name => ParameterRange.Spanning([.. numbers[name]]));
+        ranges = varied.ToDictionary(NameOf, name => ParameterRange.Spanning([.. numbers[name]]));
         keepsZeros = Enumerable.Range(0, settings.Count).DistinctBy(ShapeOf).Count() <= MaxShapes;
     }
 
-    public IEnumerable<string> ConstantNames => varied.Select(NameOf);
-
-    public IReadOnlyDictionary<string, ParameterRange> Ranges { get; }
-
-    /// <summary>A condition's values, with parameters in place of the numbers that vary.</summary>
-    public Dictionary<string, Expr> TemplateOf(int condition) =>
-        settings[condition].ToDictionary(value => value.Key, value => IsLifted(value.Key, value.Value) ? Expr.Parameter(NameOf(value.Key)) : value.Value);
-
-    /// <summary>Equal for conditions with the same template.</summary>
-    public string ShapeOf(int condition) =>
-        string.Join('\n', TemplateOf(condition).Select(value => $"{value.Key}={value.Value}").Order(StringComparer.Ordinal));
-
-    public IEnumerable<double> ConstantsOf(int condition) =>
-        varied.Select(name => settings[condition].GetValueOrDefault(name) is { IsConstant: true } number ? number.Value : 0);
+    /// <summary>Each condition's model.</summary>
+    /// <param name="settings">For each condition, the values that it gives to names.</param>
+    /// <param name="shared">What holds under all of them.</param>
+    /// <param name="build">
+    /// Builds a model from one condition's place, its values with parameters in place of the numbers that vary, and the
+    /// shared bindings with the ranges of those parameters.
+    /// </param>
+    public static ConditionModel<T>[] Build<T>(
+        IReadOnlyList<IReadOnlyDictionary<string, Expr>> settings,
+        Bindings shared,
+        Func<int, Dictionary<string, Expr>, Bindings, T> build
+    )
+        where T : class
+    {
+        var sharing = new SharedConditions(settings, isAllowed: true);
+        try
+        {
+            return sharing.Build(shared, build);
+        }
+        catch (BadInputException) when (sharing.varied.Length > 0)
+        {
+            // The model may need one of the numbers to be fixed, as for the length of a family.
+            return new SharedConditions(settings, isAllowed: false).Build(shared, build);
+        }
+    }
 
     private static string NameOf(string name) => $"#condition {name}";
 
     private static bool IsNumber(Expr value) => value.IsConstant && double.IsFinite(value.Value);
 
     private bool IsLifted(string name, Expr value) => IsNumber(value) && varied.Contains(name) && !(keepsZeros && value.IsZero);
+
+    private Dictionary<string, Expr> TemplateOf(int condition) =>
+        settings[condition].ToDictionary(value => value.Key, value => IsLifted(value.Key, value.Value) ? Expr.Parameter(NameOf(value.Key)) : value.Value);
+
+    // Equal for conditions with the same template.
+    private string ShapeOf(int condition) =>
+        string.Join('\n', TemplateOf(condition).Select(value => $"{value.Key}={value.Value}").Order(StringComparer.Ordinal));
+
+    private ConditionModel<T>[] Build<T>(Bindings shared, Func<int, Dictionary<string, Expr>, Bindings, T> build)
+        where T : class
+    {
+        Bindings ranged = shared with { Ranges = shared.Ranges.Concat(ranges).ToDictionary() };
+        string[] names = Array.ConvertAll(varied, NameOf);
+        var built = new Dictionary<string, T>();
+        return [.. settings.Select(ModelOf)];
+
+        ConditionModel<T> ModelOf(IReadOnlyDictionary<string, Expr> values, int condition)
+        {
+            string shape = ShapeOf(condition);
+            T model = built.GetValueOrDefault(shape) ?? (built[shape] = build(condition, TemplateOf(condition), ranged));
+            double[] constants = Array.ConvertAll(varied, name => values.GetValueOrDefault(name) is { IsConstant: true } number ? number.Value : 0);
+            return new(model, names, constants);
+        }
+    }
+}
+
+/// <summary>A model that several conditions may share, and the constants that make it this one's.</summary>
+internal sealed record ConditionModel<T>(T Model, string[] ConstantNames, double[] Constants)
+{
+    public Experiment Serving(string condition, IBuiltModel built, IReadOnlyList<Series> series) =>
+        new(condition, built, series) { ConstantNames = ConstantNames, Subjects = [new(null, Constants)] };
 }

@@ -1,3 +1,7 @@
+using CD8Cluster.Studies.Settings;
+using CD8Cluster.Inference;
+using CD8Cluster.Inference.Samplers;
+
 namespace CD8Cluster.Studies.Donors;
 
 /// <summary>Refuses a study whose donors would swamp its sampler.</summary>

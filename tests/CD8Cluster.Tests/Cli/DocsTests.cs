@@ -1,3 +1,4 @@
+using CD8Cluster.Runs.Trials;
 using System.Text.RegularExpressions;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;

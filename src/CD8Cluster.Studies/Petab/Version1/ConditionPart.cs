@@ -98,13 +98,11 @@ internal sealed class ConditionPart : IPetabPart
     public IEnumerable<Experiment> Experiments(Bindings shared)
     {
         var setup = new PetabConditions(model, conditions, shared);
-        foreach (
-            IGrouping<string, PetabMeasurement> solve in Measurements.GroupBy(measurement => measurement.ExperimentName)
-        )
-        {
-            IBuiltModel built = setup.Build(solve.First());
-            yield return new(solve.Key, built, PetabObservable.Observe(solve, built, setup.Resolve));
-        }
+        IGrouping<string, PetabMeasurement>[] solves = [.. Measurements.GroupBy(measurement => measurement.ExperimentName)];
+        return solves.Zip(
+            setup.Build(Array.ConvertAll(solves, solve => solve.First())),
+            (solve, own) => own.Serving(solve.Key, own.Model, PetabObservable.Observe(solve, own.Model, setup.Resolve))
+        );
     }
 
     private PetabMeasurement ReadMeasurement(PetabRow row)

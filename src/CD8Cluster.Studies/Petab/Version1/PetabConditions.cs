@@ -30,22 +30,44 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
                 + $"model.{Suggestions.For(field.Text, shared.Values.Keys.Concat(model.SettableNames))}"
         );
 
-    /// <summary>The model as it runs for this measurement, after any steady states.</summary>
-    public IBuiltModel Build(PetabMeasurement measurement)
+    /// <summary>The model as it runs for each of these measurements, after any steady states.</summary>
+    public ConditionModel<ConditionedModel>[] Build(PetabMeasurement[] measurements)
     {
-        Dictionary<string, Expr> settings = Values(measurement.Row[ConditionPart.Simulation].Text);
-        Field before = measurement.Row[ConditionPart.Preequilibration];
-        Bindings bindings = shared.With(settings);
-        ConditionedModel running = before.IsEmpty
-            ? ConditionedModel.Of(model.Build(bindings), bindings)
-            : AfterRest(shared.With(Values(before.Text)), settings);
-        return measurement.IsAtSteadyState ? running.AtSteadyState() : running;
+        return SharedConditions.Build([.. measurements.Select(AllValues)], shared, BuildOne);
+
+        ConditionedModel BuildOne(int place, Dictionary<string, Expr> values, Bindings ranged)
+        {
+            PetabMeasurement measurement = measurements[place];
+            Dictionary<string, Expr> settings = Under(ConditionPart.Simulation, values);
+            Bindings bindings = ranged.With(settings);
+            ConditionedModel running = measurement.Row[ConditionPart.Preequilibration].IsEmpty
+                ? ConditionedModel.Of(model.Build(bindings), bindings)
+                : AfterRest(ranged, Under(ConditionPart.Preequilibration, values), settings);
+            return measurement.IsAtSteadyState ? running.AtSteadyState() : running;
+        }
     }
 
-    private ConditionedModel AfterRest(Bindings atRest, Dictionary<string, Expr> settings)
+    private static Dictionary<string, Expr> Under(string column, Dictionary<string, Expr> values) =>
+        values
+            .Where(value => value.Key.StartsWith($"{column} ", StringComparison.Ordinal))
+            .ToDictionary(value => value.Key[(column.Length + 1)..], value => value.Value);
+
+    // Each name is marked with the column of its condition. The form of the experiment counts as a value that is no number.
+    private Dictionary<string, Expr> AllValues(PetabMeasurement measurement)
     {
-        SbmlEquations resting = model.Build(atRest);
-        Bindings bindings = shared.With(HeldSpecies(resting)).With(settings);
+        string[] columns = [ConditionPart.Preequilibration, ConditionPart.Simulation];
+        string[] given = Array.FindAll(columns, column => !measurement.Row[column].IsEmpty);
+        IEnumerable<(string, Expr)> values =
+            from column in given
+            from field in Settings(rows[measurement.Row[column].Text])
+            select ($"{column} {field.Heading}", Resolve(field));
+        return values.Append(("form", Expr.Parameter($"{given.Length} {measurement.IsAtSteadyState}"))).ToDictionary();
+    }
+
+    private ConditionedModel AfterRest(Bindings ranged, Dictionary<string, Expr> atRest, Dictionary<string, Expr> settings)
+    {
+        SbmlEquations resting = model.Build(ranged.With(atRest));
+        Bindings bindings = ranged.With(HeldSpecies(resting)).With(settings);
         SbmlEquations running = model.Build(bindings);
         IReadOnlyList<Expr> restart = running.Resume(resting, settings.ContainsKey);
         return ConditionedModel.Of(running, bindings).After(resting.Equations, restart);
@@ -59,6 +81,5 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
             )
             .Select(output => KeyValuePair.Create(output.Name, output.Value));
 
-    private Dictionary<string, Expr> Values(string condition) =>
-        Settings(rows[condition]).ToDictionary(field => field.Heading, Resolve);
+    
 }

@@ -70,7 +70,7 @@ internal sealed class ChangeableModel
         var now = new Rewriter(node => node.Op == Op.Time ? Expr.Constant(period.Time) : null);
         var values = new OrderedDictionary<string, Expr>(
             period.Changes.Select(change =>
-                KeyValuePair.Create(model.Own(change.Target.Text), change.Value.Evaluate(Built.Find, Built.Names))
+                KeyValuePair.Create(model.Own(change.Target.Text), change.Evaluate(Built.Find, Built.Names))
             )
         );
 
@@ -98,7 +98,7 @@ internal sealed class ChangeableModel
         IEnumerable<string> known = shared.Values.Keys.Concat(model.SettableNames);
         return timed.With(
             period.Changes.Select(change =>
-                KeyValuePair.Create(model.Own(change.Target.Text), change.Value.Evaluate(Find, known))
+                KeyValuePair.Create(model.Own(change.Target.Text), change.Evaluate(Find, known))
             )
         );
 

@@ -85,16 +85,13 @@ internal sealed class ExperimentPart : IPetabPart
 
     public IEnumerable<Experiment> Experiments(Bindings shared)
     {
-        foreach (IGrouping<string, PetabMeasurement> solve in Measurements.GroupBy(each => each.ExperimentName))
-        {
-            PetabMeasurement first = solve.First();
-            MappedModel model = ModelOf(first.Row);
-            IReadOnlyList<Period> periods = experiments.PeriodsOf(first.Row[ExperimentId]);
-            RequireSettable(periods.SelectMany(period => period.Changes), model);
-            ConditionedModel running = Timeline.Build(new(model, periods, shared), periods);
-            ConditionedModel built = first.IsAtSteadyState ? running.AtSteadyState() : running;
-            yield return new(solve.Key, built, PetabObservable.Observe(solve, built, Number));
-        }
+        IGrouping<string, PetabMeasurement>[] solves = [.. Measurements.GroupBy(each => each.ExperimentName)];
+        ConditionModel<ConditionedModel>[] built = SharedConditions.Build(
+            Array.ConvertAll(solves, solve => Settings(solve.First())),
+            shared,
+            (place, values, ranged) => Build(solves[place].First(), values, ranged)
+        );
+        return solves.Zip(built, (solve, own) => own.Serving(solve.Key, own.Model, PetabObservable.Observe(solve, own.Model, Number)));
 
         Expr Number(Field field) =>
             field.AsNumber
@@ -126,6 +123,38 @@ internal sealed class ExperimentPart : IPetabPart
                 $"'{lost.Text}' is in no model. Give an id, or reaction.parameter for a local parameter."
             )
             : models;
+    }
+
+    // What tells one experiment's model from another's. Only a number can become a parameter of a shared model.
+    private Dictionary<string, Expr> Settings(PetabMeasurement first)
+    {
+        IReadOnlyList<Period> periods = experiments.PeriodsOf(first.Row[ExperimentId]);
+        string form = $"{first.Row[ModelId].Text} {first.IsAtSteadyState} {string.Join(' ', periods.Select(period => period.Time))}";
+        IEnumerable<(string, Expr)> values =
+            from period in periods.Index()
+            from change in period.Item.Changes
+            select (
+                $"{period.Index} {change.Target.Text}",
+                change.Value.Names.Count == 0 ? change.Evaluate(_ => null, []) : Expr.Parameter(change.Text)
+            );
+        return values.Append(("form", Expr.Parameter(form))).ToDictionary();
+    }
+
+    private ConditionedModel Build(PetabMeasurement first, Dictionary<string, Expr> values, Bindings shared)
+    {
+        MappedModel model = ModelOf(first.Row);
+        Period[] periods =
+        [
+            .. experiments
+                .PeriodsOf(first.Row[ExperimentId])
+                .Select((period, place) => period with { Changes = [.. period.Changes.Select(change => Shared(change, place))] }),
+        ];
+        RequireSettable(periods.SelectMany(period => period.Changes), model);
+        ConditionedModel running = Timeline.Build(new(model, periods, shared), periods);
+        return first.IsAtSteadyState ? running.AtSteadyState() : running;
+
+        Change Shared(Change change, int period) =>
+            change.Value.Names.Count == 0 ? change with { StandIn = values[$"{period} {change.Target.Text}"] } : change;
     }
 
     private void RequireSettable(IEnumerable<Change> changes, MappedModel model)

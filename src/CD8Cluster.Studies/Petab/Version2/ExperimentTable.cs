@@ -1,10 +1,17 @@
+using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies.Petab.Version2;
 
 /// <summary>A row of the condition table.</summary>
-internal sealed record Change(Field Target, PetabFormula Value);
+internal sealed record Change(Field Target, PetabFormula Value, string Text)
+{
+    /// <summary>Stands in for a value that is a number, so that experiments can share a model.</summary>
+    public Expr? StandIn { get; init; }
+
+    public Expr Evaluate(Func<string, Expr?> find, IEnumerable<string> known) => StandIn ?? Value.Evaluate(find, known);
+}
 
 /// <summary>The changes that are made together at one time, which is minus infinity for pre-equilibration.</summary>
 internal sealed record Period(double Time, IReadOnlyList<Change> Changes)
@@ -44,7 +51,7 @@ internal sealed class ExperimentTable
         id.IsEmpty ? [new(0, [])] : experiments[id.ListedIn(experiments.Keys, "experiment")];
 
     private static Change ReadChange(PetabRow row) =>
-        new(row["targetId"].Required, StrictFormula.Read(row["targetValue"]));
+        new(row["targetId"].Required, StrictFormula.Read(row["targetValue"]), row["targetValue"].Text);
 
     private static double TimeOf(PetabRow row) =>
         double.IsPositiveInfinity(row["time"].Number)
