@@ -13,8 +13,8 @@ internal static class DecimalTime
     private const double Latest = 1e6;
 
     /// <summary>
-    /// The number with nine decimals that differs from <paramref name="time"/> by rounding alone, or else the time as it
-    /// is. <paramref name="scale"/> is the largest number that it was worked out from.
+    /// The number with nine decimals that differs from <paramref name="time"/> by rounding alone, or else the time as
+    /// it is. <paramref name="scale"/> is the largest number that it was worked out from.
     /// </summary>
     public static Expr Snap(Expr time, Expr scale)
     {

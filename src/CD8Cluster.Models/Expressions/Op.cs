@@ -23,7 +23,7 @@ internal enum Op
     /// <summary>A <see cref="StepFunction"/> of its argument, which is a time.</summary>
     Lookup,
 
-    /// <summary>What its argument was some time ago, or at time 0 if that is later. Only outputs may hold one.</summary>
+    /// <summary>What its argument was some time ago, or at time 0 if that is later. Only in outputs.</summary>
     Earlier,
 
     Abs,

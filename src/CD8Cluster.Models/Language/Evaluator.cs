@@ -103,8 +103,8 @@ internal sealed class Evaluator(
             string moving = start.Nodes().FirstOrDefault(node => node.Op == Op.State)?.Name ?? "t";
             throw Targets[target]
                 .Error(
-                    $"an event cannot change '{target}', whose definition at {declaration.At} follows '{moving}' at all "
-                        + "times. Change a species, or a definition made of numbers and parameters."
+                    $"an event cannot change '{target}', whose definition at {declaration.At} follows '{moving}' at "
+                        + "all times. Change a species, or a definition made of numbers and parameters."
                 );
         }
 

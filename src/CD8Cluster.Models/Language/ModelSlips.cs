@@ -80,7 +80,8 @@ internal sealed class ModelSlips(
             if (members.Count > 0 && !members.Any(member => expansion.CanChange(member.State)))
             {
                 yield return $"{species.At}: nothing changes the species '{species.Name}', so it stays at its starting value. "
-                    + $"Give it a reaction or an equation, {species.Name}' = ..., which may be 0 if it is meant to be constant.";
+                    + $"Give it a reaction, an event or an equation, {species.Name}' = ..., "
+                    + "which may be 0 if it is meant to be constant.";
             }
         }
     }

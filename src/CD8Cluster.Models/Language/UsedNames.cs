@@ -2,7 +2,7 @@ using CD8Cluster.Models.Language.Events;
 
 namespace CD8Cluster.Models.Language;
 
-/// <summary>The names that a model's rates, starting values, events and outputs rest on, whatever its switches.</summary>
+/// <summary>The names that rates, starting values, events and outputs rest on, whatever the switches.</summary>
 internal static class UsedNames
 {
     public static HashSet<string> Of(

@@ -24,7 +24,7 @@ internal sealed class IntervalOutputs
 
     public int Count { get; }
 
-    /// <summary>The outputs to solve for: first those wanted at the time itself, then one for each of the lags.</summary>
+    /// <summary>What to solve for: the parts wanted at the time itself, then one for each of the lags.</summary>
     public IReadOnlyList<Expr> Parts { get; }
 
     public int PresentCount => present.Count;

@@ -5,7 +5,7 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Simulation.Kernels;
 
-/// <summary>Lets compiled code search a table, so that its length sets neither the size nor the speed of a kernel.</summary>
+/// <summary>Lets compiled code search a table, so that a long one does not make a long kernel.</summary>
 internal static unsafe class TableLookup
 {
     // Compiled code holds only the address of a table, so each is pinned and lives as long as the method that reads it.

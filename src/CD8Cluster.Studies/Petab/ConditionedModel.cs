@@ -8,7 +8,7 @@ namespace CD8Cluster.Studies.Petab;
 internal sealed record ConditionedModel(OdeModel Equations, IEnumerable<string> Names, Func<string, Expr?> Values)
     : IBuiltModel
 {
-    /// <summary>Parameters that only observables use are found among the bindings, since the model lacks them.</summary>
+    /// <summary>The model lacks parameters that only observables use, so those come from the bindings.</summary>
     public static ConditionedModel Of(SbmlEquations model, Bindings bindings) =>
         new(model.Equations, model.Names.Union(bindings.Values.Keys), name =>
             model.Defines(name) ? model.Find(name) : bindings.Values.GetValueOrDefault(name) ?? model.Find(name)
@@ -44,7 +44,7 @@ internal sealed record ConditionedModel(OdeModel Equations, IEnumerable<string> 
     }
 
     /// <summary>
-    /// Begins where <paramref name="resting"/> settles. That has the same states, and its events are the first of these.
+    /// Begins where <paramref name="resting"/> settles. That has the same states, and its events come first here.
     /// <paramref name="restart"/> gives each state's first value, from the steady ones.
     /// </summary>
     public ConditionedModel After(OdeModel resting, IReadOnlyList<Expr> restart) =>

@@ -24,7 +24,8 @@ internal readonly record struct Field(string Heading, string Text, SourceLocatio
     public string Id =>
         char.IsAsciiDigit(Required.Text[0]) || !Text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_')
             ? throw At.Error(
-                $"'{Text}' is not a valid {Heading}. Use letters, digits and underscores, and do not start with a digit."
+                $"'{Text}' is not a valid {Heading}. "
+                    + "Use letters, digits and underscores, and do not start with a digit."
             )
             : Text;
 

@@ -46,7 +46,7 @@ internal sealed class EventExpansion(Evaluator evaluator, IReadOnlyDictionary<st
         }
     }
 
-    /// <summary>Refuses tests that no solver could see turn true. <paramref name="flowing"/> states have rates.</summary>
+    /// <summary>Refuses tests that hold only for an instant. <paramref name="flowing"/> states have rates.</summary>
     public void RequireLastingTests(IReadOnlySet<string> flowing)
     {
         foreach ((Expr test, SourceLocation at) in tests)

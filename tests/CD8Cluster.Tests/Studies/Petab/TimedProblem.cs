@@ -4,7 +4,7 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Studies.Petab;
 
-/// <summary>The model of <see cref="SmallProblem"/> in version 2. Bars stand for tabs, and rows need no headings.</summary>
+/// <summary>The model of <see cref="SmallProblem"/> in version 2. Bars stand for tabs.</summary>
 internal sealed record TimedProblem
 {
     public string Yaml { get; init; } =
