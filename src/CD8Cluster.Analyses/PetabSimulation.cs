@@ -73,18 +73,31 @@ internal sealed class PetabSimulation
     public double Chi2 => Rows.Sum(row => row.SquaredResidual);
 
     // These experiments share a model, so each is one draw of it.
-    private IEnumerable<(SourceLocation At, INoise Noise, double Value, double Spread)> Solve(Experiment[] alike, SolverOptions options)
+    private IEnumerable<(SourceLocation At, INoise Noise, double Value, double Spread)> Solve(
+        Experiment[] alike,
+        SolverOptions options
+    )
     {
         Series[] all = [.. alike.SelectMany(experiment => experiment.Series)];
         double[] times = [.. all.SelectMany(series => series.Points).Select(point => point.Time).Distinct().Order()];
 
         // The constant output tells whether a time was reached.
-        List<Expr> columns = [.. all.SelectMany(series => (Expr[])[series.Value, series.Spread]).Prepend(Expr.One).Distinct()];
-        var solver = new TrajectorySolver(Simulators.Compile(alike[0].Model.Equations, columns, alike[0].ConstantNames, options), times);
+        List<Expr> columns =
+        [
+            .. all.SelectMany(series => (Expr[])[series.Value, series.Spread]).Prepend(Expr.One).Distinct(),
+        ];
+        var solver = new TrajectorySolver(
+            Simulators.Compile(alike[0].Model.Equations, columns, alike[0].ConstantNames, options),
+            times
+        );
         solver.Solve([.. alike.SelectMany(experiment => experiment.Subjects[0].Constants)], alike.Length);
         foreach ((int draw, Experiment experiment) in alike.Index())
         {
-            if (experiment.Series.SelectMany(series => series.Points).Any(point => double.IsNaN(Read(draw, Expr.One, point))))
+            if (
+                experiment
+                    .Series.SelectMany(series => series.Points)
+                    .Any(point => double.IsNaN(Read(draw, Expr.One, point)))
+            )
             {
                 failures.Add((experiment.Condition, solver.Status(draw)));
             }
@@ -93,7 +106,12 @@ internal sealed class PetabSimulation
         return from experiment in alike.Index()
             from series in experiment.Item.Series
             from point in series.Points
-            select (point.At, series.Noise, Read(experiment.Index, series.Value, point), Read(experiment.Index, series.Spread, point));
+            select (
+                point.At,
+                series.Noise,
+                Read(experiment.Index, series.Value, point),
+                Read(experiment.Index, series.Spread, point)
+            );
 
         double Read(int draw, Expr column, Observation point) =>
             solver.Outputs(draw, Array.BinarySearch(times, point.Time))[columns.IndexOf(column)];

@@ -107,7 +107,9 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
                 Column.Of("time", rows, row => row.Point.Time),
                 Column.Of("output", rows, row => row.Output),
                 Column.Of("value", rows, row => row.Point.Value),
-                .. rows.Any(row => row.Point.IsCensored) ? [Column.Of("censored", rows, row => row.Point.Mark)] : (Column[])[],
+                .. rows.Any(row => row.Point.IsCensored)
+                    ? [Column.Of("censored", rows, row => row.Point.Mark)]
+                    : (Column[])[],
             ]
         );
     }

@@ -73,7 +73,14 @@ internal sealed record RunResults(
         double[] OfDonors(int quantity)
         {
             int size = model.Problem.Donors.Quantities.Count;
-            return [.. fit.Rows.SelectMany(row => model.Problem.Donors.Members.Select((_, donor) => row.Parameters.Span[parameters.Length + (donor * size) + quantity]))];
+            return
+            [
+                .. fit.Rows.SelectMany(row =>
+                    model.Problem.Donors.Members.Select(
+                        (_, donor) => row.Parameters.Span[parameters.Length + (donor * size) + quantity]
+                    )
+                ),
+            ];
         }
     }
 }

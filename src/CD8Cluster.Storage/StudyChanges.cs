@@ -150,7 +150,11 @@ internal static class StudyChanges
                 // Random numbers go to parameters and observed outputs by position.
                 if (
                     table.Count > 1
-                    && (path is "observe" or "priors" or "per_donor" || path.EndsWith(".priors", StringComparison.Ordinal) || path.EndsWith(".per_donor", StringComparison.Ordinal))
+                    && (
+                        path is "observe" or "priors" or "per_donor"
+                        || path.EndsWith(".priors", StringComparison.Ordinal)
+                        || path.EndsWith(".per_donor", StringComparison.Ordinal)
+                    )
                 )
                 {
                     facts[$"the order of {path}"] = string.Join(", ", table.Select(entry => entry.Key));

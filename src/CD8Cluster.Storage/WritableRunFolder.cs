@@ -1,5 +1,5 @@
-using CD8Cluster.Inference;
 using System.Text.Json;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Models;

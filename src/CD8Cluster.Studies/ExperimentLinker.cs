@@ -1,16 +1,21 @@
-using CD8Cluster.Models.Language;
-using CD8Cluster.Inference.Donors;
-using CD8Cluster.Studies.Data.Donors;
-using CD8Cluster.Studies.Data;
 using CD8Cluster.Inference;
-using CD8Cluster.Models.Expressions;
+using CD8Cluster.Inference.Donors;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Models.Language;
+using CD8Cluster.Studies.Data;
+using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Studies.Donors;
 
 namespace CD8Cluster.Studies;
 
 /// <summary>Builds one model under each condition, and links it to what was measured then.</summary>
-internal sealed class ExperimentLinker(string modelName, IModelSource source, Bindings shared, IReadOnlyList<ObservedOutput> observed)
+internal sealed class ExperimentLinker(
+    string modelName,
+    IModelSource source,
+    Bindings shared,
+    IReadOnlyList<ObservedOutput> observed
+)
 {
     public required DonorRoll Roll { get; init; }
 
@@ -23,7 +28,9 @@ internal sealed class ExperimentLinker(string modelName, IModelSource source, Bi
     {
         IEnumerable<Dose[]> schedules = conditions.SelectMany(same => same.GroupBy(m => m.Point.Donor)).Select(DosesOf);
         DoseSlots? slots = Doses is null ? null : new(Doses, schedules);
-        ConditionModel<Built>[] models = SharedConditions.Build(settings, shared, (_, values, ranged) => Build(ranged.With(values), slots));
+        ConditionModel<Built>[] models = SharedConditions.Build(settings, shared, (_, values, ranged) =>
+            Build(ranged.With(values), slots)
+        );
         return [.. conditions.Zip(models, LinkOne)];
 
         Experiment LinkOne(IGrouping<string, Measurement> measurements, ConditionModel<Built> own) =>
@@ -40,7 +47,12 @@ internal sealed class ExperimentLinker(string modelName, IModelSource source, Bi
     private Built Build(Bindings bindings, DoseSlots? slots)
     {
         var plain = new Built(source.Build(bindings), bindings);
-        return slots is null ? plain : plain with { Model = slots.AddTo(plain.Model, (text, at) => Evaluate(plain, text, at)) };
+        return slots is null
+            ? plain
+            : plain with
+            {
+                Model = slots.AddTo(plain.Model, (text, at) => Evaluate(plain, text, at)),
+            };
     }
 
     private Subject[] SubjectsOf(IEnumerable<Measurement> measurements, double[] ofCondition, DoseSlots? slots)
@@ -54,18 +66,26 @@ internal sealed class ExperimentLinker(string modelName, IModelSource source, Bi
         [
             .. from own in measurements.GroupBy(measurement => Roll.PlaceOf(measurement.Point.Donor))
             orderby own.Key
-            select new Subject(own.Key, [.. Donors.Members[own.Key].Covariates, .. ofCondition, .. slots?.Constants(DosesOf(own)) ?? []]),
+            select new Subject(
+                own.Key,
+                [.. Donors.Members[own.Key].Covariates, .. ofCondition, .. slots?.Constants(DosesOf(own)) ?? []]
+            ),
         ];
     }
 
     private Series[] SeriesOf(Built built, IEnumerable<Measurement> measurements)
     {
-        ILookup<string, Observation> points = measurements.ToLookup(measurement => measurement.Output, measurement => measurement.Point);
+        ILookup<string, Observation> points = measurements.ToLookup(
+            measurement => measurement.Output,
+            measurement => measurement.Point
+        );
         return
         [
             .. from output in observed
             where points.Contains(output.Name)
-            let values = output.Formulas.Select(formula => Evaluate(built, formula.Text, output.Section.Locate(formula.Key)))
+            let values = output.Formulas.Select(formula =>
+                Evaluate(built, formula.Text, output.Section.Locate(formula.Key))
+            )
             select output.ToSeries([.. values], [.. points[output.Name]]),
         ];
     }

@@ -21,17 +21,31 @@ internal sealed class ObservedOutput
         Name = name;
         Noise = section.Choice("noise", NoiseModels.All, noise => noise.Name);
         string[] shapeKeys = Noise.ShapeKey is { } shapeKey ? [shapeKey] : [];
-        Section = section.Allow(["noise", "output", "column", "unit", "log", "lower_limit", "upper_limit", .. shapeKeys, .. SpreadKeys]);
+        Section = section.Allow([
+            "noise",
+            "output",
+            "column",
+            "unit",
+            "log",
+            "lower_limit",
+            "upper_limit",
+            .. shapeKeys,
+            .. SpreadKeys,
+        ]);
         foreach (string key in shapeKeys)
         {
             double? shape = section.Number(key, "a number from 1 to 1e6", value => value is >= 1 and <= 1e6);
             Noise = Noise.WithShape(shape ?? throw section.Missing(key, "4"));
         }
         spreadKey = FindSpreadKey();
-        Wanted = new(name) { Unit = ValueUnit.Read(section), Columns = DataSettings.Names(section, "column"),
+        Wanted = new(name)
+        {
+            Unit = ValueUnit.Read(section),
+            Columns = DataSettings.Names(section, "column"),
             LowerLimit = section.Number("lower_limit", "a number", _ => true),
             UpperLimit = section.Number("upper_limit", "a number", _ => true),
-            IsCount = Noise.IsCount, };
+            IsCount = Noise.IsCount,
+        };
         if (Noise.HasDensity && section.Has("log"))
         {
             throw section.Error(

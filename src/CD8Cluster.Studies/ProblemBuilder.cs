@@ -1,4 +1,3 @@
-using CD8Cluster.Studies.Donors;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
@@ -6,6 +5,7 @@ using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models.Language;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Data;
+using CD8Cluster.Studies.Donors;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
@@ -73,7 +73,9 @@ internal sealed class ProblemBuilder(
             source.Priors.Select(named => KeyValuePair.Create(named.Name, named.Prior))
         );
         perDonor.RequireKnown([.. settableAnywhere, .. Mentioned]);
-        DonorFormula[] formulas = perDonor.For(model, own => source.SettableNames.Contains(own) || Mentioned.Contains(own));
+        DonorFormula[] formulas = perDonor.For(model, own =>
+            source.SettableNames.Contains(own) || Mentioned.Contains(own)
+        );
         HashSet<string> mentioned = [.. Mentioned, .. formulas.SelectMany(formula => formula.Mentions)];
         var fixedValues = new Dictionary<string, Expr>();
         var choices = Choices(root)
@@ -120,10 +122,19 @@ internal sealed class ProblemBuilder(
             Doses = doses,
         };
         IGrouping<string, Measurement>[] groups = MeasurementsByCondition();
-        Experiment[] experiments = linker.Link(groups, [.. groups.Select(same => ValuesUnder(same.Key, donors.Bindings, formulas))]);
+        Experiment[] experiments = linker.Link(
+            groups,
+            [.. groups.Select(same => ValuesUnder(same.Key, donors.Bindings, formulas))]
+        );
         IBuiltModel baseline = experiments.FirstOrDefault()?.Model ?? source.Build(donors.Bindings);
         warnings.AddRange(baseline.Warnings(mentioned));
-        return new(name, priorProbability, new(parameters, experiments) { Donors = donors.Population }, baseline, solver);
+        return new(
+            name,
+            priorProbability,
+            new(parameters, experiments) { Donors = donors.Population },
+            baseline,
+            solver
+        );
     }
 
     // A name that nothing uses is a slip if it is close to one that is used. Otherwise its posterior is its prior.
@@ -161,7 +172,6 @@ internal sealed class ProblemBuilder(
 
     private HashSet<string> MentionedNames()
     {
-        
         IEnumerable<(string Text, SourceLocation At)> formulas = observed
             .SelectMany(output => output.Formulas.Select(formula => (formula.Text, output.Section.Locate(formula.Key))))
             .Concat(
@@ -171,7 +181,12 @@ internal sealed class ProblemBuilder(
                         condition.Keys.Select(key => (condition.Formula(key)!, condition.Locate(key)))
                     )
             );
-        return [.. formulas.Concat(doses is null ? [] : [doses.Fraction, doses.Lag]).SelectMany(formula => Formulas.NamesIn(formula.Text, formula.At))];
+        return
+        [
+            .. formulas
+                .Concat(doses is null ? [] : [doses.Fraction, doses.Lag])
+                .SelectMany(formula => Formulas.NamesIn(formula.Text, formula.At)),
+        ];
     }
 
     private IGrouping<string, Measurement>[] MeasurementsByCondition()

@@ -63,14 +63,22 @@ internal sealed class SharedConditions
 
     private static bool IsNumber(Expr value) => value.IsConstant && double.IsFinite(value.Value);
 
-    private bool IsLifted(string name, Expr value) => IsNumber(value) && varied.Contains(name) && !(keepsZeros && value.IsZero);
+    private bool IsLifted(string name, Expr value) =>
+        IsNumber(value) && varied.Contains(name) && !(keepsZeros && value.IsZero);
 
     private Dictionary<string, Expr> TemplateOf(int condition) =>
-        settings[condition].ToDictionary(value => value.Key, value => IsLifted(value.Key, value.Value) ? Expr.Parameter(NameOf(value.Key)) : value.Value);
+        settings[condition]
+            .ToDictionary(
+                value => value.Key,
+                value => IsLifted(value.Key, value.Value) ? Expr.Parameter(NameOf(value.Key)) : value.Value
+            );
 
     // Equal for conditions with the same template.
     private string ShapeOf(int condition) =>
-        string.Join('\n', TemplateOf(condition).Select(value => $"{value.Key}={value.Value}").Order(StringComparer.Ordinal));
+        string.Join(
+            '\n',
+            TemplateOf(condition).Select(value => $"{value.Key}={value.Value}").Order(StringComparer.Ordinal)
+        );
 
     private ConditionModel<T>[] Build<T>(Bindings shared, Func<int, Dictionary<string, Expr>, Bindings, T> build)
         where T : class
@@ -83,8 +91,11 @@ internal sealed class SharedConditions
         ConditionModel<T> ModelOf(IReadOnlyDictionary<string, Expr> values, int condition)
         {
             string shape = ShapeOf(condition);
-            T model = built.GetValueOrDefault(shape) ?? (built[shape] = build(condition, TemplateOf(condition), ranged));
-            double[] constants = Array.ConvertAll(varied, name => values.GetValueOrDefault(name) is { IsConstant: true } number ? number.Value : 0);
+            T model = built.GetValueOrDefault(shape)
+                ?? (built[shape] = build(condition, TemplateOf(condition), ranged));
+            double[] constants = Array.ConvertAll(varied, name =>
+                values.GetValueOrDefault(name) is { IsConstant: true } number ? number.Value : 0
+            );
             return new(model, names, constants);
         }
     }

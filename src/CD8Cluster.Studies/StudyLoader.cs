@@ -1,4 +1,3 @@
-using CD8Cluster.Studies.Donors;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
@@ -6,6 +5,7 @@ using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Data.FirstRelease;
+using CD8Cluster.Studies.Donors;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Petab;
 using CD8Cluster.Studies.Settings;
@@ -58,7 +58,9 @@ internal static class StudyLoader
         DoseSettings? doses = DoseSettings.Read(root);
         if (petab is not null && (!perDonor.IsEmpty || doses is not null))
         {
-            throw file.Location.Error("a PEtab problem brings its own conditions, so it takes neither [per_donor] nor [doses]. Remove them.");
+            throw file.Location.Error(
+                "a PEtab problem brings its own conditions, so it takes neither [per_donor] nor [doses]. Remove them."
+            );
         }
 
         var tableOptions = new TableOptions([.. observed.Select(output => output.Wanted)])

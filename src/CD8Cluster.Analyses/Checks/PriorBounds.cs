@@ -1,9 +1,9 @@
-using CD8Cluster.Models.Expressions;
-using CD8Cluster.Inference.Priors.Families;
-using CD8Cluster.Inference;
 using CD8Cluster.Analyses.Posteriors;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Priors.Families;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Analyses.Checks;
 
@@ -20,16 +20,21 @@ internal static class PriorBounds
 
     /// <summary>Sentences about the model's parameters.</summary>
     public static IEnumerable<string> Warnings(Problem problem, PosteriorSample sample) =>
-        from parameter in problem.Parameters.Zip(sample.Columns, (named, values) => (named.Name, named.Prior, Values: values))
+        from parameter in problem.Parameters.Zip(sample.Columns, (named, values) =>
+            (named.Name, named.Prior, Values: values)
+        )
         where sample.Count >= MinDraws
         from bound in Bounds(parameter.Prior)
-        where !(bound.Value == 0 && IsSpread(problem, parameter.Name)) && LiesAgainst(parameter.Prior, parameter.Values, bound)
+        where
+            !(bound.Value == 0 && IsSpread(problem, parameter.Name))
+            && LiesAgainst(parameter.Prior, parameter.Values, bound)
         select $"{parameter.Name} lies against its prior's {(bound.IsUpper ? "upper" : "lower")} bound of {bound.Value:G6}, so that bound shapes its posterior and the evidence. Widen the prior, unless no value beyond it is possible.";
 
     // A spread at zero is an answer: the donors do not differ.
     private static bool IsSpread(Problem problem, string name) =>
         problem.Donors.Quantities.Any(quantity =>
-            quantity.Form.Family is LocationScaleFamily && quantity.Arguments[1].Nodes().Contains(Expr.Parameter(name)));
+            quantity.Form.Family is LocationScaleFamily && quantity.Arguments[1].Nodes().Contains(Expr.Parameter(name))
+        );
 
     // The natural end of a gamma or a lognormal prior is no choice of the user's.
     private static IEnumerable<Bound> Bounds(PriorSpec spec)

@@ -46,7 +46,15 @@ internal sealed record PosteriorSample(int Count, double[][] Columns)
                     (_, parameter) =>
                     {
                         model.Posterior.Parameter(parameter, buffer);
-                        return Array.ConvertAll(rows, row => buffer[row]); } ), ] ) { Rows = rows, OfDonors = model.Posterior.OfDonors };
+                        return Array.ConvertAll(rows, row => buffer[row]);
+                    }
+                ),
+            ]
+        )
+        {
+            Rows = rows,
+            OfDonors = model.Posterior.OfDonors,
+        };
     }
 
     /// <summary>

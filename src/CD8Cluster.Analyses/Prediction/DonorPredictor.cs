@@ -1,8 +1,8 @@
-using CD8Cluster.Simulation;
 using CD8Cluster.Analyses.Posteriors;
-using CD8Cluster.Inference.Stages;
-using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Prediction;
+using CD8Cluster.Inference.Stages;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Analyses.Prediction;
 
@@ -47,7 +47,12 @@ internal sealed class DonorPredictor(ModelWork work, PosteriorSample posterior, 
         return [.. solved.Plan.Trajectories.SelectMany(trajectory => Reduce(experiment, subjects, solved, trajectory))];
     }
 
-    private IEnumerable<DonorFit> Reduce(Experiment experiment, Subject[] subjects, TrajectorySample solved, Trajectory trajectory)
+    private IEnumerable<DonorFit> Reduce(
+        Experiment experiment,
+        Subject[] subjects,
+        TrajectorySample solved,
+        Trajectory trajectory
+    )
     {
         double[] times = solved.Plan.Times;
         double[][] values = [.. times.Select((_, time) => solved.Values(trajectory, time))];
@@ -58,11 +63,19 @@ internal sealed class DonorPredictor(ModelWork work, PosteriorSample posterior, 
             Band[] bands = Array.ConvertAll(values, all => Band.Of(all.AsSpan(index * draws, draws)));
             Series[] own =
             [
-                .. trajectory.Observed.Select(series => series with { Points = [.. series.Points.Where(point => point.Donor == donor)] }),
+                .. trajectory.Observed.Select(series =>
+                    series with
+                    {
+                        Points = [.. series.Points.Where(point => point.Donor == donor)],
+                    }
+                ),
             ];
             if (own.Any(series => series.Points.Count > 0))
             {
-                yield return new(donor, new(work.Model.Name, experiment.Condition, trajectory.Name, times, bands, null, own));
+                yield return new(
+                    donor,
+                    new(work.Model.Name, experiment.Condition, trajectory.Name, times, bands, null, own)
+                );
             }
         }
     }

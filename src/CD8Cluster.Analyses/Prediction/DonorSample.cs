@@ -1,7 +1,7 @@
+using CD8Cluster.Analyses.Posteriors;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Donors;
 using CD8Cluster.Inference.Prediction;
-using CD8Cluster.Inference;
-using CD8Cluster.Analyses.Posteriors;
 
 namespace CD8Cluster.Analyses.Prediction;
 
@@ -24,14 +24,19 @@ internal sealed class DonorSample
         sample = whole.Thin(Math.Clamp(MaxValues / Math.Max(1, problem.DrawWidth), 100, MaxDraws));
         values = [.. problem.Donors.Quantities.Select((_, quantity) => Pick(sample.OfDonors(quantity)))];
 
-        double[] Pick(double[] all) => [.. sample.Rows.SelectMany(row => new ArraySegment<double>(all, row * donors, donors))];
+        double[] Pick(double[] all) =>
+            [.. sample.Rows.SelectMany(row => new ArraySegment<double>(all, row * donors, donors))];
     }
 
     public int Count => sample.Count;
 
     /// <summary>What the solve of this subject is given in one draw.</summary>
     public IEnumerable<double> Inputs(int draw, Subject subject) =>
-        [.. sample.Draw(draw), .. values.Select((_, quantity) => Value(quantity, draw, subject.Donor!.Value)), .. subject.Constants];
+        [
+            .. sample.Draw(draw),
+            .. values.Select((_, quantity) => Value(quantity, draw, subject.Donor!.Value)),
+            .. subject.Constants,
+        ];
 
     public DonorSpread[] Summarise(string model)
     {
@@ -41,15 +46,20 @@ internal sealed class DonorSample
         DonorSpread Spread(DonorQuantity quantity, int place)
         {
             IEnumerable<int> donors = Enumerable.Range(0, problem.Donors.Members.Count);
-            DonorValue[] own = [.. donors.Select(donor => new DonorValue(problem.Donors.Members[donor].Name, BandOf(place, donor)))];
+            DonorValue[] own =
+            [
+                .. donors.Select(donor => new DonorValue(problem.Donors.Members[donor].Name, BandOf(place, donor))),
+            ];
             double shrinkage = 1 - donors.Average(donor => scores[donor, place] * scores[donor, place]);
             return new(model, quantity.Name, quantity.IsLogScale, own, Math.Clamp(shrinkage, 0, 1));
         }
     }
 
-    private double Value(int quantity, int draw, int donor) => values[quantity][(draw * problem.Donors.Members.Count) + donor];
+    private double Value(int quantity, int draw, int donor) =>
+        values[quantity][(draw * problem.Donors.Members.Count) + donor];
 
-    private Band BandOf(int quantity, int donor) => Band.Of(Enumerable.Range(0, Count).Select(draw => Value(quantity, draw, donor)).ToArray());
+    private Band BandOf(int quantity, int donor) =>
+        Band.Of(Enumerable.Range(0, Count).Select(draw => Value(quantity, draw, donor)).ToArray());
 
     // How many of the population's standard deviations each donor lies from its centre, on average over the draws.
     private double[,] MeanScores()
@@ -66,7 +76,8 @@ internal sealed class DonorSample
                 prior.Linearise(parameters, donor, centres, slopes);
                 for (int quantity = 0; quantity < prior.Size; quantity++)
                 {
-                    double score = (prior.Scaled(quantity, Value(quantity, draw, donor)) - centres[quantity]) / slopes[quantity];
+                    double score =
+                        (prior.Scaled(quantity, Value(quantity, draw, donor)) - centres[quantity]) / slopes[quantity];
                     scores[donor, quantity] += double.IsFinite(score) ? score / Count : 0;
                 }
             }
@@ -85,6 +96,12 @@ internal sealed class DonorSample
 /// 1 less the mean square of the donors' mean scores (Savic and Karlsson 2009): 0 where the data pin each donor down,
 /// and 1 where they say nothing of any.
 /// </param>
-internal sealed record DonorSpread(string Model, string Quantity, bool IsLogScale, DonorValue[] Donors, double Shrinkage);
+internal sealed record DonorSpread(
+    string Model,
+    string Quantity,
+    bool IsLogScale,
+    DonorValue[] Donors,
+    double Shrinkage
+);
 
 internal sealed record DonorValue(string Donor, Band Band);

@@ -85,7 +85,9 @@ internal sealed record Predictions(
                     Column.Numbers("time", Candidates, candidate => candidate.Time),
                     Column.Numbers("bits", Candidates, candidate => candidate.Worth.Bits),
                     Column.Numbers("chance_right", Candidates, candidate => candidate.Worth.ChanceRight),
-                    Column.Of("noise", Candidates, candidate => candidate.NoiseIsAssumed ? "assumed" : "fitted"), ] );
+                    Column.Of("noise", Candidates, candidate => candidate.NoiseIsAssumed ? "assumed" : "fitted"),
+                ]
+        );
         if (DonorSpreads.Count > 0)
         {
             await WriteDonorsAsync(folder);
@@ -94,7 +96,10 @@ internal sealed record Predictions(
 
     private Task WriteDonorsAsync(RunFolder folder)
     {
-        (DonorSpread Spread, DonorValue Own)[] rows = [.. DonorSpreads.SelectMany(spread => spread.Donors.Select(own => (spread, own)))];
+        (DonorSpread Spread, DonorValue Own)[] rows =
+        [
+            .. DonorSpreads.SelectMany(spread => spread.Donors.Select(own => (spread, own))),
+        ];
         Column[] columns =
         [
             Column.Of("model", rows, row => row.Spread.Model),

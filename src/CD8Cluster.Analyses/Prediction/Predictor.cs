@@ -1,14 +1,14 @@
-using CD8Cluster.Inference.Statistics;
-using CD8Cluster.Inference.Donors;
-using CD8Cluster.Simulation;
-using CD8Cluster.Simulation.Randomness;
 using System.Globalization;
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Donors;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Settings;
 
@@ -89,7 +89,9 @@ internal sealed class Predictor(
             }
 
             candidates.AddRange(await ranked);
-            DonorFit[]?[] fitted = await Task.WhenAll(ofDonors.Where(_ => isShown).Select(own => own.FollowAsync(place, times)));
+            DonorFit[]?[] fitted = await Task.WhenAll(
+                ofDonors.Where(_ => isShown).Select(own => own.FollowAsync(place, times))
+            );
             if (fitted.Contains(null))
             {
                 return null;
@@ -182,7 +184,10 @@ internal sealed class Predictor(
     }
 
     private Accuracy AccuracyOf(StudyModel model) =>
-        new(study.RelativeTolerance ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1));
+        new(
+            study.RelativeTolerance
+                ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1)
+        );
 
     private async Task<Followed> FollowAsync(int index, string condition, double[] times, bool isShown, int maxValues)
     {

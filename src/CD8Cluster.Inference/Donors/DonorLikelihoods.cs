@@ -1,7 +1,7 @@
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Simulation;
-using CD8Cluster.Inference.Fitting;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Donors;
 
@@ -93,7 +93,8 @@ internal sealed class DonorLikelihoods : IOutputObserver
         for (int solve = 0; solve < count; solve++)
         {
             (int draw, int subject) = Math.DivRem(solve, subjects.Length);
-            subjects[subject].WriteInputs(problem.Prior, draws.Slice(draw * width, width), inputs.AsSpan(solve * size, size));
+            subjects[subject]
+                .WriteInputs(problem.Prior, draws.Slice(draw * width, width), inputs.AsSpan(solve * size, size));
         }
     }
 }

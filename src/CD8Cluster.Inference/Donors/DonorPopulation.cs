@@ -1,5 +1,5 @@
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Inference.Donors;
 
@@ -46,5 +46,6 @@ internal sealed record DonorQuantity(string Name, PriorSpec Form, IReadOnlyList<
     }
 
     /// <summary>Whether donors are best compared by the logs of their values.</summary>
-    public bool IsLogScale => Form.Family.IsLogScale || (Range is { Low: >= 0, High: double.PositiveInfinity } && !Form.IsInteger);
+    public bool IsLogScale =>
+        Form.Family.IsLogScale || (Range is { Low: >= 0, High: double.PositiveInfinity } && !Form.IsInteger);
 }

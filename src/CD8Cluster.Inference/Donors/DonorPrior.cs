@@ -1,8 +1,8 @@
-using CD8Cluster.Inference.Priors.Families;
-using CD8Cluster.Models.Expressions;
-using CD8Cluster.Models;
-using CD8Cluster.Inference.Priors;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Priors.Families;
+using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Inference.Donors;
 
@@ -25,7 +25,10 @@ internal sealed class DonorPrior
             .. donors.CovariateNames,
         ];
         quantities = [.. donors.Quantities.Select(quantity => new Conditional(quantity, names))];
-        ShapingParameters = [.. quantities.SelectMany(own => own.Inputs).Where(input => input < parameters.Count).Distinct()];
+        ShapingParameters =
+        [
+            .. quantities.SelectMany(own => own.Inputs).Where(input => input < parameters.Count).Distinct(),
+        ];
         IsAlikeForAll = quantities.SelectMany(own => own.Inputs).All(input => input < parameters.Count + Size);
     }
 
@@ -90,7 +93,10 @@ internal sealed class DonorPrior
             isPlain = !form.IsTruncated && form.Numerator is null;
             Expr[] used =
             [
-                .. quantity.Arguments.SelectMany(argument => argument.Nodes()).Where(node => node.Op == Op.Parameter).Distinct(),
+                .. quantity
+                    .Arguments.SelectMany(argument => argument.Nodes())
+                    .Where(node => node.Op == Op.Parameter)
+                    .Distinct(),
             ];
             Inputs = Array.ConvertAll(used, node => names.IndexOf(node.Name));
             interpreter = new(quantity.Arguments, used);

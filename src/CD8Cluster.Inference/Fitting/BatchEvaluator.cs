@@ -93,7 +93,8 @@ internal abstract class BatchEvaluator : IOutputObserver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected void SolveAll(int count, DrawStreams streams)
     {
-        statuses.AsSpan(0, count).Fill(SolveStatus.Solved);
+        // A cleared status is Solved.
+        statuses.AsSpan(0, count).Clear();
         for (int place = 0; place < problem.Subjects.Count; place++)
         {
             subject = problem.Subjects[place];

@@ -11,8 +11,7 @@ internal sealed record CompiledProblem(
     IReadOnlyList<CompiledSubject> Subjects
 )
 {
-    public IEnumerable<DataGroup> Groups =>
-        Subjects.SelectMany(subject => subject.Groups).SelectMany(groups => groups);
+    public IEnumerable<DataGroup> Groups => Subjects.SelectMany(subject => subject.Groups).SelectMany(groups => groups);
 
     /// <summary>All the data on the scale of the distance, group after group.</summary>
     public double[] Data => [.. Groups.SelectMany(group => group.Data)];
@@ -27,8 +26,13 @@ internal sealed record CompiledProblem(
         };
 
     /// <summary>The same design with other values, laid out like <see cref="Data"/>.</summary>
-    public CompiledProblem With(double[] data) => this with { Subjects = [.. Subjects.Select(subject => subject.With(data))] };
+    public CompiledProblem With(double[] data) =>
+        this with
+        {
+            Subjects = [.. Subjects.Select(subject => subject.With(data))],
+        };
 
     /// <summary>One for each simulator, for one thread.</summary>
-    public IBatchSolver[] CreateSolvers() => [.. Simulators.Select(shared => shared.Simulator.CreateSolver(shared.Times))];
+    public IBatchSolver[] CreateSolvers() =>
+        [.. Simulators.Select(shared => shared.Simulator.CreateSolver(shared.Times))];
 }

@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation;
-using CD8Cluster.Inference.Priors;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Fitting;
 

@@ -18,7 +18,8 @@ internal sealed class DataGroup
     private readonly bool isLimited;
 
     public DataGroup(Series series, IReadOnlyList<Observation> points, int valueOutput, int spreadOutput, int offset)
-        : this(series, points, valueOutput, spreadOutput, offset, points.Select(point => series.Scaled(point.Value))) { }
+        : this(series, points, valueOutput, spreadOutput, offset, points.Select(point => series.Scaled(point.Value)))
+    { }
 
     // Sorting makes the order of rows irrelevant.
     private DataGroup(

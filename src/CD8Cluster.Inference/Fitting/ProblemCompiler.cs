@@ -1,6 +1,6 @@
 using CD8Cluster.Models;
-using CD8Cluster.Simulation;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Fitting;
 
@@ -8,7 +8,9 @@ namespace CD8Cluster.Inference.Fitting;
 internal sealed class ProblemCompiler(Problem problem, SolverOptions options)
 {
     private readonly List<SharedSimulator> simulators = [];
-    private readonly Dictionary<OdeModel, (int Place, List<Expr> Outputs)> compiled = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<OdeModel, (int Place, List<Expr> Outputs)> compiled = new(
+        ReferenceEqualityComparer.Instance
+    );
 
     // Where the next group starts among all the data.
     private int offset;
@@ -22,7 +24,10 @@ internal sealed class ProblemCompiler(Problem problem, SolverOptions options)
     private IEnumerable<CompiledSubject> CompileSubjects(Experiment experiment)
     {
         (int place, List<Expr> outputs) = SimulatorFor(experiment);
-        Datum[] data = [.. experiment.Series.SelectMany(series => series.Points.Select(point => new Datum(series, point)))];
+        Datum[] data =
+        [
+            .. experiment.Series.SelectMany(series => series.Points.Select(point => new Datum(series, point))),
+        ];
         ILookup<string, Datum> byDonor = data.ToLookup(datum => datum.Point.Donor);
         foreach (Subject subject in experiment.Subjects)
         {

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Priors.Standard;
-using CD8Cluster.Inference.Priors;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Simulation.Randomness;
 using MathNet.Numerics;
 

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Priors.Standard;
-using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Numerics;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Noise;

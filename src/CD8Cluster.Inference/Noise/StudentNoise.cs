@@ -1,5 +1,5 @@
-using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Noise;

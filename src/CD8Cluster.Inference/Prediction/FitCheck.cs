@@ -48,7 +48,9 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
         where time >= 0
         let band = Band.Of(sample.Measurements(series, time))
         where band.Draws > 1
-        let outside = same.Count(point => (point.Value < band.Lower && !point.IsAbove) || (point.Value > band.Upper && !point.IsBelow))
+        let outside = same.Count(point =>
+            (point.Value < band.Lower && !point.IsAbove) || (point.Value > band.Upper && !point.IsBelow)
+        )
         select new Departure(
             condition,
             trajectory.Name,

@@ -45,7 +45,9 @@ internal sealed class Readout
         Count = values.Length;
         Interpreter = new(values, [.. inputs.Select(Expr.Parameter)]);
         UsedParameters = ParametersBehind(values);
-        IsOfDonor = Expr.Sum(values).Nodes().Any(node => node.Op == Op.Parameter && !problem.ParameterNames.Contains(node.Name));
+        IsOfDonor = Expr.Sum(values)
+            .Nodes()
+            .Any(node => node.Op == Op.Parameter && !problem.ParameterNames.Contains(node.Name));
     }
 
     public int Count { get; }
@@ -70,7 +72,11 @@ internal sealed class Readout
         problem.Donors.Members.Count == 0
             ? null
             : "donors differ, and this is for a typical one: the population's median"
-                + (subject is { Donor: { } donor, Constants.Length: > 0 } ? $", with the covariates and doses of '{problem.Donors.Members[donor].Name}'." : ".");
+                + (
+                    subject is { Donor: { } donor, Constants.Length: > 0 }
+                        ? $", with the covariates and doses of '{problem.Donors.Members[donor].Name}'."
+                        : "."
+                );
 
     public OdeModel Equations => model.Equations;
 

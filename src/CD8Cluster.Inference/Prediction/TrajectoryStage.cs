@@ -1,6 +1,5 @@
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Statistics;
-using CD8Cluster.Inference.Donors;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Donors;
+using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation.Randomness;
 
@@ -28,7 +28,8 @@ internal sealed class JointPrior
     public Prior this[int parameter] => priors[parameter];
 
     /// <summary>Where a donor's values are in a draw.</summary>
-    public Range PlaceOf(int donor) => (priors.Length + (donor * Donors.Size))..(priors.Length + ((donor + 1) * Donors.Size));
+    public Range PlaceOf(int donor) =>
+        (priors.Length + (donor * Donors.Size))..(priors.Length + ((donor + 1) * Donors.Size));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sample(RandomStream random, Span<double> values)

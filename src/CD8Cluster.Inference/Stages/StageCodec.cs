@@ -1,10 +1,10 @@
-using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Samplers.Smc;
 using CD8Cluster.Inference.Samplers.Tempering;
+using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Validation;
 

@@ -143,7 +143,17 @@ internal sealed class Chart
     }
 
     public Chart Points(IEnumerable<(double X, double Y)> points, OxyColor fill, double size, string? label = null) =>
-        Mark(new() { MarkerType = MarkerType.Circle, MarkerFill = fill, MarkerSize = size, MarkerStrokeThickness = 0 }, points, label);
+        Mark(
+            new()
+            {
+                MarkerType = MarkerType.Circle,
+                MarkerFill = fill,
+                MarkerSize = size,
+                MarkerStrokeThickness = 0,
+            },
+            points,
+            label
+        );
 
     /// <summary>Open triangles that point to where the truth lies, for values at a detection limit.</summary>
     public Chart Limits(IEnumerable<(double X, double Y)> points, bool isBelow, string label)
@@ -160,8 +170,6 @@ internal sealed class Chart
         };
         return points.Any() ? Mark(series, points, label) : this;
     }
-
-    
 
     public Chart Bars(
         IEnumerable<(double X0, double Y0, double X1, double Y1)> bars,
@@ -293,7 +301,9 @@ internal sealed class Chart
 
     private Chart Mark(ScatterSeries series, IEnumerable<(double X, double Y)> points, string? label)
     {
-        IEnumerable<DataPoint> placed = points.Select(point => Place(point.X, point.Y)).Where(point => point.IsDefined());
+        IEnumerable<DataPoint> placed = points
+            .Select(point => Place(point.X, point.Y))
+            .Where(point => point.IsDefined());
         series.Points.AddRange(placed.Select(point => new ScatterPoint(point.X, point.Y)));
         return Add(series, label);
     }

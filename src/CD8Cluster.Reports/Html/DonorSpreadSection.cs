@@ -1,5 +1,5 @@
-using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses;
+using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Prediction;
 
 namespace CD8Cluster.Reports.Html;
@@ -46,13 +46,20 @@ internal static class DonorSpreadSection
         double low = shown.Min(own => own.Band.Lower);
         double high = shown.Max(own => own.Band.Upper);
         double margin = 0.04 * (high - low);
-        Scale across = spread.IsLogScale && low > 0
-            ? new(spread.Quantity, low / 1.1, high * 1.1) { Log = true }
-            : new(spread.Quantity, low - margin, high + margin);
+        Scale across =
+            spread.IsLogScale && low > 0
+                ? new(spread.Quantity, low / 1.1, high * 1.1) { Log = true }
+                : new(spread.Quantity, low - margin, high + margin);
         string label = shown.Length < sorted.Length ? $"{shown.Length} of {sorted.Length:N0} donors" : "donor";
         var down = new Scale(label, -0.6, shown.Length - 0.4) { Names = [.. shown.Select(own => own.Donor)] };
-        return new Chart($"{spread.Model}: {spread.Quantity}, median and 95%", across, down) { Height = Math.Max(160, 90 + (15 * shown.Length)) }
-            .Strokes(shown.Select((own, row) => (own.Band.Lower, (double)row, own.Band.Upper, (double)row)), Chart.Colour(colour))
+        return new Chart($"{spread.Model}: {spread.Quantity}, median and 95%", across, down)
+        {
+            Height = Math.Max(160, 90 + (15 * shown.Length)),
+        }
+            .Strokes(
+                shown.Select((own, row) => (own.Band.Lower, (double)row, own.Band.Upper, (double)row)),
+                Chart.Colour(colour)
+            )
             .Points(shown.Select((own, row) => (own.Band.Median, (double)row)), Chart.Colour(colour), 3);
     }
 }

@@ -114,7 +114,10 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         foreach (IGrouping<string, DonorFit> fits in predictions.DonorFits.GroupBy(fit => fit.Trajectory.Model))
         {
             page.Add($"<h3>{fits.Key}</h3>");
-            WriteFigures(page, [.. fits.Select(fit => (Func<Chart>)(() => Fit(fit.Trajectory, [fit.Trajectory], fit.Donor)))]);
+            WriteFigures(
+                page,
+                [.. fits.Select(fit => (Func<Chart>)(() => Fit(fit.Trajectory, [fit.Trajectory], fit.Donor)))]
+            );
         }
     }
 
@@ -308,7 +311,8 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
             .Limits(Where(point => point.IsBelow), isBelow: true, "below limit")
             .Limits(Where(point => point.IsAbove), isBelow: false, "above limit");
 
-        IEnumerable<(double, double)> Where(Func<Observation, bool> test) => shown.Where(test).Select(point => (point.Time, point.Value));
+        IEnumerable<(double, double)> Where(Func<Observation, bool> test) =>
+            shown.Where(test).Select(point => (point.Time, point.Value));
     }
 
     private Chart Compare(PredictedTrajectory[] trajectories)

@@ -88,7 +88,10 @@ internal static class DataText
     {
         string[] values =
         [
-            .. atTime.Where(point => point.Donor == donor).Take(MaxReplicates + 1).Select(point => point.Mark + Number(point.Value)),
+            .. atTime
+                .Where(point => point.Donor == donor)
+                .Take(MaxReplicates + 1)
+                .Select(point => point.Mark + Number(point.Value)),
         ];
         return values.Length == 0
             ? "-"

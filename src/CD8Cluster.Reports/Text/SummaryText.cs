@@ -33,21 +33,27 @@ internal static class SummaryText
             model.Parameters.Select(parameter => (string[])[parameter.Name, .. Words.Quantiles(parameter)])
         );
 
-    private static string Models(Summary summary) =>
-        Render(
-            ["model", "draws", "accepted", "effective", "failed", "log evidence", "probability", "95% interval"],
-            summary.Models.Select(model =>
-                (string[])
-                    [
-                        model.Name,
-                        $"{model.Effort.Draws:N0}",
-                        $"{model.Accepted:N0}",
-                        $"{model.EffectiveSize:N0}",
-                        $"{model.Failed:N0}",
-                        double.IsFinite(model.Evidence.Log) ? $"{model.Evidence.Log:F3}" : "-",
-                        Probability(model.Probability.Value),
-                        Interval(model),
-                    ]
-            )
-        );
+    // Where one table would be too wide, the verdict stays together in a second.
+    private static string Models(Summary summary)
+    {
+        string[] ofEffort = ["draws", "accepted", "effective", "failed"];
+        string[] ofVerdict = ["log evidence", "probability", "95% interval"];
+        string whole = Table([.. ofEffort, .. ofVerdict], model => [.. Effort(model), .. Verdict(model)]);
+        return whole.Contains("\n\n", StringComparison.Ordinal)
+            ? $"{Table(ofEffort, Effort)}\n{Table(ofVerdict, Verdict)}"
+            : whole;
+
+        string Table(string[] headings, Func<ModelSummary, string[]> cells) =>
+            Render(["model", .. headings], summary.Models.Select(model => (string[])[model.Name, .. cells(model)]));
+    }
+
+    private static string[] Effort(ModelSummary model) =>
+        [$"{model.Effort.Draws:N0}", $"{model.Accepted:N0}", $"{model.EffectiveSize:N0}", $"{model.Failed:N0}"];
+
+    private static string[] Verdict(ModelSummary model) =>
+        [
+            double.IsFinite(model.Evidence.Log) ? $"{model.Evidence.Log:F3}" : "-",
+            Probability(model.Probability.Value),
+            Interval(model),
+        ];
 }

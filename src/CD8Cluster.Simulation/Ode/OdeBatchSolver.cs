@@ -281,7 +281,15 @@ internal sealed class OdeBatchSolver : IBatchSolver
                 double firstStep = integrator.Stepper.StateCount == 0 ? times[^1] : FirstStepShare * times[^1];
                 if (events is null)
                 {
-                    integrator.Start(lane, own, states, firstStep, times[laneTimeIndex[lane]], stated, model.Options.IsQuick);
+                    integrator.Start(
+                        lane,
+                        own,
+                        states,
+                        firstStep,
+                        times[laneTimeIndex[lane]],
+                        stated,
+                        model.Options.IsQuick
+                    );
                 }
                 else
                 {

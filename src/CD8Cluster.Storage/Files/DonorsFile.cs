@@ -1,8 +1,8 @@
-using CD8Cluster.Studies.Data;
-using CD8Cluster.Models.Expressions;
+using CD8Cluster.Inference;
 using CD8Cluster.Inference.Donors;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Inference;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Studies.Data;
 
 namespace CD8Cluster.Storage.Files;
 
@@ -68,6 +68,8 @@ internal static class DonorsFile
         ];
 
         static string Heading(string name) =>
-            name.Equals("donor", StringComparison.OrdinalIgnoreCase) ? $"parameter_{name}" : ParameterColumnNames.Plain(name);
+            name.Equals("donor", StringComparison.OrdinalIgnoreCase)
+                ? $"parameter_{name}"
+                : ParameterColumnNames.Plain(name);
     }
 }

@@ -1,9 +1,9 @@
-using CD8Cluster.Inference;
-using CD8Cluster.Studies.Tables;
-using CD8Cluster.Inference.Noise;
-using CD8Cluster.Studies.Data.Columns;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using CD8Cluster.Inference;
+using CD8Cluster.Inference.Noise;
+using CD8Cluster.Studies.Data.Columns;
+using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data;
 
@@ -35,13 +35,19 @@ internal sealed partial class CensoredValues
         Dictionary<string, AssayRange> shared = measurements
             .Where(measurement => measurement.Point.IsCensored)
             .GroupBy(measurement => measurement.Output, measurement => measurement.Point)
-            .ToDictionary(same => same.Key, same => new AssayRange(
-                Only(same.Where(point => point.IsBelow)) ?? double.NegativeInfinity,
-                Only(same.Where(point => point.IsAbove)) ?? double.PositiveInfinity
-            ));
+            .ToDictionary(
+                same => same.Key,
+                same => new AssayRange(
+                    Only(same.Where(point => point.IsBelow)) ?? double.NegativeInfinity,
+                    Only(same.Where(point => point.IsAbove)) ?? double.PositiveInfinity
+                )
+            );
         return measurements.Select(measurement =>
             shared.TryGetValue(measurement.Output, out AssayRange range)
-                ? measurement with { Point = Within(measurement.Point, range) }
+                ? measurement with
+                {
+                    Point = Within(measurement.Point, range),
+                }
                 : measurement
         );
 
@@ -51,13 +57,15 @@ internal sealed partial class CensoredValues
         static Observation Within(Observation point, AssayRange range)
         {
             double low = double.IsInfinity(point.Range.Low) && point.Value > range.Low ? range.Low : point.Range.Low;
-            double high = double.IsInfinity(point.Range.High) && point.Value < range.High ? range.High : point.Range.High;
+            double high =
+                double.IsInfinity(point.Range.High) && point.Value < range.High ? range.High : point.Range.High;
             return point with { Range = new(low, high) };
         }
     }
 
     /// <summary>Whether the entry holds a number, once it has been through <see cref="Mark"/>.</summary>
-    public static bool HasNumber(Entry entry) => entry.Censoring.Side == 0 || NumberReader.LooksNumeric(entry.Value.Text);
+    public static bool HasNumber(Entry entry) =>
+        entry.Censoring.Side == 0 || NumberReader.LooksNumeric(entry.Value.Text);
 
     /// <summary>Moves what says that a value is censored out of its cell or its row, and into the entry.</summary>
     public Entry Mark(Entry entry)
@@ -81,7 +89,10 @@ internal sealed partial class CensoredValues
 
         // Monolix writes 1 for a value below the limit, and -1 for one above.
         return flags?.IsSet(rows[entry.Value.Line]) == true
-            ? entry with { Censoring = new(NumberReader.Rough(flags.At(rows[entry.Value.Line])) < 0 ? 1 : -1) }
+            ? entry with
+            {
+                Censoring = new(NumberReader.Rough(flags.At(rows[entry.Value.Line])) < 0 ? 1 : -1),
+            }
             : entry;
     }
 
@@ -106,7 +117,10 @@ internal sealed partial class CensoredValues
         range = output.IsCount ? ForCounts(range, includesLimit) : range;
         if (range.Low >= range.High)
         {
-            throw table.Error(entry.Value, $"the lower limit here, {low}, is not below the upper, {high}. Correct one of them.");
+            throw table.Error(
+                entry.Value,
+                $"the lower limit here, {low}, is not below the upper, {high}. Correct one of them."
+            );
         }
 
         double read = range.Censor(side == 0 ? value!.Value : side * double.PositiveInfinity);
@@ -117,7 +131,17 @@ internal sealed partial class CensoredValues
 
         double? Stated(double? limit) =>
             limit is { } given
-                ? values.Read(entry with { Value = new(given.ToString("R", CultureInfo.InvariantCulture), entry.Value.Line, entry.Value.Column, CellKind.Number) })
+                ? values.Read(
+                    entry with
+                    {
+                        Value = new(
+                            given.ToString("R", CultureInfo.InvariantCulture),
+                            entry.Value.Line,
+                            entry.Value.Column,
+                            CellKind.Number
+                        ),
+                    }
+                )
                 : null;
 
         double? Beside(TableColumn? column) =>
@@ -141,7 +165,10 @@ internal sealed partial class CensoredValues
             table.Notes.Say($"Took {Phrases.Count(censored.Length, "value")} of {same.Key} as censored: {limits}.");
             if (censored.Length == same.Count() && censored.Length > 1)
             {
-                table.Notes.Warn(censored[0].At, $"every value of {same.Key} is censored. Check that its limits are in the unit of the data.");
+                table.Notes.Warn(
+                    censored[0].At,
+                    $"every value of {same.Key} is censored. Check that its limits are in the unit of the data."
+                );
             }
         }
 
@@ -180,7 +207,9 @@ internal sealed partial class CensoredValues
 
     private void QuestionIntervals()
     {
-        TableColumn? ends = flags is null ? null : table.Free.FirstOrDefault(column => Headings.Key(column.Name) == "limit");
+        TableColumn? ends = flags is null
+            ? null
+            : table.Free.FirstOrDefault(column => Headings.Key(column.Name) == "limit");
         if (ends is not null && table.Rows.Find(row => flags!.IsSet(row) && ends.IsSet(row)) is { } bounded)
         {
             table.Warn(

@@ -1,5 +1,5 @@
-using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Inference;
+using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Studies.Data.Times;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Tables;
@@ -37,7 +37,9 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
 
         RequireStatedColumns(readings);
         SayWhatIsPooled(readings, notes);
-        Measurement[] measurements = InOrder(CensoredValues.WithSharedLimits([.. readings.SelectMany(reading => reading.Measurements)]));
+        Measurement[] measurements = InOrder(
+            CensoredValues.WithSharedLimits([.. readings.SelectMany(reading => reading.Measurements)])
+        );
         if (observed.Except(measurements.Select(measurement => measurement.Output)).FirstOrDefault() is { } empty)
         {
             throw sources[0]

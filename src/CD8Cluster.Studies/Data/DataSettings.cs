@@ -113,7 +113,8 @@ internal static class DataSettings
             "fill_down",
             "missing",
             "layout",
-            "decimal", "paired"
+            "decimal",
+            "paired"
         );
         return new()
         {

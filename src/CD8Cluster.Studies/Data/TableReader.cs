@@ -1,7 +1,7 @@
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Noise;
-using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Studies.Data.Columns;
+using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Studies.Data.Layouts;
 using CD8Cluster.Studies.Data.Times;
 using CD8Cluster.Studies.Tables;
@@ -42,7 +42,7 @@ internal sealed class TableReader
         Arrangement arrangement = layout.Read(table, roles);
         ILookup<bool, Entry> byMissing = arrangement.Entries.Select(censored.Mark).ToLookup(IsMissing);
         Entry[] entries = [.. byMissing[false]];
-        
+
         LeftInValues.Question(table, entries);
         RequireTimes(entries);
 
@@ -77,9 +77,15 @@ internal sealed class TableReader
             string condition = grouping.ConditionOf(entry);
             double time = times.Read(entry.Time);
             (double value, AssayRange range) = censored.Read(entry, values);
-            var point = new Observation(time, value, table.Options.Donor ?? entry.Donor, table.Grid.Locate(entry.Value)) { Range = range };
+            var point = new Observation(time, value, table.Options.Donor ?? entry.Donor, table.Grid.Locate(entry.Value))
+            {
+                Range = range,
+            };
             IReadOnlyDictionary<string, Covariate> own = covariates.On(entry.Value.Line, numbers);
-            return new(entry.Output.Name, condition, point) { Background = own.Count == 0 ? DonorBackground.None : new(own, []) };
+            return new(entry.Output.Name, condition, point)
+            {
+                Background = own.Count == 0 ? DonorBackground.None : new(own, []),
+            };
         }
     }
 
@@ -92,13 +98,17 @@ internal sealed class TableReader
             Dose[] given = doses.For(same.Key.Donor, same.Key.Condition, points, times, numbers);
             foreach (int place in same)
             {
-                measurements[place] = measurements[place] with { Background = measurements[place].Background with { Doses = given } };
+                measurements[place] = measurements[place] with
+                {
+                    Background = measurements[place].Background with { Doses = given },
+                };
             }
         }
     }
 
     private bool IsMissing(Entry entry) =>
-        entry.Censoring.Side == 0 && (NumberReader.IsMissing(entry.Value) || table.Options.Columns.Missing.Contains(entry.Value.Text));
+        entry.Censoring.Side == 0
+        && (NumberReader.IsMissing(entry.Value) || table.Options.Columns.Missing.Contains(entry.Value.Text));
 
     private Sections KeepRowsOfData()
     {

@@ -1,9 +1,9 @@
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Inference.Priors;
-using CD8Cluster.Models.Language;
 using CD8Cluster.Inference.Donors;
-using CD8Cluster.Models.Expressions;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Models.Language;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Studies.Donors;
 
@@ -24,7 +24,13 @@ internal sealed class DonorBinder
     // Prior draws of every name that an argument can use, with the first donor's covariates.
     private readonly List<Dictionary<string, double>> trials;
 
-    public DonorBinder(DonorFormula[] own, DonorRoll roll, NamedPrior[] parameters, Bindings shared, IModelSource source)
+    public DonorBinder(
+        DonorFormula[] own,
+        DonorRoll roll,
+        NamedPrior[] parameters,
+        Bindings shared,
+        IModelSource source
+    )
     {
         formulas = own.ToDictionary(formula => formula.Name);
         this.roll = roll;
@@ -34,14 +40,25 @@ internal sealed class DonorBinder
         trials = own.Length == 0 ? [] : Trials(parameters);
         Array.ForEach(own, formula => ValueOf(formula));
 
-        Donor[] members = [.. roll.Names.Select((name, donor) => new Donor(name, [.. covariates.Values.Select(column => column[donor])]))];
+        Donor[] members =
+        [
+            .. roll.Names.Select(
+                (name, donor) => new Donor(name, [.. covariates.Values.Select(column => column[donor])])
+            ),
+        ];
         Population = new(members, quantities, [.. covariates.Keys])
         {
-            Derived = [.. own.Where(formula => formula.Distribution is null).Select(formula => new ModelOutput(formula.Name, values[formula.Name]))],
+            Derived =
+            [
+                .. own.Where(formula => formula.Distribution is null)
+                    .Select(formula => new ModelOutput(formula.Name, values[formula.Name])),
+            ],
         };
         IEnumerable<KeyValuePair<string, ParameterRange>> ranges = quantities
             .Select(quantity => KeyValuePair.Create(quantity.Name, quantity.Range))
-            .Concat(covariates.Select(column => KeyValuePair.Create(column.Key, ParameterRange.Spanning(column.Value))));
+            .Concat(
+                covariates.Select(column => KeyValuePair.Create(column.Key, ParameterRange.Spanning(column.Value)))
+            );
         Bindings = new(shared.With(values).Values, Merge(shared.Ranges, ranges));
     }
 
@@ -60,8 +77,16 @@ internal sealed class DonorBinder
         double[] draws = new JointPrior(parameters).Sample(StreamKey.For(0, "", "donors"), TrialDraws);
         return
         [
-            .. Enumerable.Range(0, TrialDraws).Select(draw =>
-                parameters.Index().ToDictionary(named => named.Item.Name, named => draws[(draw * parameters.Length) + named.Index])),
+            .. Enumerable
+                .Range(0, TrialDraws)
+                .Select(draw =>
+                    parameters
+                        .Index()
+                        .ToDictionary(
+                            named => named.Item.Name,
+                            named => draws[(draw * parameters.Length) + named.Index]
+                        )
+                ),
         ];
     }
 
@@ -115,7 +140,9 @@ internal sealed class DonorBinder
                 $"'{name}' has no prior or value, and is not a column of the data. Give it a prior under [priors]."
                     + (Suggestions.Nearest(name, shared.Values.Keys) is { } near ? $" Did you mean '{near}'?" : "")
             ),
-            _ => throw within.At.Error($"'{name}' is worked out in the model, so [per_donor] cannot use it. Write its formula here."),
+            _ => throw within.At.Error(
+                $"'{name}' is worked out in the model, so [per_donor] cannot use it. Write its formula here."
+            ),
         };
 
     private Expr Draw(DonorFormula formula)
@@ -129,7 +156,10 @@ internal sealed class DonorBinder
             try
             {
                 PriorSpec form = PriorFamilies.Reader.Read(formula.Syntax, syntax =>
-                    written.Any(argument => ReferenceEquals(argument, syntax)) ? atTrial.Apply(Evaluate(formula, syntax)) : Evaluate(formula, syntax));
+                    written.Any(argument => ReferenceEquals(argument, syntax))
+                        ? atTrial.Apply(Evaluate(formula, syntax))
+                        : Evaluate(formula, syntax)
+                );
                 quantities.Add(new(formula.Name, form, arguments));
                 trials.ForEach(each => each[formula.Name] = new Prior(form).Quantile(0.5));
                 return Expr.Parameter(formula.Name);

@@ -1,7 +1,7 @@
 using CD8Cluster.Inference.Priors;
-using CD8Cluster.Studies.Settings;
-using CD8Cluster.Models.Language;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Language;
+using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies.Donors;
 
@@ -20,7 +20,9 @@ internal sealed class DonorFormula
         Distribution = DistributionIn(Syntax);
         if (Distribution is null && CallsPrior(Syntax, 0))
         {
-            throw At.Error($"a prior must stand alone. Give it a line of its own under [per_donor], and use its name in '{name}'.");
+            throw At.Error(
+                $"a prior must stand alone. Give it a line of its own under [per_donor], and use its name in '{name}'."
+            );
         }
     }
 
@@ -57,5 +59,7 @@ internal sealed class DonorFormula
         };
 
     private static bool CallsPrior(Syntax syntax, int depth) =>
-        syntax is CallSyntax call && depth < ModelLimits.ExpressionDepth && (IsFamily(call) || call.Args.Any(arg => CallsPrior(arg, depth + 1)));
+        syntax is CallSyntax call
+        && depth < ModelLimits.ExpressionDepth
+        && (IsFamily(call) || call.Args.Any(arg => CallsPrior(arg, depth + 1)));
 }

@@ -1,6 +1,6 @@
-using CD8Cluster.Studies.Settings;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies.Donors;
 

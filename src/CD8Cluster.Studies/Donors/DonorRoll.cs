@@ -1,5 +1,5 @@
-using CD8Cluster.Studies.Data.Donors;
 using CD8Cluster.Studies.Data;
+using CD8Cluster.Studies.Data.Donors;
 
 namespace CD8Cluster.Studies.Donors;
 
@@ -24,17 +24,28 @@ internal sealed class DonorRoll
 
     /// <summary>What the user should know of who was taken for whom.</summary>
     public IEnumerable<string> Account =>
-        from own in measurements.Where(own => own.Key.Length > 0 && own.DistinctBy(m => m.Condition).Skip(1).Any()).Take(1)
+        from own in measurements
+            .Where(own => own.Key.Length > 0 && own.DistinctBy(m => m.Condition).Skip(1).Any())
+            .Take(1)
         select $"Took a donor under several conditions, such as '{own.Key}', as one individual. If they are not, give them different names.";
 
     /// <summary>A study without data has one nameless donor.</summary>
     public static DonorRoll Of(DataSet? data)
     {
         IReadOnlyList<Measurement> all = data?.Measurements ?? [];
-        string[] names = [.. all.Select(measurement => measurement.Point.Donor).Distinct().Order(StringComparer.Ordinal).DefaultIfEmpty("")];
+        string[] names =
+        [
+            .. all.Select(measurement => measurement.Point.Donor)
+                .Distinct()
+                .Order(StringComparer.Ordinal)
+                .DefaultIfEmpty(""),
+        ];
         return names.Length <= MaxDonors
             ? new(names, all)
-            : throw all[0].Point.At.Error($"the data have {names.Length:N0} donors, but at most {MaxDonors:N0} can be solved one by one.");
+            : throw all[0]
+                .Point.At.Error(
+                    $"the data have {names.Length:N0} donors, but at most {MaxDonors:N0} can be solved one by one."
+                );
     }
 
     public int PlaceOf(string donor) => places[donor];
@@ -50,9 +61,15 @@ internal sealed class DonorRoll
         IEnumerable<Covariate> given = measurements[donor]
             .Select(measurement => measurement.Background.Covariates.GetValueOrDefault(name))
             .OfType<Covariate>();
-        return given.OrderBy(covariate => covariate.At.Line).DistinctBy(covariate => covariate.Value).Take(2).ToArray() switch
+        return given
+            .OrderBy(covariate => covariate.At.Line)
+            .DistinctBy(covariate => covariate.Value)
+            .Take(2)
+            .ToArray() switch
         {
-            [] => throw measurements[donor].First().Point.At.Error($"donor '{donor}' has no {name}, which [per_donor] uses. Fill it in."),
+            [] => throw measurements[donor]
+                .First()
+                .Point.At.Error($"donor '{donor}' has no {name}, which [per_donor] uses. Fill it in."),
             [var only] => only.Value,
             [var first, var second, ..] => throw second.At.Error(
                 $"{name} is {second.Value} here, but {first.Value} on line {first.At.Line}. [per_donor] needs one value for donor '{donor}'."

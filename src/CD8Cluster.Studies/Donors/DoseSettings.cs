@@ -1,6 +1,6 @@
+using CD8Cluster.Models;
 using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Data.Donors;
-using CD8Cluster.Models;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies.Donors;
@@ -49,13 +49,21 @@ internal sealed class DoseSettings
     /// <summary>Throws unless the data have doses that these settings can place.</summary>
     public void Require(DataSet? data)
     {
-        Dose[] doses = [.. (data?.Measurements ?? []).Select(m => m.Background.Doses).Distinct().SelectMany(own => own)];
+        Dose[] doses =
+        [
+            .. (data?.Measurements ?? []).Select(m => m.Background.Doses).Distinct().SelectMany(own => own),
+        ];
         if (doses.Length == 0)
         {
-            throw At.Error("the data have no doses. They need a column headed AMT, beside the columns of times and donors.");
+            throw At.Error(
+                "the data have no doses. They need a column headed AMT, beside the columns of times and donors."
+            );
         }
 
-        if (onlyTarget is not null && doses.DistinctBy(dose => dose.Compartment).ToArray() is [var first, var second, ..])
+        if (
+            onlyTarget is not null
+            && doses.DistinctBy(dose => dose.Compartment).ToArray() is [var first, var second, ..]
+        )
         {
             throw second.At.Error(
                 $"doses go into both CMT '{first.Compartment}' and '{second.Compartment}'. "

@@ -1,5 +1,5 @@
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 using CD8Cluster.Studies.Data.Donors;
 
 namespace CD8Cluster.Studies.Donors;
@@ -34,7 +34,10 @@ internal sealed class DoseSlots
     {
         ILookup<Kind, Dose> byKind = doses.OrderBy(dose => dose.Time).ToLookup(KindOf);
         return slots.SelectMany(slot =>
-            byKind[slot.Kind].ElementAtOrDefault(slot.Turn) is { } dose ? [dose.Time, dose.Amount, dose.Rate] : (double[])[double.PositiveInfinity, 0, 1]);
+            byKind[slot.Kind].ElementAtOrDefault(slot.Turn) is { } dose
+                ? [dose.Time, dose.Amount, dose.Rate]
+                : (double[])[double.PositiveInfinity, 0, 1]
+        );
     }
 
     /// <summary><paramref name="evaluate"/> reads an expression of the study in this model.</summary>
@@ -64,10 +67,19 @@ internal sealed class DoseSlots
         OdeModel plain = model.Equations;
         ILookup<string, Expr> inflowsOf = inflows.ToLookup(inflow => inflow.State, inflow => inflow.Rate);
         IEnumerable<KeyValuePair<string, ParameterRange>> ranges = ConstantNames.Select(name =>
-            KeyValuePair.Create(name, new ParameterRange(0, double.PositiveInfinity, IsInteger: false)));
+            KeyValuePair.Create(name, new ParameterRange(0, double.PositiveInfinity, IsInteger: false))
+        );
         OdeModel dosed = plain with
         {
-            States = [.. plain.States.Select(state => state with { Rate = Expr.Sum(inflowsOf[state.Name].Prepend(state.Rate)) })],
+            States =
+            [
+                .. plain.States.Select(state =>
+                    state with
+                    {
+                        Rate = Expr.Sum(inflowsOf[state.Name].Prepend(state.Rate)),
+                    }
+                ),
+            ],
             Events = [.. plain.Events, .. events],
             Ranges = plain.Ranges.Concat(ranges).ToDictionary(),
         };
@@ -86,7 +98,9 @@ internal sealed class DoseSlots
     private Expr SpeciesOf(IBuiltModel model, string name) =>
         model.Find(name) is { Op: Op.State } species
             ? species
-            : throw settings.At.Error($"'{name}' is not a species that a dose can go into.{Suggestions.For(name, model.Equations.States.Select(state => state.Name))}");
+            : throw settings.At.Error(
+                $"'{name}' is not a species that a dose can go into.{Suggestions.For(name, model.Equations.States.Select(state => state.Name))}"
+            );
 
     private readonly record struct Kind(string Target, bool IsInfusion);
 

@@ -1,6 +1,6 @@
+using CD8Cluster.Models;
 using CD8Cluster.Models.Language;
 using CD8Cluster.Studies.Settings;
-using CD8Cluster.Models;
 
 namespace CD8Cluster.Studies.Donors;
 
@@ -8,7 +8,10 @@ namespace CD8Cluster.Studies.Donors;
 internal sealed class PerDonorSettings(Section root, IReadOnlyList<ModelEntry> models)
 {
     private readonly DonorFormula[] shared = DonorFormula.ReadAll(root);
-    private readonly Dictionary<string, DonorFormula[]> own = models.ToDictionary(model => model.Name, model => DonorFormula.ReadAll(model.Section));
+    private readonly Dictionary<string, DonorFormula[]> own = models.ToDictionary(
+        model => model.Name,
+        model => DonorFormula.ReadAll(model.Section)
+    );
 
     public bool IsEmpty => !All.Any();
 
@@ -20,7 +23,10 @@ internal sealed class PerDonorSettings(Section root, IReadOnlyList<ModelEntry> m
     /// <summary>Names that they use, and that have no other meaning in the study.</summary>
     public HashSet<string> PossibleColumns(IEnumerable<IModelSource> sources)
     {
-        IEnumerable<Section> tables = models.Select(model => model.Section).Append(root).SelectMany(parent => (Section[])[parent.Table("priors"), parent.Table("values")]);
+        IEnumerable<Section> tables = models
+            .Select(model => model.Section)
+            .Append(root)
+            .SelectMany(parent => (Section[])[parent.Table("priors"), parent.Table("values")]);
         HashSet<string> taken =
         [
             .. tables.SelectMany(table => table.Keys),
@@ -30,7 +36,10 @@ internal sealed class PerDonorSettings(Section root, IReadOnlyList<ModelEntry> m
         ];
 
         // A name can be set from the column that bears it.
-        return [.. All.SelectMany(formula => formula.Mentions.Where(name => name == formula.Name || !taken.Contains(name)))];
+        return
+        [
+            .. All.SelectMany(formula => formula.Mentions.Where(name => name == formula.Name || !taken.Contains(name))),
+        ];
     }
 
     /// <summary>Those that set a name which the model uses, and those that they need in turn.</summary>
@@ -56,7 +65,10 @@ internal sealed class PerDonorSettings(Section root, IReadOnlyList<ModelEntry> m
     /// <summary>Throws for a shared name that is none of <paramref name="known"/>, and that no other line uses.</summary>
     public void RequireKnown(IReadOnlyCollection<string> known) =>
         RequireUsed(
-            shared.Where(formula => !known.Contains(formula.Name) && !All.Any(other => other != formula && other.Mentions.Contains(formula.Name))),
+            shared.Where(formula =>
+                !known.Contains(formula.Name)
+                && !All.Any(other => other != formula && other.Mentions.Contains(formula.Name))
+            ),
             known
         );
 
@@ -64,7 +76,9 @@ internal sealed class PerDonorSettings(Section root, IReadOnlyList<ModelEntry> m
     {
         if (unused.FirstOrDefault() is { } first)
         {
-            throw first.At.Error($"'{first.Name}' is not a name in the model or the noise.{Suggestions.For(first.Name, known)}");
+            throw first.At.Error(
+                $"'{first.Name}' is not a name in the model or the noise.{Suggestions.For(first.Name, known)}"
+            );
         }
     }
 }

@@ -1,5 +1,5 @@
-using CD8Cluster.Models.Language;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Language;
 
 namespace CD8Cluster.Studies.Settings;
 

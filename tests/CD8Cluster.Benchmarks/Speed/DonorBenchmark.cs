@@ -1,12 +1,12 @@
-using CD8Cluster.Storage;
+using System.Diagnostics;
+using System.Text;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Runs;
-using CD8Cluster.Studies.Inputs;
-using CD8Cluster.Studies;
 using CD8Cluster.Simulation.Randomness;
-using System.Diagnostics;
-using System.Text;
+using CD8Cluster.Storage;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Benchmarks.Speed;
 
@@ -85,8 +85,12 @@ internal static class DonorBenchmark
 
         // A sweep is a move of every donor and a move of the population, for every particle.
         double sweeps = fit.Models[0].Effort.Draws / (2.0 * Particles);
-        long bytes = new DirectoryInfo(folder).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
-        Console.WriteLine($"{donors:N0} donors: {sweeps:N0} sweeps in {seconds:F1} s, {1e3 * seconds / sweeps:G3} ms a sweep, {bytes >> 20:N0} MB");
+        long bytes = new DirectoryInfo(folder)
+            .EnumerateFiles("*", SearchOption.AllDirectories)
+            .Sum(file => file.Length);
+        Console.WriteLine(
+            $"{donors:N0} donors: {sweeps:N0} sweeps in {seconds:F1} s, {1e3 * seconds / sweeps:G3} ms a sweep, {bytes >> 20:N0} MB"
+        );
         ModelSummary summary = Summariser.Summarise(RunResults.Of(study, fit)).Answer.Models[0];
         foreach ((ParameterSummary found, double truth) in summary.Parameters.Zip(Truth))
         {

@@ -1,7 +1,7 @@
-using CD8Cluster.Runs.Trials;
 using System.Text.RegularExpressions;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
+using CD8Cluster.Runs.Trials;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies;
 using CD8Cluster.Tests.Support;
@@ -78,7 +78,9 @@ public partial class DocsTests
         const string Data = "ID,TIME,Wt,Dose,AMT,y\n1,0,60,4,5,.\n1,1,60,4,.,2";
         string[] snippets = [.. AllBlocks("toml").Where(IsAboutDonors)];
         Assert.Equal(2, snippets.Length);
-        Assert.Empty(MemoryRun.Toy([Model], Data, $"{string.Concat(snippets)}[observe.y]\n[sampler]\ntolerance = 1").Warnings);
+        Assert.Empty(
+            MemoryRun.Toy([Model], Data, $"{string.Concat(snippets)}[observe.y]\n[sampler]\ntolerance = 1").Warnings
+        );
         Assert.Empty(Preflight.Run(MemoryRun.Load(Paths.Example("prime-boost/study.toml"))).Warnings);
     }
 
@@ -93,7 +95,8 @@ public partial class DocsTests
                 .Where(text =>
                     !text.Contains(".yaml", StringComparison.Ordinal)
                     && !text.Contains(".xml", StringComparison.Ordinal)
-                    && !text.Contains("mine.csv", StringComparison.Ordinal) && !IsAboutDonors(text)
+                    && !text.Contains("mine.csv", StringComparison.Ordinal)
+                    && !IsAboutDonors(text)
                 ),
             text =>
             {

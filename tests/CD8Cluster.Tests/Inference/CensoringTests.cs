@@ -1,10 +1,10 @@
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Inference.Fitting;
-using CD8Cluster.Studies;
-using CD8Cluster.Inference.Statistics;
-using CD8Cluster.Inference.Priors;
-using CD8Cluster.Inference.Noise;
 using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Noise;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Simulation.Randomness;
+using CD8Cluster.Studies;
 using CD8Cluster.Tests.Support;
 using MathNet.Numerics.Distributions;
 
@@ -21,7 +21,11 @@ public class CensoringTests
     [InlineData("day,f8,CENS\n1,0.5,1\n2,3,0\n3,9,-1", "", "1=<0.5 2=3 3=>9")]
     [InlineData("day,f8,BLQ,LLOQ\n1,.,1,0.5\n2,3,0,0.5\n3,0,yes,0.2", "", "1=<0.5 2=3 3=<0.2")]
     [InlineData("day,f8,LOD\n1,0,0.5\n2,0.97,0.5", "", "1=<0.5 2=0.97")]
-    [InlineData("day,f8\n1,BLQ\n2,<LOD\n3,0\n4,7\n5,TNTC", "observe.f8.lower_limit=5 & observe.f8.upper_limit=300", "1=<5 2=<5 3=<5 4=7 5=>300")]
+    [InlineData(
+        "day,f8\n1,BLQ\n2,<LOD\n3,0\n4,7\n5,TNTC",
+        "observe.f8.lower_limit=5 & observe.f8.upper_limit=300",
+        "1=<5 2=<5 3=<5 4=7 5=>300"
+    )]
     [InlineData("day,f8\n1,<5\n2,<=5\n3,>9\n4,7", "observe.f8.noise=poisson", "1=<4 2=<5 3=>10 4=7")]
     [InlineData("day,f8\n1,4\n2,5", "observe.f8.noise=poisson & observe.f8.lower_limit=5", "1=<4 2=5")]
     [InlineData("id,Day 1,Day 2\nA,<10,40\nB,<10,<10", "", "1=<10 1=<10 2=<10 2=40")]
@@ -71,7 +75,11 @@ public class CensoringTests
     [InlineData("'lognormal'\nsd = 1", "<5", 0)]
     public void A_far_tail_keeps_its_precision(string noise, string datum, double expected)
     {
-        Study study = MemoryRun.Toy(["a ~ uniform(0, 1)\noutput y = 0 * a"], $"day,y\n1,{datum}", $"[observe.y]\nnoise = {noise}\n[sampler]\nmethod = 'likelihood'");
+        Study study = MemoryRun.Toy(
+            ["a ~ uniform(0, 1)\noutput y = 0 * a"],
+            $"day,y\n1,{datum}",
+            $"[observe.y]\nnoise = {noise}\n[sampler]\nmethod = 'likelihood'"
+        );
         DataGroup group = study.Models[0].Compiled.Groups.Single();
         Assert.True(group.TryRead([0, group.Series.Spread.Value], out ModelValue value));
         Assert.Equal(expected, group.LogLikelihood(value), 1e-12 * (1 - expected));
@@ -92,7 +100,11 @@ public class CensoringTests
         foreach (double point in (double[])[-9, 0, 1.5, 6])
         {
             double share = StudentT.CDF(1, 2, 3, point);
-            Assert.Equal(share, values.Count(value => value <= point) / (double)Draws, 4 * Math.Sqrt(share * (1 - share) / Draws));
+            Assert.Equal(
+                share,
+                values.Count(value => value <= point) / (double)Draws,
+                4 * Math.Sqrt(share * (1 - share) / Draws)
+            );
         }
     }
 
@@ -100,14 +112,22 @@ public class CensoringTests
     public async Task A_censored_fit_matches_a_grid()
     {
         (double Day, double Value, int Side)[] data = [(0, 80, 1), (1, 70, 0), (3, 11, 0), (5, 5, -1), (8, 5, -1)];
-        ModelSummary fit = (await MemoryRun.SummariseAsync(MemoryRun.Toy(
-            ["k ~ uniform(0, 2)\ny' = -k * y\ny(0) = 100"],
-            "day,y\n0,>80\n1,70\n3,11\n5,<5\n8,<5",
-            "[observe.y]\nnoise = 'lognormal'\nsd = 0.8\n[sampler]\nmethod = 'likelihood'\naccept = 4000"
-        ))).Answer.Models[0];
+        ModelSummary fit = (
+            await MemoryRun.SummariseAsync(
+                MemoryRun.Toy(
+                    ["k ~ uniform(0, 2)\ny' = -k * y\ny(0) = 100"],
+                    "day,y\n0,>80\n1,70\n3,11\n5,<5\n8,<5",
+                    "[observe.y]\nnoise = 'lognormal'\nsd = 0.8\n[sampler]\nmethod = 'likelihood'\naccept = 4000"
+                )
+            )
+        )
+            .Answer
+            .Models[0];
 
         double[] rates = [.. Enumerable.Range(0, 4000).Select(step => (step + 0.5) / 2000)];
-        double[] likelihoods = Array.ConvertAll(rates, rate => data.Aggregate(1.0, (product, datum) => product * Term(rate, datum)));
+        double[] likelihoods = Array.ConvertAll(rates, rate =>
+            data.Aggregate(1.0, (product, datum) => product * Term(rate, datum))
+        );
         double mean = rates.Zip(likelihoods, (rate, weight) => rate * weight).Sum() / likelihoods.Sum();
         Assert.Equal(mean, fit.Parameters[0].Mean, 4 * fit.Parameters[0].Sd / Math.Sqrt(2000));
         Assert.Equal(Math.Log(likelihoods.Average()), fit.Evidence.Log, 0.08);
@@ -126,11 +146,17 @@ public class CensoringTests
     public async Task Abc_censors_what_it_simulates(string distance)
     {
         const int Draws = 40_000;
-        ModelSummary fit = (await MemoryRun.SummariseAsync(MemoryRun.Toy(
-            ["a ~ normal(1, 1)\noutput y = a"],
-            "day,y\n1,<1\n1,<1",
-            $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\ntolerance = 1e-9\ndraws = {Draws}\ndistance = '{distance}'"
-        ))).Answer.Models[0];
+        ModelSummary fit = (
+            await MemoryRun.SummariseAsync(
+                MemoryRun.Toy(
+                    ["a ~ normal(1, 1)\noutput y = a"],
+                    "day,y\n1,<1\n1,<1",
+                    $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\ntolerance = 1e-9\ndraws = {Draws}\ndistance = '{distance}'"
+                )
+            )
+        )
+            .Answer
+            .Models[0];
 
         // Two normals with a correlation of one half are both below their mean a third of the time.
         Assert.Equal(1.0 / 3, Math.Exp(fit.Evidence.Log), 4 * Math.Sqrt(2.0 / 9 / Draws));

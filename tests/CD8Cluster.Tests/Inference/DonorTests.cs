@@ -1,8 +1,8 @@
+using System.Text.Json.Nodes;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Studies;
 using CD8Cluster.Tests.Support;
 using MathNet.Numerics.Distributions;
-using System.Text.Json.Nodes;
 
 namespace CD8Cluster.Tests.Inference;
 
@@ -38,7 +38,12 @@ public sealed class DonorTests : IDisposable
     public async Task Unpaired_donors_are_each_their_own(string headings, string columns, string? warning)
     {
         string name = headings.StartsWith("mouse", StringComparison.Ordinal) ? "A," : "";
-        Study study = Toy($"{headings}\n{Rows((level, donor) => $"{name}{donor + 1},{level}")}", "level = 'normal(mu, tau)'", 0.7, $"{Likelihood}\n{columns}");
+        Study study = Toy(
+            $"{headings}\n{Rows((level, donor) => $"{name}{donor + 1},{level}")}",
+            "level = 'normal(mu, tau)'",
+            0.7,
+            $"{Likelihood}\n{columns}"
+        );
         Assert.Equal(Levels.Length, study.Models[0].Problem.Donors.Members.Count);
         Assert.Equal(warning is null ? 0 : 1, study.Warnings.Count);
         Assert.All(study.Warnings, own => Assert.Contains(warning!, own, StringComparison.Ordinal));
@@ -49,7 +54,10 @@ public sealed class DonorTests : IDisposable
     [Fact]
     public async Task Covariates_and_conditions_reach_the_right_donor()
     {
-        string rows = Rows((level, donor) => $"D{7 - donor},{(donor % 2 == 0 ? "low" : "high")},{10 * donor},1,{level + donor + (100 * (donor % 2))}");
+        string rows = Rows(
+            (level, donor) =>
+                $"D{7 - donor},{(donor % 2 == 0 ? "low" : "high")},{10 * donor},1,{level + donor + (100 * (donor % 2))}"
+        );
         Study study = Toy(
             $"donor,condition,Weight (kg),day,y\n{rows}",
             "level = 'normal(mu + weight / 10, tau)'",
@@ -69,7 +77,9 @@ public sealed class DonorTests : IDisposable
             "[priors]\nscale = 'loguniform(1, 1000)'\n[per_donor]\nlevel = 'gamma(0.5, scale)'\n[observe.y]\nnoise = 'poisson'\n"
                 + "[sampler]\nmethod = 'likelihood'\naccept = 800"
         );
-        double evidence = Enumerable.Range(0, 2000).Select(step => Math.Pow(1000, (step + 0.5) / 2000))
+        double evidence = Enumerable
+            .Range(0, 2000)
+            .Select(step => Math.Pow(1000, (step + 0.5) / 2000))
             .Average(scale => Math.Exp(counts.Sum(count => NegativeBinomial.PMFLn(0.5, 1 / (1 + scale), count))));
         Assert.Equal(Math.Log(evidence), (await MemoryRun.SummariseAsync(study)).Answer.Models[0].Evidence.Log, 0.5);
     }
@@ -130,7 +140,9 @@ public sealed class DonorTests : IDisposable
         Assert.Equal(400 * Levels.Length, levels.Length);
         Assert.All(donors.Zip(levels), row => Assert.Equal(Levels[row.First[^1] - '0'], row.Second, 0.06));
         Assert.Equal(levels.Select(level => 2 * level), Bench.Column<double>(path, "unit"));
-        Assert.All(Levels.Zip(Bench.Column<double?>(bench.Files["run/donors.parquet"], "median")), row => Assert.Equal(row.First, row.Second!.Value, 0.005));
+        Assert.All(Levels.Zip(Bench.Column<double?>(bench.Files["run/donors.parquet"], "median")), row =>
+            Assert.Equal(row.First, row.Second!.Value, 0.005)
+        );
         Assert.Contains("Shrinkage", bench.Report, StringComparison.Ordinal);
         Assert.DoesNotContain("<i>", bench.Report, StringComparison.Ordinal);
 
@@ -153,7 +165,11 @@ public sealed class DonorTests : IDisposable
     {
         string data = "donor,Age,Sex,Wt,day,y\nA,30,F,60,1,1\nA,31,F,,2,1\nB,40,M,,1,2";
         data = more.Length == 0 ? data : "donor,condition,day,y\nA,c,1,1";
-        Assert.Contains(refusal, Assert.Throws<BadInputException>(() => Toy(data, perDonor, 1, $"{Likelihood}\n{more}")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            refusal,
+            Assert.Throws<BadInputException>(() => Toy(data, perDonor, 1, $"{Likelihood}\n{more}")).Message,
+            StringComparison.Ordinal
+        );
     }
 
     // The answer is from importance sampling over a separate solver.
@@ -176,7 +192,11 @@ public sealed class DonorTests : IDisposable
     private static string Rows(Func<double, int, string> row) => string.Join('\n', Levels.Select(row));
 
     private static Study Toy(string data, string perDonor, double sd, string more) =>
-        MemoryRun.Toy([Level], data, $"{Population}[per_donor]\n{perDonor}\n[observe.y]\nnoise = 'normal'\nsd = {sd}\n{more}");
+        MemoryRun.Toy(
+            [Level],
+            data,
+            $"{Population}[per_donor]\n{perDonor}\n[observe.y]\nnoise = 'normal'\nsd = {sd}\n{more}"
+        );
 
     // Each donor's one measurement is normal about mu, with the variance tau² + sd².
     private static void AssertMatchesGrid(ModelSummary fit, double sd)
@@ -197,7 +217,9 @@ public sealed class DonorTests : IDisposable
         void AssertMoments(ParameterSummary found, double[] values)
         {
             double mean = values.Zip(grid, (value, point) => value * point.Mass).Sum() / evidence;
-            double spread = Math.Sqrt(values.Zip(grid, (value, point) => Math.Pow(value - mean, 2) * point.Mass).Sum() / evidence);
+            double spread = Math.Sqrt(
+                values.Zip(grid, (value, point) => Math.Pow(value - mean, 2) * point.Mass).Sum() / evidence
+            );
             Assert.Equal(mean, found.Mean, 4 * spread / Math.Sqrt(EffectiveSize));
             Assert.Equal(spread, found.Sd, 4 * spread / Math.Sqrt(EffectiveSize));
         }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using CD8Cluster.Storage;
 using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Storage;
@@ -14,6 +15,7 @@ public class FormatFixtureTests
     [InlineData("format-1/finished")]
     [InlineData("format-1/crashed")]
     [InlineData("format-1/sweep")]
+    [InlineData("format-2/donors")]
     public async Task A_released_folder_gives_the_summary_that_it_gave(string fixture) =>
         AssertHolds(
             JsonNode.Parse(File.ReadAllText(Path.Combine(Fixtures, $"{fixture}.json"))),
@@ -38,6 +40,16 @@ public class FormatFixtureTests
             toy.Column<double>("crashed/posterior/decay.parquet", "rate")[..kept]
         );
         Assert.Equal(30, toy.Column<double>("crashed/posterior/decay.parquet", "rate").Length);
+    }
+
+    [Fact]
+    public async Task A_folder_of_format_2_keeps_its_warnings_and_its_donors()
+    {
+        var folder = RunFolder.Open(Path.Combine(Fixtures, "format-2", "donors"));
+        RunResults results = await folder.ReadResultsAsync();
+        Assert.Contains(results.Warnings, warning => warning.Contains("'idle' has a prior", StringComparison.Ordinal));
+        Assert.Equal(Bench.Column<double>(folder.DonorsPath("decay"), "rate"), results.Models[0].Posterior.OfDonors(0));
+        Assert.Equal(["A", "B"], folder.LoadStudy().Models[0].Problem.Donors.Members.Select(donor => donor.Name));
     }
 
     // Later releases may add keys and reword warnings.

@@ -162,7 +162,6 @@ public class LabTableTests
     [InlineData("day,f8\n7,1.5\n9,-99\n14,3.5", "missing = \"-99\"", "columns.missing=-99", Two)]
     [InlineData("day,f8,Exclude\n7,1.5,0\n9,300,1\n14,3.5,0", "Exclude = \"0\"", "rows.Exclude=0", Two)]
     [InlineData("day,f8,Outlier\n7,1.5,\n9,300,x\n14,3.5,", "Outlier = \"\"", "rows.Outlier=''", Two)]
-    
     [InlineData(
         "id,day,f8,f8.1\nA,7,1.5,2.5\nA,14,3.5,4.5",
         "[\"f8\", \"f8.1\"]",
@@ -265,7 +264,6 @@ public class LabTableTests
         "columns.replicate=side",
         "7=1.5 7=2.5"
     )]
-    
     [InlineData("id,Day 7,Day 14\nMean,1.5,3.5\nSD,1,1", "id = \"Mean\" under [rows]", "rows.id=Mean", Two)]
     [InlineData("day,f8,\n7,1,5\n14,3,5", "decimal comma", "observe.f8.column=['f8','column 3']", "7=1 7=5 14=3 14=5")]
     [InlineData("xlsx:[raw]\nday,f8\n7,9|[final]\nday,f8\n7,1.5\n14,3.5", "sheet = \"raw\"", "sheet=final", Two)]

@@ -27,8 +27,7 @@ internal sealed record SmcStage(string Label, double Tolerance, double[] Points,
         fields.Add("weights", Weights);
     }
 
-    public override RowLayout<SmcRow> Layout(StudyModel model) =>
-        new(3 + model.Problem.DrawWidth, row => new(row));
+    public override RowLayout<SmcRow> Layout(StudyModel model) => new(3 + model.Problem.DrawWidth, row => new(row));
 
     public override Func<IDrawMapper> Open(StageContext context)
     {

@@ -65,8 +65,6 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         }
     }
 
-    
-
     private void Propose(int particle, MoveMenu menu, RandomStream random)
     {
         int move = MoveMenu.Choose(stage.Chances, random.NextUniform());

@@ -54,7 +54,8 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
         return () => new MoveMapper(context.Problem, context.Key, this, menus);
     }
 
-    private MoveMenu MenuFor(int parity) => new([.. Population.GuidesFor(Particles, parity).Select(particle => particle.Z)]);
+    private MoveMenu MenuFor(int parity) =>
+        new([.. Population.GuidesFor(Particles, parity).Select(particle => particle.Z)]);
 }
 
 /// <summary>A particle during and after its moves.</summary>
@@ -85,7 +86,8 @@ internal readonly struct MoveRow(Memory<double> values)
     public static int Width(int parameters) => FirstJump + MoveMenu.Count + parameters;
 
     /// <summary>Whatever follows the first <paramref name="size"/> entries of Z is the donors' log-likelihoods.</summary>
-    public Particle ToParticle(int size) => new(LogLikelihood, Z[..size].ToArray()) { DonorLogLikelihoods = Z[size..].ToArray() };
+    public Particle ToParticle(int size) =>
+        new(LogLikelihood, Z[..size].ToArray()) { DonorLogLikelihoods = Z[size..].ToArray() };
 
     public void CountSolve(SolveStatus status) => Solves[(int)status % StatusCount] += UnitOf(status);
 

@@ -34,7 +34,8 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
         );
         double[] correlations =
         [
-            .. before[0].Z.Select((_, i) => Pearson(before.Select(particle => particle.Z[i]), after.Select(row => row.Z[i]))),
+            .. before[0]
+                .Z.Select((_, i) => Pearson(before.Select(particle => particle.Z[i]), after.Select(row => row.Z[i]))),
         ];
         double[] ofDonors = correlations[parameters..];
         slowest = correlations[..parameters].Append(slowest).Append(ofDonors.DefaultIfEmpty(slowest).Average()).Max();

@@ -84,7 +84,8 @@ internal sealed record Population(Particle[] Particles, double[] LogEvidence)
     }
 
     /// <summary>A particle is guided only by islands of the other parity: its own would bias the evidence.</summary>
-    public static Particle[] GuidesFor(Particle[] particles, int parity) => [.. particles.Where((_, index) => index % 2 != parity)];
+    public static Particle[] GuidesFor(Particle[] particles, int parity) =>
+        [.. particles.Where((_, index) => index % 2 != parity)];
 
     public static int IndexOf(int island, int member) => island + (member * Islands);
 

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using System.Globalization;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Simulation;
@@ -93,10 +93,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         effort = effort.Plus(JobProgress.None with { Draws = solves, Failures = [.. failures] });
         tuner.Adapt(particles, rows);
         equilibrium.Observe(temperature, particles, rows);
-        return population with
-        {
-            Particles = [.. rows.Select(row => row.ToParticle(model.Problem.Prior.Count))],
-        };
+        return population with { Particles = [.. rows.Select(row => row.ToParticle(model.Problem.Prior.Count))] };
     }
 
     // A tempered population looks like a posterior and is not one, so none of it is shown.

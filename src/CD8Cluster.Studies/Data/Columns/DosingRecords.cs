@@ -10,7 +10,9 @@ internal static class DosingRecords
     {
         TableColumn? events = Flag(table, "evid");
         TableColumn? missing = Flag(table, "mdv");
-        TableColumn? amounts = table.Columns.Except(values).FirstOrDefault(column => Headings.Key(column.Name) is "amt");
+        TableColumn? amounts = table
+            .Columns.Except(values)
+            .FirstOrDefault(column => Headings.Key(column.Name) is "amt");
         Cell? dose = table
             .Rows.Where(row => IsSet(amounts, row))
             .Select(row => (Cell?)amounts!.At(row))
@@ -27,7 +29,13 @@ internal static class DosingRecords
             );
         }
 
-        if (leftOut > 0 && dose is { } first && !ignored.Contains(amounts) && !table.Options.ReadsDoses && !table.IsClaimed(amounts!))
+        if (
+            leftOut > 0
+            && dose is { } first
+            && !ignored.Contains(amounts)
+            && !table.Options.ReadsDoses
+            && !table.IsClaimed(amounts!)
+        )
         {
             table.Warn(
                 first,

@@ -31,7 +31,9 @@ internal sealed class CovariateColumns
         rowsOfDonor = all.Where(_ => donors is not null).ToLookup(row => donors!.At(row).Text);
         if (columns.Length > 0)
         {
-            table.Notes.Say($"Took {Phrases.Some(columns.Select(named => $"'{named.Column.Name}'"))} as the donors' covariates.");
+            table.Notes.Say(
+                $"Took {Phrases.Some(columns.Select(named => $"'{named.Column.Name}'"))} as the donors' covariates."
+            );
         }
     }
 
@@ -91,5 +93,8 @@ internal sealed class CovariateColumns
     private double Read(string name, Cell cell, NumberReader numbers) =>
         NumberReader.LooksNumeric(cell.Text)
             ? numbers.Read(cell)
-            : throw table.Error(cell, $"[per_donor] uses {name}, but '{cell.Text}' is not a number. Code each category as a number, such as 0 or 1.");
+            : throw table.Error(
+                cell,
+                $"[per_donor] uses {name}, but '{cell.Text}' is not a number. Code each category as a number, such as 0 or 1."
+            );
 }

@@ -18,20 +18,29 @@ internal static class UnpairedDonors
 
         if (nameless is not null && paired != false)
         {
-            string message = "this value has no donor, but [per_donor] needs one. Name the column as donor under [columns]";
+            string message =
+                "this value has no donor, but [per_donor] needs one. Name the column as donor under [columns]";
             if (paired == true || measurements.Any(measurement => measurement.Point.Donor.Length > 0))
             {
                 throw nameless.Point.At.Error($"{message}, or fill it in.");
             }
 
-            table.Notes.Warn(nameless.Point.At, "the table names no donors, so each row was taken as a different one. "
-                + "If that is right, add paired = false under [columns]; if not, name the column as donor there.");
+            table.Notes.Warn(
+                nameless.Point.At,
+                "the table names no donors, so each row was taken as a different one. "
+                    + "If that is right, add paired = false under [columns]; if not, name the column as donor there."
+            );
         }
 
         // Several outputs in one row are of one donor, and several values of one output are not.
         var seen = new Dictionary<(int Line, double Time, string Output), int>();
         string file = table.Options.IsOneOfSeveral ? $"{table.Options.OwnName} " : "";
-        return Array.ConvertAll(measurements, measurement => measurement with { Point = measurement.Point with { Donor = NameOf(measurement) } });
+        return Array.ConvertAll(measurements, measurement =>
+            measurement with
+            {
+                Point = measurement.Point with { Donor = NameOf(measurement) },
+            }
+        );
 
         string NameOf(Measurement measurement)
         {

@@ -52,7 +52,13 @@ internal static class FirstReleaseData
     private static IEnumerable<(string, string, double, double, bool)> Facts(IEnumerable<Measurement> measurements) =>
         measurements
             .Select(measurement =>
-                (measurement.Output, measurement.Condition, measurement.Point.Time, measurement.Point.Value, measurement.Point.IsCensored)
+                (
+                    measurement.Output,
+                    measurement.Condition,
+                    measurement.Point.Time,
+                    measurement.Point.Value,
+                    measurement.Point.IsCensored
+                )
             )
             .Order();
 }

@@ -98,10 +98,12 @@ internal sealed class ConditionPart : IPetabPart
     public IEnumerable<Experiment> Experiments(Bindings shared)
     {
         var setup = new PetabConditions(model, conditions, shared);
-        IGrouping<string, PetabMeasurement>[] solves = [.. Measurements.GroupBy(measurement => measurement.ExperimentName)];
-        return solves.Zip(
-            setup.Build(Array.ConvertAll(solves, solve => solve.First())),
-            (solve, own) => own.Serving(solve.Key, own.Model, PetabObservable.Observe(solve, own.Model, setup.Resolve))
+        IGrouping<string, PetabMeasurement>[] solves =
+        [
+            .. Measurements.GroupBy(measurement => measurement.ExperimentName),
+        ];
+        return solves.Zip(setup.Build(Array.ConvertAll(solves, solve => solve.First())), (solve, own) =>
+            own.Serving(solve.Key, own.Model, PetabObservable.Observe(solve, own.Model, setup.Resolve))
         );
     }
 

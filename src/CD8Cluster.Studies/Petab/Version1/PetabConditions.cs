@@ -64,7 +64,11 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
         return values.Append(("form", Expr.Parameter($"{given.Length} {measurement.IsAtSteadyState}"))).ToDictionary();
     }
 
-    private ConditionedModel AfterRest(Bindings ranged, Dictionary<string, Expr> atRest, Dictionary<string, Expr> settings)
+    private ConditionedModel AfterRest(
+        Bindings ranged,
+        Dictionary<string, Expr> atRest,
+        Dictionary<string, Expr> settings
+    )
     {
         SbmlEquations resting = model.Build(ranged.With(atRest));
         Bindings bindings = ranged.With(HeldSpecies(resting)).With(settings);
@@ -80,6 +84,4 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
                 model.Find(output.Name) is Species { Definition: null } species && !SymbolValues.IsState(species)
             )
             .Select(output => KeyValuePair.Create(output.Name, output.Value));
-
-    
 }

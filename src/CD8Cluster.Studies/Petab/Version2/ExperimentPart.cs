@@ -91,7 +91,9 @@ internal sealed class ExperimentPart : IPetabPart
             shared,
             (place, values, ranged) => Build(solves[place].First(), values, ranged)
         );
-        return solves.Zip(built, (solve, own) => own.Serving(solve.Key, own.Model, PetabObservable.Observe(solve, own.Model, Number)));
+        return solves.Zip(built, (solve, own) =>
+            own.Serving(solve.Key, own.Model, PetabObservable.Observe(solve, own.Model, Number))
+        );
 
         Expr Number(Field field) =>
             field.AsNumber
@@ -129,7 +131,8 @@ internal sealed class ExperimentPart : IPetabPart
     private Dictionary<string, Expr> Settings(PetabMeasurement first)
     {
         IReadOnlyList<Period> periods = experiments.PeriodsOf(first.Row[ExperimentId]);
-        string form = $"{first.Row[ModelId].Text} {first.IsAtSteadyState} {string.Join(' ', periods.Select(period => period.Time))}";
+        string form =
+            $"{first.Row[ModelId].Text} {first.IsAtSteadyState} {string.Join(' ', periods.Select(period => period.Time))}";
         IEnumerable<(string, Expr)> values =
             from period in periods.Index()
             from change in period.Item.Changes
@@ -147,7 +150,13 @@ internal sealed class ExperimentPart : IPetabPart
         [
             .. experiments
                 .PeriodsOf(first.Row[ExperimentId])
-                .Select((period, place) => period with { Changes = [.. period.Changes.Select(change => Shared(change, place))] }),
+                .Select(
+                    (period, place) =>
+                        period with
+                        {
+                            Changes = [.. period.Changes.Select(change => Shared(change, place))],
+                        }
+                ),
         ];
         RequireSettable(periods.SelectMany(period => period.Changes), model);
         ConditionedModel running = Timeline.Build(new(model, periods, shared), periods);

@@ -1,5 +1,5 @@
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies.Petab.Version2;

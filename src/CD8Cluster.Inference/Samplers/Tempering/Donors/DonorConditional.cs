@@ -23,7 +23,12 @@ internal sealed class DonorConditional(int size)
     /// precision × mean = B (g + C x - H centre).
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Set(DonorSurrogate surrogate, ReadOnlySpan<double> centres, ReadOnlySpan<double> slopes, ReadOnlySpan<double> shared)
+    public void Set(
+        DonorSurrogate surrogate,
+        ReadOnlySpan<double> centres,
+        ReadOnlySpan<double> slopes,
+        ReadOnlySpan<double> shared
+    )
     {
         for (int i = 0; i < size; i++)
         {
@@ -35,7 +40,8 @@ internal sealed class DonorConditional(int size)
         for (int i = 0; i < size; i++)
         {
             ReadOnlySpan<double> row = surrogate.Curvature.AsSpan(i * size, size);
-            double pull = surrogate.Gradient[i] + Dot(surrogate.Coupling.AsSpan(i * shared.Length), shared) - Dot(row, offsets);
+            double pull =
+                surrogate.Gradient[i] + Dot(surrogate.Coupling.AsSpan(i * shared.Length), shared) - Dot(row, offsets);
             for (int j = 0; j <= i; j++)
             {
                 double entry = (scales[i] * row[j] * scales[j]) - Dot(Row(i), Row(j)[..j]);

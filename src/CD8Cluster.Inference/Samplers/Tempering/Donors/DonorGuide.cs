@@ -1,5 +1,5 @@
-using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
 
@@ -15,7 +15,9 @@ internal sealed class DonorGuide
     {
         Menu = new([.. guides.Select(guide => guide.Z[..prior.ParameterCount])]);
         shared = [.. Enumerable.Range(0, prior.ParameterCount).Except(prior.Donors.ShapingParameters)];
-        sharedMoments = Array.ConvertAll(shared, place => Weighted.Moments([.. guides.Select(guide => guide.Z[place])], []));
+        sharedMoments = Array.ConvertAll(shared, place =>
+            Weighted.Moments([.. guides.Select(guide => guide.Z[place])], [])
+        );
 
         // Neighbours after resampling are often copies, so the guides are taken from all along the list.
         int count = Math.Min(MaxGuides, guides.Length);
@@ -33,7 +35,8 @@ internal sealed class DonorGuide
                     Array.ConvertAll(some, guide => temperature * guide.DonorLogLikelihoods[donor])
                 );
 
-        double[] Scaled(double[] values) => [.. values.Select((value, quantity) => prior.Donors.Scaled(quantity, value))];
+        double[] Scaled(double[] values) =>
+            [.. values.Select((value, quantity) => prior.Donors.Scaled(quantity, value))];
     }
 
     /// <summary>For the population's parameters alone.</summary>

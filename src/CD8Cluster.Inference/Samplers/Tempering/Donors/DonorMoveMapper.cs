@@ -1,10 +1,10 @@
-using CD8Cluster.Inference.Fitting;
-using CD8Cluster.Simulation;
-using CD8Cluster.Inference.Priors;
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Inference.Donors;
-using CD8Cluster.Inference.Stages;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Donors;
+using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Stages;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
 
@@ -16,7 +16,10 @@ internal sealed class DonorMoveMapper(CompiledProblem problem, StreamKey key, Do
     : BatchMapper
 {
     private readonly DonorLikelihoods evaluator = new(problem);
-    private readonly DonorProposals[] proposers = Array.ConvertAll(guides, guide => new DonorProposals(problem.Prior, guide));
+    private readonly DonorProposals[] proposers = Array.ConvertAll(guides, guide => new DonorProposals(
+        problem.Prior,
+        guide
+    ));
     private readonly JointPrior prior = problem.Prior;
     private readonly int size = problem.Prior.Count;
     private readonly int donors = problem.Prior.Donors.DonorCount;
@@ -89,7 +92,13 @@ internal sealed class DonorMoveMapper(CompiledProblem problem, StreamKey key, Do
     private Span<double> Thresholds(int particle) => thresholds.AsSpan(particle * donors, donors);
 
     private void Evaluate(long start, int count, int step) =>
-        evaluator.Evaluate(draws, key.Fork(step), start, logLikelihoods.AsSpan(0, count * donors), failures.AsSpan(0, count));
+        evaluator.Evaluate(
+            draws,
+            key.Fork(step),
+            start,
+            logLikelihoods.AsSpan(0, count * donors),
+            failures.AsSpan(0, count)
+        );
 
     private void Reserve(int count)
     {
@@ -180,7 +189,10 @@ internal sealed class DonorMoveMapper(CompiledProblem problem, StreamKey key, Do
     {
         if (stage.Temperature * (Sum(Proposed(particle)) - Sum(Kept(particle))) > Thresholds(particle)[0])
         {
-            Row(particle).SquaredJumps[moves[particle]] += menu.Jump(Z(particle)[..prior.ParameterCount], Proposal(particle));
+            Row(particle).SquaredJumps[moves[particle]] += menu.Jump(
+                Z(particle)[..prior.ParameterCount],
+                Proposal(particle)
+            );
             Proposal(particle).CopyTo(Z(particle));
             Proposed(particle).CopyTo(Kept(particle));
         }

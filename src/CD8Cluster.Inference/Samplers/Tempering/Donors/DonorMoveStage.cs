@@ -8,8 +8,13 @@ namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
 /// One round of MCMC for a population of particles with donors. In a row, each donor's log-likelihood follows z.
 /// <paramref name="Chances"/> are those of the moves of the <see cref="MoveMenu"/>.
 /// </summary>
-internal sealed record DonorMoveStage(string Label, double Temperature, int Steps, double[] Chances, Particle[] Particles)
-    : Stage<MoveRow>(Label)
+internal sealed record DonorMoveStage(
+    string Label,
+    double Temperature,
+    int Steps,
+    double[] Chances,
+    Particle[] Particles
+) : Stage<MoveRow>(Label)
 {
     public const string KindName = "move-donors";
 
@@ -23,7 +28,11 @@ internal sealed record DonorMoveStage(string Label, double Temperature, int Step
         double[] ofDonors = fields.Numbers["donor_log_likelihoods"];
         int donors = ofDonors.Length / plain.Particles.Length;
         IEnumerable<Particle> particles = plain.Particles.Select(
-            (particle, index) => particle with { DonorLogLikelihoods = ofDonors[(index * donors)..((index + 1) * donors)] }
+            (particle, index) =>
+                particle with
+                {
+                    DonorLogLikelihoods = ofDonors[(index * donors)..((index + 1) * donors)],
+                }
         );
         return new DonorMoveStage(label, plain.Temperature, plain.Steps, plain.Chances, [.. particles]);
     }

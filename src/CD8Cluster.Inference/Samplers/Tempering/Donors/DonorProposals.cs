@@ -1,7 +1,7 @@
-using CD8Cluster.Inference.Statistics;
-using CD8Cluster.Inference.Priors;
-using CD8Cluster.Simulation.Randomness;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
 

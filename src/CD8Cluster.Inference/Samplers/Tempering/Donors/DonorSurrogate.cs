@@ -122,7 +122,11 @@ internal sealed class DonorSurrogate
         int size = Means.Length;
         int shared = Coupling.Length / size;
         Matrix<double> curvature = Matrix<double>.Build.Dense(size, size);
-        foreach (((int first, int second), double coefficient) in terms.Zip(coefficients).Where(term => term.First.First < size))
+        foreach (
+            ((int first, int second), double coefficient) in terms
+                .Zip(coefficients)
+                .Where(term => term.First.First < size)
+        )
         {
             if (second < size)
             {
