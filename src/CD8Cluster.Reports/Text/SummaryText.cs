@@ -39,9 +39,8 @@ internal static class SummaryText
         string[] ofEffort = ["draws", "accepted", "effective", "failed"];
         string[] ofVerdict = ["log evidence", "probability", "95% interval"];
         string whole = Table([.. ofEffort, .. ofVerdict], model => [.. Effort(model), .. Verdict(model)]);
-        return whole.Contains("\n\n", StringComparison.Ordinal)
-            ? $"{Table(ofEffort, Effort)}\n{Table(ofVerdict, Verdict)}"
-            : whole;
+        bool isFolded = whole.AsSpan().Count('\n') > summary.Models.Count + 2;
+        return isFolded ? $"{Table(ofEffort, Effort)}\n{Table(ofVerdict, Verdict)}" : whole;
 
         string Table(string[] headings, Func<ModelSummary, string[]> cells) =>
             Render(["model", .. headings], summary.Models.Select(model => (string[])[model.Name, .. cells(model)]));
