@@ -24,6 +24,14 @@ internal sealed record FolderContents(
     /// <summary>How many models get figures: one for each colour.</summary>
     public const int MaxModels = 7;
 
+    private readonly Lazy<string[]> boundWarnings = new(() =>
+        [
+            .. from model in Study.Models.Zip(Samples)
+            from warning in PriorBounds.Warnings(model.First.Problem, model.Second)
+            select $"{model.First.Name}: {warning}",
+        ]
+    );
+
     /// <summary>Null where they were skipped.</summary>
     public Predictions? Predictions { get; init; }
 
@@ -63,12 +71,7 @@ internal sealed record FolderContents(
     }
 
     /// <summary>What came of setting the posteriors against the data and the priors.</summary>
-    public IEnumerable<string> FitWarnings =>
-        (Predictions?.Warnings ?? []).Concat(
-            from model in Study.Models.Zip(Samples)
-            from warning in PriorBounds.Warnings(model.First.Problem, model.Second)
-            select $"{model.First.Name}: {warning}"
-        );
+    public IEnumerable<string> FitWarnings => (Predictions?.Warnings ?? []).Concat(boundWarnings.Value);
 
     /// <summary>See <see cref="Predictor"/> for <paramref name="forReport"/>.</summary>
     public async Task<FolderContents> PredictAsync(IReadOnlyList<ModelWork> work, bool forReport = true) =>
@@ -81,7 +84,7 @@ internal sealed record FolderContents(
                     Summary.Answer,
                     Samples,
                     work,
-                    Folder.Manifest.SolverTolerances,
+                    Folder.Manifest.AccuracyOf,
                     forReport
                 ).RunAsync(),
             };

@@ -21,4 +21,6 @@ internal sealed record StudyModel(
     private readonly Lazy<CompiledProblem> compiled = new(() => CompiledProblem.Compile(Problem, Solver));
 
     public CompiledProblem Compiled => compiled.Value;
+
+    public bool StatesResolution => Solver.Resolution is not null || Baseline.Equations.Resolution is not null;
 }

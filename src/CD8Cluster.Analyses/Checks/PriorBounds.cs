@@ -24,10 +24,9 @@ internal static class PriorBounds
             (named.Name, named.Prior, Values: values)
         )
         where sample.Count >= MinDraws
+        let sorted = Sorted(parameter.Values)
         from bound in Bounds(parameter.Prior)
-        where
-            !(bound.Value == 0 && IsSpread(problem, parameter.Name))
-            && LiesAgainst(parameter.Prior, parameter.Values, bound)
+        where !(bound.Value == 0 && IsSpread(problem, parameter.Name)) && LiesAgainst(parameter.Prior, sorted, bound)
         select $"{parameter.Name} lies against its prior's {(bound.IsUpper ? "upper" : "lower")} bound of {bound.Value:G6}, so that bound shapes its posterior and the evidence. Widen the prior, unless no value beyond it is possible.";
 
     // A spread at zero is an answer: the donors do not differ.
@@ -56,12 +55,18 @@ internal static class PriorBounds
         );
     }
 
-    private static bool LiesAgainst(PriorSpec spec, double[] values, Bound bound)
+    private static double[] Sorted(double[] values)
+    {
+        double[] sorted = [.. values];
+        Array.Sort(sorted);
+        return sorted;
+    }
+
+    private static bool LiesAgainst(PriorSpec spec, double[] sorted, Bound bound)
     {
         var prior = new Prior(spec);
-        double[] sorted = [.. values.OrderBy(value => Math.Abs(value - bound.Value))];
-        double near = sorted[sorted.Length / 20];
-        double median = sorted[sorted.Length / 2];
+        double near = sorted[bound.IsUpper ? ^((sorted.Length / 20) + 1) : sorted.Length / 20];
+        double median = sorted[bound.IsUpper ? ^((sorted.Length / 2) + 1) : sorted.Length / 2];
         bool touches = spec.Family.IsInteger
             ? median == bound.Value
             : Share(near) <= Touching * Share(median)

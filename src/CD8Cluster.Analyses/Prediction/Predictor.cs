@@ -23,7 +23,7 @@ internal sealed class Predictor(
     Summary answer,
     IReadOnlyList<PosteriorSample> samples,
     IReadOnlyList<ModelWork> work,
-    IReadOnlyDictionary<string, double>? solverTolerances,
+    Func<string, Accuracy> runAccuracyOf,
     bool forReport
 )
 {
@@ -183,11 +183,16 @@ internal sealed class Predictor(
         return inputs;
     }
 
-    private Accuracy AccuracyOf(StudyModel model) =>
-        new(
-            study.RelativeTolerance
-                ?? Math.Min(LoosestTolerance, solverTolerances?.GetValueOrDefault(model.Name, 1) ?? 1)
+    // Small amounts are followed, unless the user has said below what they do not matter, and the trial agreed.
+    private Accuracy AccuracyOf(StudyModel model)
+    {
+        Accuracy ofRun = runAccuracyOf(model.Name);
+        double tried = ofRun == default ? LoosestTolerance : ofRun.RelativeTolerance;
+        return new(
+            study.RelativeTolerance ?? Math.Min(LoosestTolerance, tried),
+            ofRun.IsQuick && model.StatesResolution
         );
+    }
 
     private async Task<Followed> FollowAsync(int index, string condition, double[] times, bool isShown, int maxValues)
     {

@@ -49,7 +49,10 @@ internal class EuclideanDistance : IDistance
             return sum;
         }
 
-        group.Simulate(value with { Centre = 0 }, ref random, replicates);
+        foreach (ref double replicate in replicates)
+        {
+            replicate = value.Spread * random.NextNormal();
+        }
         Arrange(replicates);
         MoveMeanTo(group.Mean, replicates);
         return AddSquared(sum, limit, replicates, group.Data);

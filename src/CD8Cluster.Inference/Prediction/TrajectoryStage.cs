@@ -72,7 +72,8 @@ internal sealed record TrajectoryStage(
             problem.InputNames(experiment),
             context.Solver
         );
-        return () => new Mapper(this, simulator, context.Key);
+        ISimulator vouched = ResolutionCheck.Vouched(simulator, Accuracy, Times, Parameters);
+        return () => new Mapper(this, vouched, context.Key);
     }
 
     private sealed class Mapper(TrajectoryStage stage, ISimulator simulator, StreamKey key) : BatchMapper

@@ -130,6 +130,6 @@ internal sealed class Prior
     private double Finish(double x)
     {
         double value = numerator is { } over ? over / double.ClampNative(x, low, high) : x;
-        return Math.Clamp(value, Least, Greatest);
+        return value >= Least && value <= Greatest ? value : Math.Clamp(value, Least, Greatest);
     }
 }

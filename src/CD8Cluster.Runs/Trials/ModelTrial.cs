@@ -55,8 +55,7 @@ internal sealed class ModelTrial(Study study, StudyModel model)
             ? [given]
             : [.. SolverAccuracy.Ladder.Where(rung => rung <= loosest)];
         Accuracy = SolverAccuracy.Choose(model.Compiled, rungs, sampler.Tolerance ?? 0);
-        bool isStated = model.Solver.Resolution is not null || model.Baseline.Equations.Resolution is not null;
-        if (isStated && !Accuracy.IsQuick)
+        if (model.StatesResolution && !Accuracy.IsQuick)
         {
             Warnings.Add(
                 $"{model.Name}: its stated resolution is too coarse, for smaller amounts change what is observed. The run follows them, which is slower. Remove the resolution, or lower it."

@@ -17,6 +17,9 @@ internal sealed class SteadyStateSearch
     // A Newton step is negligible below this share of the relative tolerance.
     private const double NewtonShare = 1e-3;
 
+    // As a share of each amount, between two checks.
+    private const double SlowChange = 0.1;
+
     // A search may always run to the first of these times, and slow systems to the second.
     private const double UsualHorizon = 1e10;
     private const double MaxHorizon = 1e60;
@@ -103,6 +106,7 @@ internal sealed class SteadyStateSearch
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Restart(int lane, Search search)
     {
         search.Guesses.CopyTo(search.Last, 0);
@@ -172,7 +176,7 @@ internal sealed class SteadyStateSearch
         double time = progress.Time;
         double nextSwitch = Math.Min(integrator.PhaseEnd(lane), events?[lane].NextTime ?? double.PositiveInfinity);
         bool isQuiet = progress.PhaseStart <= time / 10 && nextSwitch >= Math.Max(time, UsualHorizon / 10);
-        if (isQuiet && PassesQuickTest(lane))
+        if (isQuiet && IsSlowingDown(lane, search) && PassesQuickTest(lane))
         {
             integrator.ReadStates(lane, search.Last);
             return SolveStatus.Solved;
@@ -210,6 +214,24 @@ internal sealed class SteadyStateSearch
         double newtonStep = 0;
         integrator.ReadOutputs(lane, new(ref newtonStep));
         return newtonStep <= NewtonShare * Math.Min(options.RelativeTolerance, 1e-3);
+    }
+
+    // The quick test is for all lanes at once, so it is not run for one that is plainly still on its way.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsSlowingDown(int lane, Search search)
+    {
+        for (int state = 0; state < search.Last.Length; state++)
+        {
+            if (
+                Math.Abs(integrator.State(lane, state) - search.Last[state])
+                > SlowChange * Math.Abs(search.Last[state])
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     // What has run out is made exactly zero, so that the rates which it feeds are too.

@@ -146,6 +146,20 @@ public sealed class WarningTests : IDisposable
         Assert.InRange(k.Sd * 60 / 0.1, 0.72, 1.28);
     }
 
+    [Fact]
+    public async Task A_stated_resolution_does_not_hide_a_rebound_after_the_data()
+    {
+        await bench.CalibrateAsync(
+            bench.Write(
+                $"k ~ uniform(0.2, 0.4)\n{Decay}\nv' = if(t < 50, -0.6, 0.6) * v\nv(0) = 5\noutput v\nresolution 1e-3",
+                $"report = {{ until = 100, steps = 2 }}\n{Likelihood}",
+                DecayData
+            )
+        );
+        Assert.Empty(bench.Run.Manifest.FineModels!);
+        Assert.Equal(5, Bench.Column<double?>(bench.Files["run/predictions.parquet"], "median")[^1]!.Value, 0.1);
+    }
+
     [Theory]
     [InlineData("y' = k * z\nz' = -k * y\ny(0) = 1", 0.05, "solver.rtol=0.0005")]
     [InlineData("y' = if(t < 60, -k, k) * y\ny(0) = 1\nresolution 1", 1e-3, "solver.resolution")]
