@@ -48,8 +48,8 @@ internal sealed record ModelOutput(string Name, Expr Value);
 internal sealed record RestPhase(IReadOnlyList<Expr> Rates, IReadOnlyList<Expr> Restart)
 {
     /// <summary>
-    /// They act while the system settles, on the rest's own clock. The k-th event of the next rest, or of the run, takes
-    /// over whether the k-th of these was holding, in place of its <see cref="ModelEvent.FiresAtStart"/>.
+    /// They act while the system settles, on the rest's own clock. The k-th event of the next rest, or of the run,
+    /// takes over whether the k-th of these was holding, in place of its <see cref="ModelEvent.FiresAtStart"/>.
     /// </summary>
     public IReadOnlyList<ModelEvent> Events { get; init; } = [];
 }

@@ -72,7 +72,10 @@ internal sealed class StudyRun : IDisposable
     public ModelWork[] Models(RunFolder? looser = null) =>
         FolderJobs.For(Folder, Study, session.Work(Study, Events, stop), looser);
 
-    /// <summary>Calibrates, or goes on calibrating, and writes what was found even if it is stopped. <paramref name="forReport"/> leaves the predictions in <see cref="Contents"/>.</summary>
+    /// <summary>
+    /// Calibrates, or goes on calibrating, and writes what was found even if it is stopped.
+    /// <paramref name="forReport"/> leaves the predictions in <see cref="Contents"/>.
+    /// </summary>
     public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null, bool forReport = false)
     {
         RunResults? finished = Folder.Manifest.Results is { Complete: true } ? await ReadFinishedAsync() : null;

@@ -55,7 +55,9 @@ internal sealed record ManifestInputs(
     IReadOnlyList<FileLink> Links
 )
 {
-    /// <summary>False where the results rest on the data as cd8 0.1.0 read them, which did not write this key.</summary>
+    /// <summary>
+    /// False where the results rest on the data as cd8 0.1.0 read them, which did not write this key.
+    /// </summary>
     public bool CurrentTableRules { get; init; }
 }
 

@@ -55,7 +55,9 @@ internal class RunFolder
         throw new BadInputException($"'{path}' is not a run folder: {reason}. Name the folder that `cd8 run` wrote.");
     }
 
-    /// <summary>The request that goes on with the run in a folder, if there is one, reading the data as it did.</summary>
+    /// <summary>
+    /// The request that goes on with the run in a folder, if there is one, reading the data as it did.
+    /// </summary>
     public static StudyRequest Resuming(string? path, StudyRequest request)
     {
         bool holdsRun = path is not null && File.Exists(Path.Combine(path, ManifestName));

@@ -33,7 +33,9 @@ internal sealed record RunResults(
 
     public Remedies Remedies { get; init; } = new();
 
-    /// <summary>Those that were found apart from the sampling: of the fit, of the study, and of the folder's history.</summary>
+    /// <summary>
+    /// Those that were found apart from the sampling: of the fit, of the study, and of the folder's history.
+    /// </summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public static RunResults Of(Study study, Fit fit) =>

@@ -15,7 +15,8 @@ internal static class PriorBounds
     // Half of a pile lies within this share of the prior from the bound.
     private const double NearShare = 0.2;
 
-    // Its 5% point is within this share of its median's distance. For a half-normal it is 0.09, for a clear peak near 1.
+    // Its 5% point is within this share of its median's distance. For a half-normal it is 0.09, for a clear peak near
+    // 1.
     private const double Touching = 0.15;
 
     /// <summary>Sentences about the model's parameters.</summary>
@@ -27,7 +28,9 @@ internal static class PriorBounds
         let sorted = Sorted(parameter.Values)
         from bound in Bounds(parameter.Prior)
         where !(bound.Value == 0 && IsSpread(problem, parameter.Name)) && LiesAgainst(parameter.Prior, sorted, bound)
-        select $"{parameter.Name} lies against its prior's {(bound.IsUpper ? "upper" : "lower")} bound of {bound.Value:G6}, so that bound shapes its posterior and the evidence. Widen the prior, unless no value beyond it is possible.";
+        select $"{parameter.Name} lies against its prior's {(bound.IsUpper ? "upper" : "lower")} bound of "
+            + $"{bound.Value:G6}, so that bound shapes its posterior and the evidence. Widen the prior, "
+            + "unless no value beyond it is possible.";
 
     // A spread at zero is an answer: the donors do not differ.
     private static bool IsSpread(Problem problem, string name) =>

@@ -27,7 +27,8 @@ internal sealed class SampleSizeCheck : IRunCheck
         else if (model.Accepted > 0 && model.EffectiveSize < SmallEffectiveSize)
         {
             yield return $"its effective sample size is only {model.EffectiveSize:N0}, "
-                + $"so its outer quantiles are rough. Raise {size}{(answer.Tolerance is null ? "" : " or the tolerance")}.";
+                + "so its outer quantiles are rough. Raise "
+                + $"{size}{(answer.Tolerance is null ? "" : " or the tolerance")}.";
         }
     }
 }

@@ -26,7 +26,8 @@ internal sealed class ToleranceShiftCheck : IRunCheck
             yield return $"The verdict moves with the tolerance: P({answer.Models[leader].Name}) is "
                 + $"{NumberText.Probability(own.Value)} at {answer.Tolerance:G4} and "
                 + $"{NumberText.Probability(Of(furthest).Value)} at {furthest.Tolerance:G4}. "
-                + $"Quote it with its tolerance{(answer.Remedies.HasLikelihood ? "; method = \"likelihood\" gives the limit" : "")}.";
+                + "Quote it with its "
+                + $"tolerance{(answer.Remedies.HasLikelihood ? "; method = \"likelihood\" gives the limit" : "")}.";
         }
 
         ModelProbability Of(Summary rung) => rung.Models[leader].Probability;

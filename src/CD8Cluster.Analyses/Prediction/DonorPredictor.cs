@@ -22,7 +22,9 @@ internal sealed class DonorPredictor(ModelWork work, PosteriorSample posterior, 
 
     public DonorSpread[] Spreads => sample.Summarise(work.Model.Name);
 
-    /// <summary>The first donors of an experiment, until <see cref="MaxDonors"/> are done. Null if the run is stopped.</summary>
+    /// <summary>
+    /// The first donors of an experiment, until <see cref="MaxDonors"/> are done. Null if the run is stopped.
+    /// </summary>
     public async Task<DonorFit[]?> FollowAsync(int place, double[] times)
     {
         Experiment experiment = problem.Experiments[place];

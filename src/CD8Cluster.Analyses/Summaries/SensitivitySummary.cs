@@ -18,7 +18,8 @@ internal sealed class SensitivitySummary(
     private const double WideInterval = 0.3;
 
     private const string LeftOut =
-        "Leaving them out makes the inputs dependent, and Sobol indices assume that they are not: the larger that share, the more the indices mislead.";
+        "Leaving them out makes the inputs dependent, and Sobol indices assume that they are not: "
+        + "the larger that share, the more the indices mislead.";
 
     public IReadOnlyList<(string Name, SobolResult Result)> Models => models;
 
@@ -101,7 +102,8 @@ internal sealed class SensitivitySummary(
                 .GroupBy(output => output.Points, output => output.Output)
         )
         {
-            yield return $"at {solved - same.Key:N0} of {solved:N0} design points ({Percent(solved - same.Key, solved)}) there is no finite value for "
+            yield return $"at {solved - same.Key:N0} of {solved:N0} design points "
+                + $"({Percent(solved - same.Key, solved)}) there is no finite value for "
                 + $"{string.Join(", ", same)}, as with the log of zero. "
                 + $"{LeftOut} A floor such as max(x, 1e-12) keeps them.";
         }

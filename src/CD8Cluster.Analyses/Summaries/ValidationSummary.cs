@@ -84,7 +84,8 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
         IEnumerable<string> doubts = fits.SelectMany(fit => fit.Warnings)
             .GroupBy(warning => string.Concat(warning.Where(char.IsLetter)))
             .Select(same =>
-                $"for {same.Count():N0} of {fits.Count:N0} data sets, {same.First().Replace("sampler.accept", "validate.accept", StringComparison.Ordinal)}"
+                $"for {same.Count():N0} of {fits.Count:N0} data sets, "
+                + $"{same.First().Replace("sampler.accept", "validate.accept", StringComparison.Ordinal)}"
             );
         return
         [

@@ -36,7 +36,8 @@ internal static class PriorMedians
         (IPriorFamily family, IReadOnlyList<double> arguments) = named.Prior;
         string remedy =
             family.Name is "lognormal" or "loglaplace" && arguments is [var centre, var spread]
-                ? $"Its arguments are those of the natural log. For a median of {centre}, write {named.Name} ~ {family.Name}(log({centre}), {spread})"
+                ? $"Its arguments are those of the natural log. For a median of {centre}, "
+                    + $"write {named.Name} ~ {family.Name}(log({centre}), {spread})"
                 : "Check its arguments.";
         throw file.Location.Error($"the median of {named.Name} ~ {named.Prior} is too large for a number. {remedy}");
     }

@@ -58,7 +58,9 @@ internal sealed class DonorPrior
     /// <summary>The value on the scale on which donors are compared.</summary>
     public double Scaled(int quantity, double value) => quantities[quantity].Scaled(value);
 
-    /// <summary>Lines with Scaled(value) ≈ centre + slope × z. They are exact for normal and lognormal priors.</summary>
+    /// <summary>
+    /// Lines with Scaled(value) ≈ centre + slope × z. They are exact for normal and lognormal priors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Linearise(ReadOnlySpan<double> parameters, int donor, Span<double> centres, Span<double> slopes)
     {

@@ -3,7 +3,9 @@ using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Fitting;
 
-/// <summary>Finds an output whose scale is so small beside the others' that it never decides whether a draw is accepted.</summary>
+/// <summary>
+/// Finds an output whose scale is so small beside the others' that it never decides whether a draw is accepted.
+/// </summary>
 internal static class OutputInfluence
 {
     // An output has no say if, for this share of prior draws, it adds less than a twentieth of the squared tolerance.
@@ -30,7 +32,9 @@ internal static class OutputInfluence
         string remedy = remedies.HasLikelihood ? "Use method = \"likelihood\", or put" : "Put";
         return from output in reaches
             where output.Distance < least && reaches.Any(other => other.Distance >= least)
-            select $"{output.Name} has no say in the distance: on its own it seldom adds more than {output.Distance:G2}, against a tolerance of {tolerance:G4}. Its data are then ignored. {remedy} the outputs and their data on like scales.";
+            select $"{output.Name} has no say in the distance: on its own it seldom adds more than "
+                + $"{output.Distance:G2}, against a tolerance of {tolerance:G4}. Its data are then ignored. "
+                + $"{remedy} the outputs and their data on like scales.";
 
         double Reach(IEnumerable<DataGroup> groups) =>
             solved

@@ -14,7 +14,9 @@ internal static class ResolutionCheck
     private const double OfValue = 1e-2;
     private const double OfPeak = 1e-4;
 
-    /// <summary>The simulator as it is, unless it loses something in one of these draws that a fine solve keeps.</summary>
+    /// <summary>
+    /// The simulator as it is, unless it loses something in one of these draws that a fine solve keeps.
+    /// </summary>
     public static ISimulator Vouched(ISimulator simulator, Accuracy accuracy, double[] times, double[] inputs)
     {
         if (!accuracy.IsQuick)

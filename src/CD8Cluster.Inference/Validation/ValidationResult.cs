@@ -20,6 +20,8 @@ internal sealed record ValidationResult(
     IReadOnlyList<Effort> Efforts
 )
 {
-    /// <summary>For each model, its fit to each data set without the rows; none where the data sets share their draws.</summary>
+    /// <summary>
+    /// For each model, its fit to each data set without the rows; none where the data sets share their draws.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<ModelFit>> SamplerFits { get; init; } = [];
 }

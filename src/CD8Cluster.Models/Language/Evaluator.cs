@@ -32,7 +32,9 @@ internal sealed class Evaluator(
     public IReadOnlyDictionary<string, SourceLocation> Targets { get; init; } =
         new Dictionary<string, SourceLocation>();
 
-    /// <summary>Each == and != met so far that involves time: the difference of its sides, and the test that they are equal.</summary>
+    /// <summary>
+    /// Each == and != met so far that involves time: the difference of its sides, and the test that they are equal.
+    /// </summary>
     public List<(Expr Difference, Expr Test, SourceLocation At)> Equalities { get; } = [];
 
     public Expr Value(Syntax syntax, Scope scope) => Nested(syntax.At, () => syntax switch
@@ -186,7 +188,8 @@ internal sealed class Evaluator(
         )
         {
             return at.Error(
-                $"'{name}' is not defined. If '{rate.Name}' is its rate, write {name}' = {rate.Written}, and its starting value as {name}(0) = ..."
+                $"'{name}' is not defined. If '{rate.Name}' is its rate, write {name}' = {rate.Written}, "
+                    + $"and its starting value as {name}(0) = ..."
             );
         }
 
@@ -263,7 +266,8 @@ internal sealed class Evaluator(
         if (!Knows(name.Name, scope))
         {
             throw new BadInputException(
-                $"{Undefined(name.Name, name.At, scope).Message} If it is a new species, declare it: species {name.Name}"
+                $"{Undefined(name.Name, name.At, scope).Message} If it is a new species, declare it: "
+                    + $"species {name.Name}"
             );
         }
 

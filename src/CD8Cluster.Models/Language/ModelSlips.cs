@@ -4,7 +4,9 @@ using CD8Cluster.Models.Language.Habits;
 
 namespace CD8Cluster.Models.Language;
 
-/// <summary>Finds what is valid in a model but was probably not meant, and would give a flat line without a word.</summary>
+/// <summary>
+/// Finds what is valid in a model but was probably not meant, and would give a flat line without a word.
+/// </summary>
 internal sealed class ModelSlips(
     IReadOnlyDictionary<string, Declaration> declarations,
     IReadOnlyDictionary<TableSyntax, InputTable> tables,
@@ -42,7 +44,8 @@ internal sealed class ModelSlips(
                     .Where(rate => CanChange(owner, rate))
             )
             {
-                yield return $"{rate.At}: nothing uses '{rate.Name}', which looks like the rate of {name}. If it is, write {name}' = {rate.Written}";
+                yield return $"{rate.At}: nothing uses '{rate.Name}', which looks like the rate of {name}. "
+                    + $"If it is, write {name}' = {rate.Written}";
             }
 
             foreach (
@@ -50,7 +53,8 @@ internal sealed class ModelSlips(
                     .Where(start => owner is SpeciesDeclaration && !IsReproductionNumber(start))
             )
             {
-                yield return $"{start.At}: nothing uses '{start.Name}', which looks like the starting value of {name}. If it is, add {name}(0) = {start.Name}";
+                yield return $"{start.At}: nothing uses '{start.Name}', "
+                    + $"which looks like the starting value of {name}. If it is, add {name}(0) = {start.Name}";
             }
         }
 
@@ -79,7 +83,8 @@ internal sealed class ModelSlips(
                 .Species!.Members;
             if (members.Count > 0 && !members.Any(member => expansion.CanChange(member.State)))
             {
-                yield return $"{species.At}: nothing changes the species '{species.Name}', so it stays at its starting value. "
+                yield return $"{species.At}: nothing changes the species '{species.Name}', "
+                    + "so it stays at its starting value. "
                     + $"Give it a reaction, an event or an equation, {species.Name}' = ..., "
                     + "which may be 0 if it is meant to be constant.";
             }
@@ -91,7 +96,8 @@ internal sealed class ModelSlips(
         where declared is PriorDeclaration or ValueDeclaration && !used.Contains(declared.Name)
         where
             bindings.Values.GetValueOrDefault(declared.Name) is { Op: Op.Parameter } free && free.Name == declared.Name
-        select $"{declared.At}: no rate, starting value or output uses the parameter '{declared.Name}', so data can say nothing about it. "
+        select $"{declared.At}: no rate, starting value or output uses the parameter '{declared.Name}', "
+            + "so data can say nothing about it. "
             + "Use it, or remove it.";
 
     private IEnumerable<string> InstantTests()

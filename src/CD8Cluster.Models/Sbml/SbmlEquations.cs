@@ -59,7 +59,8 @@ internal sealed class SbmlEquations : IBuiltModel
     public IEnumerable<string> Warnings(IEnumerable<string> usedElsewhere) =>
         from state in states
         where !start.HasValue(state)
-        select $"{state.At}: '{state.Id}' has no value until an event sets it, and every test of it is false till then. "
+        select $"{state.At}: '{state.Id}' has no value until an event sets it, "
+            + "and every test of it is false till then. "
             + "Give it a value.";
 
     public bool Defines(string name) => model.Find(name) is not null;

@@ -105,7 +105,8 @@ internal static class SbmlSupport
         return level == "2" ? 2 : 3;
     }
 
-    // Editors declare a package whether or not the model uses it. Ports, and models that nothing includes, change nothing.
+    // Editors declare a package whether or not the model uses it. Ports, and models that nothing includes, change
+    // nothing.
     private static bool IsUsed(XElement root, XName required)
     {
         XNamespace package = required.Namespace;
@@ -173,7 +174,8 @@ internal static class SbmlSupport
             "reaction" when xml.Flag(element, "fast") =>
                 "SBML fast reactions are not supported. Set fast=\"false\" and give the reaction large rate constants.",
             "csymbol" when MathReader.Symbol(element) == "delay" =>
-                "SBML delays in formulas are not supported. Replace the delay symbol with a chain of intermediate species.",
+                "SBML delays in formulas are not supported. Replace the delay symbol with a chain of intermediate "
+                    + "species.",
             _ when element
                     .Attributes()
                     .Any(attribute =>

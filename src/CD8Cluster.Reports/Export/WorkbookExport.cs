@@ -42,7 +42,8 @@ internal sealed class WorkbookExport(int rowsPerSheet = 1_048_575) : IExportForm
         if (columns.Count > MaxColumns)
         {
             throw new BadInputException(
-                $"the table '{table.Name}' has {columns.Count} columns, and Excel's limit is {MaxColumns}. Use --format csv."
+                $"the table '{table.Name}' has {columns.Count} columns, and Excel's limit is {MaxColumns}. "
+                    + "Use --format csv."
             );
         }
 

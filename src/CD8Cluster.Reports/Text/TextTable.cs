@@ -1,8 +1,8 @@
 namespace CD8Cluster.Reports.Text;
 
 /// <summary>
-/// Plain aligned columns: the first few to the left, numbers to the right. A table that is too wide is set closer, or has its
-/// headings folded, or at last is cut into blocks that each repeat the first columns. No text is ever dropped.
+/// Plain aligned columns: the first few to the left, numbers to the right. A table that is too wide is set closer, or
+/// has its headings folded, or at last is cut into blocks that each repeat the first columns. No text is ever dropped.
 /// </summary>
 internal static class TextTable
 {

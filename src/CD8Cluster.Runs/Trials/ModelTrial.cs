@@ -58,7 +58,8 @@ internal sealed class ModelTrial(Study study, StudyModel model)
         if (model.StatesResolution && !Accuracy.IsQuick)
         {
             Warnings.Add(
-                $"{model.Name}: its stated resolution is too coarse, for smaller amounts change what is observed. The run follows them, which is slower. Remove the resolution, or lower it."
+                $"{model.Name}: its stated resolution is too coarse, for smaller amounts change what is observed. "
+                    + "The run follows them, which is slower. Remove the resolution, or lower it."
             );
         }
     }

@@ -48,6 +48,9 @@ internal static class UnfittableRows
         string given = double.IsNaN(centre) ? "no value, or a negative one," : NumberText.Number(centre);
         string spread =
             value.Spread <= 0 && series.Noise.HasDensity ? $" with a spread of {NumberText.Number(value.Spread)}" : "";
-        return $"{point.At}: no trial draw of the model '{model}' can fit {rows}. At time {point.Time:G6}, {series.Name} is {point.Value:G6}, but the model gives {given}{spread}, which the {series.Noise.Name} noise does not allow. Remove those rows, add a baseline to the output, or use a noise whose spread stays above 0.";
+        return $"{point.At}: no trial draw of the model '{model}' can fit {rows}. At time {point.Time:G6}, "
+            + $"{series.Name} is {point.Value:G6}, but the model gives {given}{spread}, "
+            + $"which the {series.Noise.Name} noise does not allow. Remove those rows, "
+            + "add a baseline to the output, or use a noise whose spread stays above 0.";
     }
 }

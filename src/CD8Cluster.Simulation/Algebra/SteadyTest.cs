@@ -2,10 +2,15 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Simulation.Algebra;
 
-/// <summary>A quick test for a stable steady state, as an expression. It settles most cases; failing it proves nothing.</summary>
+/// <summary>
+/// A quick test for a stable steady state, as an expression. It settles most cases; failing it proves nothing.
+/// </summary>
 internal static class SteadyTest
 {
-    /// <summary>A rate is zero when it is this small beside its <see cref="RoundingError"/>. Then Newton's step is as small as it can be known to be.</summary>
+    /// <summary>
+    /// A rate is zero when it is this small beside its <see cref="RoundingError"/>. Then Newton's step is as small as
+    /// it can be known to be.
+    /// </summary>
     public const double ZeroRate = 1e-13;
 
     private const double MinWeight = 1e-200;

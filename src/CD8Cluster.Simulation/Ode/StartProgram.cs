@@ -7,7 +7,10 @@ using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;
 
-/// <summary>A rest phase, compiled for just the states that can be other than zero in it. Its one output is the <see cref="SteadyTest"/>.</summary>
+/// <summary>
+/// A rest phase, compiled for just the states that can be other than zero in it. Its one output is the
+/// <see cref="SteadyTest"/>.
+/// </summary>
 internal sealed record RestProgram(Stepper Stepper, RateAnalysis Analysis, int[] States, KernelMethod[] Restart)
 {
     /// <summary>Null for a rest that has none.</summary>

@@ -28,7 +28,9 @@ internal static class ParquetFiles
     public static Task WriteAsync(string path, IEnumerable<IReadOnlyList<Column>> rowGroups) =>
         DurableFile.WriteAsync(path, stream => WriteAsync(stream, rowGroups));
 
-    /// <summary>Writes and reads a tiny table in memory, so that the runtime compiles that code on an idle core.</summary>
+    /// <summary>
+    /// Writes and reads a tiny table in memory, so that the runtime compiles that code on an idle core.
+    /// </summary>
     public static async Task WarmUpAsync()
     {
         using var stream = new MemoryStream();

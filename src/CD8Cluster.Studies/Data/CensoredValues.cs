@@ -29,7 +29,9 @@ internal sealed partial class CensoredValues
         QuestionIntervals();
     }
 
-    /// <summary>Where all of an output's censored values have one limit, the same assay is taken to give the rest.</summary>
+    /// <summary>
+    /// Where all of an output's censored values have one limit, the same assay is taken to give the rest.
+    /// </summary>
     public static IEnumerable<Measurement> WithSharedLimits(Measurement[] measurements)
     {
         Dictionary<string, AssayRange> shared = measurements
@@ -96,7 +98,9 @@ internal sealed partial class CensoredValues
             : entry;
     }
 
-    /// <summary>The value, which is the limit itself where it is censored, and the range that is known to apply.</summary>
+    /// <summary>
+    /// The value, which is the limit itself where it is censored, and the range that is known to apply.
+    /// </summary>
     public (double Value, AssayRange Range) Read(Entry entry, ValueReader values)
     {
         WantedOutput output = entry.Output;
@@ -177,7 +181,8 @@ internal sealed partial class CensoredValues
         {
             table.Warn(
                 doubtful.Value,
-                $"'{doubtful.Value.Text}' was taken as not detected. If it means not done, add {Phrases.ColumnKey("missing", doubtful.Value.Text)}; "
+                $"'{doubtful.Value.Text}' was taken as not detected. If it means not done, "
+                    + $"add {Phrases.ColumnKey("missing", doubtful.Value.Text)}; "
                     + "otherwise add missing = \"NA\"."
             );
         }
@@ -202,7 +207,8 @@ internal sealed partial class CensoredValues
         table.Error(
             entry.Value,
             $"'{entry.Value.Text}' lies beyond a detection limit, but nothing gives that limit. "
-                + $"Add {key} = 50, say, under [observe.{entry.Output.Name}], or write the cell as {(entry.Censoring.Side < 0 ? '<' : '>')}50."
+                + $"Add {key} = 50, say, under [observe.{entry.Output.Name}], "
+                + $"or write the cell as {(entry.Censoring.Side < 0 ? '<' : '>')}50."
         );
 
     private void QuestionIntervals()
@@ -214,7 +220,8 @@ internal sealed partial class CensoredValues
         {
             table.Warn(
                 ends.At(bounded),
-                $"the other end of the interval under '{ends.Name}' is not used: a censored value may lie anywhere beyond its limit. "
+                $"the other end of the interval under '{ends.Name}' is not used: "
+                    + "a censored value may lie anywhere beyond its limit. "
                     + $"Add {Phrases.ColumnKey("ignore", ends.Name)} to accept that."
             );
         }

@@ -44,7 +44,9 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
         {
             throw sources[0]
                 .File.Location.Error(
-                    $"there are no values of '{empty}'. Add some, name their column as column under [observe.{empty}], or remove that table from the study."
+                    $"there are no values of '{empty}'. Add some, "
+                        + $"name their column as column under [observe.{empty}], "
+                        + "or remove that table from the study."
                 );
         }
 
@@ -110,7 +112,8 @@ internal sealed record DataSet(IReadOnlyList<Measurement> Measurements, IReadOnl
             from series in reading.Measurements.Select(m => (m.Output, m.Condition)).Distinct()
             group reading.Name by series into same
             where same.Count() > 1
-            select $"Pooled the values of {same.Key.Output} in {Phrases.Some(same)}. If these are conditions, give each a condition under [[data]].";
+            select $"Pooled the values of {same.Key.Output} in {Phrases.Some(same)}. If these are conditions, "
+                + "give each a condition under [[data]].";
         notes.Account.AddRange(pools);
     }
 

@@ -4,7 +4,9 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data;
 
-/// <summary>Gives each entry of a table its condition, and sees that unlike rows are not pooled without a word.</summary>
+/// <summary>
+/// Gives each entry of a table its condition, and sees that unlike rows are not pooled without a word.
+/// </summary>
 internal sealed class Grouping(Table table, ColumnRoles roles, Sections sections)
 {
     private readonly Dictionary<int, Cell[]> rows = table.Rows.ToDictionary(row => row[0].Line);
@@ -25,7 +27,8 @@ internal sealed class Grouping(Table table, ColumnRoles roles, Sections sections
             return cell.IsEmpty && options.Conditions.Count > 0
                 ? throw table.Error(
                     cell,
-                    $"this value has no condition, but the study has conditions. Fill it in or, if it is the same as above, add {Phrases.ColumnKey("fill_down", column.Name)}."
+                    "this value has no condition, but the study has conditions. Fill it in or, "
+                        + $"if it is the same as above, add {Phrases.ColumnKey("fill_down", column.Name)}."
                 )
                 : Spelled(cell.Text);
         }
@@ -43,8 +46,10 @@ internal sealed class Grouping(Table table, ColumnRoles roles, Sections sections
         {
             throw table.Error(
                 likely.Heading,
-                $"the study has the conditions {Phrases.Some(options.Conditions)}, but '{likely.Name}' holds {Phrases.Some(table.Texts(likely))}. "
-                    + "Name the tables under [conditions] after these, or name another column as condition under [columns]."
+                $"the study has the conditions {Phrases.Some(options.Conditions)}, "
+                    + $"but '{likely.Name}' holds {Phrases.Some(table.Texts(likely))}. "
+                    + "Name the tables under [conditions] after these, "
+                    + "or name another column as condition under [columns]."
             );
         }
 
@@ -68,13 +73,16 @@ internal sealed class Grouping(Table table, ColumnRoles roles, Sections sections
             if (Unlike(pools, entry => column.At(rows[entry.Value.Line]).Text) is { } found)
             {
                 string advice =
-                    $"add {Phrases.ColumnKey("ignore", column.Name)}; to fit only one, add {Phrases.Key("rows", column.Name, found.Names[0])}";
+                    $"add {Phrases.ColumnKey("ignore", column.Name)}; to fit only one, "
+                    + $"add {Phrases.Key("rows", column.Name, found.Names[0])}";
                 WarnPooled(column.Heading, $"the column '{column.Name}'", found.Names, advice);
             }
         }
     }
 
-    /// <summary>Two rows for a donor and time are replicates, unless some column says that they are different things.</summary>
+    /// <summary>
+    /// Two rows for a donor and time are replicates, unless some column says that they are different things.
+    /// </summary>
     public void RequireReplicates(IReadOnlyList<Entry[]> repeats)
     {
         Entry[][] acrossRows = [.. repeats.Where(same => same[0].Value.Line != same[^1].Value.Line)];
@@ -99,9 +107,12 @@ internal sealed class Grouping(Table table, ColumnRoles roles, Sections sections
             Entry second = unlike.First(entry => TextOf(column, entry) != TextOf(column, first));
             throw table.Error(
                 second.Value,
-                $"donor '{first.Donor}' has a second {first.Output.Name} at '{first.Time.Text}', and the first is on line {first.Value.Line}, but under '{column.Name}' one is "
-                    + $"'{TextOf(column, first)}' and the other '{TextOf(column, second)}'. To fit one kind, add {Phrases.Key("rows", column.Name, TextOf(column, first))}. "
-                    + $"If they are conditions, give each a table under [conditions]. If they are replicates, add {Phrases.ColumnKey("replicate", column.Name)}."
+                $"donor '{first.Donor}' has a second {first.Output.Name} at '{first.Time.Text}', "
+                    + $"and the first is on line {first.Value.Line}, but under '{column.Name}' one is "
+                    + $"'{TextOf(column, first)}' and the other '{TextOf(column, second)}'. To fit one kind, "
+                    + $"add {Phrases.Key("rows", column.Name, TextOf(column, first))}. "
+                    + "If they are conditions, give each a table under [conditions]. If they are replicates, "
+                    + $"add {Phrases.ColumnKey("replicate", column.Name)}."
             );
         }
     }
@@ -156,6 +167,7 @@ internal sealed class Grouping(Table table, ColumnRoles roles, Sections sections
         table.Warn(
             at,
             $"the groups {Phrases.Some(names)} in {place} look like conditions, but are pooled as one. "
-                + $"To fit them apart, give each a table such as [conditions.{Setting.Key(names[0])}]. To pool them, {toPool}."
+                + $"To fit them apart, give each a table such as [conditions.{Setting.Key(names[0])}]. "
+                + $"To pool them, {toPool}."
         );
 }

@@ -30,7 +30,8 @@ internal static class LeftInValues
                 table.Warn(
                     code,
                     $"'{code.Text}' may be a code for a missing value, but is fitted as a measurement. "
-                        + $"Add {Phrases.ColumnKey("missing", code.Text)} to leave it out, or missing = \"NA\" to fit it."
+                        + $"Add {Phrases.ColumnKey("missing", code.Text)} to leave it out, "
+                        + "or missing = \"NA\" to fit it."
                 );
             }
         }

@@ -28,7 +28,8 @@ internal static class Phrases
         Key($"observe.{Setting.Key(output)}", key, value);
 
     public static string ObserveColumns(string output, IEnumerable<string> headings) =>
-        $"column = [{string.Join(", ", headings.Take(MaxListed).Select(Quoted))}] under [observe.{Setting.Key(output)}]";
+        $"column = [{string.Join(", ", headings.Take(MaxListed).Select(Quoted))}] under "
+        + $"[observe.{Setting.Key(output)}]";
 
     public static string Quoted(string text) => new Setting(default, text).ToString();
 

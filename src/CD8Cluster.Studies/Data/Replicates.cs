@@ -35,7 +35,8 @@ internal static class Replicates
         Entry example = repeats[0][1];
         table.Notes.Say(
             $"Took {repeats.Sum(same => same.Length)} values as replicates of a donor and time, as at line:column "
-                + $"{repeats[0][0].Value.Line}:{repeats[0][0].Value.Column} and {example.Value.Line}:{example.Value.Column}. Each counts as a measurement."
+                + $"{repeats[0][0].Value.Line}:{repeats[0][0].Value.Column} and "
+                + $"{example.Value.Line}:{example.Value.Column}. Each counts as a measurement."
         );
 
         // Replicates agree now and then. If all do, the rows were pasted twice.
@@ -47,7 +48,8 @@ internal static class Replicates
         {
             table.Warn(
                 example.Value,
-                $"this row repeats line {repeats[0][0].Value.Line} exactly, and both are fitted. Remove it if it is a copy, or number the two in a column headed 'replicate'."
+                $"this row repeats line {repeats[0][0].Value.Line} exactly, and both are fitted. "
+                    + "Remove it if it is a copy, or number the two in a column headed 'replicate'."
             );
         }
     }

@@ -2,7 +2,9 @@ using CD8Cluster.Models;
 
 namespace CD8Cluster.Studies.Data;
 
-/// <summary>What reading the tables has to tell: an account of what was done, and warnings of what was guessed.</summary>
+/// <summary>
+/// What reading the tables has to tell: an account of what was done, and warnings of what was guessed.
+/// </summary>
 internal sealed class TableNotes
 {
     public List<string> Account { get; } = [];

@@ -141,7 +141,8 @@ internal sealed class TableReader
             string column = table.Columns.First(column => column.Index == untimed.Time.Column - 1).Name;
             throw table.Error(
                 untimed.Time,
-                $"the value '{untimed.Value.Text}' has no day. Fill in the day on every row or, if it is the same as above, add {Phrases.ColumnKey("fill_down", column)}."
+                $"the value '{untimed.Value.Text}' has no day. Fill in the day on every row or, "
+                    + $"if it is the same as above, add {Phrases.ColumnKey("fill_down", column)}."
             );
         }
     }

@@ -14,7 +14,8 @@ internal sealed class ValueReader(Table table, NumberReader numbers)
             ? value
             : throw table.Error(
                 entry.Value,
-                $"'{entry.Value.Text}' is too large for a number once it is {unit.Effect}. Check unit under [observe.{entry.Output.Name}]."
+                $"'{entry.Value.Text}' is too large for a number once it is {unit.Effect}. "
+                    + $"Check unit under [observe.{entry.Output.Name}]."
             );
     }
 
@@ -55,7 +56,8 @@ internal sealed class ValueReader(Table table, NumberReader numbers)
             throw table.Error(
                 bare[0],
                 $"'{bare[0].Text}' has no % sign, but '{signed.Text}' on line {signed.Line} has. "
-                    + "Give the sign to all the values or, if all are percentages, add unit = \"percent\" under the [observe] table."
+                    + "Give the sign to all the values or, if all are percentages, "
+                    + "add unit = \"percent\" under the [observe] table."
             );
         }
 
@@ -67,7 +69,8 @@ internal sealed class ValueReader(Table table, NumberReader numbers)
         {
             table.Warn(
                 large,
-                $"'{large.Text}' was taken as it stands, but the cell on line {shown.Line} is formatted as a percentage. "
+                $"'{large.Text}' was taken as it stands, but the cell on line {shown.Line} is formatted as a "
+                    + "percentage. "
                     + "If both are percentages, add unit = \"percent\" under the [observe] table."
             );
         }
@@ -92,7 +95,8 @@ internal sealed class ValueReader(Table table, NumberReader numbers)
         if (Array.Find(labelled, IsWorthSaying) is { Output: not null } scaled)
         {
             table.Notes.Say(
-                $"{output.Name} is {UnitOf(scaled).Effect}, as {(output.Unit is null ? $"'{scaled.Label}'" : "the study")} says."
+                $"{output.Name} is {UnitOf(scaled).Effect}, as "
+                    + $"{(output.Unit is null ? $"'{scaled.Label}'" : "the study")} says."
             );
         }
 
@@ -117,8 +121,10 @@ internal sealed class ValueReader(Table table, NumberReader numbers)
         {
             table.Warn(
                 named,
-                $"'{Phrases.Some([named.Text])}' names a scale, but the values were taken as {output.Name} itself. Add unit = {ValueUnit.Suggested(named.Text)} "
-                    + $"under [observe.{output.Name}] to convert them, or unit = \"model\" if the model is on that scale too."
+                $"'{Phrases.Some([named.Text])}' names a scale, but the values were taken as {output.Name} itself. "
+                    + $"Add unit = {ValueUnit.Suggested(named.Text)} "
+                    + $"under [observe.{output.Name}] to convert them, "
+                    + "or unit = \"model\" if the model is on that scale too."
             );
         }
     }

@@ -20,7 +20,8 @@ internal static class DonorLimits
         {
             throw section.Error(
                 "method",
-                $"the donors of '{model.Name}' have {values:N0} values between them, and ABC can match at most {MaxAbcValues}. Use method = \"likelihood\"."
+                $"the donors of '{model.Name}' have {values:N0} values between them, "
+                    + $"and ABC can match at most {MaxAbcValues}. Use method = \"likelihood\"."
             );
         }
 
@@ -28,7 +29,8 @@ internal static class DonorLimits
         {
             throw section.Error(
                 "accept",
-                $"the donors of '{model.Name}' have {values:N0} values between them, so sampler.accept can be at most {MaxParticleValues / values}. Lower it."
+                $"the donors of '{model.Name}' have {values:N0} values between them, "
+                    + $"so sampler.accept can be at most {MaxParticleValues / values}. Lower it."
             );
         }
     }

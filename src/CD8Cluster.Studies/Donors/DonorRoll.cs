@@ -3,7 +3,9 @@ using CD8Cluster.Studies.Data.Donors;
 
 namespace CD8Cluster.Studies.Donors;
 
-/// <summary>The donors who are solved one by one. All of a study's models have the same, so that their data line up.</summary>
+/// <summary>
+/// The donors who are solved one by one. All of a study's models have the same, so that their data line up.
+/// </summary>
 internal sealed class DonorRoll
 {
     public static readonly DonorRoll Empty = new([], []);
@@ -27,7 +29,8 @@ internal sealed class DonorRoll
         from own in measurements
             .Where(own => own.Key.Length > 0 && own.DistinctBy(m => m.Condition).Skip(1).Any())
             .Take(1)
-        select $"Took a donor under several conditions, such as '{own.Key}', as one individual. If they are not, give them different names.";
+        select $"Took a donor under several conditions, such as '{own.Key}', as one individual. If they are not, "
+            + "give them different names.";
 
     /// <summary>A study without data has one nameless donor.</summary>
     public static DonorRoll Of(DataSet? data)
@@ -72,7 +75,8 @@ internal sealed class DonorRoll
                 .Point.At.Error($"donor '{donor}' has no {name}, which [per_donor] uses. Fill it in."),
             [var only] => only.Value,
             [var first, var second, ..] => throw second.At.Error(
-                $"{name} is {second.Value} here, but {first.Value} on line {first.At.Line}. [per_donor] needs one value for donor '{donor}'."
+                $"{name} is {second.Value} here, but {first.Value} on line {first.At.Line}. "
+                    + $"[per_donor] needs one value for donor '{donor}'."
             ),
         };
     }

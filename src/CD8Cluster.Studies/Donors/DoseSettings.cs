@@ -43,7 +43,8 @@ internal sealed class DoseSettings
         onlyTarget
         ?? byCompartment.GetValueOrDefault(dose.Compartment)
         ?? throw dose.At.Error(
-            $"this dose goes into CMT '{dose.Compartment}', which [doses] does not name. Add it, as in into.{Setting.Key(dose.Compartment)} = \"gut\"."
+            $"this dose goes into CMT '{dose.Compartment}', which [doses] does not name. Add it, "
+                + $"as in into.{Setting.Key(dose.Compartment)} = \"gut\"."
         );
 
     /// <summary>Throws unless the data have doses that these settings can place.</summary>
@@ -67,7 +68,8 @@ internal sealed class DoseSettings
         {
             throw second.At.Error(
                 $"doses go into both CMT '{first.Compartment}' and '{second.Compartment}'. "
-                    + $"Name the species for each under [doses], as in into.{Setting.Key(first.Compartment)} = \"{onlyTarget}\"."
+                    + "Name the species for each under [doses], "
+                    + $"as in into.{Setting.Key(first.Compartment)} = \"{onlyTarget}\"."
             );
         }
     }

@@ -99,7 +99,8 @@ internal sealed class DoseSlots
         model.Find(name) is { Op: Op.State } species
             ? species
             : throw settings.At.Error(
-                $"'{name}' is not a species that a dose can go into.{Suggestions.For(name, model.Equations.States.Select(state => state.Name))}"
+                $"'{name}' is not a species that a dose can go "
+                    + $"into.{Suggestions.For(name, model.Equations.States.Select(state => state.Name))}"
             );
 
     private readonly record struct Kind(string Target, bool IsInfusion);

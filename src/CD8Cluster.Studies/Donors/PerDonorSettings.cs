@@ -62,7 +62,9 @@ internal sealed class PerDonorSettings(Section root, IReadOnlyList<ModelEntry> m
         return [.. candidates.Intersect(kept)];
     }
 
-    /// <summary>Throws for a shared name that is none of <paramref name="known"/>, and that no other line uses.</summary>
+    /// <summary>
+    /// Throws for a shared name that is none of <paramref name="known"/>, and that no other line uses.
+    /// </summary>
     public void RequireKnown(IReadOnlyCollection<string> known) =>
         RequireUsed(
             shared.Where(formula =>

@@ -152,7 +152,9 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
         return texts;
     }
 
-    /// <summary>A list of tables, in which a bare text stands for a table with that <paramref name="shortFor"/>.</summary>
+    /// <summary>
+    /// A list of tables, in which a bare text stands for a table with that <paramref name="shortFor"/>.
+    /// </summary>
     public Section[] Tables(string key, string shortFor)
     {
         List<Setting> items = this[key]?.Value as List<Setting> ?? [table[key]];

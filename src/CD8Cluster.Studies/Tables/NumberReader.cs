@@ -87,7 +87,8 @@ internal sealed partial class NumberReader
     public string Doubt(Cell cell)
     {
         string asDecimal = cell.Text.Replace(',', '.');
-        return $"'{cell.Text}' could be {asDecimal.TrimEnd('0').TrimEnd('.')} or {asDecimal.Replace(".", "", StringComparison.Ordinal)}. {Remedy}";
+        return $"'{cell.Text}' could be {asDecimal.TrimEnd('0').TrimEnd('.')} or "
+            + $"{asDecimal.Replace(".", "", StringComparison.Ordinal)}. {Remedy}";
     }
 
     /// <summary>
@@ -147,7 +148,8 @@ internal sealed partial class NumberReader
         cell.Text switch
         {
             _ when IsCensored(cell.Text) =>
-                $"'{cell.Text}' is not a number. Write a detection limit in a data table as a sign and a number, such as <50.",
+                $"'{cell.Text}' is not a number. Write a detection limit in a data table as a sign and a number, "
+                    + "such as <50.",
             _ when cell.Kind == CellKind.Date =>
                 "this cell holds a date, not a number. Excel may have turned a value such as "
                     + "1.2 into one: format the cell as a number, and type the value again.",

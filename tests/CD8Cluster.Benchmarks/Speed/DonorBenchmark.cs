@@ -89,7 +89,8 @@ internal static class DonorBenchmark
             .EnumerateFiles("*", SearchOption.AllDirectories)
             .Sum(file => file.Length);
         Console.WriteLine(
-            $"{donors:N0} donors: {sweeps:N0} sweeps in {seconds:F1} s, {1e3 * seconds / sweeps:G3} ms a sweep, {bytes >> 20:N0} MB"
+            $"{donors:N0} donors: {sweeps:N0} sweeps in {seconds:F1} s, {1e3 * seconds / sweeps:G3} ms a sweep, "
+                + $"{bytes >> 20:N0} MB"
         );
         ModelSummary summary = Summariser.Summarise(RunResults.Of(study, fit)).Answer.Models[0];
         foreach ((ParameterSummary found, double truth) in summary.Parameters.Zip(Truth))

@@ -77,7 +77,8 @@ public sealed class WarningTests : IDisposable
     {
         Study study = bench.Write(
             $"a, b ~ uniform(0, 2)\noutput cells = {scale} * a\noutput share = b",
-            $"[observe.cells]\nnoise = 'normal'\nsd = '0.01 * {scale}'\n[observe.share]\nnoise = 'normal'\nsd = 0.01\n[sampler]\n{setting}",
+            $"[observe.cells]\nnoise = 'normal'\nsd = '0.01 * {scale}'\n[observe.share]\nnoise = 'normal'\n"
+                + $"sd = 0.01\n[sampler]\n{setting}",
             $"day,cells,share\n1,{scale},0.2"
         );
         RunSummary summary = await CalibrateAsync(study);
@@ -186,7 +187,8 @@ public sealed class WarningTests : IDisposable
     {
         Study study = bench.Write(
             "a, b, c ~ uniform(0, 10)\noutput y = sin(5 * a) + sin(7 * b) + c * t",
-            "[observe.y]\nnoise = 'normal'\nsd = 0.001\n[sampler]\nmethod = 'likelihood'\nmax_moves = 1\n[validate]\ndatasets = 20\naccept = 64\ndraws = 4000",
+            "[observe.y]\nnoise = 'normal'\nsd = 0.001\n[sampler]\nmethod = 'likelihood'\nmax_moves = 1\n"
+                + "[validate]\ndatasets = 20\naccept = 64\ndraws = 4000",
             "day,y\n1,1\n2,2"
         );
         ValidationSummary? summary = await bench.WithAsync(study, RunAnalyses.ValidateAsync);

@@ -151,7 +151,8 @@ public class CensoringTests
                 MemoryRun.Toy(
                     ["a ~ normal(1, 1)\noutput y = a"],
                     "day,y\n1,<1\n1,<1",
-                    $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\ntolerance = 1e-9\ndraws = {Draws}\ndistance = '{distance}'"
+                    $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\ntolerance = 1e-9\ndraws = {Draws}\n"
+                        + $"distance = '{distance}'"
                 )
             )
         )

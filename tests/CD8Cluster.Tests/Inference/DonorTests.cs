@@ -74,7 +74,8 @@ public sealed class DonorTests : IDisposable
         Study study = MemoryRun.Toy(
             [Level],
             $"donor,day,y\n{string.Join('\n', counts.Select((count, donor) => $"D{donor},1,{count}"))}",
-            "[priors]\nscale = 'loguniform(1, 1000)'\n[per_donor]\nlevel = 'gamma(0.5, scale)'\n[observe.y]\nnoise = 'poisson'\n"
+            "[priors]\nscale = 'loguniform(1, 1000)'\n[per_donor]\nlevel = 'gamma(0.5, scale)'\n[observe.y]\n"
+                + "noise = 'poisson'\n"
                 + "[sampler]\nmethod = 'likelihood'\naccept = 800"
         );
         double evidence = Enumerable
@@ -94,7 +95,8 @@ public sealed class DonorTests : IDisposable
         Study study = MemoryRun.Toy(
             [Level],
             "donor,day,y\nA,1,0.5\nB,1,-0.5",
-            $"[priors]\nmu = 'normal(0, 1)'\n[per_donor]\nlevel = 'normal(mu, 1)'\n[observe.y]\n[sampler]\ntolerance = {Tolerance}\n{sampler}"
+            "[priors]\nmu = 'normal(0, 1)'\n[per_donor]\nlevel = 'normal(mu, 1)'\n[observe.y]\n[sampler]\n"
+                + $"tolerance = {Tolerance}\n{sampler}"
         );
         ModelSummary fit = (await MemoryRun.SummariseAsync(study)).Answer.Models[0];
         double density = Normal.PDF(0, Math.Sqrt(3), 0) * Normal.PDF(0, 1, Math.Sqrt(0.5));
@@ -115,7 +117,8 @@ public sealed class DonorTests : IDisposable
             Study study = MemoryRun.Toy(
                 ["k = 1\ny' = -k * y\ny(0) = 5"],
                 "donor,day,y\nA,1,3\nA,2.5,1\nB,0.7,4\nB,2,<2\nC,1,2",
-                $"{Population}[per_donor]\nk = 'lognormal(mu / 5, tau)'\n[observe.y]\nnoise = 'normal'\nsd = 0.5\n[sampler]\n{sampler}",
+                $"{Population}[per_donor]\nk = 'lognormal(mu / 5, tau)'\n[observe.y]\nnoise = 'normal'\nsd = 0.5\n"
+                    + $"[sampler]\n{sampler}",
                 $"solver.vector_bits={bits}"
             );
             return MemoryRun.Numbers((await MemoryRun.FitAsync(study, blockSize)).Models[0]);
@@ -127,7 +130,8 @@ public sealed class DonorTests : IDisposable
     {
         Study study = bench.Write(
             Level,
-            $"{Population}[per_donor]\nlevel = 'normal(mu, tau)'\nunit = '2 * level'\n[observe.y]\nnoise = 'normal'\nsd = '0.01 + 0 * unit'\n[sampler]\nmethod = 'likelihood'\naccept = 400",
+            $"{Population}[per_donor]\nlevel = 'normal(mu, tau)'\nunit = '2 * level'\n[observe.y]\n"
+                + "noise = 'normal'\nsd = '0.01 + 0 * unit'\n[sampler]\nmethod = 'likelihood'\naccept = 400",
             $"donor,day,y\n{Rows((level, donor) => $"<i>{donor},1,{level}")}"
         );
         RunSummary summary = await bench.CalibrateAsync(study);

@@ -21,7 +21,8 @@ public class ExportTests
         string file = Assert.Single(await new CsvExport().WriteAsync([Table("a/b")], folder["out"]));
 
         Assert.Equal(
-            "\uFEFF'=name,value\r\n'=1+1,-0.1\r\n'@SUM(A1),\r\n'-2+3,1E-300\r\n-20,3\r\n\"a;=b\",4\r\n\"τ, \"\"late\"\"\",5\r\n",
+            "\uFEFF'=name,value\r\n'=1+1,-0.1\r\n'@SUM(A1),\r\n'-2+3,1E-300\r\n-20,3\r\n\"a;=b\",4\r\n\"τ, "
+                + "\"\"late\"\"\",5\r\n",
             System.Text.Encoding.UTF8.GetString(File.ReadAllBytes(file))
         );
         Assert.Equal(folder["out"], Path.GetDirectoryName(file));

@@ -37,7 +37,8 @@ public class TextTableTests
     [Fact]
     public void The_data_are_shown_with_times_down_and_donors_across() =>
         Assert.Equal(
-            "f8, as read\ndays          B     A\n----  ---------  ----\n7     0.02 0.03  1200\n14            -     4\n\n",
+            "f8, as read\ndays          B     A\n----  ---------  ----\n7     0.02 0.03  1200\n"
+                + "14            -     4\n\n",
             DataText.Write(TestTable.Read("id,day,f8\nB,7,0.02\nB,7,0.03\nA,7,1200\nA,14,4"))
         );
 

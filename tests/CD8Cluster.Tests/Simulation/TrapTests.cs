@@ -6,7 +6,10 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Simulation;
 
-/// <summary>Models on which solvers give plausible wrong answers. Each is solved as `simulate` does, and as loosely as a run may.</summary>
+/// <summary>
+/// Models on which solvers give plausible wrong answers. Each is solved as `simulate` does, and as loosely as a run
+/// may.
+/// </summary>
 public class TrapTests
 {
     private const string Rebound = """
@@ -20,7 +23,8 @@ public class TrapTests
         """;
 
     private const string Endemic =
-        "mu = 1 / (70 * 365)\nS' = mu - 1.2 * S * I - mu * S\nI' = 1.2 * S * I - (0.2 + mu) * I\nS(0) = 0.999\nI(0) = 0.001\n";
+        "mu = 1 / (70 * 365)\nS' = mu - 1.2 * S * I - mu * S\nI' = 1.2 * S * I - (0.2 + mu) * I\nS(0) = 0.999\n"
+        + "I(0) = 0.001\n";
 
     private static readonly (Accuracy Accuracy, double Error)[] Ways =
     [

@@ -4,7 +4,9 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Studies;
 
-/// <summary>Tables as Prism, FlowJo, R, Excel and NONMEM save them. Each gives the right answer, or names the key that does.</summary>
+/// <summary>
+/// Tables as Prism, FlowJo, R, Excel and NONMEM save them. Each gives the right answer, or names the key that does.
+/// </summary>
 public class LabTableTests
 {
     private const string Two = "7=1.5 14=3.5";

@@ -97,7 +97,8 @@ public class SubjectTests
         int[] places = [1, 2, 3, 4];
         Study study = MemoryRun.Toy(
             [
-                "k ~ uniform(0.1, 1)\nn = 1\nspecies x[1 .. n * n]\nfor i in 1 .. n * n:\n    x[i]' = k\noutput y = sum(x)",
+                "k ~ uniform(0.1, 1)\nn = 1\nspecies x[1 .. n * n]\nfor i in 1 .. n * n:\n    x[i]' = k\n"
+                    + "output y = sum(x)",
             ],
             $"condition,day,DV\n{string.Join('\n', places.Select(place => $"c{place},2,1"))}",
             Observed + string.Concat(places.Select(place => $"[conditions.c{place}]\nn = {place}\n"))

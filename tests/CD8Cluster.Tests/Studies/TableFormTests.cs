@@ -135,7 +135,8 @@ public class TableFormTests
         Lines([
             $"ID,TRT,{sheet.Heading},EVID,f8",
             .. sheet.Points.Select(p =>
-                $"{p.Donor},{p.Arm},{sheet.Time(p.Day)},1,0\n{p.Donor},{p.Arm},{sheet.Time(p.Day)},0,{sheet.Value(p.Amount)}"
+                $"{p.Donor},{p.Arm},{sheet.Time(p.Day)},1,0\n"
+                + $"{p.Donor},{p.Arm},{sheet.Time(p.Day)},0,{sheet.Value(p.Amount)}"
             ),
         ]);
 
@@ -143,7 +144,8 @@ public class TableFormTests
         Lines([
             $"donor,condition,{sheet.Heading},variable,value",
             .. sheet.Points.Select(p =>
-                $"{p.Donor},{p.Arm},{sheet.Time(p.Day)},f8,{sheet.Value(p.Amount)}\n{p.Donor},{p.Arm},{sheet.Time(p.Day)},weight,20"
+                $"{p.Donor},{p.Arm},{sheet.Time(p.Day)},f8,{sheet.Value(p.Amount)}\n"
+                + $"{p.Donor},{p.Arm},{sheet.Time(p.Day)},weight,20"
             ),
         ]);
 

@@ -24,7 +24,8 @@ internal sealed class LocationScaleFamily(
         {
             [_, not > 0] => "The second argument, the spread, must be positive.",
             [var location, _] when isLogScale && Math.Abs(location) > MaxLog =>
-                $"The first argument is the natural log of the median. For a median of {Math.Abs(location)}, write log({Math.Abs(location)}).",
+                $"The first argument is the natural log of the median. For a median of {Math.Abs(location)}, "
+                    + $"write log({Math.Abs(location)}).",
             _ => null,
         };
 
@@ -34,7 +35,9 @@ internal sealed class LocationScaleFamily(
         return Truncated.Of(isLogScale ? new Exponentiated(scaled) : scaled, spec.Support);
     }
 
-    /// <summary>As <see cref="Prior.FromNormal"/>, for arguments that change at every draw. The scale may be zero.</summary>
+    /// <summary>
+    /// As <see cref="Prior.FromNormal"/>, for arguments that change at every draw. The scale may be zero.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double FromNormal(double location, double scale, double z)
     {

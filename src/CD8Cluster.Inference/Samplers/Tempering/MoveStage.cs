@@ -85,7 +85,9 @@ internal readonly struct MoveRow(Memory<double> values)
 
     public static int Width(int parameters) => FirstJump + MoveMenu.Count + parameters;
 
-    /// <summary>Whatever follows the first <paramref name="size"/> entries of Z is the donors' log-likelihoods.</summary>
+    /// <summary>
+    /// Whatever follows the first <paramref name="size"/> entries of Z is the donors' log-likelihoods.
+    /// </summary>
     public Particle ToParticle(int size) =>
         new(LogLikelihood, Z[..size].ToArray()) { DonorLogLikelihoods = Z[size..].ToArray() };
 

@@ -40,7 +40,8 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
         double[] ofDonors = correlations[parameters..];
         slowest = correlations[..parameters].Append(slowest).Append(ofDonors.DefaultIfEmpty(slowest).Average()).Max();
 
-        // Chance alone gives a correlation of about 2 / sqrt(n) to one of the parameters, and more to one of many donors.
+        // Chance alone gives a correlation of about 2 / sqrt(n) to one of the parameters, and more to one of many
+        // donors.
         double usual = slowest - (2 / Math.Sqrt(before.Length));
         double byChance = Math.Sqrt((4 + (2 * Math.Log(1 + ofDonors.Length))) / before.Length);
         Autocorrelation = Math.Max(usual, ofDonors.DefaultIfEmpty(-1).Max() - byChance);

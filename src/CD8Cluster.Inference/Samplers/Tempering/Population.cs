@@ -7,7 +7,9 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 /// <summary><paramref name="Z"/> holds the parameters, in the space where each prior is a standard normal.</summary>
 internal sealed record Particle(double LogLikelihood, double[] Z)
 {
-    /// <summary>The parts of the log-likelihood, where donors have values of their own; empty until it has moved.</summary>
+    /// <summary>
+    /// The parts of the log-likelihood, where donors have values of their own; empty until it has moved.
+    /// </summary>
     public double[] DonorLogLikelihoods { get; init; } = [];
 }
 

@@ -20,13 +20,14 @@ internal static partial class CharacterAdvice
                 "Write a percentage as a fraction, such as 0.05.",
             '%' when before.Length > 0 && Remainder().IsMatch(line) =>
                 $"Write a remainder as mod(a, b): {Remainder().Replace(line, "mod($1, $2)")}{Or(before)}",
-            '%' or '/' =>
-                $"Comments start with #: {before}# {after.TrimStart('%', '/', '*', ' ')}{(after.StartsWith("//", StringComparison.Ordinal) ? "\nFor a whole-number quotient, write floor(a / b)." : "")}",
+            '%' or '/' => $"Comments start with #: {before}# "
+                + $"{after.TrimStart('%', '/', '*', ' ')}{(after.StartsWith("//", StringComparison.Ordinal) ? "\nFor a whole-number quotient, write floor(a / b)." : "")}",
             '{' or '}' =>
-                "Use round brackets in expressions, # for comments, and if(test, then, otherwise) for a choice. A block is marked by indentation.",
+                "Use round brackets in expressions, # for comments, and if(test, then, otherwise) for a choice. "
+                    + "A block is marked by indentation.",
             '?' => "Write a choice as if(test, then, otherwise).",
-            '$' =>
-                $"A species that is held constant is a definition: write S = 10, leave it out of the reaction, and use it in the rate.",
+            '$' => "A species that is held constant is a definition: write S = 10, leave it out of the reaction, "
+                + "and use it in the rate.",
             '.' when after is ['.', '*' or '/' or '^', ..] => $"Leave out the dot: {before}{after[1..]}",
             '.' when before.Contains("table(", StringComparison.Ordinal) => "Put the file's name in double quotes.",
             '.' when DottedName().IsMatch(line) => $"A name cannot hold a dot: {DottedName().Replace(line, "_")}",

@@ -2,7 +2,9 @@ using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Models.Language.Habits;
 
-/// <summary>What other languages call the time, the constants and the functions. A model's own names hide them.</summary>
+/// <summary>
+/// What other languages call the time, the constants and the functions. A model's own names hide them.
+/// </summary>
 internal static class ForeignNames
 {
     private const string NoDelays =
@@ -48,7 +50,9 @@ internal static class ForeignNames
         return name is null ? null : call with { Name = name };
     }
 
-    /// <summary>What to write for a call that has no meaning here; null if there is nothing better than a spelling.</summary>
+    /// <summary>
+    /// What to write for a call that has no meaning here; null if there is nothing better than a spelling.
+    /// </summary>
     public static string? Advice(CallSyntax call, Declaration? declared)
     {
         string name = call.Name;
@@ -63,7 +67,8 @@ internal static class ForeignNames
         {
             (SpeciesDeclaration or ValueDeclaration, [NameSyntax { Name: "t" }]) => $"write {name} alone, without (t).",
             (SpeciesDeclaration, [NumberSyntax { Value: 0 }]) =>
-                $"give the starting value a name, as in start_{name} = 100 and {name}(0) = start_{name}, and use that name here.",
+                $"give the starting value a name, as in start_{name} = 100 and {name}(0) = start_{name}, "
+                    + "and use that name here.",
             (
                 SpeciesDeclaration
                     or ValueDeclaration,

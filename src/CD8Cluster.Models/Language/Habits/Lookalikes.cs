@@ -1,6 +1,8 @@
 namespace CD8Cluster.Models.Language.Habits;
 
-/// <summary>The names that people give to a species' rate and starting value where those are ordinary variables.</summary>
+/// <summary>
+/// The names that people give to a species' rate and starting value where those are ordinary variables.
+/// </summary>
 internal static class Lookalikes
 {
     public static string[] OfRate(string name) =>

@@ -51,7 +51,8 @@ internal static class StatementAdvice
             int end = line.Find(";") is var semicolon && semicolon > arrow ? semicolon : line.Tokens.Count;
             string left = line.Show(..(arrow - 1));
             string right = line.Show((arrow + 1)..end);
-            return $"write each direction as a reaction of its own: {left} -> {right} ; forward rate, and {right} -> {left} ; backward rate";
+            return $"write each direction as a reaction of its own: {left} -> {right} ; forward rate, "
+                + $"and {right} -> {left} ; backward rate";
         }
 
         if (line.StartsWith(AnyName, "'", "'"))
@@ -66,12 +67,14 @@ internal static class StatementAdvice
 
         if (line.StartsWith(AnyName, "[", "0", "]", "="))
         {
-            return $"write a starting value as {name}(0) {line.Show(4..)}, or that of a family's member as {name}[0](0) {line.Show(4..)}";
+            return $"write a starting value as {name}(0) {line.Show(4..)}, "
+                + $"or that of a family's member as {name}[0](0) {line.Show(4..)}";
         }
 
         if (line.StartsWith(AnyName, "=", "c", "(", AnyName, "="))
         {
-            return $"give each value a line of its own, and write a starting value as X(0) = ...: {line.Show(4..^1).Replace(", ", "; ", StringComparison.Ordinal)}";
+            return "give each value a line of its own, and write a starting value as X(0) = ...: "
+                + $"{line.Show(4..^1).Replace(", ", "; ", StringComparison.Ordinal)}";
         }
 
         int file = line.Tokens.FindIndex(token => token.Kind == TokenKind.Text);
@@ -89,7 +92,8 @@ internal static class StatementAdvice
 
         bool updates = equals == 2 && line.Is(0, AnyName) && line.Tokens[1].Text is "+" or "-" or "*";
         return updates
-            ? $"a name is defined once, with all its terms on one line: {name} = ... {line.Tokens[1].Text} {line.Show(3..)}"
+            ? $"a name is defined once, with all its terms on one line: {name} = ... "
+                + $"{line.Tokens[1].Text} {line.Show(3..)}"
                 + $"\nTo change it at some time, write at TIME: {name} {line.Tokens[1].Text}= {line.Show(3..)}"
             : null;
     }

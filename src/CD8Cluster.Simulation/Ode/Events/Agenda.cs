@@ -76,7 +76,9 @@ internal sealed class Agenda(EventProgram program, double[] point, double[] scra
         }
     }
 
-    /// <summary>Takes the next of those that are due, by their priorities as they are now; null if one is NaN.</summary>
+    /// <summary>
+    /// Takes the next of those that are due, by their priorities as they are now; null if one is NaN.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Firing? Take()
     {

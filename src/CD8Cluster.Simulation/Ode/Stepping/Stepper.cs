@@ -27,5 +27,7 @@ internal sealed record Stepper(FrameLayout Layout, StepperSlots Slots, int State
 }
 
 /// <param name="Inspect">Follows an attempt, and rejects one that may have crossed a threshold and come back.</param>
-/// <param name="Crossed">Then holds a bit for each lane in which some test has another answer at the step's end.</param>
+/// <param name="Crossed">
+/// Then holds a bit for each lane in which some test has another answer at the step's end.
+/// </param>
 internal sealed record CrossingKernel(KernelMethod[] Inspect, Slot Crossed);

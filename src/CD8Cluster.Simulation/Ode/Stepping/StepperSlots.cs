@@ -34,7 +34,10 @@ internal sealed class StepperSlots(FrameLayout layout, int parameters, int state
     /// <summary>A stated resolution, which is added to every state's floor; otherwise zero.</summary>
     public Slot Resolution { get; } = layout.Allocate();
 
-    /// <summary>The sum of the overshoots below zero, each over its state's size, that can be cut off unexamined; it is not positive.</summary>
+    /// <summary>
+    /// The sum of the overshoots below zero, each over its state's size, that can be cut off unexamined; it is not
+    /// positive.
+    /// </summary>
     public Slot HarmlessOvershoot { get; } = layout.Allocate();
 
     /// <summary>A bit for each lane whose step took some state further below zero than that.</summary>

@@ -3,7 +3,9 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data.Columns;
 
-/// <summary>The columns that say when, in whom, under what condition and of what each row's values were measured.</summary>
+/// <summary>
+/// The columns that say when, in whom, under what condition and of what each row's values were measured.
+/// </summary>
 internal sealed class ColumnRoles
 {
     private readonly Table table;
@@ -93,7 +95,8 @@ internal sealed class ColumnRoles
         {
             throw table.Error(
                 second.Heading,
-                $"both '{first.Name}' and '{second.Name}' could hold the conditions. Say which, as in {Phrases.ColumnKey("condition", first.Name)}."
+                $"both '{first.Name}' and '{second.Name}' could hold the conditions. Say which, "
+                    + $"as in {Phrases.ColumnKey("condition", first.Name)}."
             );
         }
 

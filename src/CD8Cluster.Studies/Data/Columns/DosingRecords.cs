@@ -5,7 +5,9 @@ namespace CD8Cluster.Studies.Data.Columns;
 /// <summary>The columns of NONMEM and Monolix that mark a row as a dose or as missing.</summary>
 internal static class DosingRecords
 {
-    /// <summary>Leaves out the rows that are no measurements. <paramref name="values"/> hold the measurements.</summary>
+    /// <summary>
+    /// Leaves out the rows that are no measurements. <paramref name="values"/> hold the measurements.
+    /// </summary>
     public static void Apply(Table table, IReadOnlyList<TableColumn> values, IReadOnlyList<TableColumn> ignored)
     {
         TableColumn? events = Flag(table, "evid");
@@ -39,7 +41,8 @@ internal static class DosingRecords
         {
             table.Warn(
                 first,
-                $"the doses under '{amounts!.Name}' are not given to the model. To give them, name the species, as in into = \"gut\" under [doses]. "
+                $"the doses under '{amounts!.Name}' are not given to the model. To give them, name the species, "
+                    + "as in into = \"gut\" under [doses]. "
                     + $"If the model holds them itself, add {Phrases.ColumnKey("ignore", amounts.Name)}."
             );
         }

@@ -181,7 +181,8 @@ internal sealed class HeadingBlock
                     throw grid.Locate(cell)
                         .Error(
                             $"'{cell.Text}' stands past the last heading. Head its column or remove it. "
-                                + "A decimal comma in a comma-separated file does this too, as do the row names of R's write.table."
+                                + "A decimal comma in a comma-separated file does this too, "
+                                + "as do the row names of R's write.table."
                         );
                 }
 

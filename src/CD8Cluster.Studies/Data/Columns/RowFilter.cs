@@ -3,7 +3,9 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data.Columns;
 
-/// <summary>Completes rows whose labels are given once for several, and keeps the rows that the study asks for.</summary>
+/// <summary>
+/// Completes rows whose labels are given once for several, and keeps the rows that the study asks for.
+/// </summary>
 internal static class RowFilter
 {
     /// <summary>Only labels are filled in: a merged measurement was still made once.</summary>
@@ -46,7 +48,8 @@ internal static class RowFilter
             {
                 throw table.Error(
                     column.Heading,
-                    $"no row has the {column.Name} '{wanted[0]}' that [rows] asks for.{Suggestions.For(wanted[0], present)}"
+                    $"no row has the {column.Name} '{wanted[0]}' that [rows] asks "
+                        + $"for.{Suggestions.For(wanted[0], present)}"
                 );
             }
 

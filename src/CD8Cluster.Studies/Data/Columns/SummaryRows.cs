@@ -39,7 +39,8 @@ internal static class SummaryRows
         {
             throw table.Error(
                 first,
-                $"'{first.Text}' looks like a summary, and the table has no donors' own values. To fit such rows, add {Phrases.Key("rows", column.Name, first.Text)}."
+                $"'{first.Text}' looks like a summary, and the table has no donors' own values. To fit such rows, "
+                    + $"add {Phrases.Key("rows", column.Name, first.Text)}."
             );
         }
 

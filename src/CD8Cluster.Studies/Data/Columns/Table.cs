@@ -4,7 +4,9 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data.Columns;
 
-/// <summary>A grid parted into headed columns and rows of data. Each column is claimed once its role is known.</summary>
+/// <summary>
+/// A grid parted into headed columns and rows of data. Each column is claimed once its role is known.
+/// </summary>
 internal sealed class Table
 {
     // Enough to tell what a column holds, without a pass over a million rows for each question.
@@ -102,7 +104,8 @@ internal sealed class Table
         {
             throw Error(
                 named[1].Heading,
-                $"{key} is '{name}', which heads {named.Length} columns. Name one by its place, as \"{named[0].Place}\"."
+                $"{key} is '{name}', which heads {named.Length} columns. Name one by its place, "
+                    + $"as \"{named[0].Place}\"."
             );
         }
 
@@ -113,7 +116,8 @@ internal sealed class Table
 
         BadInputException lacking = Error(
             Corner,
-            $"{key} is '{name}', but no column is headed so.{Suggestions.For(name, Columns.Select(column => column.Name))}"
+            $"{key} is '{name}', but no column is headed "
+                + $"so.{Suggestions.For(name, Columns.Select(column => column.Name))}"
         );
         Notes.Lacking[name] = Options.IsOneOfSeveral ? lacking : throw lacking;
         return null;

@@ -85,7 +85,8 @@ internal sealed class CovariateColumns
             [var only] => only,
             [var first, var second, ..] => throw table.Error(
                 second,
-                $"{column.Name} is {second.Text} here, but {first.Text} on line {first.Line}. [per_donor] needs one value for each donor."
+                $"{column.Name} is {second.Text} here, but {first.Text} on line {first.Line}. "
+                    + "[per_donor] needs one value for each donor."
             ),
         };
     }
@@ -95,6 +96,7 @@ internal sealed class CovariateColumns
             ? numbers.Read(cell)
             : throw table.Error(
                 cell,
-                $"[per_donor] uses {name}, but '{cell.Text}' is not a number. Code each category as a number, such as 0 or 1."
+                $"[per_donor] uses {name}, but '{cell.Text}' is not a number. Code each category as a number, "
+                    + "such as 0 or 1."
             );
 }

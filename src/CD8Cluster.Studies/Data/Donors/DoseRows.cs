@@ -99,7 +99,8 @@ internal sealed class DoseRows
         {
             throw table.Error(
                 reset,
-                $"EVID is {reset.Text}, which resets the model, and cd8 cannot do that. Give each period a condition, and count its time from 0."
+                $"EVID is {reset.Text}, which resets the model, and cd8 cannot do that. "
+                    + "Give each period a condition, and count its time from 0."
             );
         }
 

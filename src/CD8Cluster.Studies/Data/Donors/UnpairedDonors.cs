@@ -3,10 +3,14 @@ using CD8Cluster.Studies.Data.Columns;
 
 namespace CD8Cluster.Studies.Data.Donors;
 
-/// <summary>Names the donors of a table in which each is measured once, as when a mouse is killed at each time.</summary>
+/// <summary>
+/// Names the donors of a table in which each is measured once, as when a mouse is killed at each time.
+/// </summary>
 internal static class UnpairedDonors
 {
-    /// <summary>The measurements as they are, unless donors have values of their own and are unpaired or nameless.</summary>
+    /// <summary>
+    /// The measurements as they are, unless donors have values of their own and are unpaired or nameless.
+    /// </summary>
     public static Measurement[] Name(Table table, Measurement[] measurements)
     {
         bool? paired = table.Options.Columns.Paired;

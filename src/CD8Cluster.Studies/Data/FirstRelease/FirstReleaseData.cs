@@ -31,7 +31,8 @@ internal static class FirstReleaseData
         }
 
         string warning =
-            $"{source.File.Name}: this run folder keeps the {then.Length} values that cd8 0.1.0 read from the table, which may be a misreading. "
+            $"{source.File.Name}: this run folder keeps the {then.Length} values that cd8 0.1.0 read from the "
+            + "table, which may be a misreading. "
             + $"{difference} To fit the table as it is read today, run the study in a new folder.";
         return new(then, [$"Read {source.File.Name} as cd8 0.1.0 did: {then.Length} values."]) { Warnings = [warning] };
     }

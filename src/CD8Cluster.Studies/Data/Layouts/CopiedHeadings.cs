@@ -29,7 +29,8 @@ internal static partial class CopiedHeadings
         {
             table.Warn(
                 copy.Time,
-                $"'{heading}' was taken as {(areCopies ? $"a replicate of '{original.Column.Name}'" : "a time of its own")}. "
+                $"'{heading}' was taken as "
+                    + $"{(areCopies ? $"a replicate of '{original.Column.Name}'" : "a time of its own")}. "
                     + "R and pandas add .1 to a repeated heading. State the time of each such heading, "
                     + $"as in {Phrases.Quoted(heading)} = {Number(areCopies ? original : copy)} under [time.labels]."
             );

@@ -160,7 +160,8 @@ internal sealed class DaysAcrossLayout : ITableLayout
             ? OutputColumns.Lacking(table, output)
             : table.Error(
                 timed[0].Column.Heading,
-                $"the headings of the times name {Phrases.Some(kinds)}, but not {output.Name}. Say which to fit, as in {Phrases.ObserveKey(output.Name, "column", kinds[0])}, "
+                $"the headings of the times name {Phrases.Some(kinds)}, but not {output.Name}. Say which to fit, "
+                    + $"as in {Phrases.ObserveKey(output.Name, "column", kinds[0])}, "
                     + "or, if these are only remarks, give each heading its time under [time.labels]."
             );
     }
@@ -199,8 +200,10 @@ internal sealed class DaysAcrossLayout : ITableLayout
         {
             table.Warn(
                 first.Heading,
-                $"these columns may be times, but were left out: {Phrases.Some(doubtful.Select(column => column.Name))}. "
-                    + $"Give each its time, as in {Settings.Setting.Key(first.Name)} = 7 under [time.labels], or add {Phrases.ColumnKey("ignore", first.Name)}."
+                "these columns may be times, but were left out: "
+                    + $"{Phrases.Some(doubtful.Select(column => column.Name))}. "
+                    + $"Give each its time, as in {Settings.Setting.Key(first.Name)} = 7 under [time.labels], "
+                    + $"or add {Phrases.ColumnKey("ignore", first.Name)}."
             );
         }
 
@@ -224,7 +227,8 @@ internal sealed class DaysAcrossLayout : ITableLayout
         {
             throw table.Error(
                 summary,
-                $"'{summary.Text}' looks like a summary, but would be read as a donor. List the rows to fit, as in {Phrases.Key("rows", donors.Name, names[0])}, "
+                $"'{summary.Text}' looks like a summary, but would be read as a donor. List the rows to fit, "
+                    + $"as in {Phrases.Key("rows", donors.Name, names[0])}, "
                     + $"or, if it is a donor, add {Phrases.ColumnKey("donor", donors.Name)}."
             );
         }
@@ -234,8 +238,10 @@ internal sealed class DaysAcrossLayout : ITableLayout
         {
             table.Warn(
                 donors.Heading,
-                $"no column is headed 'donor', so these rows were taken as donors: {Phrases.Some(names)}. If they are, add {Phrases.ColumnKey("donor", donors.Name)}. "
-                    + $"If one of them is the output, name it, as in {Phrases.ObserveKey(table.Options.Outputs[0].Name, "column", names[0])}."
+                $"no column is headed 'donor', so these rows were taken as donors: {Phrases.Some(names)}. "
+                    + $"If they are, add {Phrases.ColumnKey("donor", donors.Name)}. "
+                    + "If one of them is the output, name it, as in "
+                    + $"{Phrases.ObserveKey(table.Options.Outputs[0].Name, "column", names[0])}."
             );
         }
     }

@@ -87,7 +87,8 @@ internal sealed class DaysDownLayout : ITableLayout
         {
             throw table.Error(
                 label.Heading,
-                $"the days could run down or across this table. Add {Phrases.ColumnKey("layout", "days down")}, or \"days across\"."
+                $"the days could run down or across this table. Add {Phrases.ColumnKey("layout", "days down")}, "
+                    + "or \"days across\"."
             );
         }
 
@@ -95,7 +96,8 @@ internal sealed class DaysDownLayout : ITableLayout
         {
             table.Warn(
                 label.Heading,
-                $"the first column has no heading and was taken as the time, but may only number the rows. Name the time, as in {Phrases.ColumnKey("time", label.Name)}."
+                "the first column has no heading and was taken as the time, but may only number the rows. "
+                    + $"Name the time, as in {Phrases.ColumnKey("time", label.Name)}."
             );
         }
 
@@ -160,7 +162,8 @@ internal sealed class DaysDownLayout : ITableLayout
         {
             throw table.Error(
                 columns[0].Heading,
-                $"no column is headed '{output.Name}', and these look like different measurements, not donors: {Phrases.Some(names)}. {Choice(output, columns)}"
+                $"no column is headed '{output.Name}', and these look like different measurements, not donors: "
+                    + $"{Phrases.Some(names)}. {Choice(output, columns)}"
             );
         }
     }
@@ -175,14 +178,17 @@ internal sealed class DaysDownLayout : ITableLayout
             string sizeNote = differInSize ? ", though they differ by orders of magnitude" : "";
             table.Warn(
                 columns[0].Heading,
-                $"no column is headed '{output.Name}', so these were taken as its donors{sizeNote}: {Phrases.Some(names)}. {Choice(output, columns)}"
+                $"no column is headed '{output.Name}', so these were taken as its donors{sizeNote}: "
+                    + $"{Phrases.Some(names)}. {Choice(output, columns)}"
             );
         }
     }
 
     private static string Choice(WantedOutput output, TableColumn[] columns) =>
-        $"If one of them is {output.Name}, name it, as in {Phrases.ObserveKey(output.Name, "column", columns[0].Name)}. "
-        + $"If they are donors, add {Phrases.ColumnKey("layout", "days down")}. If they are treatments, give each a table under [conditions].";
+        $"If one of them is {output.Name}, name it, as in "
+        + $"{Phrases.ObserveKey(output.Name, "column", columns[0].Name)}. "
+        + $"If they are donors, add {Phrases.ColumnKey("layout", "days down")}. If they are treatments, "
+        + "give each a table under [conditions].";
 
     private static double TypicalSize(Table table, TableColumn column)
     {

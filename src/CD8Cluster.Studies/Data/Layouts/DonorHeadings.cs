@@ -60,7 +60,9 @@ internal static partial class DonorHeadings
         return areLetters || areCodes || areNumbered;
     }
 
-    /// <summary>Whether they name different quantities, such as "CD8 count" and "Viral load", or have different units.</summary>
+    /// <summary>
+    /// Whether they name different quantities, such as "CD8 count" and "Viral load", or have different units.
+    /// </summary>
     public static bool AreDifferentQuantities(IReadOnlyList<string> names)
     {
         string[] kinds =
@@ -82,7 +84,9 @@ internal static partial class DonorHeadings
         TableColumn likely = columns.FirstOrDefault(column => Mean().IsMatch(column.Name)) ?? columns[0];
         return table.Error(
             summary.Heading,
-            $"'{summary.Name}' looks like a summary or a dosing record, so these columns are not donors of {output.Name}: {Phrases.Some(columns.Select(column => column.Label))}. "
+            $"'{summary.Name}' looks like a summary or a dosing record, "
+                + $"so these columns are not donors of {output.Name}: "
+                + $"{Phrases.Some(columns.Select(column => column.Label))}. "
                 + $"Name the one to fit, as in {Phrases.ObserveKey(output.Name, "column", likely.Label)}."
         );
     }

@@ -83,7 +83,8 @@ internal sealed class LongLayout : ITableLayout
         bool isPlain = roles.Donor is null || columns.Skip(1).All(column => column.IsMerged || !column.IsContinued);
         TableColumn last = columns[^1];
         string choice =
-            $"Add {Phrases.ObserveColumns(output.Name, columns.Select(column => column.Name))} if they are, or {Phrases.ColumnKey("ignore", last.Place)} if not.";
+            $"Add {Phrases.ObserveColumns(output.Name, columns.Select(column => column.Name))} if they are, "
+            + $"or {Phrases.ColumnKey("ignore", last.Place)} if not.";
         if (
             last is { IsContinued: true, IsMerged: false }
             && columns.Length == 2
@@ -93,7 +94,8 @@ internal sealed class LongLayout : ITableLayout
         {
             throw table.Error(
                 table.Cells(last).First(),
-                $"'{table.Cells(last).First().Text}' has no heading. A decimal comma in a comma-separated file does this, and so do replicates. {choice}"
+                $"'{table.Cells(last).First().Text}' has no heading. "
+                    + $"A decimal comma in a comma-separated file does this, and so do replicates. {choice}"
             );
         }
 
@@ -105,7 +107,8 @@ internal sealed class LongLayout : ITableLayout
         {
             table.Warn(
                 last.Heading,
-                $"{Phrases.Some(columns.Select(column => column.Place))} were taken as replicates of {output.Name}. {choice}"
+                $"{Phrases.Some(columns.Select(column => column.Place))} were taken as replicates of "
+                    + $"{output.Name}. {choice}"
             );
         }
 
@@ -122,7 +125,8 @@ internal sealed class LongLayout : ITableLayout
         {
             table.Warn(
                 others[0].Heading,
-                $"{Phrases.Some(others.Select(column => column.Name))} may hold replicates of {output.Name}, but was left out. "
+                $"{Phrases.Some(others.Select(column => column.Name))} may hold replicates of {output.Name}, "
+                    + "but was left out. "
                     + $"Add {Phrases.ObserveColumns(output.Name, columns.Concat(others).Select(column => column.Name))} if so, "
                     + $"or {Phrases.ColumnKey("ignore", others[0].Name)} if not."
             );

@@ -49,7 +49,9 @@ internal static class TableLayouts
     public static WantedOutput? OnlyOutput(Table table) =>
         table.Options.Outputs is [var only] ? only : table.Outputs.Find(table.Options.OwnName ?? "");
 
-    /// <summary>Replicates under blank headings come in equal numbers. One on its own may be somebody's working.</summary>
+    /// <summary>
+    /// Replicates under blank headings come in equal numbers. One on its own may be somebody's working.
+    /// </summary>
     public static void QuestionUnheaded(Table table, IReadOnlyList<TableColumn> columns)
     {
         bool areEven = columns.CountBy(column => column.Label).DistinctBy(same => same.Value).Count() == 1;

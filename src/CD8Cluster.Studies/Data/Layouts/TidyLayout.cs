@@ -20,7 +20,8 @@ internal sealed class TidyLayout : ITableLayout
         TableColumn variable = roles.Variable
             ?? throw table.Error(
                 table.Corner,
-                $"no column names the observed outputs; found: {table.Found}. Name it, as in {Phrases.ColumnKey("variable", "its heading")}."
+                $"no column names the observed outputs; found: {table.Found}. Name it, "
+                    + $"as in {Phrases.ColumnKey("variable", "its heading")}."
             );
         TableColumn values = table.Claim(
             table.Stated(table.Options.Columns.Value, "columns.value") ?? FindValues(table, roles)
@@ -96,7 +97,8 @@ internal sealed class TidyLayout : ITableLayout
                 throw table.Error(
                     second,
                     $"{same.Key} is in {second.Text} here, but in {first.Text} on line {first.Line}. "
-                        + $"Convert it to one unit or, if they are the same, add {Phrases.ColumnKey("ignore", units.Name)}."
+                        + "Convert it to one unit or, if they are the same, "
+                        + $"add {Phrases.ColumnKey("ignore", units.Name)}."
                 );
             }
         }

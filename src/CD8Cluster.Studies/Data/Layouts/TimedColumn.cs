@@ -5,7 +5,9 @@ using CD8Cluster.Studies.Tables;
 
 namespace CD8Cluster.Studies.Data.Layouts;
 
-/// <summary>A column whose headings give a time. <paramref name="Rest"/> is what else they say, but for replicate marks.</summary>
+/// <summary>
+/// A column whose headings give a time. <paramref name="Rest"/> is what else they say, but for replicate marks.
+/// </summary>
 internal sealed partial record TimedColumn(TableColumn Column, Cell Time, string Rest)
 {
     public bool IsBare => NumberReader.LooksNumeric(Time.Text);

@@ -22,7 +22,8 @@ internal static class VariableColumn
             {
                 throw table.Error(
                     variable.Heading,
-                    $"both '{spellings[0]}' and '{spellings[1]}' could be {output.Name}. Say which, as in {Phrases.ObserveKey(output.Name, "column", spellings[0])}."
+                    $"both '{spellings[0]}' and '{spellings[1]}' could be {output.Name}. Say which, "
+                        + $"as in {Phrases.ObserveKey(output.Name, "column", spellings[0])}."
                 );
             }
 
@@ -42,7 +43,8 @@ internal static class VariableColumn
         {
             throw table.Error(
                 variable.At(unnamed),
-                $"this row does not say what was measured. Fill it in or, if it is the same as above, add {Phrases.ColumnKey("fill_down", variable.Name)}."
+                "this row does not say what was measured. Fill it in or, if it is the same as above, "
+                    + $"add {Phrases.ColumnKey("fill_down", variable.Name)}."
             );
         }
     }

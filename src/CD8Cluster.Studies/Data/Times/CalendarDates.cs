@@ -53,7 +53,8 @@ internal sealed partial class CalendarDates(Grid grid, IEnumerable<Cell> cells, 
             throw grid.Locate(cell)
                 .Error(
                     $"the date '{cell.Text}' could be {withDayFirst:d MMMM} or {withMonthFirst:d MMMM}. "
-                        + $"Add {Phrases.Key("time", "date_order", "dmy")} if the day comes first, or \"mdy\" if the month does."
+                        + $"Add {Phrases.Key("time", "date_order", "dmy")} if the day comes first, "
+                        + "or \"mdy\" if the month does."
                 );
         }
 
@@ -61,7 +62,8 @@ internal sealed partial class CalendarDates(Grid grid, IEnumerable<Cell> cells, 
         return (isDayFirst ? withDayFirst : withMonthFirst)
             ?? throw grid.Locate(cell)
                 .Error(
-                    $"'{cell.Text}' is no date in a table that puts the {(isDayFirst ? "day" : "month")} first. Correct it."
+                    $"'{cell.Text}' is no date in a table that puts the {(isDayFirst ? "day" : "month")} first. "
+                        + "Correct it."
                 );
     }
 
@@ -71,7 +73,8 @@ internal sealed partial class CalendarDates(Grid grid, IEnumerable<Cell> cells, 
             ? date
             : throw grid.Locate(cell)
                 .Error(
-                    "this cell is formatted as a time of day or a date in 1900. Give the time since the start as a plain number."
+                    "this cell is formatted as a time of day or a date in 1900. "
+                        + "Give the time since the start as a plain number."
                 );
 
     private static bool? OrderShownBy(IEnumerable<Cell> cells)

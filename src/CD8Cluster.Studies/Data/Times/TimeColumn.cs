@@ -40,7 +40,8 @@ internal static class TimeColumn
             {
                 throw table.Error(
                     rival.Heading,
-                    $"'{rival.Name}' heads two columns. Put tables that stand side by side on sheets of their own, or one under the other."
+                    $"'{rival.Name}' heads two columns. Put tables that stand side by side on sheets of their own, "
+                        + "or one under the other."
                 );
             }
 
@@ -54,7 +55,8 @@ internal static class TimeColumn
             {
                 table.Warn(
                     chosen.Heading,
-                    $"{doubt}, and '{chosen.Name}' was taken. Say which, as in {Phrases.ColumnKey("time", chosen.Name)}."
+                    $"{doubt}, and '{chosen.Name}' was taken. Say which, "
+                        + $"as in {Phrases.ColumnKey("time", chosen.Name)}."
                 );
             }
         }

@@ -61,7 +61,9 @@ internal sealed class TimeReader
     /// <summary>For a length of time that is written as the table's bare numbers are.</summary>
     public double ToModelUnit(double span) => unitOfNumbers?.To(choices.Unit ?? unitOfNumbers, span) ?? span;
 
-    /// <summary>Years, or Excel's numbers for dates, would have the model run for ages before the first datum.</summary>
+    /// <summary>
+    /// Years, or Excel's numbers for dates, would have the model run for ages before the first datum.
+    /// </summary>
     public void QuestionStart(Cell first, double earliest, double latest)
     {
         bool isLate = earliest >= EarliestYear && latest > earliest && earliest > 4 * (latest - earliest);
@@ -116,7 +118,8 @@ internal sealed class TimeReader
         {
             table.Warn(
                 cell,
-                $"'{cell.Text}' was taken to be time 0. State its time, as in {Settings.Setting.Key(cell.Text)} = 0 under [time.labels]."
+                $"'{cell.Text}' was taken to be time 0. State its time, "
+                    + $"as in {Settings.Setting.Key(cell.Text)} = 0 under [time.labels]."
             );
             return 0;
         }
@@ -143,7 +146,8 @@ internal sealed class TimeReader
         {
             throw table.Error(
                 cell,
-                $"'{cell.Text}' is a plain number, but origin under [time] is a date. Write it as a date such as 2024-03-01, or make the origin a number."
+                $"'{cell.Text}' is a plain number, but origin under [time] is a date. "
+                    + "Write it as a date such as 2024-03-01, or make the origin a number."
             );
         }
 
@@ -151,7 +155,8 @@ internal sealed class TimeReader
         {
             throw table.Error(
                 cell,
-                $"'{cell.Text}' is a calendar year, but the model starts at time 0. Give the year in which it starts, as in origin = {number} under [time]."
+                $"'{cell.Text}' is a calendar year, but the model starts at time 0. "
+                    + $"Give the year in which it starts, as in origin = {number} under [time]."
             );
         }
 

@@ -29,7 +29,8 @@ internal sealed class TimeUnitCheck(TableNotes notes)
         {
             string months = converted.Contains(TimeUnit.Months) ? " A month is 30.4375 days." : "";
             notes.Say(
-                $"Converted times in {Phrases.Some(converted.Distinct().Select(unit => unit.Name))} to {modelUnit!.Name}.{months}"
+                $"Converted times in {Phrases.Some(converted.Distinct().Select(unit => unit.Name))} to "
+                    + $"{modelUnit!.Name}.{months}"
             );
         }
 
@@ -44,7 +45,8 @@ internal sealed class TimeUnitCheck(TableNotes notes)
             (TimeUnit other, (SourceLocation otherAt, string otherText)) = unconverted.GetAt(unconverted.Count - 1);
             throw otherAt.Error(
                 $"'{otherText}' is in {other.Name}, but other times are in {(modelUnit ?? first).Name}. "
-                    + $"State the model's unit, as in {Phrases.Key("time", "unit", "days")}, and all are converted to it."
+                    + $"State the model's unit, as in {Phrases.Key("time", "unit", "days")}, "
+                    + "and all are converted to it."
             );
         }
 
@@ -52,8 +54,10 @@ internal sealed class TimeUnitCheck(TableNotes notes)
         {
             notes.Warn(
                 at,
-                $"times such as '{text}' are in {first.Name}, and were not converted, since the model's unit of time is not stated. "
-                    + $"Add {Phrases.Key("time", "unit", first.Name)} if the model is in {first.Name} too, or else its unit, such as \"days\"."
+                $"times such as '{text}' are in {first.Name}, and were not converted, "
+                    + "since the model's unit of time is not stated. "
+                    + $"Add {Phrases.Key("time", "unit", first.Name)} if the model is in {first.Name} too, "
+                    + "or else its unit, such as \"days\"."
             );
         }
 

@@ -52,7 +52,8 @@ internal sealed class PetabConditions(SbmlModel model, IReadOnlyDictionary<strin
             .Where(value => value.Key.StartsWith($"{column} ", StringComparison.Ordinal))
             .ToDictionary(value => value.Key[(column.Length + 1)..], value => value.Value);
 
-    // Each name is marked with the column of its condition. The form of the experiment counts as a value that is no number.
+    // Each name is marked with the column of its condition. The form of the experiment counts as a value that is no
+    // number.
     private Dictionary<string, Expr> AllValues(PetabMeasurement measurement)
     {
         string[] columns = [ConditionPart.Preequilibration, ConditionPart.Simulation];

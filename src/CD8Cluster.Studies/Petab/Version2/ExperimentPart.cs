@@ -132,7 +132,8 @@ internal sealed class ExperimentPart : IPetabPart
     {
         IReadOnlyList<Period> periods = experiments.PeriodsOf(first.Row[ExperimentId]);
         string form =
-            $"{first.Row[ModelId].Text} {first.IsAtSteadyState} {string.Join(' ', periods.Select(period => period.Time))}";
+            $"{first.Row[ModelId].Text} {first.IsAtSteadyState} "
+            + $"{string.Join(' ', periods.Select(period => period.Time))}";
         IEnumerable<(string, Expr)> values =
             from period in periods.Index()
             from change in period.Item.Changes

@@ -126,5 +126,6 @@ public sealed class EventTests
         $"<listOfEventAssignments>{assignments}</listOfEventAssignments>";
 
     private static string Events(string trigger, string assignments) =>
-        $"<listOfEvents><event useValuesFromTriggerTime='true'>{trigger}{Assignments(assignments)}</event></listOfEvents>";
+        "<listOfEvents><event "
+        + $"useValuesFromTriggerTime='true'>{trigger}{Assignments(assignments)}</event></listOfEvents>";
 }

@@ -3,7 +3,9 @@ using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
 
-/// <summary>What a set of guide particles says about where to propose: for the population, and for each donor.</summary>
+/// <summary>
+/// What a set of guide particles says about where to propose: for the population, and for each donor.
+/// </summary>
 internal sealed class DonorGuide
 {
     private const int MaxGuides = 600;
@@ -44,7 +46,9 @@ internal sealed class DonorGuide
 
     public DonorSurrogate[] Surrogates { get; }
 
-    /// <summary>How many parameters act on the model or the noise directly, and not through the donors' priors.</summary>
+    /// <summary>
+    /// How many parameters act on the model or the noise directly, and not through the donors' priors.
+    /// </summary>
     public int SharedCount => shared.Length;
 
     /// <summary>Fills and returns the x of the <see cref="Surrogates"/>.</summary>
