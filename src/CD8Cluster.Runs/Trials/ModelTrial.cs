@@ -2,6 +2,7 @@ using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Studies;
 
 namespace CD8Cluster.Runs.Trials;
@@ -32,6 +33,7 @@ internal sealed class ModelTrial(Study study, StudyModel model)
             CompiledProblem problem = model.Compiled.At(Accuracy);
             Unfittable = UnfittableRows.Describe(model.Name, problem, sampler);
             RequireSolvable(problem);
+            QuestionChance(problem);
             if (sampler.Tolerance is { } tolerance)
             {
                 IEnumerable<string> ignored = OutputInfluence.Warnings(
@@ -62,6 +64,37 @@ internal sealed class ModelTrial(Study study, StudyModel model)
                     + "The run follows them, which is slower. Remove the resolution, or lower it."
             );
         }
+    }
+
+    // Events of equal priority act in random order, and a likelihood takes each draw to have one curve.
+    private void QuestionChance(CompiledProblem problem)
+    {
+        bool hasPriorities = model.Problem.Experiments.Any(experiment =>
+            experiment.Model.Equations.AllEvents.Any(own => own.Priority is not null)
+        );
+        if (!sampler.Method.UsesLikelihood || !hasPriorities)
+        {
+            return;
+        }
+
+        (double[] parameters, int count) = SolverAccuracy.Pilot(problem);
+        var pilot = PredictionEvaluator.Of(problem, parameters, count);
+        ModelValue[] first = Predictions();
+        pilot.Evaluate(count, new(StreamKey.For(0, "", "second trial"), 0));
+        if (!first.SequenceEqual(Predictions()))
+        {
+            Warnings.Add(
+                $"{model.Name}: its events of equal priority act in random order, which changes what is observed. "
+                    + "The likelihood is then not exact. Give them different priorities, or use method = \"smc\"."
+            );
+        }
+
+        ModelValue[] Predictions() =>
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .SelectMany(draw => problem.Groups.Select(group => pilot.Prediction(draw, group))),
+            ];
     }
 
     private void RequireSolvable(CompiledProblem problem)

@@ -147,6 +147,44 @@ public sealed class WarningTests : IDisposable
         Assert.InRange(k.Sd * 60 / 0.1, 0.72, 1.28);
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(2, 0)]
+    public void A_likelihood_is_doubted_where_events_act_in_random_order(int priority, int warnings)
+    {
+        bench.Files.Write(
+            "m.xml",
+            $"""
+            <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model>
+            <listOfParameters><parameter id="y" value="0" constant="false"/></listOfParameters>
+            <listOfEvents>{Sets(1, 1)}{Sets(2, priority)}</listOfEvents></model></sbml>
+            """
+        );
+        bench.Files.Write("data.csv", "day,y\n1,1");
+        Study study = Bench.Load(
+            bench.Files.Write(
+                "study.toml",
+                $"data = 'data.csv'\nmodels.m.file = 'm.xml'\npriors.y = 'uniform(0, 1)'\n{Likelihood}"
+            )
+        );
+        Assert.Equal(
+            warnings,
+            Preflight.Run(study).Warnings.Count(warning => warning.Contains("random order", StringComparison.Ordinal))
+        );
+
+        static string Math(string inner) => $"<math xmlns='http://www.w3.org/1998/Math/MathML'>{inner}</math>";
+
+        static string Sets(int value, int priority) =>
+            $"""
+                <event useValuesFromTriggerTime="true">
+                <trigger initialValue="false" persistent="true">{Math("<true/>")}</trigger>
+                <priority>{Math($"<cn>{priority}</cn>")}</priority><listOfEventAssignments>
+                <eventAssignment variable="y">{Math(
+                    $"<cn>{value}</cn>"
+                )}</eventAssignment></listOfEventAssignments></event>
+                """;
+    }
+
     [Fact]
     public async Task A_stated_resolution_does_not_hide_a_rebound_after_the_data()
     {
