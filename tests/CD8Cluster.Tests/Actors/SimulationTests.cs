@@ -5,6 +5,7 @@ public sealed class SimulationTests
     private const int Seeds = 1200;
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void Whatever_is_lost_repeated_late_or_restarted_the_rows_are_those_of_a_plain_loop()
     {
         Dictionary<string, int> seedsThatMet = [];

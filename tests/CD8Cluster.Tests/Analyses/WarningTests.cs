@@ -221,6 +221,7 @@ public sealed class WarningTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task Validation_keeps_the_warnings_of_tempering()
     {
         Study study = bench.Write(

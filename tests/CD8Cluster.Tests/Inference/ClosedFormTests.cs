@@ -74,6 +74,7 @@ public class ClosedFormTests
     // 95% intervals miss more than 4 of 20, or more than 7 of 40, with probability under 0.003.
     [Theory]
     [MemberData(nameof(Methods))]
+    [Trait("Tier", "Slow")]
     public async Task Over_twenty_seeds_the_intervals_cover_the_truth_and_are_no_wider_than_the_scatter(string method)
     {
         Normal[] marginals = [new(0, Math.Sqrt(2)), new(4, Math.Sqrt(5))];
@@ -127,6 +128,7 @@ public class ClosedFormTests
 
     [Theory]
     [MemberData(nameof(Methods))]
+    [Trait("Tier", "Slow")]
     public async Task Ignored_parameters_return_their_priors_at_any_scale_beside_an_informed_integer(string method)
     {
         const string model =
@@ -173,6 +175,7 @@ public class ClosedFormTests
     [InlineData("rejection", "noise = 'none'", false)]
     [InlineData("smc", "noise = 'none'", true)]
     [InlineData("smc", "noise = 'normal'\nsd = 0.01", true)]
+    [Trait("Tier", "Slow")]
     public async Task A_model_that_cannot_fit_keeps_its_row_and_is_explained(string method, string noise, bool complete)
     {
         RunSummary summary = await MemoryRun.SummariseAsync(

@@ -26,6 +26,7 @@ public sealed class DonorTests : IDisposable
     [InlineData(2.5, "level = 'normal(mu, tau)'")]
     [InlineData(0.7, "level = 'mu + tau * score'\nscore = 'normal(0, 1)'")]
     [InlineData(0.7, "level = 'log(size)'\nsize = 'lognormal(mu, tau)'")]
+    [Trait("Tier", "Slow")]
     public async Task A_normal_population_matches_its_grid(double sd, string perDonor)
     {
         Study study = Toy($"donor,day,y\n{Rows((level, donor) => $"D{donor},1,{level}")}", perDonor, sd, Likelihood);
@@ -35,6 +36,7 @@ public sealed class DonorTests : IDisposable
     [Theory]
     [InlineData("day,y", "", "names no donors")]
     [InlineData("mouse,day,y", "[columns]\npaired = false", null)]
+    [Trait("Tier", "Slow")]
     public async Task Unpaired_donors_are_each_their_own(string headings, string columns, string? warning)
     {
         string name = headings.StartsWith("mouse", StringComparison.Ordinal) ? "A," : "";
@@ -68,6 +70,7 @@ public sealed class DonorTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task A_gamma_population_of_counts_matches_the_negative_binomial()
     {
         int[] counts = [3, 0, 41, 12, 7, 150];
@@ -89,6 +92,7 @@ public sealed class DonorTests : IDisposable
     [Theory]
     [InlineData("draws = 400000")]
     [InlineData("method = 'smc'\naccept = 4000")]
+    [Trait("Tier", "Slow")]
     public async Task Abc_draws_each_donor_from_the_population(string sampler)
     {
         const double Tolerance = 0.2;

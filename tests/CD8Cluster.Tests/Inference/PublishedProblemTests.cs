@@ -12,6 +12,7 @@ public class PublishedProblemTests
 {
     // The acceptance rate and moments come from a grid of step 0.005.
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task Smc_solves_Toni_with_fifty_times_fewer_draws_than_rejection()
     {
         const double acceptanceRate = 7.07e-5;

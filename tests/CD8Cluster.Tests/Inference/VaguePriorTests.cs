@@ -18,6 +18,7 @@ public class VaguePriorTests
     [InlineData("inverse_gamma(0.1, 0.1)", -23.06)]
     [InlineData("inverse_gamma(0.4, 0.3)", -24.46)]
     [InlineData("1 / gamma(0.5, 2)", -24.70)]
+    [Trait("Tier", "Slow")]
     public async Task A_vague_size_gives_the_right_evidence(string prior, double logEvidence)
     {
         Study study = MemoryRun.Toy(

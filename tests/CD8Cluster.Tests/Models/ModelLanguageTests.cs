@@ -150,6 +150,7 @@ public class ModelLanguageTests
             });
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void A_mutated_model_solves_or_is_diagnosed()
     {
         string valid =

@@ -165,6 +165,7 @@ public sealed partial class ReportTests : IDisposable
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task A_report_that_cannot_be_written_does_not_fail_the_run()
     {
         Study study = bench.Write(Decay, Settings, Data);

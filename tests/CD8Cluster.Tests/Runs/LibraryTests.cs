@@ -5,6 +5,7 @@ namespace CD8Cluster.Tests.Runs;
 public class LibraryTests
 {
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task The_library_saves_when_cancelled_and_resumes_to_what_the_command_gives()
     {
         using var toy = new ToyFolder();

@@ -23,6 +23,7 @@ public class FormatFixtureTests
         );
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task A_crashed_run_of_format_1_resumes_from_its_own_inputs_and_keeps_its_rows()
     {
         using var toy = new ToyFolder();

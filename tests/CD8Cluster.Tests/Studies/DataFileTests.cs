@@ -134,6 +134,7 @@ public class DataFileTests
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void A_mutated_table_is_read_or_diagnosed()
     {
         int read = 0;

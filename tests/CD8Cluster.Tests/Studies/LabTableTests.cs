@@ -411,6 +411,7 @@ public class LabTableTests
     [InlineData(",Vehicle,,Drug,\nDay,M1,M2,M3,M4\n7,1.5,2,2.5,3\n14,1,3.5,2,4.5\nMean,1,2,3,4")]
     [InlineData("Mouse,Group,Baseline,Day.7,Day.7.1,,Week 2\nA,x,1,2,3,4,5\nB,y,1,2,3,4,5")]
     [InlineData("ID,date,AMT,EVID,CENS,variable,value,unit\n1,2024-03-02,5,1,0,f8,0,%\n1,9/3/24,0,0,0,f8,2,%")]
+    [Trait("Tier", "Slow")]
     public void A_mutated_lab_table_is_read_or_diagnosed(string table)
     {
         int read = 0;

@@ -49,6 +49,7 @@ public class TableFormTests
     ];
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void Every_form_gives_the_same_data()
     {
         Gen<Point[]> experiments =

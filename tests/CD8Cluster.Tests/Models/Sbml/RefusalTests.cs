@@ -126,6 +126,7 @@ public sealed class RefusalTests
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void Every_way_to_grow_without_bound_meets_a_limit()
     {
         static string Many(int count, Func<int, string> each) => string.Concat(Enumerable.Range(1, count).Select(each));

@@ -73,6 +73,7 @@ public sealed class RefusalTests
     }
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public void A_mutated_problem_is_read_or_refused_and_nothing_else()
     {
         string[] names = ["problem.yaml", "parameters.tsv", "conditions.tsv", "observables.tsv", "measurements.tsv"];

@@ -16,6 +16,7 @@ public sealed class StudyTests
     private static readonly SmallProblem Small = new();
 
     [Fact]
+    [Trait("Tier", "Slow")]
     public async Task A_problem_runs_as_a_study_and_gives_the_conjugate_posterior_and_evidence()
     {
         // At steady state A = 2 × supply. With supply ~ Normal(1, 0.5) and A measured as 3 ± 1, the measurement is
