@@ -40,7 +40,11 @@ internal sealed record Experiment(string Condition, IBuiltModel Model, IReadOnly
 /// <summary>One solve for each draw.</summary>
 /// <param name="Donor">A place among the problem's donors; null where one solve serves them all.</param>
 /// <param name="Constants">In the order of <see cref="Experiment.ConstantNames"/>.</param>
-internal sealed record Subject(int? Donor, double[] Constants);
+internal sealed record Subject(int? Donor, double[] Constants)
+{
+    /// <summary>The donor whose measurements it is set against; null where it is set against everyone's.</summary>
+    public string? Name { get; init; }
+}
 
 /// <summary>
 /// Measurements of one quantity. Its value and spread are expressions of the experiment's states, time and parameters.

@@ -22,5 +22,7 @@ internal sealed record StudyModel(
 
     public CompiledProblem Compiled => compiled.Value;
 
+    public bool IsRandom => Solver.Dynamics.IsRandom;
+
     public bool StatesResolution => Solver.Resolution is not null || Baseline.Equations.Resolution is not null;
 }

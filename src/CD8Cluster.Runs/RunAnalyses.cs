@@ -5,6 +5,7 @@ using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
+using CD8Cluster.Models;
 using CD8Cluster.Reports.Html;
 using CD8Cluster.Reports.Json;
 using CD8Cluster.Runs.Events;
@@ -25,6 +26,14 @@ internal static class RunAnalyses
         Study study = run.Study;
         ModelWork[] models = run.Models();
         List<string> warnings = [.. study.Warnings];
+        if (study.Models.FirstOrDefault(model => model.IsRandom) is { } random)
+        {
+            throw new SourceLocation(study.Name).Error(
+                $"the model '{random.Name}' is random, and Sobol indices would put its chance down to every parameter. "
+                    + "Leave it out with compare = [...] or, if it is a model file, use dynamics = \"ode\"."
+            );
+        }
+
         if (models.Any(HasParameters))
         {
             foreach (ModelWork bare in models.Where(work => !HasParameters(work)))

@@ -10,6 +10,14 @@ internal interface IDynamics
     string Name { get; }
 
     /// <summary>
+    /// Whether two solves of one draw differ. Each donor is then a realisation of its own, and there is no likelihood.
+    /// </summary>
+    bool IsRandom => false;
+
+    /// <summary>How many solves one trial may spend, outside any job.</summary>
+    int TrialSolves => int.MaxValue;
+
+    /// <summary>
     /// <paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.
     /// </summary>
     ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options);

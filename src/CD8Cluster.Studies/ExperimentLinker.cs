@@ -23,6 +23,9 @@ internal sealed class ExperimentLinker(
 
     public required DoseSettings? Doses { get; init; }
 
+    /// <summary>Whether each donor is a realisation of its own.</summary>
+    public required bool IsRandom { get; init; }
+
     /// <summary><paramref name="settings"/> holds the values that each of the conditions sets.</summary>
     public Experiment[] Link(IGrouping<string, Measurement>[] conditions, IReadOnlyDictionary<string, Expr>[] settings)
     {
@@ -59,7 +62,10 @@ internal sealed class ExperimentLinker(
     {
         if (Roll.Names.Count == 0)
         {
-            return [new(null, ofCondition)];
+            IEnumerable<string?> realisations = IsRandom
+                ? measurements.Select(measurement => measurement.Point.Donor).Distinct().Order(StringComparer.Ordinal)
+                : (string?[])[null];
+            return [.. realisations.Select(donor => new Subject(null, ofCondition) { Name = donor })];
         }
 
         return
@@ -69,7 +75,10 @@ internal sealed class ExperimentLinker(
             select new Subject(
                 own.Key,
                 [.. Donors.Members[own.Key].Covariates, .. ofCondition, .. slots?.Constants(DosesOf(own)) ?? []]
-            ),
+            )
+            {
+                Name = Roll.Names[own.Key],
+            },
         ];
     }
 

@@ -120,6 +120,7 @@ internal sealed class ProblemBuilder(
             Roll = Roll,
             Donors = donors.Population,
             Doses = doses,
+            IsRandom = solver.Dynamics.IsRandom,
         };
         IGrouping<string, Measurement>[] groups = MeasurementsByCondition();
         Experiment[] experiments = linker.Link(

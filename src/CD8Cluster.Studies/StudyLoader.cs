@@ -54,6 +54,7 @@ internal static class StudyLoader
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
         IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
+        IDynamics[] dynamics = [.. entries.Select(entry => SettingsReader.Dynamics(entry.Section))];
         var perDonor = new PerDonorSettings(root, entries);
         DoseSettings? doses = DoseSettings.Read(root);
         if (petab is not null && (!perDonor.IsEmpty || doses is not null))
@@ -69,16 +70,19 @@ internal static class StudyLoader
             ModelNames = sources.SelectMany(model => model.SettableNames).ToHashSet(),
             Covariates = perDonor.PossibleColumns(sources),
             NeedsDonors = !perDonor.IsEmpty,
+            DonorsAreRealisations = dynamics.Any(own => own.IsRandom),
             ReadsDoses = doses is not null,
         };
         (DataSet? data, bool isAsFirstRelease) = ReadData(root, dataFiles, tableOptions, request.ReadsAsFirstRelease);
         doses?.Require(data);
         var builder = new ProblemBuilder(root, sources, observed, data, perDonor, doses);
         StudyModel[] models = [.. entries.Select(Build)];
+        ISamplerMethod byDefault = petab is null ? SamplerMethods.Rejection : SamplerMethods.Likelihood;
         SamplerSettings? sampler =
-            data is null && petab is null ? null : ReadSampler(root, observed, isPetab: petab is not null);
+            data is null && petab is null ? null : SettingsReader.Sampler(root.Table("sampler"), byDefault);
         foreach (StudyModel model in sampler is null ? [] : models)
         {
+            RequireLikelihood(sampler!, model, observed, root.Table("sampler"));
             DonorLimits.Require(sampler!, model, root.Table("sampler"));
         }
 
@@ -134,7 +138,7 @@ internal static class StudyLoader
 
         StudyModel Build(ModelEntry entry, int index)
         {
-            SolverOptions options = solver with { Dynamics = SettingsReader.Dynamics(entry.Section) };
+            SolverOptions options = solver with { Dynamics = dynamics[index] };
             return petab?.Build(index, entry, options) ?? builder.Build(entry, sources[index], options);
         }
     }
@@ -177,12 +181,22 @@ internal static class StudyLoader
         DataSet ReadToday() => DataSet.Read(tables, options.Outputs.Select(output => output.Name));
     }
 
-    private static SamplerSettings ReadSampler(Section root, ObservedOutput[] observed, bool isPetab)
+    private static void RequireLikelihood(
+        SamplerSettings sampler,
+        StudyModel model,
+        ObservedOutput[] observed,
+        Section section
+    )
     {
-        SamplerSettings sampler = SettingsReader.Sampler(
-            root.Table("sampler"),
-            isPetab ? SamplerMethods.Likelihood : SamplerMethods.Rejection
-        );
+        if (sampler.Method.UsesLikelihood && model.IsRandom)
+        {
+            throw section.Error(
+                "method",
+                $"the model '{model.Name}' is random, so one solve does not give its likelihood. "
+                    + "Use method = \"smc\" or \"rejection\"."
+            );
+        }
+
         if (sampler.Method.UsesLikelihood && Array.Find(observed, output => !output.Noise.HasDensity) is { } exact)
         {
             throw exact.Section.Error(
@@ -190,8 +204,6 @@ internal static class StudyLoader
                 $"'{exact.Name}' has no noise, and so no likelihood. Give it a noise, or use method = \"smc\"."
             );
         }
-
-        return sampler;
     }
 
     private static SettingTable ReadSettings(InputFile file)

@@ -84,7 +84,7 @@ internal sealed class Predictor(
             foreach ((Followed own, Tally tally) in followed.Zip(tallies))
             {
                 tally.Effort = tally.Effort.Plus(own.Job.Progress);
-                tally.Departures.AddRange(FitCheck.Of(condition, own.Sample));
+                tally.Departures.AddRange(FitCheck.Of(condition, own.Sample, own.IsRandom));
                 trajectories.AddRange(isShown ? Reduce(tally.Model.Name, condition, own.Sample) : []);
             }
 
@@ -231,7 +231,7 @@ internal sealed class Predictor(
             Accuracy = AccuracyOf(model),
         };
         JobResult<TrajectoryRow> job = await work[index].RunAsync(stage, new(sample.Count));
-        return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job);
+        return new(new(stage.Plan(model), job, work[index].KeyFor(stage.Label)), job, model.IsRandom);
     }
 
     private double[] Times(string condition, bool isShown)
@@ -267,7 +267,7 @@ internal sealed class Predictor(
         }
     }
 
-    private sealed record Followed(TrajectorySample Sample, JobResult<TrajectoryRow> Job);
+    private sealed record Followed(TrajectorySample Sample, JobResult<TrajectoryRow> Job, bool IsRandom);
 
     // What is gathered for one model over the conditions.
     private sealed record Tally(ModelSummary Model)

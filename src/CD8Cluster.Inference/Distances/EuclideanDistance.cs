@@ -9,6 +9,8 @@ internal class EuclideanDistance : IDistance
 {
     public virtual string Name => "euclidean";
 
+    public virtual bool IsRanked => false;
+
     public virtual void Arrange(Span<double> replicates) { }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -12,6 +12,9 @@ internal interface IDistance
     /// <summary>Its name in a study.</summary>
     string Name { get; }
 
+    /// <summary>Whether it pairs simulated and measured replicates by their rank, whoever they belong to.</summary>
+    bool IsRanked => false;
+
     /// <summary>Puts the simulated replicates of one group into the form in which they are compared.</summary>
     void Arrange(Span<double> replicates);
 

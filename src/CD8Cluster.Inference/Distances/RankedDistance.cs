@@ -12,6 +12,8 @@ internal sealed class RankedDistance : EuclideanDistance
 
     public override string Name => "ranked";
 
+    public override bool IsRanked => true;
+
     // A group's data are sorted already.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Arrange(Span<double> replicates)

@@ -9,7 +9,7 @@ internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool D
 
 /// <summary>Measures each draw's distance from the data, dropping a draw as soon as it cannot be accepted.</summary>
 internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule rule, StreamKey key)
-    : BatchEvaluator(problem, 1)
+    : BatchEvaluator(problem, PooledRanks.AreNeeded(problem, rule.Distance) ? 2 * problem.Data.Length : 1)
 {
     // These draws are always solved to the end, so that a run with no acceptances can say how near it came.
     private const int FirstMeasured = 1024;
@@ -19,6 +19,9 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
         ? DistanceMeasures.SquaredLimit(rule.Tolerance)
         : double.PositiveInfinity;
     private readonly double[] scratch = new double[problem.Groups.Max(group => group.Data.Length)];
+    private readonly PooledRanks? ranks = PooledRanks.AreNeeded(problem, rule.Distance)
+        ? new(problem, rule.Distance)
+        : null;
     private double[] sums = [];
     private long firstDraw;
 
@@ -29,14 +32,19 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     {
         firstDraw = start;
         sums.AsSpan(0, count).Clear();
+        ranks?.Clear(count);
         SolveAll(count, new(key, start));
     }
 
     /// <summary>Infinite for a draw that was dropped or failed.</summary>
     public double Distance(int draw) =>
-        Status(draw) == SolveStatus.Solved ? Math.Sqrt(sums[draw]) : double.PositiveInfinity;
+        Status(draw) == SolveStatus.Solved ? Math.Sqrt(ranks?.Squared(draw) ?? sums[draw]) : double.PositiveInfinity;
 
-    protected override void Grow(int count) => sums = new double[count];
+    protected override void Grow(int count)
+    {
+        sums = new double[count];
+        ranks?.Grow(count);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
@@ -44,7 +52,9 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
         long index = firstDraw + draw;
         double dropAbove = index < FirstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
         RandomStream random = key.Stream(index, 1 + group.Offset);
-        sums[draw] = rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch);
+        sums[draw] = ranks is null
+            ? rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch)
+            : sums[draw] + ranks.Add(draw, group, value, random);
         return sums[draw] > dropAbove ? SolveStatus.Dropped : SolveStatus.Solved;
     }
 }

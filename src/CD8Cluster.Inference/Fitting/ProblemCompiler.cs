@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Noise;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation;
@@ -12,13 +13,15 @@ internal sealed class ProblemCompiler(Problem problem, SolverOptions options)
         ReferenceEqualityComparer.Instance
     );
 
-    // Where the next group starts among all the data.
+    private readonly List<DataPool> pools = [];
+
+    // Where the next pool starts among all the data.
     private int offset;
 
     public CompiledProblem Compile()
     {
         CompiledSubject[] subjects = [.. problem.Experiments.SelectMany(CompileSubjects)];
-        return new(problem, new(problem.Parameters, problem.Donors), simulators, subjects);
+        return new(problem, new(problem.Parameters, problem.Donors), simulators, subjects, pools, options.Dynamics);
     }
 
     private IEnumerable<CompiledSubject> CompileSubjects(Experiment experiment)
@@ -29,30 +32,51 @@ internal sealed class ProblemCompiler(Problem problem, SolverOptions options)
             .. experiment.Series.SelectMany(series => series.Points.Select(point => new Datum(series, point))),
         ];
         ILookup<string, Datum> byDonor = data.ToLookup(datum => datum.Point.Donor);
-        foreach (Subject subject in experiment.Subjects)
+        foreach (Subject[] alike in experiment.Subjects.GroupBy(subject => subject.Donor, (_, same) => same.ToArray()))
         {
-            IEnumerable<Datum> own = subject.Donor is { } donor ? byDonor[problem.Donors.Members[donor].Name] : data;
-            IGrouping<double, Datum>[] byTime = [.. own.GroupBy(datum => datum.Point.Time).OrderBy(same => same.Key)];
-            yield return new(
-                place,
-                subject,
-                [.. byTime.Select(same => Array.BinarySearch(simulators[place].Times, same.Key))],
-                [.. byTime.Select(same => GroupsOf(same, outputs))]
-            );
+            Datum[][] own = Array.ConvertAll(alike, subject => subject.Name is { } donor ? [.. byDonor[donor]] : data);
+            List<DataGroup>[] groups = GroupsOf(alike is [{ Donor: not null }] ? own[0] : data, own, outputs);
+            foreach ((Subject subject, List<DataGroup> measured) in alike.Zip(groups))
+            {
+                IGrouping<double, DataGroup>[] byTime = [.. measured.GroupBy(group => group.Points[0].Time)];
+                yield return new(
+                    place,
+                    subject,
+                    [.. byTime.Select(same => Array.BinarySearch(simulators[place].Times, same.Key))],
+                    [.. byTime.Select(same => same.ToArray())]
+                );
+            }
         }
     }
 
-    private DataGroup[] GroupsOf(IEnumerable<Datum> atOneTime, List<Expr> outputs)
+    // Pools lie where they would if one solve served all these subjects, so that the data of all models line up.
+    private List<DataGroup>[] GroupsOf(Datum[] all, Datum[][] ofSubjects, List<Expr> outputs)
     {
-        var groups = new List<DataGroup>();
-        foreach (var same in atOneTime.GroupBy(datum => (datum.Series, datum.Point.Range), datum => datum.Point))
+        List<DataGroup>[] groups = Array.ConvertAll(ofSubjects, _ => new List<DataGroup>());
+        var shares = ofSubjects
+            .SelectMany((own, subject) => own.Select(datum => (datum, subject)))
+            .ToLookup(each => each.datum.Pool, each => (each.subject, each.datum.Point));
+        foreach (var pool in all.OrderBy(datum => datum.Point.Time).Select(datum => datum.Pool).Distinct())
         {
-            Series series = same.Key.Series;
-            groups.Add(new(series, [.. same], outputs.IndexOf(series.Value), outputs.IndexOf(series.Spread), offset));
-            offset += groups[^1].Data.Length;
+            Series series = pool.Series;
+            int first = offset;
+            foreach (var own in shares[pool].GroupBy(share => share.subject, share => share.Point))
+            {
+                var group = new DataGroup(
+                    series,
+                    [.. own],
+                    outputs.IndexOf(series.Value),
+                    outputs.IndexOf(series.Spread),
+                    offset
+                );
+                groups[own.Key].Add(group);
+                offset += group.Data.Length;
+            }
+
+            pools.Add(new(first, offset - first));
         }
 
-        return [.. groups];
+        return groups;
     }
 
     private (int Place, List<Expr> Outputs) SimulatorFor(Experiment experiment)
@@ -77,5 +101,10 @@ internal sealed class ProblemCompiler(Problem problem, SolverOptions options)
         return found;
     }
 
-    private readonly record struct Datum(Series Series, Observation Point);
+    private sealed record Datum(Series Series, Observation Point)
+    {
+        public PoolKey Pool => new(Point.Time, Series, Point.Range);
+    }
+
+    private sealed record PoolKey(double Time, Series Series, AssayRange Range);
 }

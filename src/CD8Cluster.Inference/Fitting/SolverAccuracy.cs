@@ -26,6 +26,7 @@ internal static class SolverAccuracy
     public static (double[] Parameters, int Count) Pilot(CompiledProblem problem, int scale = 1)
     {
         int count = Math.Clamp(MaxPredictions / problem.Groups.Count(), 8, scale * MaxDraws);
+        count = (int)Math.Min(count, (long)scale * problem.TrialDraws);
         return (problem.Prior.Sample(StreamKey.For(0, "", "pilot"), count), count);
     }
 

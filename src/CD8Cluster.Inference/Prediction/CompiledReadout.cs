@@ -15,6 +15,7 @@ internal sealed class CompiledReadout
     {
         Readout = readout;
         Until = until;
+        IsSmooth = !options.Dynamics.IsRandom;
         List<Expr> outputs = [.. readout.Readings.Select(reading => reading.Value).Distinct()];
         bool seeksPeaks = readout.Readings.Any(reading => reading.Kind != ReadingKind.AtTime);
         double[] grid = seeksPeaks
@@ -34,6 +35,9 @@ internal sealed class CompiledReadout
     public Readout Readout { get; }
 
     public double Until { get; }
+
+    /// <summary>False for a random history, whose peak no parabola can refine.</summary>
+    public bool IsSmooth { get; }
 
     public double[] Times { get; }
 

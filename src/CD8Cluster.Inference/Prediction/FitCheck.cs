@@ -38,11 +38,16 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
         }
     }
 
-    /// <summary>Covers the data at the sample's times whose noise it holds.</summary>
-    public static IEnumerable<Departure> Of(string condition, TrajectorySample sample) =>
+    /// <summary>
+    /// Covers the data at the sample's times whose noise it holds. A random model scatters even without noise, and
+    /// may be so skewed that a score means nothing inside the band.
+    /// </summary>
+    public static IEnumerable<Departure> Of(string condition, TrajectorySample sample, bool isRandom = false) =>
         from trajectory in sample.Plan.Trajectories
         from series in trajectory.Observed
-        where series.Noise.HasDensity && (series.Spread.IsConstant || sample.Plan.Outputs.Contains(series.Spread))
+        where
+            (series.Noise.HasDensity || isRandom)
+            && (series.Spread.IsConstant || sample.Plan.Outputs.Contains(series.Spread))
         from same in series.Points.GroupBy(point => point.Time)
         let time = Array.BinarySearch(sample.Plan.Times, same.Key)
         where time >= 0
@@ -51,15 +56,16 @@ internal sealed record FitCheck(IReadOnlyList<Departure> Departures)
         let outside = same.Count(point =>
             (point.Value < band.Lower && !point.IsAbove) || (point.Value > band.Upper && !point.IsBelow)
         )
+        let score = same.Any(point => point.IsCensored)
+            ? CensoredScore(sample, series, time, [.. same])
+            : Score(sample, series, time, [.. same.Select(point => point.Value)])
         select new Departure(
             condition,
             trajectory.Name,
             same.Key,
             same.Count(),
             outside,
-            same.Any(point => point.IsCensored)
-                ? CensoredScore(sample, series, time, [.. same])
-                : Score(sample, series, time, [.. same.Select(point => point.Value)])
+            isRandom && 2 * outside <= same.Count() ? 0 : score
         );
 
     // Data and new measurements alike are read at the limits. The gap is then set against one measurement's spread.

@@ -76,7 +76,7 @@ internal sealed class ReadoutSolver(CompiledReadout compiled)
             }
         }
 
-        if (best > 0 && best < times.Length - 1)
+        if (compiled.IsSmooth && best > 0 && best < times.Length - 1)
         {
             double before = solver!.Outputs(draw, times[best - 1])[output];
             double after = solver.Outputs(draw, times[best + 1])[output];

@@ -2,15 +2,16 @@ namespace CD8Cluster.Inference.Samplers;
 
 /// <summary>What a warning may advise for a study. Run folders store it under these names.</summary>
 /// <param name="SizeKey">The key of [sampler] that gives more posterior draws.</param>
-/// <param name="HasLikelihood">Whether every observed output has noise with a density.</param>
+/// <param name="HasLikelihood">Whether no model is random, and every observed output's noise has a density.</param>
 internal sealed record Remedies(string SizeKey = "accept", bool HasLikelihood = true)
 {
     public static Remedies For(SamplerSettings sampler, IEnumerable<StudyModel> models) =>
         new(
             sampler.Draws is null ? "accept" : "draws",
-            models
-                .SelectMany(model => model.Problem.Experiments)
-                .SelectMany(experiment => experiment.Series)
-                .All(series => series.Noise.HasDensity)
+            !models.Any(model => model.IsRandom)
+                && models
+                    .SelectMany(model => model.Problem.Experiments)
+                    .SelectMany(experiment => experiment.Series)
+                    .All(series => series.Noise.HasDensity)
         );
 }

@@ -57,8 +57,9 @@ internal abstract class DataSetMapper : BatchMapper
         {
             Span<double> replicates = data.AsSpan(group.Offset, group.Data.Length);
             group.Simulate(evaluator.Prediction(draw, group), ref random, replicates);
-            Distance.Arrange(replicates);
         }
+
+        problem.Arrange(Distance, data);
 
         return Array.TrueForAll(data, double.IsFinite);
     }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
@@ -42,8 +43,11 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         long affordable = Math.Min(10 * settings.Draws / settings.Accept, MaxPilotValues / (truths.Length + 1));
         long pilotDraws = Math.Min(settings.Draws, Math.Max(MinPilotDraws, affordable));
 
-        // The real data go last.
-        var pilot = new DistanceTableStage("validate-pilot", [.. dataSets, .. models[0].Problem.Data]);
+        // The real data go last. A random model keeps each donor's values together, which suits any other too.
+        CompiledProblem laidOut = models.OrderByDescending(model => model.Model.IsRandom).First().Problem;
+        double[] real = laidOut.Data;
+        laidOut.Arrange(sampler.Distance, real);
+        var pilot = new DistanceTableStage("validate-pilot", [.. dataSets, .. real]);
         if (await EachModelAsync(pilot, new(pilotDraws)) is not { } distances)
         {
             return null;

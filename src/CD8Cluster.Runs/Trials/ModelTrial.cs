@@ -31,7 +31,8 @@ internal sealed class ModelTrial(Study study, StudyModel model)
         {
             ChooseAccuracy();
             CompiledProblem problem = model.Compiled.At(Accuracy);
-            Unfittable = UnfittableRows.Describe(model.Name, problem, sampler);
+            // Trial draws that all die out do not show that none can live.
+            Unfittable = model.IsRandom ? null : UnfittableRows.Describe(model.Name, problem, sampler);
             RequireSolvable(problem);
             QuestionChance(problem);
             if (sampler.Tolerance is { } tolerance)
@@ -52,6 +53,13 @@ internal sealed class ModelTrial(Study study, StudyModel model)
 
     private void ChooseAccuracy()
     {
+        // Two solves of a random model differ by chance, so they cannot show the solver's error.
+        if (model.IsRandom)
+        {
+            Accuracy = new(study.RelativeTolerance ?? SolverOptions.DefaultRelativeTolerance);
+            return;
+        }
+
         double loosest = sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1;
         double[] rungs = study.RelativeTolerance is { } given
             ? [given]

@@ -38,6 +38,11 @@ internal static class Preflight
     /// <summary>A warning if the solver is less accurate where the posterior lies than it should be.</summary>
     public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, Accuracy accuracy, double? tolerance)
     {
+        if (model.IsRandom)
+        {
+            yield break;
+        }
+
         PosteriorRow[] sample = [.. fit.Rows.Take(AuditedDraws)];
         double[] parameters = [.. sample.SelectMany(row => row.Parameters.ToArray())];
         Accuracy tight = SolverAccuracy.Tighter(accuracy);

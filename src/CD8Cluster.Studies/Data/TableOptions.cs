@@ -71,6 +71,9 @@ internal sealed record TableOptions(IReadOnlyList<WantedOutput> Outputs)
     /// <summary>Whether some model gives donors values of their own, so that every measurement needs a donor.</summary>
     public bool NeedsDonors { get; init; }
 
+    /// <summary>Whether some model is random, so that it matters which measurements are of one donor.</summary>
+    public bool DonorsAreRealisations { get; init; }
+
     public bool ReadsDoses { get; init; }
 
     /// <summary>The condition of the whole table.</summary>

@@ -9,22 +9,34 @@ namespace CD8Cluster.Studies.Data.Donors;
 internal static class UnpairedDonors
 {
     /// <summary>
-    /// The measurements as they are, unless donors have values of their own and are unpaired or nameless.
+    /// The measurements as they are, unless donors are solved one by one and are unpaired or nameless.
     /// </summary>
     public static Measurement[] Name(Table table, Measurement[] measurements)
     {
         bool? paired = table.Options.Columns.Paired;
         Measurement? nameless = Array.Find(measurements, measurement => measurement.Point.Donor.Length == 0);
-        if (!table.Options.NeedsDonors || (nameless is null && paired != false))
+        bool needsDonors = table.Options.NeedsDonors;
+        if (!(needsDonors || table.Options.DonorsAreRealisations) || (nameless is null && paired != false))
         {
+            return measurements;
+        }
+
+        bool isAnyNamed = measurements.Any(measurement => measurement.Point.Donor.Length > 0);
+        if (!needsDonors && !isAnyNamed && (paired ?? !HasRepeats(measurements)))
+        {
+            table.Notes.Say(
+                "Took the values under each condition as one random history, since the table names no donors. "
+                    + "If each is of a different well or animal, add paired = false under [columns]."
+            );
             return measurements;
         }
 
         if (nameless is not null && paired != false)
         {
             string message =
-                "this value has no donor, but [per_donor] needs one. Name the column as donor under [columns]";
-            if (paired == true || measurements.Any(measurement => measurement.Point.Donor.Length > 0))
+                $"this value has no donor, but {(needsDonors ? "[per_donor]" : "a random model")} needs one. "
+                + "Name the column as donor under [columns]";
+            if (paired == true || isAnyNamed)
             {
                 throw nameless.Point.At.Error($"{message}, or fill it in.");
             }
@@ -56,4 +68,7 @@ internal static class UnpairedDonors
             return $"{condition}{name} at {time:G10}";
         }
     }
+
+    private static bool HasRepeats(Measurement[] measurements) =>
+        measurements.CountBy(each => (each.Condition, each.Output, each.Point.Time)).Any(same => same.Value > 1);
 }
