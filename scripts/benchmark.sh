@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Measures speed, accuracy and memory against the C++ yardstick, in one run. Use an idle machine.
-# usage: scripts/benchmark.sh [solver] [process] [size] [smc] [donors] [million] [cluster]     (all by default, about 20 minutes)
+# usage: scripts/benchmark.sh [solver] [process] [size] [smc] [donors] [million] [cluster] [program] [sleepers]
+# (all by default, about 20 minutes)
 # Needs g++. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev).
 set -euo pipefail
 cd "$(dirname "$0")/.."

@@ -34,7 +34,7 @@ internal sealed class AggregatorActor : UntypedActor, IWithTimers
                 break;
             case StartJob start:
                 jobs[start.JobId] = (start.Aggregation, start.Ended);
-                coordinator.Tell(new CoordinatorActor.JobStarted(start.JobId, start.Job, start.Aggregation.Progress));
+                WithJob(start.JobId, own => coordinator.Tell(new CoordinatorActor.JobStarted(start.JobId, start.Job, own.Progress, own.ReadSaved())));
                 break;
             case FoldBlock fold:
                 WithJob(fold.JobId, aggregation => Fold(fold, aggregation));

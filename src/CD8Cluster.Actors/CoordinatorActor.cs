@@ -89,7 +89,7 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
                 scheduler.Folded(folded.JobId, folded.Bytes, now);
                 break;
             case JobStarted start:
-                scheduler.StartJob(start.JobId, start.Job, start.Progress, now);
+                scheduler.StartJob(start.JobId, start.Job, start.Progress, now, start.Saved);
                 break;
             case JobEnded end:
                 scheduler.EndJob(end.JobId, now);
@@ -117,7 +117,7 @@ internal sealed class CoordinatorActor : UntypedActor, IWithTimers, ISchedulerOu
         ProbeAudit Audit
     );
 
-    internal sealed record JobStarted(long JobId, Job Job, JobProgress Progress);
+    internal sealed record JobStarted(long JobId, Job Job, JobProgress Progress, IReadOnlyList<Block> Saved);
 
     internal sealed record JobEnded(long JobId);
 

@@ -1,3 +1,4 @@
+using CD8Cluster.Actors.Scheduling;
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Text;
@@ -58,6 +59,11 @@ internal static class Program
         {
             Terminal.Instance.Error(error.Message);
             return ExitCodes.BadInput;
+        }
+        catch (WorkersFailedException error)
+        {
+            Terminal.Instance.Error(error.Message);
+            return ExitCodes.Failed;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

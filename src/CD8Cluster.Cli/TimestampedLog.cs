@@ -1,3 +1,4 @@
+using CD8Cluster.Runs.Events;
 using CD8Cluster.Actors.Events;
 
 namespace CD8Cluster.Cli;
@@ -7,7 +8,7 @@ internal sealed class TimestampedLog(bool isVerbose) : IEventSink
 {
     public void Emit(RunEvent happened)
     {
-        if (happened.Level >= (isVerbose ? EventLevel.Detail : EventLevel.Notice))
+        if (happened is ProgramSpoke || happened.Level >= (isVerbose ? EventLevel.Detail : EventLevel.Notice))
         {
             Terminal.Instance.Notice($"{DateTime.UtcNow:u} {happened.Line}");
         }

@@ -24,5 +24,7 @@ internal sealed record StudyModel(
 
     public bool IsRandom => Solver.Dynamics.IsRandom;
 
+    public bool IsCostly => Solver.Dynamics.IsCostly;
+
     public bool StatesResolution => Solver.Resolution is not null || Baseline.Equations.Resolution is not null;
 }

@@ -25,6 +25,9 @@ internal sealed record OdeModel(IReadOnlyList<StateVariable> States, IReadOnlyLi
     /// </summary>
     public IReadOnlyList<Reaction> Reactions { get; init; } = [];
 
+    /// <summary>What a program is sent, where one works out the states. They depend on parameters alone.</summary>
+    public IReadOnlyList<ModelOutput> Arguments { get; init; } = [];
+
     /// <summary>What the free parameters can be. One that is not listed can be anything.</summary>
     public IReadOnlyDictionary<string, ParameterRange> Ranges { get; init; } = new Dictionary<string, ParameterRange>();
 }

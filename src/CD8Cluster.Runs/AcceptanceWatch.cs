@@ -9,6 +9,7 @@ internal sealed class AcceptanceWatch(string model, double tolerance, IJobRecord
 {
     // It speaks after this many draws, or after this long if draws are slow.
     private const long MaxDraws = 100_000;
+    private const long MinDraws = 100;
     private static readonly TimeSpan MaxTime = TimeSpan.FromSeconds(10);
 
     private long since = Stopwatch.GetTimestamp();
@@ -23,7 +24,7 @@ internal sealed class AcceptanceWatch(string model, double tolerance, IJobRecord
             return null;
         }
 
-        bool isLate = progress.Draws >= MaxDraws || Stopwatch.GetElapsedTime(since) > MaxTime;
+        bool isLate = progress.Draws >= MaxDraws || (progress.Draws >= MinDraws && Stopwatch.GetElapsedTime(since) > MaxTime);
         return progress.Rows == 0 && isLate ? new(model, progress, tolerance) : null;
     }
 }

@@ -38,15 +38,22 @@ internal sealed record CostEstimate(
             return new(Effort.Of(all.Progress), seconds, distances, 0, sampler.Draws);
         }
 
-        (JobResult<PriorDistanceRow> accepted, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
-        JobProgress near = accepted.Progress;
+        // Costly draws are not made twice, so the saving from early rejection goes unmeasured.
+        JobResult<PriorDistanceRow> tried = all;
+        if (!model.IsCostly)
+        {
+            (tried, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
+        }
+
+        JobProgress near = model.IsCostly ? tried.Progress with { Rows = distances.Count(distance => distance <= tolerance) } : tried.Progress;
         double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
         return new(Effort.Of(near), seconds, distances, near.Rows, sampler.Draws ?? (sampler.Accept / rate));
 
         PriorDistanceStage Trial(double accepted) => new("check", accepted) { Model = model.Name, Accuracy = accuracy };
     }
 
-    // Blocks double in size, and the last whole one gives the speed.
+    // Blocks double in size, and the last whole one gives the speed. Costly draws are uneven, so they go singly, and
+    // all of them count.
     private static (JobResult<PriorDistanceRow> Result, double SecondsPerDraw) Try(
         Study study,
         StudyModel model,
@@ -60,10 +67,15 @@ internal sealed record CostEstimate(
         var log = new MemoryJobLog();
         double secondsPerDraw = 0;
         var clock = Stopwatch.StartNew();
-        for (int size = 64; clock.Elapsed < Budget && !job.IsDone(log.Progress); size = Math.Min(2 * size, MaxBlock))
+        for (int size = model.IsCostly ? 1 : 64; clock.Elapsed < (model.IsCostly ? 2 * Budget : Budget) && !job.IsDone(log.Progress); size = Math.Min(2 * size, model.IsCostly ? 1 : MaxBlock))
         {
             TimeSpan before = clock.Elapsed;
-            if (log.RunBlock(job, mapper, size) == size)
+            int made = log.RunBlock(job, mapper, size);
+            if (model.IsCostly)
+            {
+                secondsPerDraw = clock.Elapsed.TotalSeconds / log.Progress.Draws;
+            }
+            else if (made == size)
             {
                 secondsPerDraw = (clock.Elapsed - before).TotalSeconds / size;
             }

@@ -16,17 +16,19 @@ internal sealed class FolderReader(RunFolder folder, Session session, Cancellati
     private readonly Study study = folder.LoadStudy();
     private readonly CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
 
-    private ModelWork[] Models => UnsavedJobs.For(folder, study, session.Work(study, session, stop));
+    private JobWork Work => session.Work(study, session, stop);
 
     /// <summary>Null if it is stopped first.</summary>
     public Task<QuerySummary?> AskAsync(Query query, string? model) =>
-        QuerySummary.AskAsync(folder, study, Models, query, model);
+        QuerySummary.AskAsync(folder, study, UnsavedJobs.For(folder, study, Work), query, model);
 
     /// <summary>Returns the report's path.</summary>
     public async Task<string> WriteReportAsync(string? path = null)
     {
         FolderContents contents = await FolderContents.ReadAsync(folder, study);
-        return RunReport.Write(await contents.PredictAsync(Models), path);
+        // A folder's program is never run, so its predictions are those that the run has left, or none.
+        ModelWork[] models = UnsavedJobs.For(folder, study, (job, stage, log) => job.IsCostly ? Task.CompletedTask : Work(job, stage, log));
+        return RunReport.Write(await contents.PredictAsync(models), path);
     }
 
     public void Dispose() => stop.Dispose();

@@ -29,6 +29,7 @@ internal sealed class Session : IEventSink, IAsyncDisposable
     public Session(PoolOptions options, IEventSink observer, bool onDemand = false)
     {
         this.observer = observer;
+        HasThreads = options.Threads > 0;
         pool = new(() => Task.Run(() => WorkerPool.StartAsync(options, catalog, this)));
         timer = new(_ => Watch(), null, Tick, Tick);
 
@@ -39,6 +40,12 @@ internal sealed class Session : IEventSink, IAsyncDisposable
             _ = pool.Value;
         }
     }
+
+    /// <summary>False where this process only coordinates.</summary>
+    public bool HasThreads { get; }
+
+    /// <summary>Reaches the observer, and no log.</summary>
+    public IEventSink Observer => observer;
 
     /// <summary>Null until the pool has started.</summary>
     public PoolStatus? Status =>

@@ -19,17 +19,20 @@ internal sealed class StudyRun : IDisposable
 {
     private readonly Session session;
     private readonly FolderLog log;
+    private readonly OpenPrograms programs;
     private readonly IDisposable attachment;
     private readonly CancellationTokenSource stop;
 
-    private StudyRun(Study study, WritableRunFolder folder, Session session, CancellationToken cancellation)
+    private StudyRun(Study study, WritableRunFolder folder, Session session, OpenPrograms programs, CancellationToken cancellation)
     {
+        this.programs = programs;
         Study = study;
         Folder = folder;
         this.session = session;
         log = new(folder.Log, folder.Note);
         attachment = session.Attach(log);
         Events = session.Only(log);
+        programs.LogTo(log, Events);
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
     }
 
@@ -50,8 +53,20 @@ internal sealed class StudyRun : IDisposable
     public static StudyRun Open(Study study, string path, Session session, CancellationToken cancellation)
     {
         bool isTried = WritableRunFolder.RequireSameStudy(path, study)?.SolverTolerances is not null;
-        TrialFindings? trial = isTried || study.Sampler is null ? null : Preflight.Run(study);
-        var run = new StudyRun(study, WritableRunFolder.Open(path, study, trial), session, cancellation);
+        var programs = new OpenPrograms(study.Programs, session.Observer, awaitsLog: true);
+        TrialFindings? trial;
+        StudyRun run;
+        try
+        {
+            TimeSpan patience = session.HasThreads ? ProgramCheck.RunPatience : TimeSpan.Zero;
+            trial = isTried || study.Sampler is null ? null : Preflight.Run(study, patience);
+            run = new(study, WritableRunFolder.Open(path, study, trial), session, programs, cancellation);
+        }
+        catch
+        {
+            programs.Dispose();
+            throw;
+        }
         run.Events.Emit(new FolderOpened(study.Name, study.Inputs.Request.Settings));
         foreach (string warning in trial?.Warnings ?? [])
         {
@@ -109,6 +124,7 @@ internal sealed class StudyRun : IDisposable
 
     public void Dispose()
     {
+        programs.Dispose();
         attachment.Dispose();
         stop.Dispose();
         Folder.Dispose();
@@ -163,7 +179,7 @@ internal sealed class StudyRun : IDisposable
 
             // A tolerance that was known beforehand has been looked at in the trial.
             IEnumerable<string> ignored =
-                sampler.Tolerance is null && fit.Tolerance is { } reached
+                sampler.Tolerance is null && fit.Tolerance is { } reached && !model.IsCostly
                     ? OutputInfluence.Warnings(
                         model.Compiled.At(accuracy),
                         reached,

@@ -1,3 +1,4 @@
+using CD8Cluster.Studies.Programs;
 using System.Collections.Concurrent;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Analyses.Summaries;
@@ -31,6 +32,8 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
             session.Emit(line);
         }
 
+        // Cells with the same program share its processes.
+        AllowedPrograms programs = AllowedPrograms.Of(plans.Select(plan => plan.Programs));
         using var folderLock = new FolderLock(folder, SweepManifest.FileName);
         using IDisposable attachment = session.Attach(new FolderLog(folderLock.Log));
         SweepManifest.Of(sweep, errors).Write(folder);
@@ -50,7 +53,7 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
                         .TakeWhile(_ => !cancellation.IsCancellationRequested)
                 )
                 {
-                    looser = await RunCellAsync(plan, looser, cancellation) ?? looser;
+                    looser = await RunCellAsync(plan, programs, looser, cancellation) ?? looser;
                 }
             }
         );
@@ -75,8 +78,7 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
             IEnumerable<RunEvent> account = study.Account.Select(line => new InputRead(line));
             return new(
                 cell,
-                study.Inputs,
-                chain,
+                study.Inputs, study.Programs, chain,
                 sampler.Tolerance,
                 [.. account, .. study.Warnings.Select(warning => new StudyDoubted(warning))]
             );
@@ -90,12 +92,12 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
         }
     }
 
-    private async Task<RunFolder?> RunCellAsync(Plan plan, RunFolder? looser, CancellationToken cancellation)
+    private async Task<RunFolder?> RunCellAsync(Plan plan, AllowedPrograms programs, RunFolder? looser, CancellationToken cancellation)
     {
         try
         {
             using var run = StudyRun.Open(
-                StudyLoader.Load(plan.Inputs),
+                StudyLoader.Load(plan.Inputs, programs),
                 Path.Combine(folder, plan.Cell.Folder),
                 session,
                 cancellation
@@ -113,5 +115,5 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
     }
 
     // The files are held from the check on, so editing one overnight cannot change a later cell.
-    private sealed record Plan(SweepCell Cell, StudyInputs Inputs, string Chain, double? Tolerance, RunEvent[] Account);
+    private sealed record Plan(SweepCell Cell, StudyInputs Inputs, AllowedPrograms Programs, string Chain, double? Tolerance, RunEvent[] Account);
 }

@@ -18,6 +18,12 @@ internal interface IDynamics
     int TrialSolves => int.MaxValue;
 
     /// <summary>
+    /// Whether one solve may take an hour, and has no accuracy to choose. Solves are then made one at a time, each is
+    /// saved as it ends, and few are spent on anything but the run itself.
+    /// </summary>
+    bool IsCostly => false;
+
+    /// <summary>
     /// <paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.
     /// </summary>
     ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options);

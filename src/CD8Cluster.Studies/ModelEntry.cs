@@ -1,3 +1,4 @@
+using CD8Cluster.Studies.Programs;
 using CD8Cluster.Models;
 using CD8Cluster.Studies.Settings;
 
@@ -9,6 +10,8 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
     public const int MaxNameLength = 60;
     private const int MaxModels = 200;
 
+    private static readonly string[] Keys = ["file", "dynamics", "prior_probability", "priors", "values", "per_donor"];
+
     public static IReadOnlyList<ModelEntry> ReadAll(Section root)
     {
         Section models = root.Table("models");
@@ -16,7 +19,7 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
         Section[] sections =
         [
             .. names.Select(name =>
-                models.Table(name).Allow("file", "dynamics", "prior_probability", "priors", "values", "per_donor")
+                models.Table(name).Allow([.. Keys, .. ProgramSettings.Keys])
             ),
         ];
         double?[] weights =

@@ -1,3 +1,5 @@
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Studies.Programs;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Jobs;
@@ -51,6 +53,10 @@ internal sealed class Study
 
     public required IReadOnlyList<string> Warnings { get; init; }
 
+    /// <summary>Those of its programs that this process may run.</summary>
+    public AllowedPrograms Programs =>
+        new([.. Models.Select(model => (model.Solver.Dynamics as ProgramDynamics)?.Host).OfType<ProgramHost>().Distinct()]);
+
     public Blob Blob => blob ??= Inputs.ToBlob();
 
     /// <summary>The stage must name its model.</summary>
@@ -58,6 +64,7 @@ internal sealed class Study
         new($"{stage.Model}/{stage.Label}", Blob, StageCodec.Encode(stage), rowWidth, limits.Draws, limits.Rows)
         {
             SolvesPerDraw = stage.SolvesPerDraw,
+            IsCostly = Models.Any(model => model.Name == stage.Model && model.IsCostly),
         };
 
     public SamplerSettings RequireSampler() =>

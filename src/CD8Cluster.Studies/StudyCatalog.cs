@@ -1,3 +1,5 @@
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Studies.Programs;
 using System.Collections.Concurrent;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
@@ -8,7 +10,8 @@ using CD8Cluster.Studies.Inputs;
 namespace CD8Cluster.Studies;
 
 /// <summary>Turns the bytes of a job into a program, keeping the last few studies loaded.</summary>
-internal sealed class StudyCatalog : IJobCatalog
+/// <param name="allowed">The programs that a study may run, if it is not one that was offered.</param>
+internal sealed class StudyCatalog(AllowedPrograms? allowed = null) : IJobCatalog
 {
     private const int MaxStudies = 16;
 
@@ -20,10 +23,17 @@ internal sealed class StudyCatalog : IJobCatalog
 
     public IJobProgram Open(Blob study, Blob stage)
     {
-        Study loaded = Find(study, () => StudyLoader.Load(StudyInputs.From(study))).Value;
+        Study loaded = Find(study, () => StudyLoader.Load(StudyInputs.From(study), allowed)).Value;
         Stage work = StageCodec.Decode(stage);
         StudyModel model = loaded.Models.Single(candidate => candidate.Name == work.Model);
-        return new Program(work.Open(new(work, model, loaded.Sampler, loaded.Seed)), Probe);
+        Func<IDrawMapper> createMapper = work.Open(new(work, model, loaded.Sampler, loaded.Seed));
+        if (model.Solver.Dynamics is not ProgramDynamics { Host: { } host })
+        {
+            return new Program(createMapper, Probe);
+        }
+
+        var watch = new ProgramWatch(model, host, loaded.Sampler?.Method.UsesLikelihood == true);
+        return new Program(() => new ProgramMapper(createMapper(), watch), Probe);
 
         ulong Probe() => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled));
     }

@@ -1,3 +1,5 @@
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Studies.Programs;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
@@ -37,24 +39,52 @@ internal static class StudyLoader
         .. DataSettings.TopKeys,
     ];
 
-    public static Study Load(StudyRequest request) => Load(request, new DiskFiles());
+    /// <summary>From the disk. The study may run its programs.</summary>
+    public static Study Load(StudyRequest request) => Load(request, new DiskFiles(), allowed: null);
 
-    public static Study Load(StudyInputs inputs) => Load(inputs.Request, inputs.Files);
+    /// <summary>From a run folder or the network. The study may run only programs that are already allowed.</summary>
+    public static Study Load(StudyInputs inputs, AllowedPrograms? allowed = null) =>
+        Load(inputs.Request, inputs.Files, allowed ?? AllowedPrograms.None);
 
-    private static Study Load(StudyRequest request, IInputFiles files)
+    /// <summary>The programs of every model in a study file, which is read no further: a worker needs no data.</summary>
+    public static AllowedPrograms LoadPrograms(string path)
+    {
+        var files = new DiskFiles();
+        InputFile file = files.Open(path, null);
+        Section models = ReadRoot(file, []).Table("models");
+        ProgramCommand[] commands =
+        [
+            .. models.Keys.Select(name => ProgramSettings.Read(name, models.Table(name), file, files)?.Command).OfType<ProgramCommand>(),
+        ];
+        return commands.Length > 0
+            ? AllowedPrograms.In(FolderOf(file), commands)
+            : throw file.Location.Error("no model here has a command, so there is nothing to allow. Leave out --allow.");
+    }
+
+    private static string FolderOf(InputFile study) => Path.GetDirectoryName(Path.GetFullPath(study.Name))!;
+
+    private static Study Load(StudyRequest request, IInputFiles files, AllowedPrograms? allowed)
     {
         InputFile file = files.Open(request.Path, null);
         Section root = ReadRoot(file, request.Settings);
         IReadOnlyList<ModelEntry> entries = ModelEntry.ReadAll(root);
-        InputFile[] modelFiles = [.. entries.Select(entry => OpenNamed(entry.Section, "file"))];
-        PetabStudy? petab = PetabStudy.Read(root, modelFiles, request.DataPath, files);
+        ProgramSettings?[] programs = [.. entries.Select(entry => ProgramSettings.Read(entry.Name, entry.Section, file, files))];
+        ProgramSettings[] named = [.. programs.OfType<ProgramSettings>()];
+        string[] unlisted = allowed is null ? [.. named.SelectMany(program => program.Warnings(FolderOf(file)))] : [];
+        allowed ??= AllowedPrograms.In(FolderOf(file), named.Select(program => program.Command));
+        InputFile?[] modelFiles = [.. entries.Zip(programs, (entry, program) => program is null ? OpenNamed(entry.Section, "file") : null)];
+        PetabStudy? petab = PetabStudy.Read(root, [.. modelFiles.OfType<InputFile>()], request.DataPath, files);
+        if (petab is not null && named is [var first, ..])
+        {
+            throw first.Command.Error("cannot share the data of a PEtab problem. Give every model as one, or none.");
+        }
 
         (InputFile File, Section Keys)[] dataFiles = OpenData();
         InputFile? dataFile = dataFiles.FirstOrDefault().File;
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
-        IModelSource[] sources = petab is null ? [.. modelFiles.Select(model => ModelLoader.Load(model, files))] : [];
-        IDynamics[] dynamics = [.. entries.Select(entry => SettingsReader.Dynamics(entry.Section))];
+        IModelSource[] sources = petab is null ? [.. entries.Select(Source)] : [];
+        IDynamics[] dynamics = [.. entries.Zip(programs, (entry, program) => program?.Dynamics(allowed) ?? SettingsReader.Dynamics(entry.Section))];
         var perDonor = new PerDonorSettings(root, entries);
         DoseSettings? doses = DoseSettings.Read(root);
         if (petab is not null && (!perDonor.IsEmpty || doses is not null))
@@ -105,7 +135,7 @@ internal static class StudyLoader
                 ?? [.. observed.Where(output => output.Wanted.Unit is not null).Select(output => output.Name)],
             Account = petab is null ? [.. data?.Account ?? [], .. builder.Roll.Account] : [petab.Account],
             Data = data,
-            Warnings = [.. data?.Warnings ?? [], .. builder.Warnings, .. report.Warnings(models)],
+            Warnings = [.. data?.Warnings ?? [], .. builder.Warnings, .. unlisted, .. report.Warnings(models)],
             Inputs = new(packedRequest, files.Pack()),
             Resolved = WithoutEmptyTables(root.Resolved),
         };
@@ -113,9 +143,9 @@ internal static class StudyLoader
         InputFile OpenNamed(Section section, string key)
         {
             string path = section.Text(key) ?? throw section.Missing(key, "\"my.model\"");
-            InputFile named = files.Open(path, file, section.Locate(key));
-            section.Resolved[key] = named.Id;
-            return named;
+            InputFile opened = files.Open(path, file, section.Locate(key));
+            section.Resolved[key] = opened.Id;
+            return opened;
         }
 
         (InputFile, Section)[] OpenData()
@@ -136,10 +166,16 @@ internal static class StudyLoader
                 ? dataFile is not null && root["data"]?.At.File != file.Location.File
                 : Path.GetFileName(root["data"]?.Value as string) != dataFile!.Id;
 
+        IModelSource Source(ModelEntry entry, int index) =>
+            programs[index] is { } program
+                ? new ProgramSource(program, entry.Section, root)
+                : ModelLoader.Load(modelFiles[index]!, files);
+
         StudyModel Build(ModelEntry entry, int index)
         {
             SolverOptions options = solver with { Dynamics = dynamics[index] };
-            return petab?.Build(index, entry, options) ?? builder.Build(entry, sources[index], options);
+            StudyModel built = petab?.Build(index, entry, options) ?? builder.Build(entry, sources[index], options);
+            return dynamics[index] is ProgramDynamics program ? ProgramSource.WithSubjects(built, program) : built;
         }
     }
 

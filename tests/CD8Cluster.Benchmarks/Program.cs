@@ -14,6 +14,8 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["donors"] = () => DonorBenchmark.RunAsync(tools),
     ["million"] = () => Task.Run(() => SolverBenchmarks.Million(study)),
     ["cluster"] = () => ClusterBenchmarks.RunAsync(study, Console.Out),
+    ["program"] = () => ProgramBenchmarks.OverheadAsync(tools),
+    ["sleepers"] = () => ProgramBenchmarks.BusyAsync(tools),
 };
 if (args.Skip(1).FirstOrDefault(name => !benchmarks.ContainsKey(name)) is { } unknown)
 {

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.External;
 using System.Reflection.Metadata;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
@@ -82,7 +83,8 @@ public class ArchitectureTests
     [Fact]
     public void Every_implementation_of_a_seam_is_registered()
     {
-        AssertRegistered(Simulators.All);
+        // A program is chosen by its command, and not by a name.
+        AssertRegistered([.. Simulators.All, (IDynamics)RuntimeHelpers.GetUninitializedObject(typeof(ProgramDynamics))]);
         AssertRegistered(PriorFamilies.All);
         AssertRegistered(NoiseModels.All);
         AssertRegistered(DistanceMeasures.All);

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Diagnostics;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
@@ -47,7 +48,7 @@ internal sealed class ComputeThreads : IDisposable
                     report(new RangeDropped(range.LeaseId));
                     break;
                 case CloseJob close when jobs.Remove(close.JobId, out OpenedJob? job):
-                    job.IsClosed = true;
+                    job.Close();
                     queue
                         .FindAll(range => range.Job == job)
                         .ForEach(range => End(range, new RangeDropped(range.Order.LeaseId)));
@@ -56,12 +57,13 @@ internal sealed class ComputeThreads : IDisposable
         }
     }
 
-    /// <summary>Does not wait: each thread ends after the slice that it is on.</summary>
+    /// <summary>Does not wait: each thread ends after the slice that it is on, or gives that up.</summary>
     public void Dispose()
     {
         lock (queue)
         {
             isDisposed = true;
+            jobs.Values.ToList().ForEach(job => job.Close());
             Monitor.PulseAll(queue);
         }
     }
@@ -89,12 +91,15 @@ internal sealed class ComputeThreads : IDisposable
                 long started = Stopwatch.GetTimestamp();
                 Block block = mapper.Run(
                     range.Order.Start + offset,
-                    Math.Min(range.Order.SliceSize, range.Order.Count - offset)
-                );
+                    Math.Min(range.Order.SliceSize, range.Order.Count - offset), range.Job.Closing);
                 if (range.Finish(slice, block, Stopwatch.GetElapsedTime(started).TotalSeconds) is { } done)
                 {
                     End(range, done);
                 }
+            }
+            catch (OperationCanceledException) when (range.Job.IsClosed)
+            {
+                End(range, new RangeDropped(range.Order.LeaseId));
             }
             catch (Exception error)
             {
@@ -154,11 +159,18 @@ internal sealed class ComputeThreads : IDisposable
         }
     }
 
+    [SuppressMessage("Design", "CA1001", Justification = "A source with no timer or wait handle holds nothing to free.")]
     private sealed class OpenedJob(Lazy<IJobProgram> program)
     {
+        private readonly CancellationTokenSource closing = new();
+
         public Lazy<IJobProgram> Program => program;
 
-        public bool IsClosed { get; set; }
+        public CancellationToken Closing => closing.Token;
+
+        public bool IsClosed => closing.IsCancellationRequested;
+
+        public void Close() => closing.Cancel();
     }
 
     private sealed class RunningRange(RunRange order, OpenedJob job)
@@ -184,7 +196,7 @@ internal sealed class ComputeThreads : IDisposable
             {
                 blocks[slice] = block;
                 busySeconds = busySeconds + seconds;
-                return ++finished == Slices ? new(order.LeaseId, Blocks.Join(blocks), busySeconds) : null;
+                return ++finished == Slices ? new(order.LeaseId, Block.Join(blocks), busySeconds) : null;
             }
         }
     }

@@ -1,3 +1,5 @@
+using CD8Cluster.Simulation;
+
 namespace CD8Cluster.Actors.Events;
 
 internal sealed record Listening(string Address, PoolOptions Options) : RunEvent(EventLevel.Notice)
@@ -42,6 +44,19 @@ internal sealed record WorkerLost(string Worker, string Reason, int WorkersLeft)
 internal sealed record RangeRetried(string Worker, string Job, string Reason) : RunEvent(EventLevel.Warning)
 {
     public override string Text => $"Worker {Worker} could not run {Job}, and its range goes out again. {Reason}";
+}
+
+internal sealed record JobRefused(string Worker, string Job, string Reason) : RunEvent(EventLevel.Warning)
+{
+    public override string Text => $"Worker {Worker} does not take {Job}, which waits for one that does. {Reason}";
+}
+
+internal sealed record DrawFailed(string Model, string? Worker, Complaint Complaint, bool IsFirst)
+    : RunEvent(IsFirst ? EventLevel.Warning : EventLevel.Detail)
+{
+    public override string Text =>
+        $"{Model}: a draw failed with {Complaint.Status.Key()}{(Worker is null ? "" : $" on worker {Worker}")}. "
+        + Complaint.Text;
 }
 
 internal sealed record ProbeDiffered(string Worker, string Job, ulong WorkerBits, ulong OwnBits)

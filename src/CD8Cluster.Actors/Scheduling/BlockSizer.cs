@@ -30,6 +30,12 @@ internal sealed class BlockSizer(int? fixedSlice)
             node.Threads * MaxSliceBytes
         );
         double maxByBytes = Math.Max(1, rangeBytes / job.Ledger.BytesPerDraw);
+        if (job.Job.IsCostly)
+        {
+            int lone = fixedSlice ?? CostlySlice(job, threads, maxByBytes);
+            return (lone, lone);
+        }
+
         if (fixedSlice is { } size)
         {
             return (size, Math.Min(MaxRangeDraws, size * (long)Math.Clamp(maxByBytes / size, 1, node.Threads)));
@@ -63,4 +69,12 @@ internal sealed class BlockSizer(int? fixedSlice)
     /// <summary>Near the end, no more is issued than is wanted, but for a floor that fills the vector lanes.</summary>
     public long FreshCount(long wanted, int slice, long range) =>
         Math.Min(range, Math.Max(wanted, fixedSlice ?? Math.Min(slice, FirstSlice)));
+
+    // Each thread is sent one slice at a time, which is one draw unless draws have proved quick.
+    private static int CostlySlice(ScheduledJob job, int threads, double maxByBytes)
+    {
+        double byTime = job.Cost.IsKnown ? TargetSeconds(threads) / job.Cost.Seconds : 1;
+        double share = job.Ledger.Wanted / (2.0 * threads);
+        return (int)Math.Clamp(Math.Min(Math.Min(byTime, share), maxByBytes), 1, MaxRangeDraws);
+    }
 }

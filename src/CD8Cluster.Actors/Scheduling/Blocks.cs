@@ -40,30 +40,7 @@ internal static class Blocks
         }
     }
 
-    /// <summary>Joins blocks that follow one another.</summary>
-    public static Block Join(Block[] blocks)
-    {
-        if (blocks.Length == 1)
-        {
-            return blocks[0];
-        }
-
-        double[] rows = new double[blocks.Sum(block => block.Rows.Length)];
-        int offset = 0;
-        foreach (Block block in blocks)
-        {
-            block.Rows.CopyTo(rows, offset);
-            offset += block.Rows.Length;
-        }
-
-        return new(
-            blocks[0].Start,
-            blocks.Sum(block => block.Count),
-            rows,
-            [.. blocks.SelectMany(block => block.Failures)],
-            blocks.Min(block => block.Closest)
-        );
-    }
+    
 
     /// <summary>Why a block cannot be the result of a range, or null if it can.</summary>
     public static string? Flaw(this Block block, DrawRange range, int rowWidth)

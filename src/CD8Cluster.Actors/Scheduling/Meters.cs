@@ -1,9 +1,8 @@
 namespace CD8Cluster.Actors.Scheduling;
 
 /// <summary>What a draw costs one thread, weighted to recent blocks.</summary>
-internal sealed class DrawCost
+internal sealed class DrawCost(double memory = 0.6)
 {
-    private const double Memory = 0.6;
     private const double LeastSeconds = 1e-9;
     private double seconds;
     private double draws;
@@ -13,7 +12,7 @@ internal sealed class DrawCost
     public double Seconds => IsKnown ? Math.Max(LeastSeconds, seconds / draws) : 0;
 
     public void Add(long count, double busySeconds) =>
-        (draws, seconds) = ((draws * Memory) + count, (seconds * Memory) + busySeconds);
+        (draws, seconds) = ((draws * memory) + count, (seconds * memory) + busySeconds);
 }
 
 /// <summary>Draws a second, with the past fading over a few seconds.</summary>

@@ -13,7 +13,8 @@ internal sealed class ScheduledJob(long id, Job job, JobProgress start, double n
 
     public WorkLedger Ledger { get; } = new(job, start);
 
-    public DrawCost Cost { get; } = new();
+    /// <summary>Costly draws are uneven, so the last few say little about the next.</summary>
+    public DrawCost Cost { get; } = job.IsCostly ? new(memory: 1) : new();
 
     public RateMeter Rate { get; } = new(now);
 
@@ -23,6 +24,9 @@ internal sealed class ScheduledJob(long id, Job job, JobProgress start, double n
     public bool HasEnded { get; set; }
 
     public int MaxTimedSlice { get; set; }
+
+    /// <summary>Why a worker last failed to run it.</summary>
+    public string LastFailure { get; set; } = "";
 
     /// <summary>Thread time planned for its ranges that are out. The job with least goes next.</summary>
     public double SecondsOut { get; set; }
@@ -37,6 +41,9 @@ internal sealed class Placement
     public DrawCost Cost { get; } = new();
 
     public int Failures { get; set; }
+
+    /// <summary>The node may not run the job, which says nothing against the job.</summary>
+    public bool IsRefused { get; set; }
 }
 
 internal sealed class Node(long id, string name, int threads, bool isLocal, double now)
@@ -64,12 +71,16 @@ internal sealed class Node(long id, string name, int threads, bool isLocal, doub
 
     public int SlicesOut { get; set; }
 
-    public bool HasRoom => SlicesOut < RangesQueued * threads && Leases.Count < 64;
+    public bool HasRoom => SlicesOut < RangesQueued * threads && Leases.Count < Math.Max(64, threads);
 }
 
 internal sealed record Lease(ScheduledJob Job, DrawRange Range, int SliceSize, double ThreadSeconds, double Due)
 {
-    public int Slices => (int)((Range.Count + SliceSize - 1) / SliceSize);
+    /// <summary>
+    /// The room that it takes on its node. A costly range takes all of one thread's, since work that queued behind it
+    /// might wait an hour while other nodes idle.
+    /// </summary>
+    public int Slices => Job.Job.IsCostly ? Node.RangesQueued : (int)((Range.Count + SliceSize - 1) / SliceSize);
 
     /// <summary>Its range has been offered to other nodes. The first answer counts.</summary>
     public bool IsOverdue { get; set; }

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
 
@@ -32,6 +33,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     private readonly Dictionary<long, Node> nodes = [];
     private readonly Queue<Node> withRoom = [];
     private readonly RateMeter rate = new(0);
+    private readonly ComplaintFilter complaints = new();
     private long lastLeaseId;
     private long heldBytes;
     private long blocks;
@@ -63,9 +65,15 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         Dispatch(now);
     }
 
-    public void StartJob(long id, Job job, JobProgress progress, double now)
+    /// <summary><paramref name="saved"/> are blocks past the progress, which need not be made again.</summary>
+    public void StartJob(long id, Job job, JobProgress progress, double now, IEnumerable<Block>? saved = null)
     {
-        jobs.Add(new(id, job, progress, now));
+        var started = new ScheduledJob(id, job, progress, now);
+        jobs.Add(started);
+        foreach (Block part in (saved ?? []).SelectMany(started.Ledger.Restore))
+        {
+            Fold(started, part);
+        }
         Dispatch(now);
     }
 
@@ -124,14 +132,9 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             }
         }
 
-        foreach (
-            ScheduledJob job in jobs.FindAll(job => nodes.Count > 0 && nodes.Values.All(node => IsBarred(job, node)))
-        )
+        foreach (ScheduledJob job in jobs.FindAll(HasFailedEverywhere))
         {
-            Fail(
-                job,
-                new InvalidOperationException($"Every worker failed to run {job.Job.Name}. The log has their reasons.")
-            );
+            Fail(job, new WorkersFailedException(job.Job.Name, job.LastFailure));
         }
 
         Dispatch(now);
@@ -150,8 +153,9 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             jobs.OrderBy(job => job.Id)
                 .Select(job =>
                 {
-                    double perSecond = job.Rate.PerSecond(now);
-                    double? left = nodes.Count > 0 && perSecond > 1e-3 ? job.Ledger.DrawsLeft / perSecond : null;
+                    double perSecond = PerSecond(job, now);
+                    bool isMoving = nodes.Count > 0 && perSecond > (job.Job.IsCostly ? 0 : 1e-3);
+                    double? left = isMoving ? job.Ledger.DrawsLeft / perSecond : null;
                     return new JobStatus(
                         job.Job.Name,
                         job.Ledger.Draws,
@@ -169,7 +173,17 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         );
 
     private static bool IsBarred(ScheduledJob job, Node node) =>
-        job.Placements.GetValueOrDefault(node)?.Failures >= MaxFailures;
+        job.Placements.GetValueOrDefault(node) is { Failures: >= MaxFailures } or { IsRefused: true };
+
+    private bool HasFailedEverywhere(ScheduledJob job) =>
+        job.Placements.Values.Any(placement => placement.Failures >= MaxFailures)
+        && nodes.Values.All(node => IsBarred(job, node));
+
+    // Costly draws may end too seldom to be metered, so their pace is that of the threads at work on them.
+    private double PerSecond(ScheduledJob job, double now) =>
+        job.Job.IsCostly && job.Cost.IsKnown
+            ? nodes.Values.Sum(node => node.Leases.Values.Count(lease => lease.Job == job)) / job.Cost.Seconds
+            : job.Rate.PerSecond(now);
 
     private void Settle(Node node, Lease lease, RangeEnded report, double now)
     {
@@ -191,7 +205,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
                     ?? new InvalidDataException("The range was dropped while its job was open.")
             );
         }
-        else if (done.Block.Flaw(lease.Range, lease.Job.Job.RowWidth) is { } flaw)
+        else if (done.Block.Flaw(Covered(lease, done.Block), lease.Job.Job.RowWidth) is { } flaw)
         {
             Reject(node, lease, new InvalidDataException($"A result was refused: {flaw}."));
         }
@@ -200,6 +214,12 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             Accept(node, lease, done, now);
         }
     }
+
+    // A costly range may be answered after its first few draws.
+    private static DrawRange Covered(Lease lease, Block block) =>
+        lease.Job.Job.IsCostly && block.Count > 0 && block.Count < lease.Range.Count
+            ? lease.Range with { End = lease.Range.Start + block.Count }
+            : lease.Range;
 
     private void Accept(Node node, Lease lease, RangeDone done, double now)
     {
@@ -212,17 +232,29 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
             return;
         }
 
+        foreach (RunEvent complaint in complaints.Pass(job, node, done.Block))
+        {
+            output.Emit(complaint);
+        }
+
         job.Cost.Add(done.Block.Count, done.BusySeconds);
         job.Placements[node].Cost.Add(done.Block.Count, done.BusySeconds);
         job.MaxTimedSlice = Math.Max(job.MaxTimedSlice, Math.Min(lease.SliceSize, done.Block.Count));
         foreach (Block part in job.Ledger.Complete(done.Block))
         {
-            job.HeldBytes += part.Bytes();
-            heldBytes += part.Bytes();
             job.Rate.Add(part.Count, now);
             rate.Add((long)part.Count * job.Job.SolvesPerDraw, now);
-            output.Fold(job.Id, part);
+            Fold(job, part);
         }
+
+        job.Ledger.Return(lease.Range);
+    }
+
+    private void Fold(ScheduledJob job, Block part)
+    {
+        job.HeldBytes += part.Bytes();
+        heldBytes += part.Bytes();
+        output.Fold(job.Id, part);
     }
 
     private void Reject(Node node, Lease lease, Exception cause)
@@ -240,9 +272,19 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         }
 
         job.Ledger.Return(lease.Range);
-        if (++job.Placements[node].Failures == 1)
+        Placement placement = job.Placements[node];
+        if (cause is not NotAllowedException)
         {
-            output.Emit(new RangeRetried(node.Name, job.Job.Name, cause.Message));
+            job.LastFailure = cause.Message;
+            if (++placement.Failures == 1)
+            {
+                output.Emit(new RangeRetried(node.Name, job.Job.Name, cause.Message));
+            }
+        }
+        else if (!placement.IsRefused)
+        {
+            placement.IsRefused = true;
+            output.Emit(new JobRefused(node.Name, job.Job.Name, cause.Message));
         }
     }
 
@@ -264,8 +306,12 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     }
 
     // Returned ranges go out even when the aggregator is full, as it may be waiting for just those.
-    private bool HasWork(ScheduledJob job, bool mayRedo) =>
+    private bool HasNeededWork(ScheduledJob job, bool mayRedo) =>
         (mayRedo && job.Ledger.HasReturned) || (heldBytes < maxHeldBytes && job.Ledger.Wanted > 0);
+
+    // A thread that would otherwise idle makes a costly draw on the chance that it is needed, to save a long wait.
+    private bool HasWork(ScheduledJob job, bool mayRedo) =>
+        HasNeededWork(job, mayRedo) || (job.Job.IsCostly && heldBytes < maxHeldBytes && job.Ledger.CanUseMore);
 
     /// <summary>
     /// Deals one range at a time to each node in turn, so that a small job is spread over all of them.
@@ -282,7 +328,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
 
             bool mayRedo = !node.Leases.Values.Any(lease => lease.IsOverdue);
             ScheduledJob? next = jobs.Where(job => HasWork(job, mayRedo) && !IsBarred(job, node))
-                .MinBy(job => job.SecondsOut);
+                .MinBy(job => (!HasNeededWork(job, mayRedo), job.SecondsOut));
             passedOver = next is null ? passedOver + 1 : 0;
             if (next is not null)
             {
@@ -327,13 +373,11 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         );
         double threadSeconds = Math.Max(1e-6, sliceSeconds * Math.Ceiling((double)range.Count / slice));
         double waitSeconds = node.Leases.Values.Sum(other => other.ThreadSeconds) / node.Threads;
-        var lease = new Lease(
-            job,
-            range,
-            slice,
-            threadSeconds,
-            now + SlackSeconds + waitSeconds + (Patience * Math.Max(sliceSeconds, waitSeconds / 2))
-        );
+        double due = now + SlackSeconds + waitSeconds + (Patience * Math.Max(sliceSeconds, waitSeconds / 2));
+
+        // A costly draw that is slow here would be slow anywhere. Its own timeout ends a hang, and heartbeats find a
+        // lost node, so it is never offered to another.
+        var lease = new Lease(job, range, slice, threadSeconds, job.Job.IsCostly ? double.PositiveInfinity : due);
         node.Leases[++lastLeaseId] = lease;
         node.SlicesOut += lease.Slices;
         job.SecondsOut += threadSeconds;
@@ -344,3 +388,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         jobs.Add(job);
     }
 }
+
+/// <summary>No worker could run a job. The fault lies with their machines or the user's program.</summary>
+internal sealed class WorkersFailedException(string job, string lastReason)
+    : InvalidOperationException($"Every worker failed to run {job}. The log has their reasons. The last: {lastReason}");

@@ -59,6 +59,22 @@ internal sealed class WorkLedger
         }
     }
 
+    /// <summary>Whether a draw that was never issued could yet be needed, however unlikely that is.</summary>
+    public bool CanUseMore => Rows < job.RowLimit && next < job.DrawLimit;
+
+    /// <summary>Takes in a block that an earlier run made, and gives back the parts of it that are new.</summary>
+    public List<Block> Restore(Block block)
+    {
+        var wanted = new DrawRange(block.Start, Math.Min(block.Range().End, job.DrawLimit));
+        if (wanted.Count <= 0)
+        {
+            return [];
+        }
+
+        Return(TakeFresh(Math.Max(0, wanted.End - next)));
+        return Complete(block.Part(wanted, job.RowWidth));
+    }
+
     public DrawRange TakeFresh(long max)
     {
         var range = new DrawRange(next, next + Math.Min(max, job.DrawLimit - next));

@@ -9,12 +9,15 @@ namespace CD8Cluster.Analyses.Prediction;
 /// <summary>One donor's own curve for one observed output, and its measurements.</summary>
 internal sealed record DonorFit(string Donor, PredictedTrajectory Trajectory);
 
-/// <summary>Follows donors through time with their own values.</summary>
-internal sealed class DonorPredictor(ModelWork work, PosteriorSample posterior, Accuracy accuracy)
+/// <summary>
+/// Follows donors through time with their own values, as many as <paramref name="maxSolves"/> allow for a condition.
+/// </summary>
+internal sealed class DonorPredictor(ModelWork work, PosteriorSample posterior, Accuracy accuracy, int maxSolves)
 {
     public const int MaxDonors = 48;
 
     private const int MaxDraws = 200;
+    private const int MinDraws = 40;
 
     private readonly Problem problem = work.Model.Problem;
     private readonly DonorSample sample = new(work.Model.Problem, posterior);
@@ -28,14 +31,14 @@ internal sealed class DonorPredictor(ModelWork work, PosteriorSample posterior, 
     public async Task<DonorFit[]?> FollowAsync(int place, double[] times)
     {
         Experiment experiment = problem.Experiments[place];
-        Subject[] subjects = [.. experiment.Subjects.Take(donorsLeft)];
+        Subject[] subjects = [.. experiment.Subjects.Take(Math.Min(donorsLeft, maxSolves / MinDraws))];
         donorsLeft -= subjects.Length;
         if (subjects.Length == 0)
         {
             return [];
         }
 
-        int[] draws = PosteriorSample.Spaced(sample.Count, MaxDraws);
+        int[] draws = PosteriorSample.Spaced(sample.Count, Math.Min(MaxDraws, maxSolves / subjects.Length));
         double[] inputs = [.. subjects.SelectMany(subject => draws.SelectMany(draw => sample.Inputs(draw, subject)))];
         string[] names = [.. Trajectory.Of(experiment, []).Select(trajectory => trajectory.Name)];
         var stage = new TrajectoryStage($"donors-{place + 1}", place, names, times, inputs) { Accuracy = accuracy };

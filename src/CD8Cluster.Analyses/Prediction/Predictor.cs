@@ -33,6 +33,10 @@ internal sealed class Predictor(
     private const int UsualSteps = 60;
     private const int MaxValues = 1 << 23;
 
+    // A costly model is followed for this share of its run's draws, but for no fewer than a band needs.
+    private const double CostlyShare = 0.05;
+    private const int MinCostlyDraws = 40;
+
     // Outputs without data were no part of choosing the run's own tolerance.
     private const double LoosestTolerance = 1e-4;
 
@@ -60,7 +64,7 @@ internal sealed class Predictor(
         [
             .. models
                 .Where(model => forReport && study.Models[model].Problem.Donors.Members.Count > 0)
-                .Select(model => new DonorPredictor(work[model], samples[model], AccuracyOf(study.Models[model]))),
+                .Select(model => new DonorPredictor(work[model], samples[model], AccuracyOf(study.Models[model]), study.Models[model].IsCostly ? DrawsFor(model) : int.MaxValue)),
         ];
         foreach ((int place, string condition) in models.Length == 0 ? [] : conditions.Index())
         {
@@ -194,6 +198,14 @@ internal sealed class Predictor(
         );
     }
 
+    private int DrawsFor(int model)
+    {
+        double afforded = CostlyShare * answer.Models[model].Effort.Draws / study.Models[model].Problem.Experiments.Count;
+        return study.Models[model].IsCostly && !settings.StatesDraws
+            ? (int)Math.Clamp(afforded, MinCostlyDraws, settings.Draws)
+            : settings.Draws;
+    }
+
     private async Task<Followed> FollowAsync(int index, string condition, double[] times, bool isShown, int maxValues)
     {
         StudyModel model = study.Models[index];
@@ -218,7 +230,7 @@ internal sealed class Predictor(
         }
 
         PosteriorSample sample = samples[index]
-            .Thin(Math.Min(settings.Draws, Math.Max(200, maxValues / (times.Length * names.Length))));
+            .Thin(Math.Min(DrawsFor(index), Math.Max(200, maxValues / (times.Length * names.Length))));
         string label = isShown ? "courses" : "fit";
         var stage = new TrajectoryStage(
             place == 0 ? label : $"{label}-{place + 1}",
@@ -254,7 +266,9 @@ internal sealed class Predictor(
         IEnumerable<double> dataTimes = PosteriorSample
             .Spaced(measured.Length, MaxDataTimes)
             .Select(place => measured[place]);
-        return isShown ? [.. grid.Append(until).Concat(dataTimes).Distinct().Order()] : [.. dataTimes];
+        // A program may know only the times of the data, or be slower for more.
+        bool wantsGrid = settings.Until is not null || settings.Steps is not null || !study.Models.Any(model => model.IsCostly);
+        return isShown && wantsGrid ? [.. grid.Append(until).Concat(dataTimes).Distinct().Order()] : [.. dataTimes];
 
         // Rounding lets a step such as 3 × 0.1 coincide with a measurement at 0.3.
         static double Rounded(double time) =>

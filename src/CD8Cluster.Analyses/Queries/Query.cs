@@ -76,8 +76,17 @@ internal sealed class Query
 
     public bool IsEvent { get; }
 
-    /// <summary>Throws if the model lacks a name.</summary>
-    public Readout Read(StudyModel model) => new(model.Problem, model.Baseline, quantities);
+    /// <summary>Throws if the model lacks a name, or if the answer would take a run of its program.</summary>
+    public Readout Read(StudyModel model)
+    {
+        var readout = new Readout(model.Problem, model.Baseline, quantities);
+        return model.IsCostly && readout.Readings.Count > 0
+            ? throw new BadInputException(
+                $"the model '{model.Name}' is a program, and a query never runs a folder's command. Ask about its "
+                    + "parameters, or find its outputs in the run's predictions.parquet."
+            )
+            : readout;
+    }
 
     /// <summary>Null if the work is stopped first.</summary>
     public async Task<QueryAnswer?> AskAsync(Study study, ModelWork work, Readout readout, Posterior posterior)

@@ -1,3 +1,6 @@
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Actors.Events;
 using System.CommandLine;
 using CD8Cluster.Analyses;
 using CD8Cluster.Analyses.Checks;
@@ -14,6 +17,9 @@ namespace CD8Cluster.Cli.Commands;
 
 internal static class CheckCommand
 {
+    // Fewer draws than this may well miss a tolerance that is within reach.
+    private const int TellingDraws = 50;
+
     private static readonly double[] Shares = [0.1, 0.01, 0.001];
 
     public static Command Create()
@@ -38,12 +44,10 @@ internal static class CheckCommand
         }
 
         Terminal.Instance.Print(study.Data is { } data ? DataText.Write(data) : "");
+        using var programs = new OpenPrograms(study.Programs, Terminal.Instance);
         TrialFindings trial = Preflight.Run(study);
         Terminal.Instance.Warn(trial.Warnings);
-        CostEstimate[] costs =
-        [
-            .. study.Models.Select(model => CostEstimate.Of(study, model, trial.Accuracies[model.Name])),
-        ];
+        CostEstimate[] costs = [.. study.Models.Select(model => Estimate(study, model, trial))];
         string[] headings =
         [
             "model",
@@ -61,6 +65,14 @@ internal static class CheckCommand
                 )
             )
         );
+        foreach ((StudyModel model, CostEstimate cost) in study.Models.Zip(costs).Where(own => own.First.IsCostly))
+        {
+            Terminal.Instance.Print(
+                $"\nA draw of {model.Name} is {RunEvent.Plural(model.Compiled.Subjects.Count, "request")} to its program, "
+                    + $"and takes {NumberText.Number(cost.SecondsPerDraw, 2)} s, going by {cost.Trial.Draws:N0} of them.\n"
+            );
+        }
+
         Terminal.Instance.Print($"\nThe study is valid. {Cost(sampler, costs)}\n");
         foreach ((StudyModel model, CostEstimate cost) in study.Models.Zip(costs))
         {
@@ -68,6 +80,18 @@ internal static class CheckCommand
         }
 
         return ExitCodes.Done;
+    }
+
+    private static CostEstimate Estimate(Study study, StudyModel model, TrialFindings trial)
+    {
+        using var turn = new ProgramTurn(CancellationToken.None);
+        var cost = CostEstimate.Of(study, model, trial.Accuracies[model.Name]);
+        foreach (Complaint complaint in turn.Complaints)
+        {
+            Terminal.Instance.Emit(new DrawFailed(model.Name, Worker: null, complaint, IsFirst: true));
+        }
+
+        return cost;
     }
 
     private static string[] Row(StudyModel model, CostEstimate cost, double relativeTolerance)
@@ -78,9 +102,9 @@ internal static class CheckCommand
         return
         [
             model.Name,
-            $"{model.Baseline.Equations.States.Count(state => state.IsSpecies)}",
+            model.IsCostly ? "-" : $"{model.Baseline.Equations.States.Count(state => state.IsSpecies)}",
             $"{model.Problem.Parameters.Count}",
-            $"{relativeTolerance:G2}",
+            model.IsCostly ? "-" : $"{relativeTolerance:G2}",
             NumberText.Number(1e6 * cost.SecondsPerDraw, 2),
             .. distances.Select(distance => NumberText.Number(distance)),
         ];
@@ -113,7 +137,7 @@ internal static class CheckCommand
             yield return failures;
         }
 
-        if (AcceptsNothing(sampler, cost))
+        if (AcceptsNothing(sampler, cost) && cost.Trial.Draws >= TellingDraws)
         {
             yield return $"none of {cost.Trial.Draws:N0} trial draws is within the tolerance of "
                 + $"{sampler.Tolerance}; the smallest distance seen is {NumberText.Number(cost.Trial.Closest, 4)}. "

@@ -1,3 +1,4 @@
+using CD8Cluster.Models;
 using System.CommandLine;
 using System.Reflection;
 
@@ -5,26 +6,37 @@ namespace CD8Cluster.Cli.Commands;
 
 internal static class InitCommand
 {
-    private const string Prefix = "example/";
+    private const string UsualExample = "yfv";
+
+    private static readonly Assembly Assembly = typeof(InitCommand).Assembly;
+
+    // A resource is named example/FOLDER/FILE, with the separator of the system that built it.
+    private static readonly ILookup<string, (string Resource, string File)> Files = Assembly
+        .GetManifestResourceNames()
+        .Order(StringComparer.Ordinal)
+        .ToLookup(name => name.Split('/', '\\')[1], name => (name, name.Split('/', '\\')[2]));
 
     public static Command Create()
     {
         var folder = new Argument<string>("DIR") { Description = "Where to write it." };
+        string[] names = [.. Files.Select(files => files.Key)];
+        var example = new Option<string?>("--example")
+        {
+            HelpName = "NAME",
+            Description = $"Write another example: {string.Join(", ", names)}.",
+        };
         var command = new Command("init", "Write the example study: two CD8 T cell models and a synthetic cohort.")
         {
             folder,
+            example,
         };
         command.SetAction(parsed =>
         {
             string root = parsed.GetRequiredValue(folder);
-            Assembly assembly = typeof(InitCommand).Assembly;
-            (string Resource, string Path)[] files =
-            [
-                .. assembly
-                    .GetManifestResourceNames()
-                    .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
-                    .Select(name => (name, Path.Combine(root, name[Prefix.Length..]))),
-            ];
+            string name = parsed.GetValue(example) ?? UsualExample;
+            (string Resource, string Path)[] files = Files.Contains(name)
+                ? [.. Files[name].Select(file => (file.Resource, Path.Combine(root, file.File)))]
+                : throw new BadInputException($"--example cannot be '{name}'.{Suggestions.For(name, names)}");
             if (
                 root.Length == 0
                 || files.Select(file => file.Path).Append(root).FirstOrDefault(File.Exists) is not null
@@ -40,16 +52,19 @@ internal static class InitCommand
             foreach ((string resource, string path) in files)
             {
                 using FileStream copy = File.Create(path);
-                assembly.GetManifestResourceStream(resource)!.CopyTo(copy);
+                Assembly.GetManifestResourceStream(resource)!.CopyTo(copy);
             }
 
             string study = Path.Combine(root, "study.toml");
+            string rest = name == UsualExample
+                ? ", its models, and a synthetic cohort that was fitted to the paper's results"
+                : " and the files that it names";
             Terminal.Instance.Print(
-                $"Wrote {study}, its models, and a synthetic cohort that was fitted to the paper's results.\n"
+                $"Wrote {study}{rest}.\n"
                     + $"Next: cd8 run {(study.Contains(' ', StringComparison.Ordinal) ? $"\"{study}\"" : study)}\n"
             );
             return ExitCodes.Done;
         });
-        return command.WithExample("cd8 init demo");
+        return command.WithExample("cd8 init demo", "cd8 init mine --example python");
     }
 }

@@ -1,3 +1,5 @@
+using CD8Cluster.Runs;
+using CD8Cluster.Studies.Programs;
 using System.CommandLine;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Remote;
@@ -26,6 +28,11 @@ internal static class WorkerCommand
             HelpName = "TIME",
             Description = "Exit after this long without work, such as 90s or 10m.",
         };
+        var allow = new Option<string[]>("--allow")
+        {
+            HelpName = "STUDY",
+            Description = "Run the programs that this study, on this machine's own disk, names. May be repeated.",
+        };
         var verbose = new Option<bool>("--verbose") { Description = "Also show Akka's own warnings." };
         var pool = new PoolArguments();
         var command = new Command("worker", "Lend this machine to a coordinator, run after run.")
@@ -33,6 +40,7 @@ internal static class WorkerCommand
             join,
             maxTime,
             idleExit,
+            allow,
             verbose,
         };
         pool.AddToWorker(command);
@@ -40,24 +48,26 @@ internal static class WorkerCommand
             (parsed, _) =>
             {
                 var events = new TimestampedLog(parsed.GetValue(verbose));
+                var allowed = AllowedPrograms.Of((parsed.GetValue(allow) ?? []).Select(StudyLoader.LoadPrograms));
                 var worker = new WorkerHost(
                     pool.ReadForJoining(parsed),
                     parsed.GetValue(join)!,
-                    new StudyCatalog(),
+                    new StudyCatalog(allowed),
                     events
                 )
                 {
                     MaxTime = Time(parsed, maxTime),
                     IdleExit = Time(parsed, idleExit),
                 };
-                return ServeAsync(worker);
+                return ServeAsync(worker, allowed);
             }
         );
         return command.WithExample("cd8 worker --join node1:4053 --certs certs --idle-exit 10m");
     }
 
-    private static async Task<int> ServeAsync(WorkerHost worker)
+    private static async Task<int> ServeAsync(WorkerHost worker, AllowedPrograms allowed)
     {
+        using var programs = new OpenPrograms(allowed, worker.Events);
         WorkerExit exit = await worker.RunAsync(Shutdown.Token);
         worker.Events.Emit(new WorkerEnded(worker.Name, worker.Draws, exit));
         return exit switch

@@ -18,7 +18,7 @@ internal static class BitProbe
         var key = StreamKey.For(0, "", "probe");
         double[] parameters = problem.Prior.Sample(key, Draws);
         List<double> values = [.. parameters];
-        if (problem.Subjects.Count > 0)
+        if (problem.Subjects.Count > 0 && !problem.Dynamics.IsCostly)
         {
             var solved = PredictionEvaluator.Of(problem.At(new(1e-4, IsQuick: true)), parameters, Draws);
             values.AddRange(

@@ -11,7 +11,36 @@ internal readonly record struct FailedDraw(long Draw, SolveStatus Status);
 /// <param name="Rows">One row after another.</param>
 /// <param name="Failures">The draws whose solve failed.</param>
 /// <param name="Closest">The smallest distance measured, for a warning only; infinite if there was none.</param>
-internal sealed record Block(long Start, int Count, double[] Rows, FailedDraw[] Failures, double Closest);
+internal sealed record Block(long Start, int Count, double[] Rows, FailedDraw[] Failures, double Closest)
+{
+    /// <summary>Why some of its solves failed, where the simulator can say. They are shown, and not kept.</summary>
+    public IReadOnlyList<Complaint> Complaints { get; init; } = [];
+
+    /// <summary>Joins blocks that follow one another.</summary>
+    public static Block Join(IReadOnlyList<Block> blocks)
+    {
+        if (blocks.Count == 1)
+        {
+            return blocks[0];
+        }
+
+        double[] rows = new double[blocks.Sum(block => block.Rows.Length)];
+        int offset = 0;
+        foreach (Block block in blocks)
+        {
+            block.Rows.CopyTo(rows, offset);
+            offset += block.Rows.Length;
+        }
+
+        return new(
+            blocks[0].Start,
+            blocks.Sum(block => block.Count),
+            rows,
+            [.. blocks.SelectMany(block => block.Failures)],
+            blocks.Min(block => block.Closest)
+        );
+    }
+}
 
 /// <summary>A job's totals over its first <paramref name="Draws"/> indices.</summary>
 /// <param name="Draws">How many draws are folded in, which is also the next index.</param>

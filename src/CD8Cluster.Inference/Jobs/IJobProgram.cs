@@ -26,4 +26,12 @@ internal interface IDrawMapper
 {
     /// <summary>Fastest with 8,192 draws or more, or a tenth of a second's worth where draws are slow.</summary>
     Block Run(long start, int count);
+
+    /// <summary>
+    /// The mapper of a costly job may return after the first few draws, so that they do not wait on slow ones, and may
+    /// throw <see cref="OperationCanceledException"/> once the draws are <paramref name="unwanted"/>.
+    /// </summary>
+    Block Run(long start, int count, CancellationToken unwanted) => Run(start, count);
 }
+
+

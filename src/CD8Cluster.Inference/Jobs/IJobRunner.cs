@@ -13,6 +13,8 @@ internal interface IJobRecord
 /// <summary>Where a job's results are kept, so that it can go on after a crash.</summary>
 internal interface IJobLog : IJobRecord, IDisposable
 {
+    /// <summary>Null for a log that does not survive the process.</summary>
+    IEarlyBlocks? Early => null;
     /// <summary>
     /// May hold the rows in memory until the next flush. Throws <see cref="IOException"/> when the disk is full.
     /// </summary>
@@ -20,6 +22,18 @@ internal interface IJobLog : IJobRecord, IDisposable
 
     /// <summary>Makes all that was appended durable. Throws <see cref="IOException"/> when the disk is full.</summary>
     void Flush();
+}
+
+/// <summary>Keeps blocks that cannot be appended yet, as an earlier draw is still running.</summary>
+internal interface IEarlyBlocks
+{
+    /// <summary>In no order. They may repeat one another, and draws that have since been appended.</summary>
+    IReadOnlyList<Block> Read();
+
+    /// <summary>They are durable when it returns.</summary>
+    void Add(IEnumerable<Block> blocks);
+
+    void Clear();
 }
 
 /// <summary>A pool of workers. Many jobs may run at once, and they share it fairly.</summary>

@@ -33,5 +33,8 @@ internal sealed record Job(
     /// <summary>For reporting speed, where an index stands for a chain of simulations.</summary>
     public int SolvesPerDraw { get; init; } = 1;
 
+    /// <summary>See <see cref="Simulation.IDynamics.IsCostly"/>.</summary>
+    public bool IsCostly { get; init; }
+
     public bool IsDone(JobProgress progress) => progress.Draws >= DrawLimit || progress.Rows >= RowLimit;
 }

@@ -139,6 +139,7 @@ internal sealed class Readout
             roots.AddRange(Equations.States.SelectMany(state => (Expr[])[state.Initial, state.Rate, state.Exists]));
             roots.AddRange(Equations.Rests.SelectMany(rest => rest.Rates.Concat(rest.Restart)));
             roots.AddRange(Equations.AllEvents.SelectMany(each => each.Expressions));
+            roots.AddRange(Equations.Arguments.Select(argument => argument.Value));
         }
 
         roots.AddRange(problem.Donors.Quantities.SelectMany(quantity => quantity.Arguments));

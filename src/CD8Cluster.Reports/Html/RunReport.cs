@@ -152,7 +152,8 @@ internal sealed class RunReport
         warnings.AddRange(contents.FitWarnings);
         if (contents.Predictions is null && leading.Length > 0)
         {
-            warnings.Add("The time courses and the check of the fit were skipped. `cd8 report` adds them.");
+            string command = study.Models.Any(model => model.IsCostly) ? "run" : "report";
+            warnings.Add($"The time courses and the check of the fit were skipped. `cd8 {command}` adds them.");
         }
 
         if (contents.Summary?.Answer.Models.Count(model => model.Accepted > 0) > leading.Length)
@@ -268,7 +269,7 @@ internal sealed class RunReport
             page.Add($"<pre>{JsonFiles.ToText(manifest.Study)}</pre>");
             page.Paragraph(
                 string.Concat(
-                    manifest.SolverTolerances?.Select(model =>
+                    manifest.SolverTolerances?.ExceptBy(study.Models.Where(model => model.IsCostly).Select(model => model.Name), model => model.Key).Select(model =>
                         $"{model.Key} was solved at a relative tolerance of {model.Value:G3}. "
                     ) ?? []
                 )

@@ -190,7 +190,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
 
         var chart = new Chart(
             "Worth of one more measurement",
-            new(settings.TimeLabel, 0, predictions.Candidates.Max(candidate => candidate.Time)),
+            new(settings.TimeLabel, 0, predictions.Candidates.Max(candidate => candidate.Time) is > 0 and var last ? last : 1),
             new("expected information (bits)", 0)
         )
         {
@@ -245,7 +245,15 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
     }
 
     private static IEnumerable<(double, double, double)> Edges(PredictedTrajectory trajectory, Band[] bands) =>
-        trajectory.Times.Zip(bands, (time, band) => (time, band.Lower, band.Upper));
+        Across(trajectory).Zip(Along(bands), (time, band) => (time, band.Lower, band.Upper));
+
+    // A prediction for one time is drawn as a short bar, or it would have no width.
+    private static double[] Across(PredictedTrajectory trajectory) =>
+        trajectory.Times is [var only] ? [only - BarWidth(only), only + BarWidth(only)] : trajectory.Times;
+
+    private static double BarWidth(double time) => time == 0 ? 0.5 : 0.1 * time;
+
+    private static Band[] Along(Band[] bands) => bands is [var only] ? [only, only] : bands;
 
     private static Scale Around(string label, IEnumerable<double> all, bool log)
     {
@@ -283,10 +291,11 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         );
         scale = scale.Log ? scale with { Low = Math.Min(scale.Low, data.Min(point => point.Value) / 1.2) } : scale;
         int colour = colourOf(trajectory.Model);
-        double end = Math.Max(trajectory.Times[^1], data.Max(point => point.Time));
+        double[] times = Across(trajectory);
+        double end = Math.Max(times[^1], data.Max(point => point.Time));
         var chart = new Chart(
             $"{trajectory.Model}: {(donor is null ? "" : $"{donor}, ")}{Title(trajectory)}",
-            new(settings.TimeLabel, -0.02 * end, 1.02 * end),
+            new(settings.TimeLabel, Math.Min(0, times[0]) - (0.02 * end), 1.02 * end),
             scale
         )
         {
@@ -301,7 +310,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         Observation[] shown = [.. PosteriorSample.Spaced(data.Length, MaxPoints).Select(place => data[place])];
         return chart
             .Band(Edges(trajectory, trajectory.Bands), Chart.Faint(colour, 90), "95%")
-            .Line(trajectory.Times, trajectory.Bands.Select(band => band.Median), colour, "median")
+            .Line(times, Along(trajectory.Bands).Select(band => band.Median), colour, "median")
             .Points(
                 Where(point => !point.IsCensored),
                 OxyPlot.OxyColor.FromAColor(190, Chart.Ink),
@@ -329,7 +338,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
             top > 1.001 && typical > 0 && top > WideFactor * typical && bands.All(band => band.Lower > -LogDepth * top);
         var chart = new Chart(
             Title(trajectories[0]),
-            new(settings.TimeLabel, 0, trajectories[0].Times[^1]),
+            new(settings.TimeLabel, 0, Across(trajectories[0])[^1]),
             Around(trajectories[0].Output, bands.SelectMany(band => (double[])[band.Lower, band.Upper]), log)
         );
         foreach (PredictedTrajectory trajectory in trajectories)
@@ -338,9 +347,7 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         }
 
         return trajectories.Aggregate(chart, (drawn, trajectory) =>
-            drawn.Line(
-                trajectory.Times,
-                trajectory.Bands.Select(band => band.Median),
+            drawn.Line(Across(trajectory), Along(trajectory.Bands).Select(band => band.Median),
                 colourOf(trajectory.Model),
                 trajectory.Model
             )

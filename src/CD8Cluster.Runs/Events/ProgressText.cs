@@ -29,6 +29,7 @@ internal static class ProgressText
 
         string nodes = status.Nodes > 1 ? $" of {status.Nodes} nodes" : "";
         string left = status.SecondsLeft is { } seconds ? $", {Duration.Show(seconds)} left" : "";
-        return $"{status.DrawsPerSecond:N0} draws/s on {RunEvent.Plural(status.Threads, "thread")}{nodes}{left}";
+        string pace = status.DrawsPerSecond is > 0 and < 1 ? "under 1 draw/s" : $"{status.DrawsPerSecond:N0} draws/s";
+        return $"{pace} on {RunEvent.Plural(status.Threads, "thread")}{nodes}{left}";
     }
 }

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Samplers;
@@ -25,25 +26,23 @@ internal sealed class ModelTrial(Study study, StudyModel model)
 
     public BadInputException? Refusal { get; private set; }
 
-    public void Run()
+    /// <summary>See <see cref="ProgramCheck.Run"/> for <paramref name="patience"/>.</summary>
+    public void Run(TimeSpan patience)
     {
         try
         {
             ChooseAccuracy();
+            if (model.Solver.Dynamics is ProgramDynamics program)
+            {
+                ProgramCheck.Run(model, program, patience, Warnings.Add, Question);
+                return;
+            }
+
             CompiledProblem problem = model.Compiled.At(Accuracy);
+
             // Trial draws that all die out do not show that none can live.
             Unfittable = model.IsRandom ? null : UnfittableRows.Describe(model.Name, problem, sampler);
-            RequireSolvable(problem);
-            QuestionChance(problem);
-            if (sampler.Tolerance is { } tolerance)
-            {
-                IEnumerable<string> ignored = OutputInfluence.Warnings(
-                    problem,
-                    tolerance,
-                    Remedies.For(sampler, study.Models)
-                );
-                Warnings.AddRange(ignored.Select(warning => $"{model.Name}: {warning}"));
-            }
+            Question(problem);
         }
         catch (BadInputException error)
         {
@@ -51,10 +50,25 @@ internal sealed class ModelTrial(Study study, StudyModel model)
         }
     }
 
+    private void Question(CompiledProblem problem)
+    {
+        RequireSolvable(problem);
+        QuestionChance(problem);
+        if (sampler.Tolerance is { } tolerance)
+        {
+            IEnumerable<string> ignored = OutputInfluence.Warnings(
+                problem,
+                tolerance,
+                Remedies.For(sampler, study.Models)
+            );
+            Warnings.AddRange(ignored.Select(warning => $"{model.Name}: {warning}"));
+        }
+    }
+
     private void ChooseAccuracy()
     {
         // Two solves of a random model differ by chance, so they cannot show the solver's error.
-        if (model.IsRandom)
+        if (model.IsRandom || model.IsCostly)
         {
             Accuracy = new(study.RelativeTolerance ?? SolverOptions.DefaultRelativeTolerance);
             return;

@@ -12,11 +12,14 @@ internal static class Preflight
 {
     private const int AuditedDraws = 128;
 
-    /// <summary>Throws for a study that no run could answer.</summary>
-    public static TrialFindings Run(Study study)
+    /// <summary>
+    /// Throws for a study that no run could answer. Any programs must be open, and are waited for without end unless
+    /// a <paramref name="patience"/> is given.
+    /// </summary>
+    public static TrialFindings Run(Study study, TimeSpan? patience = null)
     {
         ModelTrial[] trials = [.. study.Models.Select(model => new ModelTrial(study, model))];
-        Parallel.ForEach(trials, trial => trial.Run());
+        Parallel.ForEach(trials, trial => trial.Run(patience ?? Timeout.InfiniteTimeSpan));
         if (trials.Select(trial => trial.Refusal).FirstOrDefault(refusal => refusal is not null) is { } first)
         {
             throw first;
@@ -38,7 +41,7 @@ internal static class Preflight
     /// <summary>A warning if the solver is less accurate where the posterior lies than it should be.</summary>
     public static IEnumerable<string> Audit(StudyModel model, ModelFit fit, Accuracy accuracy, double? tolerance)
     {
-        if (model.IsRandom)
+        if (model.IsRandom || model.IsCostly)
         {
             yield break;
         }

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation;
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
@@ -12,9 +13,10 @@ namespace CD8Cluster.Storage.Journals;
 /// </summary>
 internal sealed class JobJournal : IJobLog
 {
+    // Statuses 16 and 17 take the slots of 0 and 1, which are no failures, and so were always empty.
     private const int StatusSlots = 16;
     private const int TotalsBytes = (4 + StatusSlots) * sizeof(long);
-    private const int ChecksumBytes = 16;
+    private const int ChecksumBytes = RecordChecksum.Bytes;
     private const int MaxRecordValues = 1 << 17;
     private const int DigestBytes = 64;
     private static readonly byte[] Magic = "cd8 journal 1\n\0\0"u8.ToArray();
@@ -54,6 +56,8 @@ internal sealed class JobJournal : IJobLog
 
     public JobProgress Progress => progress;
 
+    public IEarlyBlocks? Early { get; private set; }
+
     /// <summary>The digest of the stage that the rows belong to; null for a journal not yet begun.</summary>
     public string? StageDigest { get; private set; }
 
@@ -85,6 +89,7 @@ internal sealed class JobJournal : IJobLog
             journal.StageDigest = stageDigest;
         }
 
+        journal.Early = new EarlyBlockFile($"{path}.early", stageDigest);
         return journal;
     }
 
@@ -139,19 +144,22 @@ internal sealed class JobJournal : IJobLog
             progress.Draws,
             progress.Rows,
             BitConverter.DoubleToInt64Bits(progress.Closest),
-            .. progress.Failures,
+            .. new long[StatusSlots],
         ];
+        foreach ((int status, long count) in progress.Failures.Index())
+        {
+            totals[4 + (status % StatusSlots)] += count;
+        }
         byte[] record = new byte[TotalsBytes + (pending.Count * sizeof(double)) + ChecksumBytes];
         MemoryMarshal.AsBytes(totals.AsSpan()).CopyTo(record);
         MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(pending)).CopyTo(record.AsSpan(TotalsBytes));
-        Checksum(record).CopyTo(record.AsSpan(^ChecksumBytes));
+        RecordChecksum.Write(record);
         Write(record);
         pending.Clear();
         written = progress;
     }
 
-    private static ReadOnlySpan<byte> Checksum(ReadOnlySpan<byte> record) =>
-        SHA256.HashData(record[..^ChecksumBytes]).AsSpan(0, ChecksumBytes);
+    
 
     private IEnumerable<(JobProgress After, double[] Rows, long End)> Records(long limit)
     {
@@ -174,7 +182,7 @@ internal sealed class JobJournal : IJobLog
             if (
                 stream.ReadAtLeast(buffer.AsSpan(TotalsBytes..size), size - TotalsBytes, throwOnEndOfStream: false)
                     < size - TotalsBytes
-                || !Checksum(buffer.AsSpan(0, size)).SequenceEqual(buffer.AsSpan(size - ChecksumBytes, ChecksumBytes))
+                || !RecordChecksum.Holds(buffer.AsSpan(0, size))
             )
             {
                 break;
@@ -184,7 +192,7 @@ internal sealed class JobJournal : IJobLog
             var after = new JobProgress(
                 totals[1],
                 totals[2],
-                [.. totals.AsSpan(4, JobProgress.None.Failures.Length)],
+                [.. JobProgress.None.Failures.Select((_, status) => ((SolveStatus)status).IsFailure() ? totals[4 + (status % StatusSlots)] : 0)],
                 BitConverter.Int64BitsToDouble(totals[3])
             );
             yield return (

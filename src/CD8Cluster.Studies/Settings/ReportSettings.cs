@@ -81,6 +81,8 @@ internal sealed class ReportSettings
 
     public int Draws { get; }
 
+    public bool StatesDraws => section.Has("draws");
+
     /// <summary>The noise assumed for a candidate that has no [observe] table.</summary>
     public double MeasurementError { get; }
 

@@ -101,12 +101,21 @@ internal sealed class FakeCatalog : IJobCatalog
     }
 }
 
+internal sealed class MemoryEarlyBlocks : List<Block>, IEarlyBlocks
+{
+    public IReadOnlyList<Block> Read() => [.. this];
+
+    public void Add(IEnumerable<Block> blocks) => AddRange(blocks);
+}
+
 internal sealed class MemoryLog : IJobLog
 {
     private readonly List<double> values = [];
     private int flushedValues;
 
     public JobProgress Progress { get; private set; } = JobProgress.None;
+
+    public IEarlyBlocks Early { get; } = new MemoryEarlyBlocks();
 
     public JobProgress Flushed { get; private set; } = JobProgress.None;
 

@@ -104,7 +104,7 @@ public sealed class SchedulerTests
 
         Assert.Contains(
             "Every worker failed",
-            Assert.Throws<InvalidOperationException>(() => bench.RunToEnd()).Message,
+            Assert.Throws<WorkersFailedException>(() => bench.RunToEnd()).Message,
             StringComparison.Ordinal
         );
 

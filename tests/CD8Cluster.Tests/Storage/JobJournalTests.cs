@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Storage.Journals;
 using CD8Cluster.Tests.Support;
@@ -41,6 +42,44 @@ public class JobJournalTests
         using JobJournal other = JobJournal.Resume(folder["j"], new Blob([2]).Digest);
         Assert.Equal(0, other.Progress.Draws);
         Assert.Equal(3, JobJournal.Read(Directory.GetFiles(folder.Root, "*.superseded").Single()).Progress.Rows);
+    }
+
+    [Fact]
+    public void Every_way_of_failing_keeps_its_own_count()
+    {
+        using var folder = new TempFolder();
+        long[] counts = [.. Enum.GetValues<SolveStatus>().Select(status => status.IsFailure() ? 100L + (int)status : 0)];
+        using (JobJournal journal = JobJournal.Resume(folder["j"], Stage))
+        {
+            journal.Append([], JobProgress.None with { Failures = [.. counts] });
+            journal.Flush();
+        }
+
+        Assert.Equal(counts, JobJournal.Read(folder["j"]).Progress.Failures);
+    }
+
+    [Fact]
+    public void Early_blocks_survive_damage_up_to_where_it_lies_and_belong_to_one_stage()
+    {
+        using var folder = new TempFolder();
+        Block[] blocks = [new(7, 3, [8, 0.5], [new(9, SolveStatus.BadAnswer)], 0.25), new(4, 1, [], [], double.PositiveInfinity)];
+        Open(Stage).Add(blocks);
+        byte[] whole = File.ReadAllBytes(folder["early"]);
+        Assert.Empty(Open(new Blob([2]).Digest).Read());
+
+        var kept = new HashSet<int>();
+        for (int at = 0; at < whole.Length; at += 3)
+        {
+            File.WriteAllBytes(folder["early"], at % 2 == 0 ? whole[..at] : [.. whole[..at], (byte)(whole[at] ^ 0x10), .. whole[(at + 1)..]]);
+            int count = Open(Stage).Read().Count;
+            kept.Add(count);
+            Open(Stage).Add(blocks.Skip(count));
+            Assert.Equivalent(blocks, Open(Stage).Read(), strict: true);
+        }
+
+        Assert.Equal([0, 1], kept.Order());
+
+        EarlyBlockFile Open(string stage) => new(folder["early"], stage);
     }
 
     private static double[] Row(int index) => [10 * index, Math.Sqrt(index)];

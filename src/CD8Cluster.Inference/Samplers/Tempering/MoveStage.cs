@@ -61,13 +61,17 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
 /// <summary>A particle during and after its moves.</summary>
 internal readonly struct MoveRow(Memory<double> values)
 {
-    // Journals hold this many cells for counts of solves. Status s + 8 shares the cell of status s, in units above any
-    // count.
+    // Journals hold this many cells for counts of solves. Statuses s + 8 and s + 16 share the cell of status s, each in
+    // units above any count of the one before.
     private const int StatusCount = 8;
-    private const long StatusUnit = 1 << 20;
+    private const int UnitBits = 20;
+    private const long StatusUnit = 1 << UnitBits;
 
-    /// <summary>How many statuses a row can count.</summary>
-    public const int MaxStatuses = 2 * StatusCount;
+    /// <summary>
+    /// How many statuses a row can count. A third count can round off the first, so only the cells of the two statuses
+    /// that are no failures may hold one.
+    /// </summary>
+    public const int MaxStatuses = (2 * StatusCount) + 2;
 
     private const int FirstStatus = 2;
     private const int FirstJump = FirstStatus + StatusCount;
@@ -96,5 +100,5 @@ internal readonly struct MoveRow(Memory<double> values)
     public long Failures(SolveStatus status) =>
         status.IsFailure() ? (long)Solves[(int)status % StatusCount] / UnitOf(status) % StatusUnit : 0;
 
-    private static long UnitOf(SolveStatus status) => (int)status < StatusCount ? 1 : StatusUnit;
+    private static long UnitOf(SolveStatus status) => 1L << (UnitBits * ((int)status / StatusCount));
 }

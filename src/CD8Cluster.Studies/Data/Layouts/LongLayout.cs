@@ -16,6 +16,12 @@ internal sealed class LongLayout : ITableLayout
     public Arrangement Read(Table table, ColumnRoles roles)
     {
         TableColumn time = TableLayouts.ClaimTime(table, roles);
+        return new(Entries(table, roles, time.At), time.Heading.Text);
+    }
+
+    /// <summary>The cells of every output's columns, each at the time of its row.</summary>
+    public static IEnumerable<Entry> Entries(Table table, ColumnRoles roles, Func<Cell[], Cell> timeOf)
+    {
         if (roles.Outputs.Count < (table.Options.IsOneOfSeveral ? 1 : table.Options.Outputs.Count))
         {
             throw TableLayouts.NoOutput(table, roles);
@@ -32,11 +38,11 @@ internal sealed class LongLayout : ITableLayout
                 found.Columns.Select(column => Source(table, found.Output, column, found.Columns))
             )
             .ToArray();
-        IEnumerable<Entry> entries = table.Rows.SelectMany(row =>
+        return table.Rows.SelectMany(row =>
             sources.Select(source => new Entry(
                 source.Output,
                 roles.Donor?.At(row).Text ?? source.Donor,
-                time.At(row),
+                timeOf(row),
                 source.Column.At(row),
                 source.Label
             )
@@ -44,7 +50,7 @@ internal sealed class LongLayout : ITableLayout
                 Group = source.Group,
             })
         );
-        return new(entries, time.Heading.Text);
+        
     }
 
     // Under a heading that names the output stand donors. Over one stand groups.

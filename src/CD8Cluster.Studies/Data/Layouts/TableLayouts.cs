@@ -13,6 +13,7 @@ internal static class TableLayouts
         new DaysAcrossLayout(),
         new TidyLayout(),
         new DaysDownLayout(),
+        new TimelessLayout(),
     ];
 
     public static ITableLayout Choose(Table table, ColumnRoles roles) =>
