@@ -34,7 +34,11 @@ internal sealed class AggregatorActor : UntypedActor, IWithTimers
                 break;
             case StartJob start:
                 jobs[start.JobId] = (start.Aggregation, start.Ended);
-                WithJob(start.JobId, own => coordinator.Tell(new CoordinatorActor.JobStarted(start.JobId, start.Job, own.Progress, own.ReadSaved())));
+                WithJob(start.JobId, own =>
+                    coordinator.Tell(
+                        new CoordinatorActor.JobStarted(start.JobId, start.Job, own.Progress, own.ReadSaved())
+                    )
+                );
                 break;
             case FoldBlock fold:
                 WithJob(fold.JobId, aggregation => Fold(fold, aggregation));

@@ -1,7 +1,7 @@
-using CD8Cluster.Actors.Scheduling;
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Text;
+using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Cli.Commands;
 using CD8Cluster.Models;
 

@@ -1,5 +1,5 @@
-using CD8Cluster.Runs.Events;
 using CD8Cluster.Actors.Events;
+using CD8Cluster.Runs.Events;
 
 namespace CD8Cluster.Cli;
 

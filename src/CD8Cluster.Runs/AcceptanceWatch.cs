@@ -24,7 +24,8 @@ internal sealed class AcceptanceWatch(string model, double tolerance, IJobRecord
             return null;
         }
 
-        bool isLate = progress.Draws >= MaxDraws || (progress.Draws >= MinDraws && Stopwatch.GetElapsedTime(since) > MaxTime);
+        bool isLate =
+            progress.Draws >= MaxDraws || (progress.Draws >= MinDraws && Stopwatch.GetElapsedTime(since) > MaxTime);
         return progress.Rows == 0 && isLate ? new(model, progress, tolerance) : null;
     }
 }

@@ -45,7 +45,12 @@ internal sealed record CostEstimate(
             (tried, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
         }
 
-        JobProgress near = model.IsCostly ? tried.Progress with { Rows = distances.Count(distance => distance <= tolerance) } : tried.Progress;
+        JobProgress near = model.IsCostly
+            ? tried.Progress with
+            {
+                Rows = distances.Count(distance => distance <= tolerance),
+            }
+            : tried.Progress;
         double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
         return new(Effort.Of(near), seconds, distances, near.Rows, sampler.Draws ?? (sampler.Accept / rate));
 
@@ -67,7 +72,11 @@ internal sealed record CostEstimate(
         var log = new MemoryJobLog();
         double secondsPerDraw = 0;
         var clock = Stopwatch.StartNew();
-        for (int size = model.IsCostly ? 1 : 64; clock.Elapsed < (model.IsCostly ? 2 * Budget : Budget) && !job.IsDone(log.Progress); size = Math.Min(2 * size, model.IsCostly ? 1 : MaxBlock))
+        for (
+            int size = model.IsCostly ? 1 : 64;
+            clock.Elapsed < (model.IsCostly ? 2 * Budget : Budget) && !job.IsDone(log.Progress);
+            size = Math.Min(2 * size, model.IsCostly ? 1 : MaxBlock)
+        )
         {
             TimeSpan before = clock.Elapsed;
             int made = log.RunBlock(job, mapper, size);

@@ -27,7 +27,9 @@ internal sealed class FolderReader(RunFolder folder, Session session, Cancellati
     {
         FolderContents contents = await FolderContents.ReadAsync(folder, study);
         // A folder's program is never run, so its predictions are those that the run has left, or none.
-        ModelWork[] models = UnsavedJobs.For(folder, study, (job, stage, log) => job.IsCostly ? Task.CompletedTask : Work(job, stage, log));
+        ModelWork[] models = UnsavedJobs.For(folder, study, (job, stage, log) =>
+            job.IsCostly ? Task.CompletedTask : Work(job, stage, log)
+        );
         return RunReport.Write(await contents.PredictAsync(models), path);
     }
 

@@ -1,7 +1,7 @@
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Runs.Events;
 using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Programs;
-using CD8Cluster.Actors.Events;
 
 namespace CD8Cluster.Runs;
 

@@ -23,7 +23,13 @@ internal sealed class StudyRun : IDisposable
     private readonly IDisposable attachment;
     private readonly CancellationTokenSource stop;
 
-    private StudyRun(Study study, WritableRunFolder folder, Session session, OpenPrograms programs, CancellationToken cancellation)
+    private StudyRun(
+        Study study,
+        WritableRunFolder folder,
+        Session session,
+        OpenPrograms programs,
+        CancellationToken cancellation
+    )
     {
         this.programs = programs;
         Study = study;

@@ -1,4 +1,3 @@
-using CD8Cluster.Studies.Programs;
 using System.Collections.Concurrent;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Analyses.Summaries;
@@ -7,6 +6,7 @@ using CD8Cluster.Runs.Events;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Programs;
 
 namespace CD8Cluster.Runs;
 
@@ -78,7 +78,9 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
             IEnumerable<RunEvent> account = study.Account.Select(line => new InputRead(line));
             return new(
                 cell,
-                study.Inputs, study.Programs, chain,
+                study.Inputs,
+                study.Programs,
+                chain,
                 sampler.Tolerance,
                 [.. account, .. study.Warnings.Select(warning => new StudyDoubted(warning))]
             );
@@ -92,7 +94,12 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
         }
     }
 
-    private async Task<RunFolder?> RunCellAsync(Plan plan, AllowedPrograms programs, RunFolder? looser, CancellationToken cancellation)
+    private async Task<RunFolder?> RunCellAsync(
+        Plan plan,
+        AllowedPrograms programs,
+        RunFolder? looser,
+        CancellationToken cancellation
+    )
     {
         try
         {
@@ -115,5 +122,12 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
     }
 
     // The files are held from the check on, so editing one overnight cannot change a later cell.
-    private sealed record Plan(SweepCell Cell, StudyInputs Inputs, AllowedPrograms Programs, string Chain, double? Tolerance, RunEvent[] Account);
+    private sealed record Plan(
+        SweepCell Cell,
+        StudyInputs Inputs,
+        AllowedPrograms Programs,
+        string Chain,
+        double? Tolerance,
+        RunEvent[] Account
+    );
 }

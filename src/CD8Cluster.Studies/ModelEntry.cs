@@ -1,5 +1,5 @@
-using CD8Cluster.Studies.Programs;
 using CD8Cluster.Models;
+using CD8Cluster.Studies.Programs;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
@@ -16,12 +16,7 @@ internal sealed record ModelEntry(string Name, double PriorProbability, Section 
     {
         Section models = root.Table("models");
         string[] names = ReadNames(root, models);
-        Section[] sections =
-        [
-            .. names.Select(name =>
-                models.Table(name).Allow([.. Keys, .. ProgramSettings.Keys])
-            ),
-        ];
+        Section[] sections = [.. names.Select(name => models.Table(name).Allow([.. Keys, .. ProgramSettings.Keys]))];
         double?[] weights =
         [
             .. sections.Select(section =>

@@ -1,5 +1,3 @@
-using CD8Cluster.Simulation.External;
-using CD8Cluster.Studies.Programs;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Jobs;
@@ -7,8 +5,10 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Models;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Programs;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
@@ -55,7 +55,12 @@ internal sealed class Study
 
     /// <summary>Those of its programs that this process may run.</summary>
     public AllowedPrograms Programs =>
-        new([.. Models.Select(model => (model.Solver.Dynamics as ProgramDynamics)?.Host).OfType<ProgramHost>().Distinct()]);
+        new([
+            .. Models
+                .Select(model => (model.Solver.Dynamics as ProgramDynamics)?.Host)
+                .OfType<ProgramHost>()
+                .Distinct(),
+        ]);
 
     public Blob Blob => blob ??= Inputs.ToBlob();
 

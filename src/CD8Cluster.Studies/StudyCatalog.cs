@@ -1,11 +1,11 @@
-using CD8Cluster.Simulation.External;
-using CD8Cluster.Studies.Programs;
 using System.Collections.Concurrent;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Programs;
 
 namespace CD8Cluster.Studies;
 

@@ -1,15 +1,15 @@
-using CD8Cluster.Simulation.External;
-using CD8Cluster.Studies.Programs;
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Data;
 using CD8Cluster.Studies.Data.FirstRelease;
 using CD8Cluster.Studies.Donors;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Petab;
+using CD8Cluster.Studies.Programs;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies;
@@ -54,11 +54,15 @@ internal static class StudyLoader
         Section models = ReadRoot(file, []).Table("models");
         ProgramCommand[] commands =
         [
-            .. models.Keys.Select(name => ProgramSettings.Read(name, models.Table(name), file, files)?.Command).OfType<ProgramCommand>(),
+            .. models
+                .Keys.Select(name => ProgramSettings.Read(name, models.Table(name), file, files)?.Command)
+                .OfType<ProgramCommand>(),
         ];
         return commands.Length > 0
             ? AllowedPrograms.In(FolderOf(file), commands)
-            : throw file.Location.Error("no model here has a command, so there is nothing to allow. Leave out --allow.");
+            : throw file.Location.Error(
+                "no model here has a command, so there is nothing to allow. Leave out --allow."
+            );
     }
 
     private static string FolderOf(InputFile study) => Path.GetDirectoryName(Path.GetFullPath(study.Name))!;
@@ -68,11 +72,17 @@ internal static class StudyLoader
         InputFile file = files.Open(request.Path, null);
         Section root = ReadRoot(file, request.Settings);
         IReadOnlyList<ModelEntry> entries = ModelEntry.ReadAll(root);
-        ProgramSettings?[] programs = [.. entries.Select(entry => ProgramSettings.Read(entry.Name, entry.Section, file, files))];
+        ProgramSettings?[] programs =
+        [
+            .. entries.Select(entry => ProgramSettings.Read(entry.Name, entry.Section, file, files)),
+        ];
         ProgramSettings[] named = [.. programs.OfType<ProgramSettings>()];
         string[] unlisted = allowed is null ? [.. named.SelectMany(program => program.Warnings(FolderOf(file)))] : [];
         allowed ??= AllowedPrograms.In(FolderOf(file), named.Select(program => program.Command));
-        InputFile?[] modelFiles = [.. entries.Zip(programs, (entry, program) => program is null ? OpenNamed(entry.Section, "file") : null)];
+        InputFile?[] modelFiles =
+        [
+            .. entries.Zip(programs, (entry, program) => program is null ? OpenNamed(entry.Section, "file") : null),
+        ];
         PetabStudy? petab = PetabStudy.Read(root, [.. modelFiles.OfType<InputFile>()], request.DataPath, files);
         if (petab is not null && named is [var first, ..])
         {
@@ -84,7 +94,12 @@ internal static class StudyLoader
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
         IModelSource[] sources = petab is null ? [.. entries.Select(Source)] : [];
-        IDynamics[] dynamics = [.. entries.Zip(programs, (entry, program) => program?.Dynamics(allowed) ?? SettingsReader.Dynamics(entry.Section))];
+        IDynamics[] dynamics =
+        [
+            .. entries.Zip(programs, (entry, program) =>
+                program?.Dynamics(allowed) ?? SettingsReader.Dynamics(entry.Section)
+            ),
+        ];
         var perDonor = new PerDonorSettings(root, entries);
         DoseSettings? doses = DoseSettings.Read(root);
         if (petab is not null && (!perDonor.IsEmpty || doses is not null))

@@ -1,4 +1,3 @@
-using CD8Cluster.Simulation.External;
 using System.Reflection.Metadata;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
@@ -10,6 +9,7 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Reports.Export;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Data.Layouts;
 using CD8Cluster.Tests.Support;
 
@@ -84,7 +84,10 @@ public class ArchitectureTests
     public void Every_implementation_of_a_seam_is_registered()
     {
         // A program is chosen by its command, and not by a name.
-        AssertRegistered([.. Simulators.All, (IDynamics)RuntimeHelpers.GetUninitializedObject(typeof(ProgramDynamics))]);
+        AssertRegistered([
+            .. Simulators.All,
+            (IDynamics)RuntimeHelpers.GetUninitializedObject(typeof(ProgramDynamics)),
+        ]);
         AssertRegistered(PriorFamilies.All);
         AssertRegistered(NoiseModels.All);
         AssertRegistered(DistanceMeasures.All);

@@ -1,5 +1,5 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
 
@@ -91,7 +91,9 @@ internal sealed class ComputeThreads : IDisposable
                 long started = Stopwatch.GetTimestamp();
                 Block block = mapper.Run(
                     range.Order.Start + offset,
-                    Math.Min(range.Order.SliceSize, range.Order.Count - offset), range.Job.Closing);
+                    Math.Min(range.Order.SliceSize, range.Order.Count - offset),
+                    range.Job.Closing
+                );
                 if (range.Finish(slice, block, Stopwatch.GetElapsedTime(started).TotalSeconds) is { } done)
                 {
                     End(range, done);
@@ -159,7 +161,11 @@ internal sealed class ComputeThreads : IDisposable
         }
     }
 
-    [SuppressMessage("Design", "CA1001", Justification = "A source with no timer or wait handle holds nothing to free.")]
+    [SuppressMessage(
+        "Design",
+        "CA1001",
+        Justification = "A source with no timer or wait handle holds nothing to free."
+    )]
     private sealed class OpenedJob(Lazy<IJobProgram> program)
     {
         private readonly CancellationTokenSource closing = new();

@@ -40,8 +40,6 @@ internal static class Blocks
         }
     }
 
-    
-
     /// <summary>Why a block cannot be the result of a range, or null if it can.</summary>
     public static string? Flaw(this Block block, DrawRange range, int rowWidth)
     {

@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation;
-using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Actors.Events;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Actors.Scheduling;
 
@@ -20,7 +20,12 @@ internal sealed class ComplaintFilter
             if (before < MaxLogged)
             {
                 counts[kind] = before + 1;
-                yield return new DrawFailed(job.Model.Model, node.IsLocal ? null : node.Name, complaint, IsFirst: before == 0);
+                yield return new DrawFailed(
+                    job.Model.Model,
+                    node.IsLocal ? null : node.Name,
+                    complaint,
+                    IsFirst: before == 0
+                );
             }
         }
     }

@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation.External;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation.External;
 
 namespace CD8Cluster.Actors.Scheduling;
 
@@ -218,7 +218,10 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     // A costly range may be answered after its first few draws.
     private static DrawRange Covered(Lease lease, Block block) =>
         lease.Job.Job.IsCostly && block.Count > 0 && block.Count < lease.Range.Count
-            ? lease.Range with { End = lease.Range.Start + block.Count }
+            ? lease.Range with
+            {
+                End = lease.Range.Start + block.Count,
+            }
             : lease.Range;
 
     private void Accept(Node node, Lease lease, RangeDone done, double now)

@@ -1,8 +1,8 @@
-using CD8Cluster.Simulation.External;
 using System.Diagnostics;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using Google.Protobuf;
 
 namespace CD8Cluster.Actors.Wire;
@@ -25,7 +25,11 @@ internal static class ReportCodec
                     Failed = $"Its result passed {MaxBytes >> 20} MB. Lower --block-size, or leave it out.",
                 },
                 RangeDone done => new() { Id = done.LeaseId, Done = ToWire(done.Block, done.BusySeconds) },
-                RangeFailed { Cause: NotAllowedException refusal } failed => new() { Id = failed.LeaseId, Refused = WireText.Clean(refusal.Message) },
+                RangeFailed { Cause: NotAllowedException refusal } failed => new()
+                {
+                    Id = failed.LeaseId,
+                    Refused = WireText.Clean(refusal.Message),
+                },
                 RangeFailed failed => new() { Id = failed.LeaseId, Failed = WireText.Clean(failed.Cause.Message) },
                 JobProbed probed => new() { Id = probed.JobId, ProbeBits = probed.Bits },
                 RangeDropped dropped => new WireReport { Id = dropped.LeaseId, Dropped = true },
@@ -51,7 +55,10 @@ internal static class ReportCodec
                 wire.Id,
                 new InvalidOperationException(WireText.Clean(wire.Failed))
             ),
-            WireReport.KindOneofCase.Refused => new RangeFailed(wire.Id, new NotAllowedException(WireText.Clean(wire.Refused))),
+            WireReport.KindOneofCase.Refused => new RangeFailed(
+                wire.Id,
+                new NotAllowedException(WireText.Clean(wire.Refused))
+            ),
             WireReport.KindOneofCase.Dropped => new RangeDropped(wire.Id),
             WireReport.KindOneofCase.ProbeBits => new JobProbed(wire.Id, wire.ProbeBits),
             _ => throw new InvalidDataException("It sent an unknown report or an impossible block."),
@@ -59,7 +66,11 @@ internal static class ReportCodec
     }
 
     private static bool IsSound(WireBlock block) =>
-        block.FailedDraws.Count == block.FailedStatuses.Length && block.BusySeconds is >= 0 and < MaxBusySeconds && block.Complaints.All(complaint => complaint.Status <= byte.MaxValue && Enum.IsDefined((SolveStatus)complaint.Status));
+        block.FailedDraws.Count == block.FailedStatuses.Length
+        && block.BusySeconds is >= 0 and < MaxBusySeconds
+        && block.Complaints.All(complaint =>
+            complaint.Status <= byte.MaxValue && Enum.IsDefined((SolveStatus)complaint.Status)
+        );
 
     private static WireBlock ToWire(Block block, double busySeconds) =>
         new()
@@ -73,7 +84,10 @@ internal static class ReportCodec
             ),
             Closest = block.Closest,
             BusySeconds = busySeconds,
-            Complaints = { block.Complaints.Select(own => new WireComplaint { Status = (uint)own.Status, Text = own.Text }) },
+            Complaints =
+            {
+                block.Complaints.Select(own => new WireComplaint { Status = (uint)own.Status, Text = own.Text }),
+            },
         };
 
     private static Block FromWire(WireBlock wire)
@@ -89,9 +103,16 @@ internal static class ReportCodec
             wire.Count,
             rows,
             failures,
-            double.IsNaN(wire.Closest) ? double.PositiveInfinity : wire.Closest)
+            double.IsNaN(wire.Closest) ? double.PositiveInfinity : wire.Closest
+        )
         {
-            Complaints = [.. wire.Complaints.Select(own => new Complaint((SolveStatus)own.Status, WireText.Clean(own.Text, MaxComplaintLength)))],
+            Complaints =
+            [
+                .. wire.Complaints.Select(own => new Complaint(
+                    (SolveStatus)own.Status,
+                    WireText.Clean(own.Text, MaxComplaintLength)
+                )),
+            ],
         };
     }
 }

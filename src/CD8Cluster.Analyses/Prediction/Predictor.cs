@@ -64,7 +64,12 @@ internal sealed class Predictor(
         [
             .. models
                 .Where(model => forReport && study.Models[model].Problem.Donors.Members.Count > 0)
-                .Select(model => new DonorPredictor(work[model], samples[model], AccuracyOf(study.Models[model]), study.Models[model].IsCostly ? DrawsFor(model) : int.MaxValue)),
+                .Select(model => new DonorPredictor(
+                    work[model],
+                    samples[model],
+                    AccuracyOf(study.Models[model]),
+                    study.Models[model].IsCostly ? DrawsFor(model) : int.MaxValue
+                )),
         ];
         foreach ((int place, string condition) in models.Length == 0 ? [] : conditions.Index())
         {
@@ -200,7 +205,8 @@ internal sealed class Predictor(
 
     private int DrawsFor(int model)
     {
-        double afforded = CostlyShare * answer.Models[model].Effort.Draws / study.Models[model].Problem.Experiments.Count;
+        double afforded =
+            CostlyShare * answer.Models[model].Effort.Draws / study.Models[model].Problem.Experiments.Count;
         return study.Models[model].IsCostly && !settings.StatesDraws
             ? (int)Math.Clamp(afforded, MinCostlyDraws, settings.Draws)
             : settings.Draws;
@@ -267,7 +273,8 @@ internal sealed class Predictor(
             .Spaced(measured.Length, MaxDataTimes)
             .Select(place => measured[place]);
         // A program may know only the times of the data, or be slower for more.
-        bool wantsGrid = settings.Until is not null || settings.Steps is not null || !study.Models.Any(model => model.IsCostly);
+        bool wantsGrid =
+            settings.Until is not null || settings.Steps is not null || !study.Models.Any(model => model.IsCostly);
         return isShown && wantsGrid ? [.. grid.Append(until).Concat(dataTimes).Distinct().Order()] : [.. dataTimes];
 
         // Rounding lets a step such as 3 × 0.1 coincide with a measurement at 0.3.

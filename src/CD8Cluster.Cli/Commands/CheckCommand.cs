@@ -1,7 +1,5 @@
-using CD8Cluster.Simulation;
-using CD8Cluster.Simulation.External;
-using CD8Cluster.Actors.Events;
 using System.CommandLine;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Analyses;
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Inference;
@@ -9,6 +7,8 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Reports.Text;
 using CD8Cluster.Runs;
 using CD8Cluster.Runs.Trials;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Storage;
 using CD8Cluster.Studies;
 using CD8Cluster.Studies.Settings;

@@ -1,6 +1,6 @@
-using CD8Cluster.Models;
 using System.CommandLine;
 using System.Reflection;
+using CD8Cluster.Models;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -56,9 +56,10 @@ internal static class InitCommand
             }
 
             string study = Path.Combine(root, "study.toml");
-            string rest = name == UsualExample
-                ? ", its models, and a synthetic cohort that was fitted to the paper's results"
-                : " and the files that it names";
+            string rest =
+                name == UsualExample
+                    ? ", its models, and a synthetic cohort that was fitted to the paper's results"
+                    : " and the files that it names";
             Terminal.Instance.Print(
                 $"Wrote {study}{rest}.\n"
                     + $"Next: cd8 run {(study.Contains(' ', StringComparison.Ordinal) ? $"\"{study}\"" : study)}\n"

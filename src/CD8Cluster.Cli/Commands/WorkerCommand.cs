@@ -1,9 +1,9 @@
-using CD8Cluster.Runs;
-using CD8Cluster.Studies.Programs;
 using System.CommandLine;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Remote;
+using CD8Cluster.Runs;
 using CD8Cluster.Studies;
+using CD8Cluster.Studies.Programs;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Cli.Commands;

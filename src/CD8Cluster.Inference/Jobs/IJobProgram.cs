@@ -33,5 +33,3 @@ internal interface IDrawMapper
     /// </summary>
     Block Run(long start, int count, CancellationToken unwanted) => Run(start, count);
 }
-
-

@@ -15,6 +15,7 @@ internal interface IJobLog : IJobRecord, IDisposable
 {
     /// <summary>Null for a log that does not survive the process.</summary>
     IEarlyBlocks? Early => null;
+
     /// <summary>
     /// May hold the rows in memory until the next flush. Throws <see cref="IOException"/> when the disk is full.
     /// </summary>

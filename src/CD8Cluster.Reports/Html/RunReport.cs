@@ -269,9 +269,13 @@ internal sealed class RunReport
             page.Add($"<pre>{JsonFiles.ToText(manifest.Study)}</pre>");
             page.Paragraph(
                 string.Concat(
-                    manifest.SolverTolerances?.ExceptBy(study.Models.Where(model => model.IsCostly).Select(model => model.Name), model => model.Key).Select(model =>
-                        $"{model.Key} was solved at a relative tolerance of {model.Value:G3}. "
-                    ) ?? []
+                    manifest
+                        .SolverTolerances?.ExceptBy(
+                            study.Models.Where(model => model.IsCostly).Select(model => model.Name),
+                            model => model.Key
+                        )
+                        .Select(model => $"{model.Key} was solved at a relative tolerance of {model.Value:G3}. ")
+                        ?? []
                 )
             );
         });

@@ -190,7 +190,11 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
 
         var chart = new Chart(
             "Worth of one more measurement",
-            new(settings.TimeLabel, 0, predictions.Candidates.Max(candidate => candidate.Time) is > 0 and var last ? last : 1),
+            new(
+                settings.TimeLabel,
+                0,
+                predictions.Candidates.Max(candidate => candidate.Time) is > 0 and var last ? last : 1
+            ),
             new("expected information (bits)", 0)
         )
         {
@@ -347,7 +351,9 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
         }
 
         return trajectories.Aggregate(chart, (drawn, trajectory) =>
-            drawn.Line(Across(trajectory), Along(trajectory.Bands).Select(band => band.Median),
+            drawn.Line(
+                Across(trajectory),
+                Along(trajectory.Bands).Select(band => band.Median),
                 colourOf(trajectory.Model),
                 trajectory.Model
             )

@@ -1,8 +1,8 @@
-using CD8Cluster.Simulation.External;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Studies;
 

@@ -1,7 +1,7 @@
-using CD8Cluster.Studies.Programs;
-using CD8Cluster.Simulation.External;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Studies.Programs;
 
 namespace CD8Cluster.Runs.Trials;
 
@@ -21,7 +21,13 @@ internal static class ProgramCheck
     /// <param name="patience">Zero where this process is not to run it.</param>
     /// <param name="warn">Hears of doubts.</param>
     /// <param name="question">Checks that take many solves, and so are made only of a quick program.</param>
-    public static void Run(StudyModel model, ProgramDynamics program, TimeSpan patience, Action<string> warn, Action<CompiledProblem> question)
+    public static void Run(
+        StudyModel model,
+        ProgramDynamics program,
+        TimeSpan patience,
+        Action<string> warn,
+        Action<CompiledProblem> question
+    )
     {
         ProgramHost host = program.Host ?? throw new NotAllowedException(program.Refusal);
         var trial = new ProgramTrial(model, host);
@@ -34,7 +40,9 @@ internal static class ProgramCheck
         }
         else if (trial.RequestTime < QuickRequest)
         {
-            Within(ManySolvesTime, _ => question(model.Compiled with { Dynamics = program with { TrialSolves = ManySolves } }));
+            Within(ManySolvesTime, _ =>
+                question(model.Compiled with { Dynamics = program with { TrialSolves = ManySolves } })
+            );
         }
 
         void Try(CancellationToken stop)

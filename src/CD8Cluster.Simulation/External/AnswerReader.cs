@@ -108,7 +108,11 @@ internal sealed partial class AnswerReader(IReadOnlyList<string> outputs)
         int count = 0;
         for (; isList ? json.Read() && json.TokenType != JsonTokenType.EndArray : count == 0; count++)
         {
-            if (json.TokenType != JsonTokenType.Number || !json.TryGetDouble(out double value) || !double.IsFinite(value))
+            if (
+                json.TokenType != JsonTokenType.Number
+                || !json.TryGetDouble(out double value)
+                || !double.IsFinite(value)
+            )
             {
                 flaw ??= IsMissing(ref json)
                     ? (SolveStatus.NotANumber, "NaN, null or an infinity")

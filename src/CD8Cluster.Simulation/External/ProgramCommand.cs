@@ -1,14 +1,15 @@
-using CD8Cluster.Models;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using CD8Cluster.Models;
 
 namespace CD8Cluster.Simulation.External;
 
 /// <summary>One of the files that a program is made of, by its path from the study's folder.</summary>
 internal sealed record ProgramFile(string Path, string Sha256)
 {
-    public static ProgramFile Of(string path, byte[] bytes) => new(path, Convert.ToHexStringLower(SHA256.HashData(bytes)));
+    public static ProgramFile Of(string path, byte[] bytes) =>
+        new(path, Convert.ToHexStringLower(SHA256.HashData(bytes)));
 }
 
 /// <summary>A program as a study names it. This is only a description: it takes a <see cref="ProgramHost"/> to run it.</summary>
@@ -33,7 +34,9 @@ internal sealed record ProgramCommand(
     public override string ToString() => string.Join(' ', Words.Select(Show));
 
     private static string Show(string word) =>
-        word.Length > 0 && word.EnumerateRunes().All(IsPlain) ? word : $"\"{JsonEncodedText.Encode(word, System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+        word.Length > 0 && word.EnumerateRunes().All(IsPlain)
+            ? word
+            : $"\"{JsonEncodedText.Encode(word, System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 
     private static bool IsPlain(Rune letter) =>
         Rune.IsLetterOrDigit(letter) || letter.Value is '.' or '/' or '-' or '_' or '=' or ':' or '+' or ',';

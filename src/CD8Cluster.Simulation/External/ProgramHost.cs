@@ -43,7 +43,12 @@ internal sealed class ProgramHost
     }
 
     /// <summary>Null once <paramref name="answer"/> holds the outputs.</summary>
-    public ProgramFailure? Ask(ReadOnlySpan<byte> request, AnswerReader answer, TimeSpan timeout, CancellationToken stop)
+    public ProgramFailure? Ask(
+        ReadOnlySpan<byte> request,
+        AnswerReader answer,
+        TimeSpan timeout,
+        CancellationToken stop
+    )
     {
         ProgramFailure? failure = AskOnce(Borrow(), request, answer, timeout, stop);
         if (failure is { IsBlameless: true })
@@ -146,7 +151,9 @@ internal sealed class ProgramHost
             }
             catch (IOException error)
             {
-                throw Command.Error($"cannot start: {error.Message}. Use fewer --threads, or raise the system's limits.");
+                throw Command.Error(
+                    $"cannot start: {error.Message}. Use fewer --threads, or raise the system's limits."
+                );
             }
         }
     }

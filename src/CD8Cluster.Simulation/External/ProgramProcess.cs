@@ -37,7 +37,12 @@ internal sealed class ProgramProcess : IDisposable
     public bool HasExited => child.Exit is not null;
 
     /// <summary>Null once <paramref name="answer"/> holds the outputs.</summary>
-    public ProgramFailure? Ask(ReadOnlySpan<byte> request, AnswerReader answer, TimeSpan timeout, CancellationToken stop)
+    public ProgramFailure? Ask(
+        ReadOnlySpan<byte> request,
+        AnswerReader answer,
+        TimeSpan timeout,
+        CancellationToken stop
+    )
     {
         long started = Stopwatch.GetTimestamp();
         bytesHeard = 0;
@@ -47,7 +52,9 @@ internal sealed class ProgramProcess : IDisposable
         {
             if (hasRoom && !request.IsEmpty)
             {
-                request = request[(int)Math.Max(0, Posix.Write(input.Ours, request, Math.Min(request.Length, WriteBytes)))..];
+                request = request[
+                    (int)Math.Max(0, Posix.Write(input.Ours, request, Math.Min(request.Length, WriteBytes)))..
+                ];
             }
 
             long before = bytesHeard;
@@ -176,7 +183,10 @@ internal sealed class ProgramProcess : IDisposable
             lastWords.Add(errors.Unfinished);
         }
 
-        return failure with { Account = $"{failure.Account}{lastWords}" };
+        return failure with
+        {
+            Account = $"{failure.Account}{lastWords}",
+        };
     }
 }
 

@@ -1,5 +1,5 @@
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Simulation.External;
 

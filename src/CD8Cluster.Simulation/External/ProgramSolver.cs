@@ -66,11 +66,15 @@ internal sealed class ProgramSolver(ProgramSimulator simulator, double[] times) 
 
         ProgramTurn? turn = ProgramTurn.Current;
         turn?.Stop.ThrowIfCancellationRequested();
-        ReadOnlySpan<byte> request = requests.Write(seed, simulator.SubjectOf(slots), asked.AsSpan(0, count), arguments);
+        ReadOnlySpan<byte> request = requests.Write(
+            seed,
+            simulator.SubjectOf(slots),
+            asked.AsSpan(0, count),
+            arguments
+        );
         answer.Expect(count);
         if (host.Ask(request, answer, program.Timeout, turn?.Stop ?? default) is not { } failure)
         {
-            
             return SolveStatus.Solved;
         }
 

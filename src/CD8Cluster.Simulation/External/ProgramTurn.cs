@@ -1,7 +1,5 @@
 namespace CD8Cluster.Simulation.External;
 
-
-
 /// <summary>
 /// One thread's spell of asking programs: what cuts it short, and what went wrong in it. The mappers and evaluators
 /// between its owner and the solver know nothing of programs, so it is found through the thread. It holds nothing that
@@ -25,14 +23,10 @@ internal sealed class ProgramTurn : IDisposable
 
     public CancellationToken Stop { get; }
 
-    
-
     public int Failures { get; private set; }
 
     /// <summary>The latest of each status, in order.</summary>
     public IReadOnlyList<Complaint> Complaints => complaints;
-
-    
 
     public void Failed(Complaint complaint)
     {

@@ -18,7 +18,12 @@ internal sealed class RequestWriter(IEnumerable<string> parameterNames)
     private readonly ArrayBufferWriter<byte> line = new();
 
     /// <summary>The line, with its end. It is valid until the next call. Every number must be finite.</summary>
-    public ReadOnlySpan<byte> Write(int seed, SubjectLabel subject, ReadOnlySpan<double> times, ReadOnlySpan<double> values)
+    public ReadOnlySpan<byte> Write(
+        int seed,
+        SubjectLabel subject,
+        ReadOnlySpan<double> times,
+        ReadOnlySpan<double> values
+    )
     {
         line.ResetWrittenCount();
         line.Write("{\"seed\": "u8);

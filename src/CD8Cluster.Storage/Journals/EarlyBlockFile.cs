@@ -1,7 +1,7 @@
-using CD8Cluster.Simulation;
-using CD8Cluster.Inference.Jobs;
 using System.Runtime.InteropServices;
 using System.Text;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Storage.Journals;
 

@@ -1,9 +1,9 @@
-using CD8Cluster.Simulation;
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Storage.Journals;
 
@@ -159,8 +159,6 @@ internal sealed class JobJournal : IJobLog
         written = progress;
     }
 
-    
-
     private IEnumerable<(JobProgress After, double[] Rows, long End)> Records(long limit)
     {
         using FileStream stream = OpenRead();
@@ -192,7 +190,11 @@ internal sealed class JobJournal : IJobLog
             var after = new JobProgress(
                 totals[1],
                 totals[2],
-                [.. JobProgress.None.Failures.Select((_, status) => ((SolveStatus)status).IsFailure() ? totals[4 + (status % StatusSlots)] : 0)],
+                [
+                    .. JobProgress.None.Failures.Select(
+                        (_, status) => ((SolveStatus)status).IsFailure() ? totals[4 + (status % StatusSlots)] : 0
+                    ),
+                ],
                 BitConverter.Int64BitsToDouble(totals[3])
             );
             yield return (

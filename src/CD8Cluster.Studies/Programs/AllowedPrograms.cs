@@ -31,7 +31,9 @@ internal sealed class AllowedPrograms(IReadOnlyList<ProgramHost> hosts)
                 + "Start it with --allow and its own copy of the study.";
         }
 
-        IEnumerable<ProgramFile> differing = command.Files.Except(alike.Command.Files).Concat(alike.Command.Files.Except(command.Files));
+        IEnumerable<ProgramFile> differing = command
+            .Files.Except(alike.Command.Files)
+            .Concat(alike.Command.Files.Except(command.Files));
         return $"The worker's copy of '{differing.FirstOrDefault()?.Path}' differs from the coordinator's, or only one "
             + "of them lists it. Copy the study's folder to the worker, and start it again.";
     }

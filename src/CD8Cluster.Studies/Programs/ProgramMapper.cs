@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation.External;
-using CD8Cluster.Inference.Jobs;
 using System.Diagnostics;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation.External;
 
 namespace CD8Cluster.Studies.Programs;
 
@@ -26,10 +26,13 @@ internal sealed class ProgramMapper(IDrawMapper mapper, ProgramWatch watch) : ID
         {
             unwanted.ThrowIfCancellationRequested();
             int failures = turn.Failures;
-            draws.Add(mapper.Run(start + draws.Count, 1));
+            draws.Add(mapper.Run(start + draws.Count, 1, unwanted));
             watch.Note(hasFailed: turn.Failures > failures || draws[^1].Failures.Length > 0, stop.Token);
         } while (draws.Count < count && Stopwatch.GetElapsedTime(started) < MaxBlockTime);
 
-        return Block.Join(draws) with { Complaints = turn.Complaints };
+        return Block.Join(draws) with
+        {
+            Complaints = turn.Complaints,
+        };
     }
 }

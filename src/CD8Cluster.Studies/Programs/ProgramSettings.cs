@@ -1,7 +1,7 @@
+using System.Globalization;
 using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Inputs;
 using CD8Cluster.Studies.Settings;
-using System.Globalization;
 
 namespace CD8Cluster.Studies.Programs;
 
@@ -138,6 +138,8 @@ internal sealed class ProgramSettings
         return outputs;
 
         static bool IsName(string name) =>
-            name.Length > 0 && !char.IsDigit(name[0]) && name.All(letter => char.IsLetterOrDigit(letter) || letter == '_');
+            name.Length > 0
+            && !char.IsDigit(name[0])
+            && name.All(letter => char.IsLetterOrDigit(letter) || letter == '_');
     }
 }

@@ -1,7 +1,7 @@
-using CD8Cluster.Models.Expressions;
-using CD8Cluster.Simulation.External;
 using CD8Cluster.Inference;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Studies.Settings;
 
 namespace CD8Cluster.Studies.Programs;
@@ -52,9 +52,15 @@ internal sealed class ProgramSource : IModelSource
         return new(
             model.Name,
             model.PriorProbability,
-            model.Problem with { Experiments = experiments },
+            model.Problem with
+            {
+                Experiments = experiments,
+            },
             model.Baseline,
-            model.Solver with { Dynamics = program with { Subjects = labels } }
+            model.Solver with
+            {
+                Dynamics = program with { Subjects = labels },
+            }
         );
 
         Experiment Numbered(Experiment experiment)
@@ -64,7 +70,12 @@ internal sealed class ProgramSource : IModelSource
             return experiment with
             {
                 ConstantNames = [.. experiment.ConstantNames, ProgramDynamics.SubjectInput],
-                Subjects = [.. experiment.Subjects.Select((own, place) => own with { Constants = [.. own.Constants, first + place] })],
+                Subjects =
+                [
+                    .. experiment.Subjects.Select(
+                        (own, place) => own with { Constants = [.. own.Constants, first + place] }
+                    ),
+                ],
             };
         }
     }
@@ -76,7 +87,12 @@ internal sealed class ProgramSource : IModelSource
                 [.. outputs.Select(name => new ModelOutput(name, Expr.State(name)))]
             )
             {
-                Arguments = [.. SettableNames.Where(bindings.Values.ContainsKey).Select(name => new ModelOutput(name, bindings.Values[name]))],
+                Arguments =
+                [
+                    .. SettableNames
+                        .Where(bindings.Values.ContainsKey)
+                        .Select(name => new ModelOutput(name, bindings.Values[name])),
+                ],
                 Ranges = bindings.Ranges,
             }
         );

@@ -1,9 +1,9 @@
-using CD8Cluster.Simulation.External;
+using System.Diagnostics;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Fitting;
-using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Simulation;
-using System.Diagnostics;
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Studies.Programs;
 
@@ -57,8 +57,8 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
         }
 
         SolveStatus commonest = failures.CountBy(status => status).MaxBy(kind => kind.Value).Key;
-        string example =
-            turn.Complaints.FirstOrDefault(complaint => complaint.Status == commonest)?.Text ?? $"{commonest.Remedy()}.";
+        string example = turn.Complaints.FirstOrDefault(complaint => complaint.Status == commonest)?.Text
+            ?? $"{commonest.Remedy()}.";
         throw host.Command.Error(
             $"failed for all of {failures.Count} trial draws, mostly with {commonest.Key()}. Mend it, or narrow the "
                 + $"priors. {example}"
@@ -111,11 +111,18 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
         failures.Count >= ManyFailures
         || (
             spent > FailingTime
-            && (failures.Count >= FewFailures || failures.Count(status => status == SolveStatus.ProgramTimeout) >= FewTimeouts)
+            && (
+                failures.Count >= FewFailures
+                || failures.Count(status => status == SolveStatus.ProgramTimeout) >= FewTimeouts
+            )
         );
 
     private static bool AreAlike(double[] first, double[] second) =>
-        first.Zip(second).All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= Rounding * Math.Abs(pair.First));
+        first
+            .Zip(second)
+            .All(pair =>
+                pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= Rounding * Math.Abs(pair.First)
+            );
 
     // What is observed of the first subject, or null if the request fails. Round 0 has the seed that was first tried.
     private double[]? Ask(int draw, int round)

@@ -1,5 +1,5 @@
-using CD8Cluster.Simulation.External;
 using CD8Cluster.Inference;
+using CD8Cluster.Simulation.External;
 
 namespace CD8Cluster.Studies.Programs;
 

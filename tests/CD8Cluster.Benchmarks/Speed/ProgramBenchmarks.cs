@@ -35,17 +35,26 @@ internal static class ProgramBenchmarks
     {
         string study = WriteStudy(tools, Trivial, QuickDraws);
         string folder = Path.GetDirectoryName(study)!;
-        await JobSecondsAsync(tools, study, "--set", "models.m.command=['sh', '-c', 'tee requests | python3 model.py']");
+        await JobSecondsAsync(
+            tools,
+            study,
+            "--set",
+            "models.m.command=['sh', '-c', 'tee requests | python3 model.py']"
+        );
         byte[][] requests =
         [
-            .. File.ReadLines(Path.Combine(folder, "requests")).Take(QuickDraws).Select(line => Encoding.ASCII.GetBytes($"{line}\n")),
+            .. File.ReadLines(Path.Combine(folder, "requests"))
+                .Take(QuickDraws)
+                .Select(line => Encoding.ASCII.GetBytes($"{line}\n")),
         ];
 
         // The two take turns, so that a change in the machine's load falls on both.
         List<(double Bare, double Ours)> rounds = [];
         for (int round = 0; round < Rounds; round++)
         {
-            rounds.Add((BareSeconds(folder, requests) / requests.Length, await JobSecondsAsync(tools, study) / QuickDraws));
+            rounds.Add(
+                (BareSeconds(folder, requests) / requests.Length, await JobSecondsAsync(tools, study) / QuickDraws)
+            );
         }
 
         Console.WriteLine($"A bare loop: {1e6 * Tools.Median(rounds.Select(round => round.Bare)):F1} us a request");
@@ -60,11 +69,22 @@ internal static class ProgramBenchmarks
     {
         string study = WriteStudy(tools, Sleeper, SlowDraws);
         using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(15));
-        using Child coordinator = Child.Cd8("run", study, "--out", tools.NewFolder(), "--threads", "0", "--listen", "127.0.0.1:0");
+        using Child coordinator = Child.Cd8(
+            "run",
+            study,
+            "--out",
+            tools.NewFolder(),
+            "--threads",
+            "0",
+            "--listen",
+            "127.0.0.1:0"
+        );
         string address = await coordinator.AddressAsync();
         Child[] workers =
         [
-            .. Enumerable.Range(0, Workers).Select(_ => Child.Cd8("worker", "--join", address, "--threads", $"{Threads}", "--allow", study)),
+            .. Enumerable
+                .Range(0, Workers)
+                .Select(_ => Child.Cd8("worker", "--join", address, "--threads", $"{Threads}", "--allow", study)),
         ];
         try
         {
@@ -77,10 +97,16 @@ internal static class ProgramBenchmarks
 
         Span[][] copies =
         [
-            .. Directory.GetFiles(Path.GetDirectoryName(study)!, "*.spans").Select(file => File.ReadLines(file).Select(Span.Parse).ToArray()),
+            .. Directory
+                .GetFiles(Path.GetDirectoryName(study)!, "*.spans")
+                .Select(file => File.ReadLines(file).Select(Span.Parse).ToArray()),
         ];
         Span[] draws = [.. copies.SelectMany(spans => spans).OrderBy(span => span.Began)];
-        double from = copies.Where(spans => spans.Length > 0).Select(spans => spans[0].Began).Order().ElementAt((Workers * Threads) - 1);
+        double from = copies
+            .Where(spans => spans.Length > 0)
+            .Select(spans => spans[0].Began)
+            .Order()
+            .ElementAt((Workers * Threads) - 1);
 
         // Later draws are the report's.
         double until = draws[SlowDraws - 1].Began;
@@ -160,7 +186,11 @@ internal static class ProgramBenchmarks
         public static Span Parse(string line)
         {
             string[] words = line.Split(' ');
-            return new(words[0], double.Parse(words[1], CultureInfo.InvariantCulture), double.Parse(words[2], CultureInfo.InvariantCulture));
+            return new(
+                words[0],
+                double.Parse(words[1], CultureInfo.InvariantCulture),
+                double.Parse(words[2], CultureInfo.InvariantCulture)
+            );
         }
     }
 }

@@ -1,9 +1,9 @@
-using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Actors.Events;
-using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Actors.Scheduling;
-using CsCheck;
+using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Tests.Support;
+using CsCheck;
 
 namespace CD8Cluster.Tests.Actors;
 
@@ -47,7 +47,9 @@ public sealed class CostlyJobTests
                 Job job = Job(draws, rows);
                 var log = new MemoryLog();
                 HashSet<long> saved = [];
-                foreach (double crash in crashes.Append(double.PositiveInfinity).TakeWhile(_ => !job.IsDone(log.Progress)))
+                foreach (
+                    double crash in crashes.Append(double.PositiveInfinity).TakeWhile(_ => !job.IsDone(log.Progress))
+                )
                 {
                     var world = new World(job, draw => Math.Pow(200, Uniform(draw)), log);
                     world.Run(nodes: 2, threads, until: crash);
@@ -61,7 +63,10 @@ public sealed class CostlyJobTests
             });
 
     private static Job Job(long draws, long rows = long.MaxValue) =>
-        FakeCatalog.Job(draws, rows, oneIn: 20) with { IsCostly = true };
+        FakeCatalog.Job(draws, rows, oneIn: 20) with
+        {
+            IsCostly = true,
+        };
 
     private static double Uniform(long draw) => new StreamKey(1, 2).Stream(draw).NextUniform();
 
@@ -125,7 +130,11 @@ public sealed class CostlyJobTests
                 Made.Add(new(range.Start + count, threads[thread], threads[thread] += secondsOf(range.Start + count)));
             }
 
-            var done = new RangeDone(range.LeaseId, FakeCatalog.Run(job.Stage, range.Start, count), threads[thread] - began);
+            var done = new RangeDone(
+                range.LeaseId,
+                FakeCatalog.Run(job.Stage, range.Start, count),
+                threads[thread] - began
+            );
             agenda.Enqueue(() => scheduler.Receive(nodeId, done, now), threads[thread] + Latency);
         }
 

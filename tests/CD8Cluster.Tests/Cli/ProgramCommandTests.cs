@@ -1,10 +1,10 @@
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Journals;
-using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
-using CD8Cluster.Tests.Support;
 using CD8Cluster.Tests.Actors;
+using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Cli;
 
@@ -16,11 +16,19 @@ public sealed class ProgramCommandTests
     [Theory]
     [InlineData("python", "tumour.py", "division", 0.3, 0.47)]
     [InlineData("r", "outbreak.R", "transmission", 0.08, 0.15)]
-    public async Task Each_example_is_short_and_finds_the_truth(string name, string script, string parameter, double truth, double maxWidth)
+    public async Task Each_example_is_short_and_finds_the_truth(
+        string name,
+        string script,
+        string parameter,
+        double truth,
+        double maxWidth
+    )
     {
         using var folder = new TempFolder();
         (await Cd8Process.RunAsync(folder.Root, "init", "mine", "--example", name)).Expect(0);
-        Cd8Result run = (await Cd8Process.RunAsync(folder.Root, "run", "mine/study.toml", "--out", "run", "--json")).Expect(0);
+        Cd8Result run = (
+            await Cd8Process.RunAsync(folder.Root, "run", "mine/study.toml", "--out", "run", "--json")
+        ).Expect(0);
         JsonNode found = run.Json["models"]![0]!["parameters"]![parameter]!;
 
         Assert.InRange(File.ReadLines(folder[$"mine/{script}"]).Count(), 1, 24);
@@ -42,12 +50,18 @@ public sealed class ProgramCommandTests
             """
         );
         Cd8Result run = (await folder.Cd8Async("run", "study.toml", "--out", "run", "--json")).Expect(0);
-        double[] drawn = folder.With(study => study.Models[0].Compiled.Prior.Sample(StreamKey.For(1, "m", "rejection"), 200));
-        JsonNode failures = JsonNode.Parse(File.ReadAllText(folder.Files["run/run.json"]))!["results"]!["models"]![0]!["failures"]!;
+        double[] drawn = folder.With(study =>
+            study.Models[0].Compiled.Prior.Sample(StreamKey.For(1, "m", "rejection"), 200)
+        );
+        JsonNode failures = JsonNode.Parse(File.ReadAllText(folder.Files["run/run.json"]))!["results"]!["models"]![0]![
+            "failures"
+        ]!;
 
         Assert.Equal(
             [Between(0, 0.02), Between(0.02, 0.04), Between(0.04, 0.06), Between(0.06, 0.2)],
-            ((string[])["program_crashed", "not_a_number", "bad_answer", "program_error"]).Select(key => (int)failures[key]!)
+            ((string[])["program_crashed", "not_a_number", "bad_answer", "program_error"]).Select(key =>
+                (int)failures[key]!
+            )
         );
         Assert.Matches("(?s)as: python3 model.py\n.*program_crashed.*Its last words: <b>out of cheese", run.Error);
         Assert.Contains("m: <b>out of cheese", File.ReadAllText(folder.Files["run/run.log"]), StringComparison.Ordinal);
@@ -55,7 +69,11 @@ public sealed class ProgramCommandTests
         int asked = folder.Requests.Length;
         (await folder.Cd8Async("export", "run")).Expect(0);
         (await folder.Cd8Async("query", "run", "x > 0.5")).Expect(0);
-        Assert.Contains("never runs", (await folder.Cd8Async("query", "run", "y(0)")).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "never runs",
+            (await folder.Cd8Async("query", "run", "y(0)")).Expect(2).Error,
+            StringComparison.Ordinal
+        );
         Assert.Contains("Fit to the data", await ReportAsync(), StringComparison.Ordinal);
         File.Delete(folder.Files["run/work/m/courses.journal"]);
         Assert.Contains("`cd8 run` adds them", await ReportAsync(), StringComparison.Ordinal);
@@ -86,7 +104,9 @@ public sealed class ProgramCommandTests
             """
         );
         string[] run = ["run", "study.toml", "--threads", "2", "--block-size", "1", "--out"];
-        double first = folder.With(study => study.Models[0].Compiled.Prior.Sample(StreamKey.For(1, "m", "rejection"), 1)[0]);
+        double first = folder.With(study =>
+            study.Models[0].Compiled.Prior.Sample(StreamKey.For(1, "m", "rejection"), 1)[0]
+        );
         folder.Files.Write("hold", $"{first:R}");
         using (var held = new Cd8Process(folder.Files.Root, [.. run, "held"]))
         {
@@ -120,9 +140,19 @@ public sealed class ProgramCommandTests
         using var copy = new ProgramFolder(Body);
         using var edited = new ProgramFolder($"{Body} # edited");
         File.Delete(copy.Files["data.csv"]);
-        using var coordinator = new Cd8Process(folder.Files.Root, ["run", "study.toml", "--out", "cluster", "--threads", "0", "--listen", "127.0.0.1:0"]);
+        using var coordinator = new Cd8Process(
+            folder.Files.Root,
+            ["run", "study.toml", "--out", "cluster", "--threads", "0", "--listen", "127.0.0.1:0"]
+        );
         await coordinator.WaitUntilAsync(() => Says("Listening on"));
-        string[] join = ["worker", "--threads", "2", "--join", Regex.Match(coordinator.Error, @"Listening on (\S+)").Groups[1].Value];
+        string[] join =
+        [
+            "worker",
+            "--threads",
+            "2",
+            "--join",
+            Regex.Match(coordinator.Error, @"Listening on (\S+)").Groups[1].Value,
+        ];
 
         using (new Cd8Process(folder.Files.Root, join))
         using (new Cd8Process(folder.Files.Root, [.. join, "--allow", edited.Study]))
@@ -165,11 +195,18 @@ public sealed class ProgramCommandTests
         folder.Files.Write("ode.model", "x ~ uniform(0, 1)\nspecies y = 0\n-> y ; x");
         folder.Files.Write("sweep.toml", "study = 'study.toml'\ngrid.'sampler.tolerance' = [0.1, 0.05]");
 
-        Assert.Contains("A draw of m is 1 request", (await folder.Cd8Async("check", "study.toml")).Expect(0).Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "A draw of m is 1 request",
+            (await folder.Cd8Async("check", "study.toml")).Expect(0).Output,
+            StringComparison.Ordinal
+        );
         (await folder.Cd8Async("sweep", "sweep.toml", "--out", "sweep")).Expect(0);
         Assert.All(Directory.GetDirectories(folder.Files["sweep/cells"]), cell =>
         {
-            double[] evidence = [.. RunFolder.Open(cell).Manifest.Results!.Models.Select(model => model.LogEvidence[0])];
+            double[] evidence =
+            [
+                .. RunFolder.Open(cell).Manifest.Results!.Models.Select(model => model.LogEvidence[0]),
+            ];
             Assert.Equal(evidence[0], evidence[1], 4.5 * Math.Sqrt(2.0 / 1000));
         });
         Assert.Equal(2, Directory.GetDirectories(folder.Files["sweep/cells"]).Length);

@@ -1,5 +1,5 @@
-using CD8Cluster.Simulation;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation;
 using CD8Cluster.Storage.Journals;
 using CD8Cluster.Tests.Support;
 
@@ -48,7 +48,10 @@ public class JobJournalTests
     public void Every_way_of_failing_keeps_its_own_count()
     {
         using var folder = new TempFolder();
-        long[] counts = [.. Enum.GetValues<SolveStatus>().Select(status => status.IsFailure() ? 100L + (int)status : 0)];
+        long[] counts =
+        [
+            .. Enum.GetValues<SolveStatus>().Select(status => status.IsFailure() ? 100L + (int)status : 0),
+        ];
         using (JobJournal journal = JobJournal.Resume(folder["j"], Stage))
         {
             journal.Append([], JobProgress.None with { Failures = [.. counts] });
@@ -62,7 +65,11 @@ public class JobJournalTests
     public void Early_blocks_survive_damage_up_to_where_it_lies_and_belong_to_one_stage()
     {
         using var folder = new TempFolder();
-        Block[] blocks = [new(7, 3, [8, 0.5], [new(9, SolveStatus.BadAnswer)], 0.25), new(4, 1, [], [], double.PositiveInfinity)];
+        Block[] blocks =
+        [
+            new(7, 3, [8, 0.5], [new(9, SolveStatus.BadAnswer)], 0.25),
+            new(4, 1, [], [], double.PositiveInfinity),
+        ];
         Open(Stage).Add(blocks);
         byte[] whole = File.ReadAllBytes(folder["early"]);
         Assert.Empty(Open(new Blob([2]).Digest).Read());
@@ -70,7 +77,10 @@ public class JobJournalTests
         var kept = new HashSet<int>();
         for (int at = 0; at < whole.Length; at += 3)
         {
-            File.WriteAllBytes(folder["early"], at % 2 == 0 ? whole[..at] : [.. whole[..at], (byte)(whole[at] ^ 0x10), .. whole[(at + 1)..]]);
+            File.WriteAllBytes(
+                folder["early"],
+                at % 2 == 0 ? whole[..at] : [.. whole[..at], (byte)(whole[at] ^ 0x10), .. whole[(at + 1)..]]
+            );
             int count = Open(Stage).Read().Count;
             kept.Add(count);
             Open(Stage).Add(blocks.Skip(count));

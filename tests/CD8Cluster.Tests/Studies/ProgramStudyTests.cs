@@ -1,14 +1,14 @@
-using CD8Cluster.Simulation.External;
-using CD8Cluster.Studies.Programs;
-using CD8Cluster.Studies.Inputs;
-using CD8Cluster.Runs;
-using CD8Cluster.Simulation;
-using CD8Cluster.Runs.Trials;
-using CD8Cluster.Studies;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
-using CD8Cluster.Tests.Support;
+using CD8Cluster.Runs;
+using CD8Cluster.Runs.Trials;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
+using CD8Cluster.Studies;
+using CD8Cluster.Studies.Inputs;
+using CD8Cluster.Studies.Programs;
 using CD8Cluster.Tests.Actors;
+using CD8Cluster.Tests.Support;
 using MathNet.Numerics.Distributions;
 
 namespace CD8Cluster.Tests.Studies;
@@ -35,7 +35,11 @@ public sealed class ProgramStudyTests
     {
         using var folder = new ProgramFolder(Noisy);
 
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => folder.Load(setting)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<BadInputException>(() => folder.Load(setting)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -44,7 +48,11 @@ public sealed class ProgramStudyTests
         using var folder = new ProgramFolder(Noisy);
 
         Assert.Empty(folder.Load().Warnings);
-        Assert.Contains("not under files", Assert.Single(folder.Load("models.m.files=[]").Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "not under files",
+            Assert.Single(folder.Load("models.m.files=[]").Warnings),
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -64,19 +72,30 @@ public sealed class ProgramStudyTests
         AllowedPrograms allowed = StudyLoader.LoadPrograms(folder.Study);
         Assert.Single(StudyLoader.Load(sent, allowed).Programs.Hosts);
         Assert.Empty(StudyLoader.Load(sent).Programs.Hosts);
-        Assert.Empty(StudyLoader.Load(folder.Load("models.m.command=['python3', 'model.py', '-']").Inputs, allowed).Programs.Hosts);
+        Assert.Empty(
+            StudyLoader
+                .Load(folder.Load("models.m.command=['python3', 'model.py', '-']").Inputs, allowed)
+                .Programs.Hosts
+        );
 
         File.AppendAllText(folder.Files["model.py"], "\n# edited");
         Study edited = StudyLoader.Load(folder.Load().Inputs, allowed);
 
-        Assert.Contains("'model.py' differs", Assert.Throws<NotAllowedException>(() => Draws(edited, 1)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "'model.py' differs",
+            Assert.Throws<NotAllowedException>(() => Draws(edited, 1)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Empty(folder.Requests);
     }
 
     [Theory]
     [InlineData("false", "a A 1,2 dose=5|a B 2,3 dose=5|b A 4 dose=7")]
     [InlineData("true", "a  1,2,3 dose=5|b  4 dose=7")]
-    public void Each_request_has_its_own_seed_and_its_subject_s_names_times_and_values(string deterministic, string expected)
+    public void Each_request_has_its_own_seed_and_its_subject_s_names_times_and_values(
+        string deterministic,
+        string expected
+    )
     {
         using var folder = new ProgramFolder(
             "y = [x for _ in times]",
@@ -87,7 +106,9 @@ public sealed class ProgramStudyTests
 
         Assert.Equal(
             Enumerable.Repeat(expected.Split('|'), 3).SelectMany(draw => draw),
-            folder.Requests.Select(own => $"{own["condition"]} {own["donor"]} {string.Join(',', own["times"]!.AsArray())} dose={own["parameters"]!["dose"]}")
+            folder.Requests.Select(own =>
+                $"{own["condition"]} {own["donor"]} {string.Join(',', own["times"]!.AsArray())} dose={own["parameters"]!["dose"]}"
+            )
         );
         Assert.Distinct(folder.Requests.Select(own => (int)own["seed"]!));
     }
@@ -101,7 +122,10 @@ public sealed class ProgramStudyTests
     public void The_trial_notices_a_program_that_ignores_the_seed(string body, string deterministic, string? warning)
     {
         using var folder = new ProgramFolder(body);
-        IReadOnlyList<string> warnings = folder.With(study => Preflight.Run(study).Warnings, $"models.m.deterministic={deterministic}");
+        IReadOnlyList<string> warnings = folder.With(
+            study => Preflight.Run(study).Warnings,
+            $"models.m.deterministic={deterministic}"
+        );
 
         Assert.Equal(warning is null ? 0 : 1, warnings.Count);
         Assert.All(warnings, found => Assert.Contains(warning!, found, StringComparison.Ordinal));
@@ -112,13 +136,20 @@ public sealed class ProgramStudyTests
     [InlineData("models.m.deterministic=true", "is said to be deterministic")]
     [InlineData("models.m.command=['no-such-interpreter']", "cannot start: 'no-such-interpreter' is not on the PATH")]
     [InlineData("models.m.command=['./model.py']", "is not executable")]
-    [InlineData("models.m.command=['sh', '-c', 'echo no module >&2; exit 1']", "code 1 without answering. Its last words: no module")]
+    [InlineData(
+        "models.m.command=['sh', '-c', 'echo no module >&2; exit 1']",
+        "code 1 without answering. Its last words: no module"
+    )]
     [InlineData("models.m.outputs=['y', 'z']", "answered without 'z'")]
     public void The_trial_refuses_a_program_that_cannot_serve(string setting, string message)
     {
         using var folder = new ProgramFolder(Noisy);
 
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => folder.With(study => Preflight.Run(study), setting)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<BadInputException>(() => folder.With(study => Preflight.Run(study), setting)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -130,7 +161,11 @@ public sealed class ProgramStudyTests
             $"y, count = [x], globals().get('count', 0) + 1\nif count > {goodRequests}: print('{{\"error\": \"no licence\"}}', flush=True); continue"
         );
 
-        Assert.Contains("no licence", Assert.Throws<BadInputException>(() => folder.With(study => Draws(study, 100))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "no licence",
+            Assert.Throws<BadInputException>(() => folder.With(study => Draws(study, 100))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     // Seven successes in twenty trials, at a uniform chance: the evidence is 1/21 and the posterior is Beta(8, 14).
@@ -164,7 +199,11 @@ public sealed class ProgramStudyTests
         AssertExact(fit, Math.Log(1.0 / 21), new Beta(8, 14));
         Assert.Equal(SolveStatus.ProgramError, Assert.Single(fit.Effort.FailuresByStatus).Status);
         Assert.InRange(fit.Effort.Failed, 200, folder.Requests.Count(own => (double)own["parameters"]!["x"]! > 0.75));
-        Assert.Contains("is random", Assert.Throws<BadInputException>(() => folder.Load("models.m.deterministic=false")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "is random",
+            Assert.Throws<BadInputException>(() => folder.Load("models.m.deterministic=false")).Message,
+            StringComparison.Ordinal
+        );
     }
 
     private static async Task<ModelFit> FitAsync(ProgramFolder folder)

@@ -1,6 +1,6 @@
+using System.Text.Json.Nodes;
 using CD8Cluster.Runs;
 using CD8Cluster.Studies;
-using System.Text.Json.Nodes;
 
 namespace CD8Cluster.Tests.Support;
 

@@ -50,7 +50,6 @@ internal sealed class LongLayout : ITableLayout
                 Group = source.Group,
             })
         );
-        
     }
 
     // Under a heading that names the output stand donors. Over one stand groups.

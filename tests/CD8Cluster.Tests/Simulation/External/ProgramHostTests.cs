@@ -1,9 +1,9 @@
-using CD8Cluster.Simulation;
-using CD8Cluster.Simulation.External;
 using System.Collections.Concurrent;
 using System.Text;
-using CD8Cluster.Tests.Support;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Tests.Actors;
+using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Simulation.External;
 
@@ -24,7 +24,10 @@ public sealed class ProgramHostTests : IDisposable
     public ProgramHostTests()
     {
         byte[] bytes = File.ReadAllBytes(folder.Write("model.sh", Script));
-        host = new(new("m", new("study.toml"), ["sh", "model.sh", "$HOME; *"], [ProgramFile.Of("model.sh", bytes)]), folder.Root);
+        host = new(
+            new("m", new("study.toml"), ["sh", "model.sh", "$HOME; *"], [ProgramFile.Of("model.sh", bytes)]),
+            folder.Root
+        );
         opening = host.Open(line => log.Enqueue(line.Text));
         answer.Expect(1);
     }
@@ -43,11 +46,18 @@ public sealed class ProgramHostTests : IDisposable
         Assert.Equal(first, Id("""echo "$1"; printf 'a\033[2Jb\n' >&2; answer"""));
         Assert.Equal(SolveStatus.ProgramError, Ask("""echo '{"error": "why"}'""")!.Status);
         Assert.Equal(first, Id($": {new string('x', 200_000)}; answer"));
-        Assert.Equal(["m: $HOME; *", "m: a [2Jb"], log.Where(line => !line.Contains("flush", StringComparison.Ordinal)).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["m: $HOME; *", "m: a [2Jb"],
+            log.Where(line => !line.Contains("flush", StringComparison.Ordinal)).Order(StringComparer.Ordinal)
+        );
     }
 
     [Theory]
-    [InlineData("printf 'out of cheese' >&2; exit 3", "program_crashed", "code 3 without answering. Its last words: out of cheese")]
+    [InlineData(
+        "printf 'out of cheese' >&2; exit 3",
+        "program_crashed",
+        "code 3 without answering. Its last words: out of cheese"
+    )]
     [InlineData("sleep 200 & exit 4", "program_crashed", "code 4")]
     [InlineData("kill -USR1 $$", "program_crashed", "killed by signal")]
     [InlineData("exit 0", "program_crashed", "code 0")]
@@ -56,7 +66,11 @@ public sealed class ProgramHostTests : IDisposable
     [InlineData("""echo '{"y": [NaN]}'""", "not_a_number", "NaN")]
     [InlineData("printf '{'; cat /dev/zero", "bad_answer", "a line of over 16 MB")]
     [InlineData("cat /dev/zero >&2", "bad_answer", "printed over 256 MB")]
-    public void A_failure_has_a_name_and_the_next_request_goes_to_a_new_process(string request, string status, string account)
+    public void A_failure_has_a_name_and_the_next_request_goes_to_a_new_process(
+        string request,
+        string status,
+        string account
+    )
     {
         double first = Id();
         ProgramFailure failure = Ask(request)!;
@@ -87,7 +101,11 @@ public sealed class ProgramHostTests : IDisposable
     {
         Id("""printf '{"y": [1]}\n{"y": [2]}\n'""");
 
-        Assert.Contains("answered one request twice", Assert.Throws<BadInputException>(() => Id()).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "answered one request twice",
+            Assert.Throws<BadInputException>(() => Id()).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -97,7 +115,11 @@ public sealed class ProgramHostTests : IDisposable
         folder.Write("model.sh", $"{Script}\n# edited");
         Ask("exit 1");
 
-        Assert.Contains("'model.sh' has changed", Assert.Throws<BadInputException>(() => Id()).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "'model.sh' has changed",
+            Assert.Throws<BadInputException>(() => Id()).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -123,7 +145,12 @@ public sealed class ProgramHostTests : IDisposable
     }
 
     private ProgramFailure? Ask(string request, TimeSpan? timeout = null) =>
-        host.Ask(Encoding.UTF8.GetBytes($"{request}\n"), answer, timeout ?? Eventually.Bound, TestContext.Current.CancellationToken);
+        host.Ask(
+            Encoding.UTF8.GetBytes($"{request}\n"),
+            answer,
+            timeout ?? Eventually.Bound,
+            TestContext.Current.CancellationToken
+        );
 
     private double Id(string request = "answer")
     {

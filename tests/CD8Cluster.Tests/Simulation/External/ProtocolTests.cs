@@ -1,10 +1,10 @@
-using CD8Cluster.Simulation;
-using CD8Cluster.Simulation.External;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using CsCheck;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.External;
 using CD8Cluster.Tests.Support;
+using CsCheck;
 
 namespace CD8Cluster.Tests.Simulation.External;
 
@@ -15,7 +15,8 @@ public sealed class ProtocolTests
     [Fact]
     public void A_request_has_the_documented_form() =>
         Assert.Equal(
-            """{"seed": 81723641, "condition": "", "donor": "A", "times": [1, 2], "parameters": {"division": 0.2}}""" + "\n",
+            """{"seed": 81723641, "condition": "", "donor": "A", "times": [1, 2], "parameters": {"division": 0.2}}"""
+                + "\n",
             Encoding.UTF8.GetString(new RequestWriter(["division"]).Write(81723641, new("", "A"), [1, 2], [0.2]))
         );
 
@@ -30,8 +31,14 @@ public sealed class ProtocolTests
 
                 Assert.True(Ascii.IsValid(line));
                 Assert.Equal(line.Length - 1, Array.IndexOf(line, (byte)'\n'));
-                Assert.Equal((int.MaxValue, name, $"{name}!"), ((int)read["seed"]!, (string)read["condition"]!, (string)read["donor"]!));
-                Assert.Equal([value, .. times], [(double)read["parameters"]![name]!, .. read["times"]!.AsArray().Select(time => (double)time!)]);
+                Assert.Equal(
+                    (int.MaxValue, name, $"{name}!"),
+                    ((int)read["seed"]!, (string)read["condition"]!, (string)read["donor"]!)
+                );
+                Assert.Equal(
+                    [value, .. times],
+                    [(double)read["parameters"]![name]!, .. read["times"]!.AsArray().Select(time => (double)time!)]
+                );
             });
 
     [Theory]
@@ -80,7 +87,10 @@ public sealed class ProtocolTests
         reader.Expect(2);
         int used = 0;
         Mutations
-            .Of("\"a\": [1.25, 200], \"x\": \"some words\", \"b\": [-3e2, 4]}", ["NaN", "\"", "\\ud800", "[", "}", "7", ",", "\e[2J", "null"])
+            .Of(
+                "\"a\": [1.25, 200], \"x\": \"some words\", \"b\": [-3e2, 4]}",
+                ["NaN", "\"", "\\ud800", "[", "}", "7", ",", "\e[2J", "null"]
+            )
             .Check(3000, rest =>
             {
                 string line = $"{{{rest}";
@@ -93,7 +103,9 @@ public sealed class ProtocolTests
                 used++;
                 using var document = JsonDocument.Parse(line);
                 Assert.Equal(
-                    ((string[])["a", "b"]).SelectMany(key => document.RootElement.GetProperty(key).EnumerateArray()).Select(number => number.GetDouble()),
+                    ((string[])["a", "b"])
+                        .SelectMany(key => document.RootElement.GetProperty(key).EnumerateArray())
+                        .Select(number => number.GetDouble()),
                     [reader.At(0)[0], reader.At(1)[0], reader.At(0)[1], reader.At(1)[1]]
                 );
             });
