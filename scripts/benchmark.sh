@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Measures speed, accuracy and memory against the C++ yardstick, in one run. Use an idle machine.
 # usage: scripts/benchmark.sh [solver] [process] [size] [smc] [donors] [million] [cluster] [program] [sleepers]
-# (all by default, about 20 minutes)
-# Needs g++. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev).
+# All are run by default, which takes about 25 minutes.
+# Needs g++ and python3. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev).
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)

@@ -89,7 +89,7 @@ internal sealed class ComputeThreads : IDisposable
                 IDrawMapper mapper = MapperFor(range.Job, mappers);
                 int offset = slice * range.Order.SliceSize;
                 long started = Stopwatch.GetTimestamp();
-                Block block = mapper.Run(
+                Block block = mapper.RunSome(
                     range.Order.Start + offset,
                     Math.Min(range.Order.SliceSize, range.Order.Count - offset),
                     range.Job.Closing

@@ -31,5 +31,5 @@ internal interface IDrawMapper
     /// The mapper of a costly job may return after the first few draws, so that they do not wait on slow ones, and may
     /// throw <see cref="OperationCanceledException"/> once the draws are <paramref name="unwanted"/>.
     /// </summary>
-    Block Run(long start, int count, CancellationToken unwanted) => Run(start, count);
+    Block RunSome(long start, int count, CancellationToken unwanted) => Run(start, count);
 }

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;

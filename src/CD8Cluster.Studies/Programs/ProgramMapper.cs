@@ -13,9 +13,9 @@ internal sealed class ProgramMapper(IDrawMapper mapper, ProgramWatch watch) : ID
     // Cutting a draw short costs a restart of the program, so one that may soon end is left to do so.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
-    public Block Run(long start, int count) => Run(start, count, CancellationToken.None);
+    public Block Run(long start, int count) => RunSome(start, count, CancellationToken.None);
 
-    public Block Run(long start, int count, CancellationToken unwanted)
+    public Block RunSome(long start, int count, CancellationToken unwanted)
     {
         using var stop = new CancellationTokenSource();
         using CancellationTokenRegistration registration = unwanted.Register(() => stop.CancelAfter(Grace));
@@ -26,7 +26,7 @@ internal sealed class ProgramMapper(IDrawMapper mapper, ProgramWatch watch) : ID
         {
             unwanted.ThrowIfCancellationRequested();
             int failures = turn.Failures;
-            draws.Add(mapper.Run(start + draws.Count, 1, unwanted));
+            draws.Add(mapper.Run(start + draws.Count, 1));
             watch.Note(hasFailed: turn.Failures > failures || draws[^1].Failures.Length > 0, stop.Token);
         } while (draws.Count < count && Stopwatch.GetElapsedTime(started) < MaxBlockTime);
 

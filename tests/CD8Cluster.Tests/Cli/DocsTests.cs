@@ -24,6 +24,7 @@ public partial class DocsTests
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/tutorial.md")]
+    [InlineData("docs/pyabc.md")]
     [Trait("Tier", "Slow")]
     public async Task The_commands_run_in_order(string page)
     {
@@ -96,6 +97,7 @@ public partial class DocsTests
                     !text.Contains(".yaml", StringComparison.Ordinal)
                     && !text.Contains(".xml", StringComparison.Ordinal)
                     && !text.Contains("mine.csv", StringComparison.Ordinal)
+                    && !text.Contains("model.py", StringComparison.Ordinal)
                     && !IsAboutDonors(text)
                 ),
             text =>
