@@ -27,12 +27,12 @@ internal sealed class StudyCatalog(AllowedPrograms? allowed = null) : IJobCatalo
         Stage work = StageCodec.Decode(stage);
         StudyModel model = loaded.Models.Single(candidate => candidate.Name == work.Model);
         Func<IDrawMapper> createMapper = work.Open(new(work, model, loaded.Sampler, loaded.Seed));
-        if (model.Solver.Dynamics is not ProgramDynamics { Host: { } host })
+        if (model.Solver.Dynamics is not ProgramDynamics { Host: not null } program)
         {
             return new Program(createMapper, Probe);
         }
 
-        var watch = new ProgramWatch(model, host, loaded.Sampler?.Method.UsesLikelihood == true);
+        var watch = new ProgramWatch(model, program, loaded.Sampler?.Method.UsesLikelihood == true);
         return new Program(() => new ProgramMapper(createMapper(), watch), Probe);
 
         ulong Probe() => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled));

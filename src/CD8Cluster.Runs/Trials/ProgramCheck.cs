@@ -29,11 +29,10 @@ internal static class ProgramCheck
         Action<CompiledProblem> question
     )
     {
-        ProgramHost host = program.Host ?? throw new NotAllowedException(program.Refusal);
-        var trial = new ProgramTrial(model, host);
+        var trial = new ProgramTrial(model, program);
         if (!Within(patience, Try))
         {
-            host.Say(
+            program.RequireHost().Say(
                 $"its program {(patience == TimeSpan.Zero ? "is left to the workers" : "is slow")}, so the run starts "
                     + "without a full trial. `cd8 check` makes one, and tests its use of the seed."
             );
@@ -45,10 +44,11 @@ internal static class ProgramCheck
             );
         }
 
-        void Try(CancellationToken stop)
+        void Try(CancellationTokenSource stop)
         {
-            trial.RequireAnswer(stop);
-            if (trial.QuestionSeed(stop) is { } doubt)
+            // A program that keeps failing is followed to a verdict, before it can leave a folder behind.
+            trial.RequireAnswer(stop.Token, onFailure: () => stop.CancelAfter(patience));
+            if (trial.QuestionSeed(stop.Token) is { } doubt)
             {
                 warn($"{model.Name}: {doubt}");
             }
@@ -56,14 +56,14 @@ internal static class ProgramCheck
     }
 
     // False if the time ran out.
-    private static bool Within(TimeSpan time, Action<CancellationToken> work)
+    private static bool Within(TimeSpan time, Action<CancellationTokenSource> work)
     {
         using var stop = new CancellationTokenSource(time);
         using var turn = new ProgramTurn(stop.Token);
         try
         {
             stop.Token.ThrowIfCancellationRequested();
-            work(stop.Token);
+            work(stop);
             return true;
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)

@@ -27,6 +27,8 @@ internal sealed record ProgramDynamics(ProgramCommand Command, ProgramHost? Host
 
     public IReadOnlyList<SubjectLabel> Subjects { get; init; } = [];
 
+    public ProgramHost RequireHost() => Host ?? throw new NotAllowedException(Refusal);
+
     public ISimulator Compile(OdeModel model, IReadOnlyList<string> parameters, SolverOptions options) =>
         new ProgramSimulator(this, model, parameters);
 }

@@ -5,6 +5,9 @@ namespace CD8Cluster.Simulation.External;
 /// <param name="Account">What the program did, to follow "It".</param>
 internal sealed record ProgramFailure(SolveStatus Status, string Account)
 {
-    /// <summary>The process ended for a reason that is not this request's, which a new one should be given.</summary>
-    public bool IsBlameless { get; init; }
+    /// <summary>The process ended before it had read the request.</summary>
+    public bool IsUnread { get; init; }
+
+    /// <summary>The process was ended from outside, as by a job scheduler.</summary>
+    public bool WasStopped { get; init; }
 }

@@ -51,13 +51,16 @@ internal sealed class ProgramHost
     )
     {
         ProgramFailure? failure = AskOnce(Borrow(), request, answer, timeout, stop);
-        if (failure is { IsBlameless: true })
+        // Neither is the draw's doing.
+        if (failure is { IsUnread: true } or { WasStopped: true })
         {
             log.Heard($"(It {failure.Account} A new copy is given the same request.)");
             failure = AskOnce(Start(), request, answer, timeout, stop);
         }
 
-        return failure;
+        return failure is { IsUnread: true }
+            ? throw Command.Error($"cannot start: before it had read a request, it {failure.Account}")
+            : failure;
     }
 
     /// <summary>Tells the user something about the program.</summary>
@@ -68,22 +71,9 @@ internal sealed class ProgramHost
     {
         lock (gate)
         {
-            try
-            {
-                idle.ToList().ForEach(process => process.RequireSilence());
-            }
-            catch (ExtraAnswerException extra)
-            {
-                throw AnsweredTwice(extra);
-            }
+            idle.ToList().ForEach(process => process.RequireSilence());
         }
     }
-
-    private BadInputException AnsweredTwice(ExtraAnswerException extra) =>
-        Command.Error(
-            $"answered one request twice, so answers could go to the wrong draws. The second was: {extra.Message} "
-                + "Print one line that starts with { for each request, and anything else to standard error."
-        );
 
     private ProgramFailure? AskOnce(
         ProgramProcess process,
@@ -98,21 +88,16 @@ internal sealed class ProgramHost
         {
             failure = process.Ask(request, answer, timeout, stop);
         }
-        catch (Exception error)
+        catch
         {
             GiveBack(process, isSound: false);
-            if (error is ExtraAnswerException extra)
-            {
-                throw AnsweredTwice(extra);
-            }
-
             throw;
         }
 
         bool isSound = failure is null or { Status: SolveStatus.ProgramError };
-        if (isSound)
+        if (isSound && !log.HasAnswered)
         {
-            log.Answered();
+            log.HasAnswered = true;
         }
 
         // A process that we ended ourselves has not failed its draw.
@@ -145,7 +130,7 @@ internal sealed class ProgramHost
 
             try
             {
-                var process = new ProgramProcess(words, Folder, log);
+                var process = new ProgramProcess(Command, words, Folder, log);
                 busy.Add(process);
                 return process;
             }

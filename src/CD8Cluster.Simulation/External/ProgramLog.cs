@@ -17,6 +17,9 @@ internal sealed class ProgramLog(string name, Action<ProgramLine> write)
     private long lines;
     private int hasWondered;
 
+    /// <summary>Whether any copy has, which shows that the program starts and flushes.</summary>
+    public bool HasAnswered { get; set; }
+
     public void Heard(string line)
     {
         long count = line.Length == 0 ? long.MaxValue : Count();
@@ -36,7 +39,7 @@ internal sealed class ProgramLog(string name, Action<ProgramLine> write)
     /// <summary>An answer that is stuck in the program's buffer looks just like a slow draw, so it says so once.</summary>
     public void Awaiting(TimeSpan waited, LastWords lastWords)
     {
-        if (waited > LongSilence && Interlocked.Exchange(ref hasWondered, 1) == 0)
+        if (waited > LongSilence && !HasAnswered && Interlocked.Exchange(ref hasWondered, 1) == 0)
         {
             Say(
                 $"its program has not answered in {LongSilence.TotalSeconds} s. If a draw should be quicker, check "
@@ -45,8 +48,7 @@ internal sealed class ProgramLog(string name, Action<ProgramLine> write)
         }
     }
 
-    /// <summary>Any answer shows that the program flushes.</summary>
-    public void Answered() => hasWondered = 1;
+    
 
     private long Count()
     {

@@ -17,17 +17,25 @@ internal sealed class ProgramProcess : IDisposable
 
     private static readonly TimeSpan ExitPatience = TimeSpan.FromSeconds(2);
 
+    // What a copy may spend on starting, beyond its timeout: more once another copy has shown that it can start.
+    private static readonly TimeSpan FirstStartPatience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan LaterStartPatience = TimeSpan.FromMinutes(10);
+
     private readonly Pipe input = new(PipeDirection.Out);
     private readonly PipeLines output = new();
     private readonly PipeLines errors = new();
     private readonly LastWords lastWords = new();
     private readonly ChildProcess child;
+    private readonly ProgramCommand command;
     private readonly ProgramLog log;
     private long bytesHeard;
-    private bool hasAnswered;
+    private bool hasStarted;
+    
 
-    public ProgramProcess(IEnumerable<string> words, string folder, ProgramLog log)
+    /// <summary><paramref name="words"/> are the command's, with a full path first.</summary>
+    public ProgramProcess(ProgramCommand command, string[] words, string folder, ProgramLog log)
     {
+        this.command = command;
         this.log = log;
         child = new(words, folder, [input.Theirs, output.Pipe.Theirs, errors.Pipe.Theirs]);
         output.Pipe.CloseTheirs();
@@ -61,11 +69,18 @@ internal sealed class ProgramProcess : IDisposable
             hasRoom = Listen(TickMilliseconds, wantsRoom: !request.IsEmpty);
             if (NextAnswer() is { IsEmpty: false } line)
             {
-                hasAnswered = true;
+                hasStarted = true;
                 return answer.Read(line) is { } unusable ? WithLastWords(unusable) : null;
             }
 
             stop.ThrowIfCancellationRequested();
+            if (!hasStarted && !IsReadable(input.Theirs))
+            {
+                // Starting up is not the draw's doing, so its time runs from when the request is read.
+                hasStarted = true;
+                started = Stopwatch.GetTimestamp();
+            }
+
             if (Trouble(Stopwatch.GetElapsedTime(started), timeout, isQuiet: bytesHeard == before) is { } trouble)
             {
                 return WithLastWords(trouble);
@@ -82,7 +97,10 @@ internal sealed class ProgramProcess : IDisposable
         bool hasRoom = Listen(milliseconds: 0, wantsRoom: true);
         ReadOnlySpan<byte> extra = NextAnswer();
         extra = extra.IsEmpty && output.Unfinished is [(byte)'{', ..] ? output.Unfinished : extra;
-        return extra.IsEmpty ? hasRoom : throw new ExtraAnswerException(LastWords.Printable(extra, 100));
+        return extra.IsEmpty ? hasRoom : throw command.Error(
+            "answered one request twice, so answers could go to the wrong draws. Print one line that starts with { for "
+                + $"each request, and anything else to standard error. The second was: {LastWords.Printable(extra, 100)}"
+        );
     }
 
     /// <summary>Tells it that no more requests will come.</summary>
@@ -136,7 +154,7 @@ internal sealed class ProgramProcess : IDisposable
     // What it has started may hold its output open, so a quiet program is asked whether it still lives.
     private ProgramFailure? Trouble(TimeSpan waited, TimeSpan timeout, bool isQuiet)
     {
-        if (output.IsClosed || (isQuiet && HasExited && !HasUnread()))
+        if (output.IsClosed || (isQuiet && HasExited && !IsReadable(output.Pipe.Ours)))
         {
             return Crash();
         }
@@ -146,17 +164,29 @@ internal sealed class ProgramProcess : IDisposable
             return new(SolveStatus.BadAnswer, $"printed over {MaxBytesPerRequest >> 20} MB without answering.");
         }
 
-        if (!hasAnswered)
+        log.Awaiting(waited, lastWords);
+
+        if (!hasStarted && waited > timeout + (log.HasAnswered ? LaterStartPatience : FirstStartPatience))
         {
-            log.Awaiting(waited, lastWords);
+            throw command.Error(
+                $"has not read its first request after {waited.TotalSeconds:N0} s. It must read standard input. "
+                    + $"If it is only slow to start, raise the timeout.{lastWords}"
+            );
         }
 
-        return waited > timeout
-            ? new(SolveStatus.ProgramTimeout, $"gave no answer within the timeout of {timeout.TotalSeconds:G6} s.")
-            : null;
+        if (!hasStarted || waited <= timeout)
+        {
+            return null;
+        }
+
+        string hint = log.HasAnswered ? "" : " Does it flush each answer?";
+        return new(SolveStatus.ProgramTimeout, $"gave no answer within the timeout of {timeout.TotalSeconds:G6} s.{hint}");
     }
 
-    private bool HasUnread() => Posix.Poll([output.Waiting], 1, milliseconds: 0) > 0;
+    // A program may have left just the end of the line. Call this only once it has gone.
+    private nint UnreadBytes() => Posix.Read(input.Theirs, stackalloc byte[2], 2);
+
+    private static bool IsReadable(int stream) => Posix.Poll([new(stream, Posix.Readable)], 1, milliseconds: 0) > 0;
 
     private ProgramFailure Crash()
     {
@@ -170,8 +200,8 @@ internal sealed class ProgramProcess : IDisposable
         ProcessExit? exit = child.Exit;
         return new(SolveStatus.ProgramCrashed, $"{exit?.ToString() ?? "closed its output"} without answering.")
         {
-            // A program may answer once and leave, which shows only at the next request.
-            IsBlameless = exit is { WasStopped: true } || (hasAnswered && exit is { Code: 0, Signal: 0 }),
+            IsUnread = exit is not null && IsReadable(input.Theirs) && UnreadBytes() > 1,
+            WasStopped = exit is { WasStopped: true },
         };
     }
 
@@ -190,5 +220,4 @@ internal sealed class ProgramProcess : IDisposable
     }
 }
 
-/// <summary>A program answered one request twice. The message is the start of the second answer.</summary>
-internal sealed class ExtraAnswerException(string answer) : Exception(answer);
+

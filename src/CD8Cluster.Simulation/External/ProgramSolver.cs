@@ -57,7 +57,7 @@ internal sealed class ProgramSolver(ProgramSimulator simulator, double[] times) 
     private SolveStatus Ask(int seed, int count)
     {
         ProgramDynamics program = simulator.Program;
-        ProgramHost host = program.Host ?? throw new NotAllowedException(program.Refusal);
+        ProgramHost host = program.RequireHost();
         simulator.Arguments.Run(slots, arguments);
         if (!Array.TrueForAll(arguments, double.IsFinite))
         {

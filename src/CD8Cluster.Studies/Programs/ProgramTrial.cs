@@ -8,7 +8,7 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Studies.Programs;
 
 /// <summary>Tries a model's program on a few prior draws, which are the same for every seed of the study.</summary>
-internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
+internal sealed class ProgramTrial(StudyModel model, ProgramDynamics program)
 {
     // It is given up after this many failures or, where failing takes time, after a few.
     private const int ManyFailures = 300;
@@ -27,13 +27,14 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
     private static readonly StreamKey Key = StreamKey.For(0, "", "program trial");
 
     private readonly CompiledProblem problem = model.Compiled;
+    private readonly ProgramHost host = program.RequireHost();
     private int answered;
 
     /// <summary>What one request took, once the program had started.</summary>
     public TimeSpan RequestTime { get; private set; } = TimeSpan.MaxValue;
 
     /// <summary>Throws unless it serves some draw, for every donor and condition.</summary>
-    public void RequireAnswer(CancellationToken stop)
+    public void RequireAnswer(CancellationToken stop, Action? onFailure = null)
     {
         using var turn = new ProgramTurn(stop);
         var evaluator = new PredictionEvaluator(problem);
@@ -42,7 +43,7 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
         List<SolveStatus> failures = [];
         for (int draw = answered; !IsHopeless(failures, clock.Elapsed); draw++)
         {
-            problem.Prior.Sample(Key.Stream(draw), evaluator.Parameters(0));
+            Sample(draw, evaluator.Parameters(0));
             evaluator.Evaluate(1, new(Key, draw));
             if (!evaluator.Status(0).IsFailure())
             {
@@ -54,12 +55,13 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
             }
 
             failures.Add(evaluator.Status(0));
+            onFailure?.Invoke();
         }
 
         SolveStatus commonest = failures.CountBy(status => status).MaxBy(kind => kind.Value).Key;
         string example = turn.Complaints.FirstOrDefault(complaint => complaint.Status == commonest)?.Text
             ?? $"{commonest.Remedy()}.";
-        throw host.Command.Error(
+        throw program.Command.Error(
             $"failed for all of {failures.Count} trial draws, mostly with {commonest.Key()}. Mend it, or narrow the "
                 + $"priors. {example}"
         );
@@ -82,7 +84,7 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
                 differs |= !AreAlike(first, other);
                 if (differs && !model.IsRandom)
                 {
-                    throw host.Command.Error(
+                    throw program.Command.Error(
                         "is said to be deterministic, but gave two answers for the same parameters. "
                             + "Remove deterministic = true."
                     );
@@ -124,6 +126,19 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
                 pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= Rounding * Math.Abs(pair.First)
             );
 
+    // Each odd draw mirrors the one before, so a program that fails on one side of the prior is soon tried on the other.
+    private void Sample(int draw, Span<double> parameters)
+    {
+        RandomStream random = Key.Stream(draw / 2);
+        double[] scores = new double[parameters.Length];
+        foreach (ref double score in scores.AsSpan())
+        {
+            score = draw % 2 == 0 ? random.NextNormal() : -random.NextNormal();
+        }
+
+        problem.Prior.FromNormal(scores, parameters);
+    }
+
     // What is observed of the first subject, or null if the request fails. Round 0 has the seed that was first tried.
     private double[]? Ask(int draw, int round)
     {
@@ -131,7 +146,7 @@ internal sealed class ProgramTrial(StudyModel model, ProgramHost host)
         (ISimulator simulator, double[] allTimes) = problem.Simulators[subject.Simulator];
         double[] parameters = new double[problem.Prior.Count];
         double[] inputs = new double[simulator.ParameterCount];
-        problem.Prior.Sample(Key.Stream(draw), parameters);
+        Sample(draw, parameters);
         subject.WriteInputs(problem.Prior, parameters, inputs);
 
         var solver = new TrajectorySolver(simulator, [.. subject.Stops.Select(stop => allTimes[stop])]);

@@ -7,14 +7,15 @@ namespace CD8Cluster.Studies.Programs;
 /// Keeps a broken program from passing for a run of failed draws. Before its first failure is reported, and again after
 /// many in a row, it must show that it can serve some draw on this machine. The threads of one job share this.
 /// </summary>
-internal sealed class ProgramWatch(StudyModel model, ProgramHost host, bool usesLikelihood)
+internal sealed class ProgramWatch(StudyModel model, ProgramDynamics program, bool usesLikelihood)
 {
     private const int MaxFailuresInRow = 20;
 
     private readonly Lock gate = new();
+    private readonly ProgramHost host = program.RequireHost();
 
     // A study without data has no draw to try.
-    private readonly ProgramTrial? trial = model.Problem.Experiments.Count > 0 ? new(model, host) : null;
+    private readonly ProgramTrial? trial = model.Problem.Experiments.Count > 0 ? new(model, program) : null;
     private BadInputException? refusal;
     private int failuresInRow;
 

@@ -65,6 +65,13 @@ public sealed class ProgramStudyTests
     }
 
     [Fact]
+    public void A_statistic_whose_name_reads_like_a_time_or_a_summary_is_still_a_statistic() =>
+        Assert.Equal(
+            "d7:0=2 0=1 mean:0=3",
+            TestTable.Show(TestTable.Read("f8,d7,mean\n1,2,3", "observe.d7.output='f8' & observe.mean.output='f8'"))
+        );
+
+    [Fact]
     public void A_study_from_elsewhere_runs_only_a_program_that_was_read_from_this_disk()
     {
         using var folder = new ProgramFolder(Noisy);
@@ -140,7 +147,7 @@ public sealed class ProgramStudyTests
         "models.m.command=['sh', '-c', 'echo no module >&2; exit 1']",
         "code 1 without answering. Its last words: no module"
     )]
-    [InlineData("models.m.outputs=['y', 'z']", "answered without 'z'")]
+    [InlineData("models.m.command=['sh', '-c', 'read request; exit 1']", "mostly with program_crashed")]
     public void The_trial_refuses_a_program_that_cannot_serve(string setting, string message)
     {
         using var folder = new ProgramFolder(Noisy);

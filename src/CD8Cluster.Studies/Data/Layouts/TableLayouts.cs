@@ -9,11 +9,12 @@ internal static class TableLayouts
     /// <summary>The first that fits a table reads it.</summary>
     public static readonly IReadOnlyList<ITableLayout> All =
     [
+        new TimelessLayout(),
         new LongLayout(),
         new DaysAcrossLayout(),
         new TidyLayout(),
         new DaysDownLayout(),
-        new TimelessLayout(),
+        
     ];
 
     public static ITableLayout Choose(Table table, ColumnRoles roles) =>
@@ -100,7 +101,8 @@ internal static class TableLayouts
             table.Corner,
             $"no column is headed 'day' or 'time', and no heading reads like 'Day 14'; found: {table.Found}. "
                 + $"Name the column of times, as in {Phrases.ColumnKey("time", likely?.Name ?? "its heading")}. "
-                + "If the headings are visits, give each its time under [time.labels]."
+                + "If the headings are visits, give each its time under [time.labels]. "
+                + $"If there are no times, add {Phrases.ColumnKey("layout", "no time")}."
         );
     }
 }

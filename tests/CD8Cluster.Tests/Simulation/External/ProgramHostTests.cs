@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Collections.Concurrent;
 using System.Text;
 using CD8Cluster.Simulation;
@@ -11,10 +12,12 @@ namespace CD8Cluster.Tests.Simulation.External;
 public sealed class ProgramHostTests : IDisposable
 {
     private const string Script = """
+        [ ! -e slow ] || sleep 1
         answer() { echo "{\"y\": [$$]}"; }
         while read -r request; do eval "$request"; done
         """;
 
+    private readonly long created = Stopwatch.GetTimestamp();
     private readonly TempFolder folder = new();
     private readonly ConcurrentQueue<string> log = [];
     private readonly AnswerReader answer = new(["y"]);
@@ -90,8 +93,18 @@ public sealed class ProgramHostTests : IDisposable
         await Eventually.True(() => !Processes.IsRunning(File.ReadAllText(folder["helper"]).Trim()));
     }
 
+    [Fact]
+    [Trait("Tier", "Slow")]
+    public void The_timeout_runs_from_when_a_new_process_reads_its_request()
+    {
+        folder.Write("slow", "");
+
+        Assert.Equal(SolveStatus.ProgramTimeout, Ask("sleep 200", TimeSpan.FromMilliseconds(50))!.Status);
+        Assert.True(Stopwatch.GetElapsedTime(created).TotalSeconds > 1);
+    }
+
     [Theory]
-    [InlineData("answer; exit 0", "answer")]
+    [InlineData("answer; exit 1", "answer")]
     [InlineData("answer", "[ -e stopped ] || { : > stopped; kill -TERM $$; }; answer")]
     public void A_process_that_left_or_was_stopped_from_outside_does_not_fail_the_draw(string first, string second) =>
         Assert.NotEqual(Id(first), Id(second));
