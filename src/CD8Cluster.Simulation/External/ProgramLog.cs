@@ -48,8 +48,6 @@ internal sealed class ProgramLog(string name, Action<ProgramLine> write)
         }
     }
 
-    
-
     private long Count()
     {
         lock (gate)

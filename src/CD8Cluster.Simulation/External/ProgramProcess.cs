@@ -30,7 +30,6 @@ internal sealed class ProgramProcess : IDisposable
     private readonly ProgramLog log;
     private long bytesHeard;
     private bool hasStarted;
-    
 
     /// <summary><paramref name="words"/> are the command's, with a full path first.</summary>
     public ProgramProcess(ProgramCommand command, string[] words, string folder, ProgramLog log)
@@ -97,10 +96,12 @@ internal sealed class ProgramProcess : IDisposable
         bool hasRoom = Listen(milliseconds: 0, wantsRoom: true);
         ReadOnlySpan<byte> extra = NextAnswer();
         extra = extra.IsEmpty && output.Unfinished is [(byte)'{', ..] ? output.Unfinished : extra;
-        return extra.IsEmpty ? hasRoom : throw command.Error(
-            "answered one request twice, so answers could go to the wrong draws. Print one line that starts with { for "
-                + $"each request, and anything else to standard error. The second was: {LastWords.Printable(extra, 100)}"
-        );
+        return extra.IsEmpty
+            ? hasRoom
+            : throw command.Error(
+                "answered one request twice, so answers could go to the wrong draws. Print one line that starts with { for "
+                    + $"each request, and anything else to standard error. The second was: {LastWords.Printable(extra, 100)}"
+            );
     }
 
     /// <summary>Tells it that no more requests will come.</summary>
@@ -180,7 +181,10 @@ internal sealed class ProgramProcess : IDisposable
         }
 
         string hint = log.HasAnswered ? "" : " Does it flush each answer?";
-        return new(SolveStatus.ProgramTimeout, $"gave no answer within the timeout of {timeout.TotalSeconds:G6} s.{hint}");
+        return new(
+            SolveStatus.ProgramTimeout,
+            $"gave no answer within the timeout of {timeout.TotalSeconds:G6} s.{hint}"
+        );
     }
 
     // A program may have left just the end of the line. Call this only once it has gone.
@@ -219,5 +223,3 @@ internal sealed class ProgramProcess : IDisposable
         };
     }
 }
-
-

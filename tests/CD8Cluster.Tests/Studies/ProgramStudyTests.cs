@@ -97,6 +97,7 @@ public sealed class ProgramStudyTests
     }
 
     [Theory]
+    [Trait("Tier", "Slow")]
     [InlineData("false", "a A 1,2 dose=5|a B 2,3 dose=5|b A 4 dose=7")]
     [InlineData("true", "a  1,2,3 dose=5|b  4 dose=7")]
     public void Each_request_has_its_own_seed_and_its_subject_s_names_times_and_values(
@@ -160,6 +161,7 @@ public sealed class ProgramStudyTests
     }
 
     [Theory]
+    [Trait("Tier", "Slow")]
     [InlineData(0)]
     [InlineData(30)]
     public void A_program_that_is_broken_or_breaks_stops_its_job_instead_of_failing_every_draw(int goodRequests)

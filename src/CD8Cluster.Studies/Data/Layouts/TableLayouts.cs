@@ -14,7 +14,6 @@ internal static class TableLayouts
         new DaysAcrossLayout(),
         new TidyLayout(),
         new DaysDownLayout(),
-        
     ];
 
     public static ITableLayout Choose(Table table, ColumnRoles roles) =>

@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Text;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.External;
