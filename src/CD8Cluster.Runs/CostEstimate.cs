@@ -38,27 +38,19 @@ internal sealed record CostEstimate(
             return new(Effort.Of(all.Progress), seconds, distances, 0, sampler.Draws);
         }
 
-        // Costly draws are not made twice, so the saving from early rejection goes unmeasured.
-        JobResult<PriorDistanceRow> tried = all;
+        // Costly draws are not made twice, so their saving from early rejection goes unmeasured.
+        JobProgress near = all.Progress with { Rows = distances.Count(distance => distance <= tolerance) };
         if (!model.IsCostly)
         {
-            (tried, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
+            (JobResult<PriorDistanceRow> accepted, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
+            near = accepted.Progress;
         }
-
-        JobProgress near = model.IsCostly
-            ? tried.Progress with
-            {
-                Rows = distances.Count(distance => distance <= tolerance),
-            }
-            : tried.Progress;
         double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
         return new(Effort.Of(near), seconds, distances, near.Rows, sampler.Draws ?? (sampler.Accept / rate));
 
         PriorDistanceStage Trial(double accepted) => new("check", accepted) { Model = model.Name, Accuracy = accuracy };
     }
 
-    // Blocks double in size, and the last whole one gives the speed. Costly draws are uneven, so they go singly, and
-    // all of them count.
     private static (JobResult<PriorDistanceRow> Result, double SecondsPerDraw) Try(
         Study study,
         StudyModel model,
@@ -70,26 +62,36 @@ internal sealed record CostEstimate(
         Job job = study.JobFor(stage, layout.Width, new(draws));
         IDrawMapper mapper = stage.Open(new(stage, model, study.Sampler, study.Seed))();
         var log = new MemoryJobLog();
+        double secondsPerDraw = model.IsCostly ? TimeSingly(job, mapper, log) : TimeBlocks(job, mapper, log);
+        return (new(log, layout, new(draws)), secondsPerDraw);
+    }
+
+    // Costly draws are uneven, so all of them count.
+    private static double TimeSingly(Job job, IDrawMapper mapper, MemoryJobLog log)
+    {
+        var clock = Stopwatch.StartNew();
+        do
+        {
+            log.RunBlock(job, mapper, 1);
+        } while (clock.Elapsed < 2 * Budget && !job.IsDone(log.Progress));
+
+        return clock.Elapsed.TotalSeconds / log.Progress.Draws;
+    }
+
+    // Blocks double in size, and the last whole one gives the speed.
+    private static double TimeBlocks(Job job, IDrawMapper mapper, MemoryJobLog log)
+    {
         double secondsPerDraw = 0;
         var clock = Stopwatch.StartNew();
-        for (
-            int size = model.IsCostly ? 1 : 64;
-            clock.Elapsed < (model.IsCostly ? 2 * Budget : Budget) && !job.IsDone(log.Progress);
-            size = Math.Min(2 * size, model.IsCostly ? 1 : MaxBlock)
-        )
+        for (int size = 64; clock.Elapsed < Budget && !job.IsDone(log.Progress); size = Math.Min(2 * size, MaxBlock))
         {
             TimeSpan before = clock.Elapsed;
-            int made = log.RunBlock(job, mapper, size);
-            if (model.IsCostly)
-            {
-                secondsPerDraw = clock.Elapsed.TotalSeconds / log.Progress.Draws;
-            }
-            else if (made == size)
+            if (log.RunBlock(job, mapper, size) == size)
             {
                 secondsPerDraw = (clock.Elapsed - before).TotalSeconds / size;
             }
         }
 
-        return (new(log, layout, new(draws)), secondsPerDraw);
+        return secondsPerDraw;
     }
 }

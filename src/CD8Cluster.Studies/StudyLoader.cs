@@ -46,7 +46,7 @@ internal static class StudyLoader
     public static Study Load(StudyInputs inputs, AllowedPrograms? allowed = null) =>
         Load(inputs.Request, inputs.Files, allowed ?? AllowedPrograms.None);
 
-    /// <summary>The programs of every model in a study file, which is read no further: a worker needs no data.</summary>
+    /// <summary>Every program in a study file, which is read no further: a worker needs no data.</summary>
     public static AllowedPrograms LoadPrograms(string path)
     {
         var files = new DiskFiles();

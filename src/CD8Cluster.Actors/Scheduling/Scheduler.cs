@@ -74,6 +74,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         {
             Fold(started, part);
         }
+
         Dispatch(now);
     }
 

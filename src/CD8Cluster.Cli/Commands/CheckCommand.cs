@@ -67,9 +67,10 @@ internal static class CheckCommand
         );
         foreach ((StudyModel model, CostEstimate cost) in study.Models.Zip(costs).Where(own => own.First.IsCostly))
         {
+            string requests = RunEvent.Plural(model.Compiled.Subjects.Count, "request");
             Terminal.Instance.Print(
-                $"\nA draw of {model.Name} is {RunEvent.Plural(model.Compiled.Subjects.Count, "request")} to its program, "
-                    + $"and takes {NumberText.Number(cost.SecondsPerDraw, 2)} s, going by {cost.Trial.Draws:N0} of them.\n"
+                $"\nA draw of {model.Name} is {requests} to its program, and takes "
+                    + $"{NumberText.Number(cost.SecondsPerDraw, 2)} s: the mean of {cost.Trial.Draws:N0}.\n"
             );
         }
 
@@ -97,7 +98,9 @@ internal static class CheckCommand
     private static string[] Row(StudyModel model, CostEstimate cost, double relativeTolerance)
     {
         IEnumerable<double> distances = Shares.Select(share =>
-            cost.Distances.Skip((int)(share * cost.Distances.Length)).FirstOrDefault(double.NaN)
+            model.IsCostly && share * cost.Distances.Length < 1
+                ? double.NaN
+                : cost.Distances.Skip((int)(share * cost.Distances.Length)).FirstOrDefault(double.NaN)
         );
         return
         [

@@ -32,12 +32,11 @@ internal static class ProgramCheck
         var trial = new ProgramTrial(model, program);
         if (!Within(patience, Try))
         {
-            program
-                .RequireHost()
-                .Say(
-                    $"its program {(patience == TimeSpan.Zero ? "is left to the workers" : "is slow")}, so the run starts "
-                        + "without a full trial. `cd8 check` makes one, and tests its use of the seed."
-                );
+            string reason = patience == TimeSpan.Zero ? "is left to the workers" : "is slow";
+            string notice =
+                $"its program {reason}, so the run starts without a full trial. "
+                + "`cd8 check` makes one, and tests its use of the seed.";
+            program.RequireHost().Say(notice);
         }
         else if (trial.RequestTime < QuickRequest)
         {

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using CD8Cluster.Models;
 
@@ -12,7 +13,7 @@ internal sealed record ProgramFile(string Path, string Sha256)
         new(path, Convert.ToHexStringLower(SHA256.HashData(bytes)));
 }
 
-/// <summary>A program as a study names it. This is only a description: it takes a <see cref="ProgramHost"/> to run it.</summary>
+/// <summary>A program as a study describes it. It takes a <see cref="ProgramHost"/> to run it.</summary>
 /// <param name="Model">The name of its model.</param>
 /// <param name="At">Where the study gives the command.</param>
 /// <param name="Words">The command.</param>
@@ -36,7 +37,7 @@ internal sealed record ProgramCommand(
     private static string Show(string word) =>
         word.Length > 0 && word.EnumerateRunes().All(IsPlain)
             ? word
-            : $"\"{JsonEncodedText.Encode(word, System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+            : $"\"{JsonEncodedText.Encode(word, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 
     private static bool IsPlain(Rune letter) =>
         Rune.IsLetterOrDigit(letter) || letter.Value is '.' or '/' or '-' or '_' or '=' or ':' or '+' or ',';

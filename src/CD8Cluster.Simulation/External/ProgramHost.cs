@@ -27,10 +27,10 @@ internal sealed class ProgramHost
 
     public string Folder { get; }
 
-    /// <summary>Whether it has been seen to serve a whole draw, so that a failure can be put down to the draw.</summary>
+    /// <summary>Whether it has served a whole draw, so that a failure can be put down to the draw.</summary>
     public bool IsProven { get; set; }
 
-    /// <summary>Lets the program run until the result is disposed, which ends every copy that nobody else needs.</summary>
+    /// <summary>Lets the program run until the result is disposed. The last to be disposed ends every copy.</summary>
     public IDisposable Open(Action<ProgramLine> write)
     {
         var opening = new Opening(this, write);

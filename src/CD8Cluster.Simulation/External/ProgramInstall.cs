@@ -1,6 +1,6 @@
 namespace CD8Cluster.Simulation.External;
 
-/// <summary>Checks, each time that a program starts, that what is on the disk is what the study was read with.</summary>
+/// <summary>Checks, each time that a program starts, that the disk still holds what the study named.</summary>
 internal static class ProgramInstall
 {
     private const UnixFileMode Executable =

@@ -36,7 +36,7 @@ internal sealed class ProgramLog(string name, Action<ProgramLine> write)
 
     public void Say(string text) => write(new($"{name}: {text}", IsNotice: true));
 
-    /// <summary>An answer that is stuck in the program's buffer looks just like a slow draw, so it says so once.</summary>
+    /// <summary>An answer stuck in the program's buffer looks like a slow draw, so this is said once.</summary>
     public void Awaiting(TimeSpan waited, LastWords lastWords)
     {
         if (waited > LongSilence && !HasAnswered && Interlocked.Exchange(ref hasWondered, 1) == 0)

@@ -99,8 +99,9 @@ internal sealed class ProgramProcess : IDisposable
         return extra.IsEmpty
             ? hasRoom
             : throw command.Error(
-                "answered one request twice, so answers could go to the wrong draws. Print one line that starts with { for "
-                    + $"each request, and anything else to standard error. The second was: {LastWords.Printable(extra, 100)}"
+                "answered one request twice, so answers could go to the wrong draws. Print one line that starts with "
+                    + "{ for each request, and anything else to standard error. "
+                    + $"The second was: {LastWords.Printable(extra, 100)}"
             );
     }
 

@@ -149,6 +149,7 @@ internal sealed class JobJournal : IJobLog
         {
             totals[4 + (status % StatusSlots)] += count;
         }
+
         byte[] record = new byte[TotalsBytes + (pending.Count * sizeof(double)) + ChecksumBytes];
         MemoryMarshal.AsBytes(totals.AsSpan()).CopyTo(record);
         MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(pending)).CopyTo(record.AsSpan(TotalsBytes));

@@ -126,7 +126,7 @@ internal sealed class ProgramTrial(StudyModel model, ProgramDynamics program)
                 pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= Rounding * Math.Abs(pair.First)
             );
 
-    // Each odd draw mirrors the one before, so a program that fails on one side of the prior is soon tried on the other.
+    // Each odd draw mirrors the one before, since a program may fail on one side of the prior alone.
     private void Sample(int draw, Span<double> parameters)
     {
         RandomStream random = Key.Stream(draw / 2);

@@ -64,7 +64,7 @@ internal static class ProgramBenchmarks
         );
     }
 
-    /// <summary>Busy time is the programs' own record, from when the last copy has started to when the last draw has.</summary>
+    /// <summary>Busy time is the programs' own record, from the last copy's start to the last draw's.</summary>
     public static async Task BusyAsync(Tools tools)
     {
         string study = WriteStudy(tools, Sleeper, SlowDraws);
