@@ -44,7 +44,8 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
                 Table("tolerances", [.. SummaryTables.ModelColumns(ladder), .. SummaryTables.QuantileColumns(ladder)])
             );
             tables.Add(Data(study));
-            tables.AddRange(results.Models.Select(Posterior));
+            tables.AddRange(results.Models.Select(model => Posterior("posterior", model)));
+            tables.AddRange((results.Unadjusted ?? []).Select(model => Posterior("unadjusted", model)));
             tables.AddRange(DonorTables(folder, results));
         }
 
@@ -114,9 +115,9 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
         );
     }
 
-    private static ResultTable Posterior(ModelResults model)
+    private static ResultTable Posterior(string kind, ModelResults model)
     {
-        return new($"posterior-{model.Name}", () => Task.FromResult(Read()));
+        return new($"{kind}-{model.Name}", () => Task.FromResult(Read()));
 
         IReadOnlyList<Column> Read() =>
             [

@@ -1,4 +1,5 @@
 using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Summaries;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 
@@ -21,6 +22,12 @@ internal sealed record StudyModel(
     private readonly Lazy<CompiledProblem> compiled = new(() => CompiledProblem.Compile(Problem, Solver));
 
     public CompiledProblem Compiled => compiled.Value;
+
+    /// <summary>What the distance compares; null where it takes the measurements one group at a time.</summary>
+    public SummarySet? Summaries { get; init; }
+
+    /// <summary>A tolerance, if it is in the units of the measurements; otherwise null.</summary>
+    public double? InDataUnits(double? tolerance) => Summaries?.KeepsUnits == false ? null : tolerance;
 
     public bool IsRandom => Solver.Dynamics.IsRandom;
 

@@ -26,13 +26,14 @@ internal sealed record CostEstimate(
     public static CostEstimate Of(Study study, StudyModel model, Accuracy accuracy)
     {
         SamplerSettings sampler = study.RequireSampler();
-        (JobResult<PriorDistanceRow> all, double seconds) = Try(
+        (JobResult<PosteriorRow> all, double seconds) = Try(
             study,
             model,
             Trial(double.PositiveInfinity),
             MeasuredDraws
         );
-        double[] distances = [.. all.Rows().Select(row => row.Distance).Order()];
+        // A trained distance has no value until the run has trained it.
+        double[] distances = sampler.Distance.IsTrained ? [] : [.. all.Rows().Select(row => row.Distance).Order()];
         if (sampler.FixedTolerance is not { } tolerance)
         {
             return new(Effort.Of(all.Progress), seconds, distances, 0, sampler.Draws);
@@ -42,7 +43,7 @@ internal sealed record CostEstimate(
         JobProgress near = all.Progress with { Rows = distances.Count(distance => distance <= tolerance) };
         if (!model.IsCostly)
         {
-            (JobResult<PriorDistanceRow> accepted, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
+            (JobResult<PosteriorRow> accepted, seconds) = Try(study, model, Trial(tolerance), MaxDraws);
             near = accepted.Progress;
         }
         double rate = near.Rows > 0 ? (double)near.Rows / near.Draws : Evidence.ShareInterval(0, near.Draws).Upper;
@@ -51,14 +52,14 @@ internal sealed record CostEstimate(
         PriorDistanceStage Trial(double accepted) => new("check", accepted) { Model = model.Name, Accuracy = accuracy };
     }
 
-    private static (JobResult<PriorDistanceRow> Result, double SecondsPerDraw) Try(
+    private static (JobResult<PosteriorRow> Result, double SecondsPerDraw) Try(
         Study study,
         StudyModel model,
         PriorDistanceStage stage,
         long draws
     )
     {
-        RowLayout<PriorDistanceRow> layout = stage.Layout(model);
+        RowLayout<PosteriorRow> layout = stage.Layout(model);
         Job job = study.JobFor(stage, layout.Width, new(draws));
         IDrawMapper mapper = stage.Open(new(stage, model, study.Sampler, study.Seed))();
         var log = new MemoryJobLog();

@@ -183,16 +183,18 @@ internal sealed class StudyRun : IDisposable
         {
             Accuracy accuracy = Folder.Manifest.AccuracyOf(model.Name);
 
+            double? tolerance = model.InDataUnits(fit.Tolerance);
+
             // A tolerance that was known beforehand has been looked at in the trial.
             IEnumerable<string> ignored =
-                sampler.Tolerance is null && fit.Tolerance is { } reached && !model.IsCostly
+                sampler is { Tolerance: null, Adjusts: false } && tolerance is { } reached && !model.IsCostly
                     ? OutputInfluence.Warnings(
                         model.Compiled.At(accuracy),
                         reached,
                         Remedies.For(sampler, Study.Models)
                     )
                     : [];
-            return [.. Preflight.Audit(model, own, accuracy, fit.Tolerance), .. ignored];
+            return [.. Preflight.Audit(model, own, accuracy, tolerance), .. ignored];
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Simulation;
 using CD8Cluster.Studies.Inputs;
@@ -77,6 +78,13 @@ internal sealed record ManifestResults(
 
     /// <summary>What came of setting the posteriors against the data and the priors; null until that is done.</summary>
     public IReadOnlyList<string>? FitWarnings { get; init; }
+
+    /// <summary>Each model's log evidence and its interval before adjustment; absent if there was none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<double[]>? UnadjustedLogEvidence { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<SummaryWeight>? SummaryWeights { get; init; }
 }
 
 internal sealed record ManifestModel(

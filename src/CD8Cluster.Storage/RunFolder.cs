@@ -67,6 +67,9 @@ internal class RunFolder
     public string PosteriorPath(string model) =>
         Path.Combine(Root, "posterior", $"{DurableFile.SafeName(model)}.parquet");
 
+    public string UnadjustedPath(string model) =>
+        Path.Combine(Root, "unadjusted", $"{DurableFile.SafeName(model)}.parquet");
+
     public string DonorsPath(string model) => Path.Combine(Root, "donors", $"{DurableFile.SafeName(model)}.parquet");
 
     public string JournalPath(Stage stage) =>
@@ -142,6 +145,13 @@ internal class RunFolder
             );
         }
 
+        var unadjusted = new List<ModelResults>();
+        foreach ((ModelResults model, double[] evidence) in models.Zip(stored.UnadjustedLogEvidence ?? []))
+        {
+            Posterior posterior = await PosteriorFile.OpenAsync(UnadjustedPath(model.Name), model.Parameters);
+            unadjusted.Add(model with { Evidence = ToEvidence(evidence), Posterior = posterior });
+        }
+
         ISamplerMethod method = SamplerMethods.All.FirstOrDefault(known => known.Name == stored.Method)
             ?? throw new BadInputException(
                 $"{this[ManifestName]} names the method '{stored.Method}', "
@@ -151,6 +161,8 @@ internal class RunFolder
         return new(method, stored.Tolerance, stored.Complete, models)
         {
             Remedies = stored.Remedies ?? new(),
+            Unadjusted = unadjusted.Count > 0 ? unadjusted : null,
+            SummaryWeights = stored.SummaryWeights ?? [],
             Warnings = Warnings,
             LargerTolerances =
             [

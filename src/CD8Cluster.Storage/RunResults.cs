@@ -1,4 +1,5 @@
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
@@ -33,6 +34,11 @@ internal sealed record RunResults(
 
     public Remedies Remedies { get; init; } = new();
 
+    /// <summary>Each model's draws and evidence as they were accepted, if those of <see cref="Models"/> are adjusted.</summary>
+    public IReadOnlyList<ModelResults>? Unadjusted { get; init; }
+
+    public IReadOnlyList<SummaryWeight> SummaryWeights { get; init; } = [];
+
     /// <summary>
     /// Those that were found apart from the sampling: of the fit, of the study, and of the folder's history.
     /// </summary>
@@ -48,6 +54,8 @@ internal sealed record RunResults(
                 ),
             ],
             Remedies = Remedies.For(study.RequireSampler(), study.Models),
+            Unadjusted = fit.Unadjusted is { } raw ? [.. study.Models.Zip(raw.Models, Of)] : null,
+            SummaryWeights = fit.SummaryWeights,
         };
 
     private static ModelResults Of(StudyModel model, ModelFit fit)

@@ -151,7 +151,7 @@ internal static class StudyChanges
                 if (
                     table.Count > 1
                     && (
-                        path is "observe" or "priors" or "per_donor"
+                        path is "observe" or "summaries" or "priors" or "per_donor"
                         || path.EndsWith(".priors", StringComparison.Ordinal)
                         || path.EndsWith(".per_donor", StringComparison.Ordinal)
                     )

@@ -150,9 +150,18 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             models.Add(model with { Posterior = await OpenPosteriorAsync(model.Name, model.Parameters) });
         }
 
+        var unadjusted = new List<ModelResults>();
+        foreach ((ModelResults model, ModelFit own) in (results.Unadjusted ?? []).Zip(fit.Unadjusted?.Models ?? []))
+        {
+            string path = UnadjustedPath(model.Name);
+            await PosteriorFile.WriteAsync(path, model.Parameters, own.Rows);
+            unadjusted.Add(model with { Posterior = await PosteriorFile.OpenAsync(path, model.Parameters) });
+        }
+
         return results with
         {
             Models = models,
+            Unadjusted = unadjusted.Count > 0 ? unadjusted : null,
         };
     }
 
@@ -175,6 +184,8 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         )
         {
             Remedies = results.Remedies,
+            UnadjustedLogEvidence = results.Unadjusted?.Select(model => Numbers(model.Evidence)).ToArray(),
+            SummaryWeights = results.SummaryWeights.Count > 0 ? results.SummaryWeights : null,
         };
         Change(manifest => manifest with { Results = stored });
     }

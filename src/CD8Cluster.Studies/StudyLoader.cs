@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Summaries;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.External;
@@ -31,6 +32,7 @@ internal static class StudyLoader
         "per_donor",
         "doses",
         "observe",
+        "summaries",
         "sampler",
         "solver",
         "validate",
@@ -131,6 +133,9 @@ internal static class StudyLoader
             DonorLimits.Require(sampler!, model, root.Table("sampler"));
         }
 
+        var doubts = new List<string>();
+        SummarySet? summaries = SummaryRequest.Read(root, sampler, models, doubts.Add);
+        models = Array.ConvertAll(models, model => model with { Summaries = summaries });
         var report = new ReportSettings(root.Table("report"), file.Location, HasOtherData());
         var packedRequest = new StudyRequest(file.Id, request.DataPath is null ? null : dataFile!.Id, request.Settings)
         {
@@ -150,7 +155,14 @@ internal static class StudyLoader
                 ?? [.. observed.Where(output => output.Wanted.Unit is not null).Select(output => output.Name)],
             Account = petab is null ? [.. data?.Account ?? [], .. builder.Roll.Account] : [petab.Account],
             Data = data,
-            Warnings = [.. data?.Warnings ?? [], .. builder.Warnings, .. unlisted, .. report.Warnings(models)],
+            Warnings =
+            [
+                .. data?.Warnings ?? [],
+                .. builder.Warnings,
+                .. unlisted,
+                .. doubts,
+                .. report.Warnings(models),
+            ],
             Inputs = new(packedRequest, files.Pack()),
             Resolved = WithoutEmptyTables(root.Resolved),
         };

@@ -10,6 +10,12 @@ internal sealed class ToleranceShiftCheck : IRunCheck
 
     public IEnumerable<string> AboutRun(Summary answer, IReadOnlyList<Summary> ladder)
     {
+        // The ladder is not adjusted, and its drift is what the adjustment corrects.
+        if (answer.Unadjusted is not null)
+        {
+            yield break;
+        }
+
         int leader = answer.Models.Index().MaxBy(model => model.Item.Probability.Value).Index;
         ModelProbability own = Of(answer);
 

@@ -25,12 +25,18 @@ internal sealed class ModelLadder
     private readonly byte[] depths;
 
     /// <summary><paramref name="buffer"/> can hold a column.</summary>
-    public ModelLadder(ModelResults model, ISamplerMethod method, double[] rungs, double[] buffer)
+    public ModelLadder(
+        ModelResults model,
+        ISamplerMethod method,
+        double[] rungs,
+        double[] buffer,
+        bool isReweighted = false
+    )
     {
         this.model = model;
         this.method = method;
         this.buffer = buffer;
-        weights = method.AcceptsPriorDraws ? null : model.Posterior.Weights();
+        weights = method.AcceptsPriorDraws && !isReweighted ? null : model.Posterior.Weights();
         depths = new byte[model.Posterior.Count];
         totals = new Totals[rungs.Length];
         double[] distances = model.Posterior.Distances(buffer);

@@ -12,6 +12,8 @@ internal static class Summariser
 {
     private const int MinOnLadder = 20;
     private const int MaxForLadder = 100_000;
+    private const string NotAdjusted =
+        "At a smaller tolerance than the run's, the draws are not adjusted. Leave out --tolerance for the adjusted answer.";
     private static readonly double[] LadderShares =
     [
         0.75,
@@ -36,18 +38,23 @@ internal static class Summariser
             throw new BadInputException(
                 results.Tolerance is { } own
                     ? $"--tolerance is {asked}, but must be from 0 to {own}: the run kept nothing beyond that. "
-                        + $"For a larger one, run again with --set sampler.tolerance={asked}."
+                        + (
+                            results.Remedies.IsBudget(results.Method)
+                                ? "Give a smaller one, or leave it out."
+                                : $"For a larger one, run again with --set sampler.tolerance={asked}."
+                        )
                     : "--tolerance does not apply: this run used the exact likelihood, "
                         + "which is the limit of small tolerances. Leave it out."
             );
         }
 
+        IReadOnlyList<ModelResults> accepted = results.Unadjusted ?? results.Models;
         double[] buffer = new double[results.Models.Max(model => model.Posterior.Count)];
         double top = tolerance ?? results.Tolerance ?? double.PositiveInfinity;
         double[] rungs = results.Tolerance is null ? [top] : [top, .. SmallerRungs(results, top, buffer)];
         ModelSummary[][] byModel =
         [
-            .. results.Models.Select(model => new ModelLadder(model, results.Method, rungs, buffer).Summarise()),
+            .. accepted.Select(model => new ModelLadder(model, results.Method, rungs, buffer).Summarise()),
         ];
         Summary[] ladder =
         [
@@ -58,7 +65,21 @@ internal static class Summariser
             Compare(results, rung.Tolerance, [.. answer.Models.Zip(rung.Models, Passed)])
         );
         Summary[] whole = [.. larger, .. ladder];
-        return new(answer, whole, [.. RunChecks.Warnings(results, answer, whole)]);
+        // The adjustment was fitted to all the accepted draws, so it does not serve for some of them.
+        bool isAdjusted = results.Unadjusted is not null && top == results.Tolerance;
+        if (isAdjusted)
+        {
+            IEnumerable<ModelSummary> adjusted = results.Models.Select(model =>
+                new ModelLadder(model, results.Method, [top], buffer, isReweighted: true).Summarise()[0]
+            );
+            answer = Compare(results, top, [.. adjusted]) with { Unadjusted = answer };
+        }
+
+        string[] notes = results.Unadjusted is null || isAdjusted ? [] : [NotAdjusted];
+        return new(answer, whole, [.. notes, .. RunChecks.Warnings(results, answer, whole)])
+        {
+            SummaryWeights = results.SummaryWeights,
+        };
     }
 
     private static Summary Compare(RunResults results, double tolerance, ModelSummary[] models)

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
@@ -43,6 +44,9 @@ internal sealed record Summary(
 {
     public Remedies Remedies { get; init; } = new();
 
+    /// <summary>The answer from the same draws as they were accepted, if this one is adjusted by regression.</summary>
+    public Summary? Unadjusted { get; init; }
+
     /// <summary>
     /// The entropy of the model probabilities: what there is left to learn about which model is right.
     /// </summary>
@@ -54,7 +58,11 @@ internal sealed record Summary(
 }
 
 /// <summary>
-/// A run's answer, the answers at other tolerances (largest first, the main one among them), and what a reader must
-/// know.
+/// A run's answer, the unadjusted answers at other tolerances (largest first, the main one among them), and what a
+/// reader must know.
 /// </summary>
-internal sealed record RunSummary(Summary Answer, IReadOnlyList<Summary> Ladder, IReadOnlyList<string> Warnings);
+internal sealed record RunSummary(Summary Answer, IReadOnlyList<Summary> Ladder, IReadOnlyList<string> Warnings)
+{
+    /// <summary>None unless the distance was trained.</summary>
+    public IReadOnlyList<SummaryWeight> SummaryWeights { get; init; } = [];
+}

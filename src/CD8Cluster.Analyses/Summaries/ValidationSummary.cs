@@ -32,6 +32,25 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
 
     public IReadOnlyList<Coverage> Coverage => field ??= [.. study.Models.SelectMany(CoverageOf)];
 
+    public ISamplerMethod Method => study.RequireSampler().Method;
+
+    /// <summary>Null where there was no limit.</summary>
+    public long? DrawsEach => result.DrawsEach;
+
+    /// <summary>What was run on each data set.</summary>
+    public string Account
+    {
+        get
+        {
+            SamplerSettings sampler = study.RequireSampler();
+            string distance = Method.UsesLikelihood ? "" : $" with the {sampler.Distance.Name} distance";
+            string adjusted = sampler.Adjusts ? " and regression adjustment" : "";
+            string draws = DrawsEach is { } most ? $", from up to {most:N0} draws of each model" : "";
+            string fewer = DrawsEach < sampler.Draws ? " The study has more, and validate.draws sets this." : "";
+            return $"Each data set was fitted by {Method.Phrase}{distance}{adjusted}{draws}.{fewer}";
+        }
+    }
+
     public bool SomeModelFits => result.Fits.Any(Fits);
 
     public IEnumerable<string> Problems
@@ -80,12 +99,14 @@ internal sealed class ValidationSummary(Study study, ValidationResult result)
         IReadOnlyList<ModelFit> fits = result.SamplerFits.ElementAtOrDefault(model) ?? [];
         Effort fitting = fits.Aggregate(Effort.None, (sum, fit) => sum.Plus(fit.Effort));
 
-        // Warnings of one kind differ only in their numbers.
+        // Warnings of one kind differ only in their numbers, and in the particulars after a colon.
         IEnumerable<string> doubts = fits.SelectMany(fit => fit.Warnings)
-            .GroupBy(warning => string.Concat(warning.Where(char.IsLetter)))
+            .GroupBy(warning => string.Concat(warning.Split(':')[0].Where(char.IsLetter)))
             .Select(same =>
                 $"for {same.Count():N0} of {fits.Count:N0} data sets, "
-                + $"{same.First().Replace("sampler.accept", "validate.accept", StringComparison.Ordinal)}"
+                + same.First()
+                    .Replace("sampler.accept", "validate.accept", StringComparison.Ordinal)
+                    .Replace("sampler.draws", "validate.draws", StringComparison.Ordinal)
             );
         return
         [

@@ -118,7 +118,7 @@ internal static class CheckCommand
 
     private static string Cost(SamplerSettings sampler, CostEstimate[] costs)
     {
-        if (sampler.Method.DrawsPerParticle is var (min, max))
+        if (sampler.Draws is null && sampler.Method.DrawsPerParticle is var (min, max))
         {
             double seconds = sampler.Accept * costs.Sum(cost => cost.SecondsPerDraw);
             return $"At the usual {min:N0} to {max:N0} draws a particle, it takes "

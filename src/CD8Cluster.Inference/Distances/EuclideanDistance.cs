@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Summaries;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Distances;
@@ -10,6 +11,13 @@ internal class EuclideanDistance : IDistance
     public virtual string Name => "euclidean";
 
     public virtual bool IsRanked => false;
+
+    public virtual bool IsTrained => false;
+
+    public virtual IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values) =>
+        IsRanked ? ReplicateSummaries.Ranked(program, values) : values;
+
+    public virtual Metric Train(Pilot pilot) => pilot.Previous;
 
     public virtual void Arrange(Span<double> replicates) { }
 

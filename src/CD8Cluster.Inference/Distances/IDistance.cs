@@ -1,4 +1,5 @@
 using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Summaries;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Distances;
@@ -14,6 +15,15 @@ internal interface IDistance
 
     /// <summary>Whether it pairs simulated and measured replicates by their rank, whoever they belong to.</summary>
     bool IsRanked => false;
+
+    /// <summary>Whether it is set afresh from each generation's simulations, so that no tolerance is known beforehand.</summary>
+    bool IsTrained { get; }
+
+    /// <summary>What it compares, where a study has a <see cref="SummarySet"/>: these values, or others made from them.</summary>
+    IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values);
+
+    /// <summary>The metric between those summaries for the next generation.</summary>
+    Metric Train(Pilot pilot);
 
     /// <summary>Puts the simulated replicates of one group into the form in which they are compared.</summary>
     void Arrange(Span<double> replicates);

@@ -34,7 +34,7 @@ internal static class OutputInfluence
             where output.Distance < least && reaches.Any(other => other.Distance >= least)
             select $"{output.Name} has no say in the distance: on its own it seldom adds more than "
                 + $"{output.Distance:G2}, against a tolerance of {tolerance:G4}. Its data are then ignored. "
-                + $"{remedy} the outputs and their data on like scales.";
+                + $"{remedy} the outputs and their data on like scales. {Remedies.Scaling}";
 
         double Reach(IEnumerable<DataGroup> groups) =>
             solved

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 
@@ -11,7 +12,11 @@ internal readonly record struct PosteriorRow(
     double Distance,
     double Weight,
     ReadOnlyMemory<double> Parameters
-);
+)
+{
+    /// <summary>What an adjustment needs to know. Samplers give it in a study that has a set of summaries.</summary>
+    public DrawRow Source { get; init; }
+}
 
 /// <summary>What a sampler found for one model.</summary>
 /// <param name="Effort">All the work that led here.</param>
@@ -33,4 +38,17 @@ internal sealed record Fit(double? Tolerance, bool IsComplete, IReadOnlyList<Mod
 {
     /// <summary>The same models at larger tolerances, largest first, where the sampler passed through them.</summary>
     public IReadOnlyList<Fit> Earlier { get; init; } = [];
+
+    /// <summary>The same draws as they were accepted, if these have been adjusted.</summary>
+    public Fit? Unadjusted { get; init; }
+
+    /// <summary>How a trained distance weighed each summary in the end.</summary>
+    public IReadOnlyList<SummaryWeight> SummaryWeights { get; init; } = [];
+
+    /// <summary>Adds to each model's warnings, given its place.</summary>
+    public Fit Warn(Func<int, IEnumerable<string>> about) =>
+        this with
+        {
+            Models = [.. Models.Select((own, model) => own with { Warnings = [.. own.Warnings, .. about(model)] })],
+        };
 }

@@ -1,5 +1,7 @@
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Samplers.Smc;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Simulation.Randomness;
 
@@ -8,7 +10,7 @@ namespace CD8Cluster.Inference.Samplers;
 /// <summary>
 /// Draws from the prior and keeps what lies within the tolerance: rejection's job, and a trial of any study's cost.
 /// </summary>
-internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stage<PriorDistanceRow>(Label)
+internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stage<PosteriorRow>(Label)
 {
     public const string KindName = "rejection";
 
@@ -20,18 +22,26 @@ internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stag
     public override double? FixedTolerance => Tolerance;
 
     public override Predicate<ReadOnlyMemory<double>>? InheritedRows =>
-        Label == MainLabel ? row => new PriorDistanceRow(row).Distance <= Tolerance : null;
+        Label == MainLabel ? row => row.Span[1] <= Tolerance : null;
 
     public static Stage Read(string label, StageFields fields) =>
         new PriorDistanceStage(label, fields.Number("tolerance"));
 
     public override void Write(StageFields fields) => fields.Add("tolerance", Tolerance);
 
-    public override RowLayout<PriorDistanceRow> Layout(StudyModel model) =>
-        new(2 + model.Problem.DrawWidth, row => new(row));
+    // Its rows are those of a posterior, but have no weight yet.
+    public override RowLayout<PosteriorRow> Layout(StudyModel model)
+    {
+        RowLayout<DrawRow> summarised = DrawRow.Layout(model);
+        return model.Summaries is null
+            ? new(2 + model.Problem.DrawWidth, row => new((long)row.Span[0], row.Span[1], Weight: 1, row[2..]))
+            : new(summarised.Width, row => summarised.Read(row).Weighing(1, model.Compiled.Prior));
+    }
 
     public override Func<IDrawMapper> Open(StageContext context) =>
-        () => new Mapper(context.Problem, context.Within(Tolerance), context.Key);
+        context.Model.Summaries is null
+            ? () => new Mapper(context.Problem, context.Within(Tolerance), context.Key)
+            : () => new SummaryMapper(context, MixtureProposal.Prior, Metric.Unscaled(context.Observed), Tolerance);
 
     private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key)
         : AbcMapper(problem, rule, key)
@@ -44,13 +54,4 @@ internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stag
             Rows.AddRange(parameters);
         }
     }
-}
-
-internal readonly struct PriorDistanceRow(ReadOnlyMemory<double> values)
-{
-    public long Draw => (long)values.Span[0];
-
-    public double Distance => values.Span[1];
-
-    public ReadOnlyMemory<double> Parameters => values[2..];
 }

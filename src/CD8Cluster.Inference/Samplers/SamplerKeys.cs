@@ -15,13 +15,29 @@ internal static class SamplerKeys
     public static IDistance Distance(ISettingsTable table) =>
         table.Choice("distance", DistanceMeasures.All, distance => distance.Name);
 
+    /// <summary>The default is not noted among the resolved settings, so released run folders keep their fingerprints.</summary>
+    public static bool Adjusts(ISettingsTable table) =>
+        table.Has("adjust") && table.Choice("adjust", ["none", "regression"], name => name) == "regression";
+
+    /// <summary>For a sampler that holds its draws to a tolerance that the user gives.</summary>
+    public static void RefuseTrained(ISettingsTable table, IDistance distance, string remedy)
+    {
+        if (distance.IsTrained)
+        {
+            throw table.Error(
+                "distance",
+                $"the {distance.Name} distance changes as the run goes, so no tolerance can be set for it. {remedy}"
+            );
+        }
+    }
+
     public static bool DropEarly(ISettingsTable table) => table.Flag("early_rejection", true);
 
     public static double Tolerance(ISettingsTable table) =>
         table.Number("tolerance", "a number, 0 or more", tolerance => tolerance >= 0)
         ?? throw table.At.Error(
             "sampler.tolerance is missing. Add it under [sampler]; if you know none, "
-                + "give draws = 1_000_000 and keep = 0.002 in its place."
+                + "give draws = 100_000 in its place, with method = \"smc\" or with keep = 0.01."
         );
 
     public static long Accept(ISettingsTable table, long min, long max) =>
@@ -37,7 +53,7 @@ internal static class SamplerKeys
         {
             throw table.Error(
                 misplaced,
-                $"sampler.{misplaced} is for method = \"rejection\". "
+                $"sampler.{misplaced} is for method = \"rejection\"{(misplaced == "draws" ? " or \"smc\"" : "")}. "
                     + "Remove it, and give the population size as sampler.accept."
             );
         }

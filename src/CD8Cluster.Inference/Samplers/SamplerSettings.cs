@@ -1,5 +1,6 @@
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Validation;
 
 namespace CD8Cluster.Inference.Samplers;
 
@@ -26,6 +27,12 @@ internal abstract record SamplerSettings
 
     public bool DropEarly { get; init; } = true;
 
+    /// <summary>Whether the accepted draws are corrected by regression.</summary>
+    public bool Adjusts { get; init; }
+
+    /// <summary>Whether it keeps the summaries of what each draw simulated.</summary>
+    public virtual bool NeedsSummaries => Adjusts || Distance.IsTrained;
+
     /// <summary>The acceptance rate below which a model is given up.</summary>
     public double MinAcceptance { get; init; }
 
@@ -34,6 +41,14 @@ internal abstract record SamplerSettings
 
     /// <summary>The draws after which a population that is still not full is given up.</summary>
     public long Patience => (long)Math.Min(Accept / MinAcceptance, 1e17);
+
+    /// <summary>The same sampler at the size at which a validation runs it on each of its data sets.</summary>
+    public virtual SamplerSettings ForValidation(ValidationSettings validation) =>
+        this with
+        {
+            Accept = validation.Accept,
+            MaxDraws = long.MaxValue,
+        };
 
     public abstract Task<Fit> FitAsync(IReadOnlyList<ModelWork> models);
 }

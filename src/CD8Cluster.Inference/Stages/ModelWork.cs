@@ -20,7 +20,13 @@ internal sealed record ModelWork(StudyModel Model, IModelJobs Jobs, long Seed)
     /// <summary>Seeds the choices made between jobs.</summary>
     public StreamKey Key { get; init; } = StreamKey.For(Seed, Model.Name, "coordinator");
 
+    /// <summary>The data that <see cref="Jobs"/> put in place of the study's, if they do.</summary>
+    public double[]? SimulatedData { get; init; }
+
     public CompiledProblem Problem => Model.Compiled;
+
+    /// <summary>The summaries of the data, in a study that has a set of them.</summary>
+    public double[] Observed => Model.Summaries!.Of(Problem, SimulatedData);
 
     public StreamKey KeyFor(string label) => StreamKey.For(Seed, Model.Name, label);
 
@@ -38,7 +44,7 @@ internal sealed class JobResult<TRow>(IJobRecord record, RowLayout<TRow> layout,
     public JobProgress Progress { get; } = record.Progress;
 
     /// <summary>False where the run stopped before either limit was reached.</summary>
-    public bool IsDone => Progress.Draws >= limits.Draws || Progress.Rows >= limits.Rows;
+    public bool IsDone => limits.AreMetBy(Progress);
 
     /// <summary>In index order, read afresh at each pass.</summary>
     public IEnumerable<TRow> Rows()

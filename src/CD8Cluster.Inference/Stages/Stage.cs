@@ -49,4 +49,7 @@ internal abstract record Stage<TRow>(string Label) : Stage(Label)
 internal sealed record RowLayout<TRow>(int Width, Func<Memory<double>, TRow> Read);
 
 /// <summary>A job ends at this many draws or this many rows, whichever comes first.</summary>
-internal readonly record struct JobLimits(long Draws, long Rows = long.MaxValue);
+internal readonly record struct JobLimits(long Draws, long Rows = long.MaxValue)
+{
+    public bool AreMetBy(JobProgress progress) => progress.Draws >= Draws || progress.Rows >= Rows;
+}

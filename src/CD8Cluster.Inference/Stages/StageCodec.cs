@@ -20,6 +20,7 @@ internal static class StageCodec
     {
         [PriorDistanceStage.KindName] = PriorDistanceStage.Read,
         [SmcStage.KindName] = SmcStage.Read,
+        [KernelStage.KindName] = KernelStage.Read,
         [PriorLikelihoodStage.KindName] = PriorLikelihoodStage.Read,
         [MoveStage.KindName] = MoveStage.Read,
         [DonorMoveStage.KindName] = DonorMoveStage.Read,

@@ -27,5 +27,8 @@ internal sealed class StageContext(Stage stage, StudyModel model, SamplerSetting
         }
     }
 
+    /// <summary>The summaries of the stage's data, in a study that has a set of them.</summary>
+    public double[] Observed => model.Summaries!.Of(model.Compiled, stage.SimulatedData);
+
     public DistanceRule Within(double tolerance) => new(Sampler.Distance, tolerance, Sampler.DropEarly);
 }

@@ -20,6 +20,13 @@ internal static class Weighted
         return [.. all.Select(log => Math.Exp(log - total))];
     }
 
+    /// <summary>The same weights, summing to one.</summary>
+    public static double[] Normalised(double[] weights)
+    {
+        double total = weights.Sum();
+        return Array.ConvertAll(weights, weight => weight / total);
+    }
+
     /// <summary>The effective sample size of Kish (1965): (Σ w)² / Σ w².</summary>
     public static double EffectiveSize(ReadOnlySpan<double> weights)
     {

@@ -1,6 +1,7 @@
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Summaries;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
@@ -14,6 +15,7 @@ internal abstract class DataSetMapper : BatchMapper
     private readonly PredictionEvaluator evaluator;
     private readonly DataGroup[] groups;
     private readonly double[] data;
+    private readonly SummarySet? summaries;
 
     protected DataSetMapper(StageContext context)
     {
@@ -23,6 +25,7 @@ internal abstract class DataSetMapper : BatchMapper
         evaluator = new(problem);
         groups = [.. problem.Groups];
         data = problem.Data;
+        summaries = context.Model.Summaries;
     }
 
     protected IDistance Distance { get; }
@@ -57,6 +60,14 @@ internal abstract class DataSetMapper : BatchMapper
         {
             Span<double> replicates = data.AsSpan(group.Offset, group.Data.Length);
             group.Simulate(evaluator.Prediction(draw, group), ref random, replicates);
+        }
+
+        // Summaries arrange the data for themselves, and may need each donor's own series.
+        if (summaries is not null)
+        {
+            return Array.TrueForAll([.. data, .. summaries.Of(problem, data)], value =>
+                Math.Abs(value) < SummarySet.Huge
+            );
         }
 
         problem.Arrange(Distance, data);

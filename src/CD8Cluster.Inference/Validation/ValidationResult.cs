@@ -24,4 +24,7 @@ internal sealed record ValidationResult(
     /// For each model, its fit to each data set without the rows; none where the data sets share their draws.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<ModelFit>> SamplerFits { get; init; } = [];
+
+    /// <summary>The most draws of a model that one data set was fitted from; null where there was no limit.</summary>
+    public long? DrawsEach { get; init; }
 }

@@ -3,6 +3,7 @@ using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Inference.Summaries;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Validation;
@@ -23,6 +24,7 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
     private readonly Effort[] efforts = [.. models.Select(_ => Effort.None)];
 
     private readonly List<ModelFit>[] fitted = [.. models.Select(_ => new List<ModelFit>())];
+    private readonly SamplerSettings small = sampler.ForValidation(settings);
 
     /// <summary>Null if the run was stopped first.</summary>
     public async Task<ValidationResult?> RunAsync()
@@ -39,11 +41,18 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
                 .SelectMany((rows, model) => rows.Select(row => (model, row)))
                 .Select((own, set) => new Truth(set, own.model, own.row.Parameters, own.row.Data)),
         ];
-        double[] dataSets = [.. truths.SelectMany(truth => truth.Data)];
         long affordable = Math.Min(10 * settings.Draws / settings.Accept, MaxPilotValues / (truths.Length + 1));
         long pilotDraws = Math.Min(settings.Draws, Math.Max(MinPilotDraws, affordable));
 
+        return models[0].Model.Summaries is { } summaries
+            ? await BySummariesAsync(truths, summaries, pilotDraws)
+            : await ByMeasurementsAsync(truths, pilotDraws);
+    }
+
+    private async Task<ValidationResult?> ByMeasurementsAsync(Truth[] truths, long pilotDraws)
+    {
         // The real data go last. A random model keeps each donor's values together, which suits any other too.
+        double[] dataSets = [.. truths.SelectMany(truth => truth.Data)];
         CompiledProblem laidOut = models.OrderByDescending(model => model.Model.IsRandom).First().Problem;
         double[] real = laidOut.Data;
         laidOut.Arrange(sampler.Distance, real);
@@ -53,20 +62,51 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
             return null;
         }
 
-        Trial[]? trials = sampler.Method.UsesLikelihood
-            ? await FitEachAsync(truths)
-            : await AcceptNearestAsync(truths, dataSets, distances, pilotDraws);
-        return trials is null
+        Trial[]? trials = sampler.Method.AcceptsPriorDraws
+            ? await AcceptNearestAsync(truths, dataSets, distances, pilotDraws)
+            : await FitEachAsync(truths);
+        return Result(
+            trials,
+            distances.Select((rows, model) => JudgeFit(set => rows.Select(row => row.DistanceFrom(set)), truths, model))
+        );
+    }
+
+    private async Task<ValidationResult?> BySummariesAsync(Truth[] truths, SummarySet summaries, long pilotDraws)
+    {
+        var pilot = new PriorDistanceStage("validate-pilot", double.PositiveInfinity);
+        if (await EachModelAsync(pilot, new(pilotDraws)) is not { } draws)
+        {
+            return null;
+        }
+
+        double[][] dataSets =
+        [
+            .. truths.Select(truth => summaries.Of(models[truth.Model].Problem, truth.Data)),
+            summaries.OfData(),
+        ];
+        return Result(
+            await FitEachAsync(truths),
+            SummaryDistances
+                .Of(draws, dataSets, sampler.Distance.IsTrained)
+                .Select((distancesFrom, model) => JudgeFit(distancesFrom, truths, model))
+        );
+    }
+
+    private ValidationResult? Result(Trial[]? trials, IEnumerable<GoodnessOfFit> fits) =>
+        trials is null
             ? null
-            : new(trials, [.. distances.Select((rows, model) => JudgeFit(rows, truths, model))], efforts)
+            : new(trials, [.. fits], efforts)
             {
                 SamplerFits = fitted,
+                DrawsEach =
+                    fitted[0].Count == 0 ? settings.Draws
+                    : small.MaxDraws < long.MaxValue ? small.MaxDraws
+                    : small.Draws,
             };
-    }
 
     // The test of Lemaire et al. (2016): if the model made the real data, they are as near its draws as its own data
     // sets are.
-    private static GoodnessOfFit JudgeFit(DistanceTableRow[] table, Truth[] truths, int model)
+    private static GoodnessOfFit JudgeFit(Func<int, IEnumerable<double>> distancesFrom, Truth[] truths, int model)
     {
         double real = MeanNearest(truths.Length);
         double[] own = [.. truths.Where(truth => truth.Model == model).Select(truth => MeanNearest(truth.Set)).Order()];
@@ -74,12 +114,7 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         return new(real, own.ElementAtOrDefault(own.Length / 2), pValue);
 
         double MeanNearest(int set) =>
-            table
-                .Select(row => row.DistanceFrom(set))
-                .Order()
-                .Take(NearestForFit)
-                .DefaultIfEmpty(double.PositiveInfinity)
-                .Average();
+            distancesFrom(set).Order().Take(NearestForFit).DefaultIfEmpty(double.PositiveInfinity).Average();
     }
 
     private async Task<TRow[][]?> EachModelAsync<TRow>(Stage<TRow> stage, JobLimits limits)
@@ -142,22 +177,22 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
 
     private async Task<Trial[]?> FitEachAsync(Truth[] truths)
     {
-        SamplerSettings small = sampler with { Accept = settings.Accept, MaxDraws = long.MaxValue };
         var trials = new List<Trial>();
         foreach (Truth[] some in truths.Chunk(TrialsAtOnce))
         {
-            Fit[] fits = await Task.WhenAll(some.Select(truth => small.FitAsync([.. models.Select(truth.Pose)])));
-            if (!fits.All(fit => fit.IsComplete))
+            Fit?[] fits = await Task.WhenAll(some.Select(truth => Task.Run(() => FitAsync(truth))));
+            foreach ((Truth truth, Fit? fit) in some.Zip(fits))
             {
-                return null;
-            }
+                if (fit is null)
+                {
+                    return null;
+                }
 
-            foreach ((Truth truth, Fit fit) in some.Zip(fits))
-            {
                 foreach ((int model, ModelFit own) in fit.Models.Index())
                 {
                     fitted[model].Add(own with { Rows = [] });
                 }
+
                 trials.Add(
                     Judge(truth, [.. fit.Models.Select(model => model.Evidence)], [.. fit.Models[truth.Model].Rows])
                 );
@@ -165,6 +200,43 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         }
 
         return [.. trials];
+    }
+
+    // Null if the run is stopped, or there is no posterior. ABC has one at whatever tolerance it has come to.
+    private async Task<Fit?> FitAsync(Truth truth)
+    {
+        double[] ordered = DataOrder.From(models[truth.Model].Problem, truth.Data);
+        OnOtherData[] jobs =
+        [
+            .. models.Select(model => new OnOtherData(
+                model.Jobs,
+                $"validate-{truth.Set:D4}",
+                DataOrder.For(model.Problem, ordered)
+            )),
+        ];
+        Fit fit = await small.FitAsync([
+            .. models.Zip(jobs, (model, own) =>
+                model with
+                {
+                    Jobs = own,
+                    SimulatedData = own.Data,
+                    Key = model.Key with { Purpose = model.Key.Purpose + (ulong)truth.Set },
+                }
+            ),
+        ]);
+        if (fit.IsComplete)
+        {
+            return fit;
+        }
+
+        return fit.Tolerance is null || jobs.Any(own => own.WasStopped)
+            ? null
+            : fit.Warn(_ =>
+                [
+                    $"the sampler did not reach the tolerance within validate.draws = {settings.Draws:N0}, "
+                        + "so it was judged at the tolerance that it did reach. Raise validate.draws to go further.",
+                ]
+            );
     }
 
     private Trial Judge(Truth truth, Evidence[] evidence, PosteriorRow[] sample)
@@ -195,29 +267,20 @@ internal sealed class Validator(IReadOnlyList<ModelWork> models, SamplerSettings
         return ranks;
     }
 
-    private sealed record Truth(int Set, int Model, double[] Parameters, double[] Data)
-    {
-        /// <summary>The same model, set against this data set.</summary>
-        public ModelWork Pose(ModelWork model) =>
-            model with
-            {
-                Jobs = new OnOtherData(model.Jobs, $"validate-{Set:D4}", Data),
-                Key = model.Key with { Purpose = model.Key.Purpose + (ulong)Set },
-            };
-    }
+    private sealed record Truth(int Set, int Model, double[] Parameters, double[] Data);
 
     private sealed class OnOtherData(IModelJobs jobs, string prefix, double[] data) : IModelJobs
     {
-        public Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits) =>
-            jobs.RunAsync(
-                stage with
-                {
-                    Label = $"{prefix}-{stage.Label}",
-                    SimulatedData = data,
-                    Limits = limits,
-                },
-                rowWidth,
-                limits
-            );
+        public double[] Data => data;
+
+        public bool WasStopped { get; private set; }
+
+        public async Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits)
+        {
+            stage = stage with { Label = $"{prefix}-{stage.Label}", SimulatedData = data, Limits = limits };
+            IJobRecord record = await jobs.RunAsync(stage, rowWidth, limits);
+            WasStopped |= !limits.AreMetBy(record.Progress);
+            return record;
+        }
     }
 }

@@ -8,7 +8,9 @@ namespace CD8Cluster.Reports.Html;
 internal static class ModelSection
 {
     public static string Method(Summary answer) =>
-        answer.Tolerance is null ? answer.Method.Phrase : $"{answer.Method.Phrase} at tolerance {answer.Tolerance:G4}";
+        answer.Method.Phrase
+        + (answer.Tolerance is null ? "" : $" at tolerance {answer.Tolerance:G4}")
+        + (answer.Unadjusted is null ? "" : " with regression adjustment");
 
     public static string Verdict(Summary answer)
     {
@@ -82,7 +84,11 @@ internal static class ModelSection
 
         page.Paragraph(
             "A smaller tolerance asks more of the fit and keeps fewer draws, so the 95% bands widen to the left. "
-                + "A verdict that holds across the figure is the safer one."
+                + (
+                    answer.Unadjusted is null
+                        ? "A verdict that holds across the figure is the safer one."
+                        : "The figure is of the draws before adjustment, which estimates where its lines are heading."
+                )
         );
         double[] tolerances = [.. ladder.Select(rung => rung.Tolerance!.Value)];
         var scale = new Scale("tolerance") { Log = tolerances[0] > 0 && tolerances[^1] > 30 * tolerances[0] };

@@ -85,6 +85,7 @@ internal sealed class RunReport
             trajectories?.WriteTrajectories(page);
             trajectories?.WriteNext(page, summary.Answer);
             WritePosteriors(page, summary.Answer);
+            DistanceSections.Write(page, summary);
         }
 
         sensitivity?.Write(page);

@@ -10,6 +10,10 @@ internal static class ValidationSection
     public static void Write(Page page, JsonObject json)
     {
         page.Section("validation", "Validation");
+        if ((string?)json["account"] is { } account)
+        {
+            page.Paragraph(account);
+        }
         page.Add($"<h3>Does any model fit?</h3>");
         page.Paragraph(
             "How near each model comes to the observed data, and to data sets of its own making. "

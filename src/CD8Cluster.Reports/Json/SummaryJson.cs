@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Simulation;
 using static CD8Cluster.Storage.Files.JsonFiles;
@@ -13,17 +14,41 @@ namespace CD8Cluster.Reports.Json;
 internal static class SummaryJson
 {
     public static JsonObject Write(RunSummary summary) =>
-        new()
+        new JsonObject
         {
             ["complete"] = summary.Answer.IsComplete,
             ["method"] = summary.Answer.Method.Name,
             ["tolerance"] = Number(summary.Answer.Tolerance),
-            ["models"] = List(summary.Answer.Models, model => Model(model, summary.Answer.Method)),
+            ["models"] = Models(summary.Answer),
             ["warnings"] = List(summary.Warnings, warning => warning),
-        };
+        }
+            .With("unadjusted", summary.Answer.Unadjusted is { } raw ? Models(raw) : null)
+            .With("summary_weights", summary.SummaryWeights.Count > 0 ? List(summary.SummaryWeights, Weight) : null);
 
     public static JsonObject Write(SweepSummary sweep) =>
         new() { ["complete"] = sweep.IsComplete, ["cells"] = List(sweep.Cells, Cell) };
+
+    // A key that only some samplers have is left out for the others.
+    private static JsonObject With(this JsonObject json, string key, JsonNode? value)
+    {
+        if (value is not null)
+        {
+            json[key] = value;
+        }
+
+        return json;
+    }
+
+    private static JsonArray Models(Summary answer) => List(answer.Models, model => Model(model, answer.Method));
+
+    private static JsonObject Weight(SummaryWeight own) =>
+        new()
+        {
+            ["name"] = own.Name,
+            ["observed"] = Number(own.Observed),
+            ["spread"] = Number(own.Spread),
+            ["weight"] = Number(own.Weight),
+        };
 
     private static JsonObject Cell(CellSummary cell) =>
         new()

@@ -11,6 +11,9 @@ internal static class ValidationJson
     public static JsonObject Write(ValidationSummary summary) =>
         new()
         {
+            ["method"] = summary.Method.Name,
+            ["draws"] = summary.DrawsEach,
+            ["account"] = summary.Account,
             ["some_model_fits"] = summary.SomeModelFits,
             ["confusion"] = JsonFiles.List(summary.Confusion, row => Write(row, summary.Names)),
             ["coverage"] = new JsonArray([.. summary.Coverage.SelectMany(Write)]),

@@ -11,7 +11,8 @@ internal static class SummaryText
     {
         string tolerance = summary.Tolerance is null ? "" : $" at tolerance {summary.Tolerance:G6}";
         string unfinished = summary.IsComplete ? "" : " (UNFINISHED: these are the results so far)";
-        string heading = $"{summary.Method.Title}{tolerance}{unfinished}\n";
+        string adjusted = summary.Unadjusted is null ? "" : ", adjusted by regression";
+        string heading = $"{summary.Method.Title}{tolerance}{adjusted}{unfinished}\n";
         return string.Join(
             '\n',
             [

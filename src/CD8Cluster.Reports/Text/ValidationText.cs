@@ -9,6 +9,7 @@ internal static class ValidationText
     public static string Write(ValidationSummary summary) =>
         string.Join(
             '\n',
+            $"{summary.Account}\n",
             "Model choice: data sets from each model, by the model found most probable\n",
             TextTable.Render(["simulated from", .. summary.Names, "mean P(true model)"], summary.Confusion.Select(Row)),
             "Coverage: how often each credible interval held the true value\n",

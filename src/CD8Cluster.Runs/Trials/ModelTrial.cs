@@ -54,7 +54,7 @@ internal sealed class ModelTrial(Study study, StudyModel model)
     {
         RequireSolvable(problem);
         QuestionChance(problem);
-        if (sampler.Tolerance is { } tolerance)
+        if (model.InDataUnits(sampler.Tolerance) is { } tolerance && !sampler.Adjusts)
         {
             IEnumerable<string> ignored = OutputInfluence.Warnings(
                 problem,
@@ -78,7 +78,7 @@ internal sealed class ModelTrial(Study study, StudyModel model)
         double[] rungs = study.RelativeTolerance is { } given
             ? [given]
             : [.. SolverAccuracy.Ladder.Where(rung => rung <= loosest)];
-        Accuracy = SolverAccuracy.Choose(model.Compiled, rungs, sampler.Tolerance ?? 0);
+        Accuracy = SolverAccuracy.Choose(model.Compiled, rungs, model.InDataUnits(sampler.Tolerance) ?? 0);
         if (model.StatesResolution && !Accuracy.IsQuick)
         {
             Warnings.Add(

@@ -47,9 +47,11 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
             Inherit(JobJournal.Read(looser.JournalPath(stage)), path, job, keeps);
         }
 
-        using JobJournal journal = work is null
-            ? JobJournal.Read(path, job.Stage.Digest)
-            : JobJournal.Resume(path, job.Stage.Digest);
+        // A job of no draws only asks what the journal holds, and must not set another stage's aside.
+        using JobJournal journal =
+            work is null || limits.Draws == 0
+                ? JobJournal.Read(path, job.Stage.Digest)
+                : JobJournal.Resume(path, job.Stage.Digest);
         if (work is not null && !job.IsDone(journal.Progress))
         {
             await work(job, stage, journal);

@@ -71,6 +71,7 @@ internal static class SettingsReader
         {
             DataSets = (int)section.Whole("datasets", 20, 2000, defaults.DataSets)!.Value,
             Draws = section.Whole("draws", 2000, 1_000_000_000, defaults.Draws)!.Value,
+            Budget = section.Has("draws") ? section.Whole("draws", 2000, 1_000_000_000)!.Value : defaults.Budget,
             Accept = (int)section.Whole("accept", ValidationSettings.MinAccept, 10_000, defaults.Accept)!.Value,
         };
     }

@@ -70,14 +70,17 @@ public sealed class SweepAndValidateTests : IDisposable
 
     // The best rule tells N(0, 2) from N(2, 2) with probability Φ(1 / √2). Bounds are 4.5 binomial standard errors.
     [Theory]
-    [InlineData("rejection", 1000)]
-    [InlineData("likelihood", 150)]
-    public async Task Confusion_and_coverage_are_what_theory_gives(string method, int dataSets)
+    [InlineData("method = 'rejection'\ntolerance = 1", 1000)]
+    [InlineData("method = 'likelihood'", 150)]
+    [InlineData("method = 'smc'\ntolerance = 0.2", 100)]
+    [InlineData("method = 'smc'\ndraws = 1200\ndistance = 'learned'\nadjust = 'regression'", 100)]
+    [InlineData("tolerance = 1\nadjust = 'regression'", 60)]
+    public async Task Confusion_and_coverage_are_what_theory_gives(string sampler, int dataSets)
     {
         Study study = MemoryRun.Toy(
             ["mu ~ normal(0, 1)\nn ~ integer(1, 3)\noutput y = mu", "mu ~ normal(2, 1)\noutput y = mu"],
             "day,y\n0,1",
-            $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\nmethod = '{method}'\ntolerance = 1\n[validate]\n"
+            $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\n{sampler}\n[validate]\n"
                 + $"datasets = {dataSets}\ndraws = 10000\naccept = 128"
         );
         ValidationResult? result = await new Validator(
@@ -86,6 +89,10 @@ public sealed class SweepAndValidateTests : IDisposable
             study.Validation
         ).RunAsync();
         JsonObject json = ValidationJson.Write(new(study, result!));
+        Assert.Equal(
+            sampler.Contains("'rejection'", StringComparison.Ordinal) ? 0 : 2 * dataSets,
+            result!.SamplerFits[0].Count
+        );
         Assert.All(json["confusion"]!.AsArray(), row =>
             AssertShare(
                 Normal.CDF(0, 1, Math.Sqrt(0.5)),

@@ -16,6 +16,7 @@ public class FormatFixtureTests
     [InlineData("format-1/crashed")]
     [InlineData("format-1/sweep")]
     [InlineData("format-2/donors")]
+    [InlineData("format-2/stopped-smc")]
     public async Task A_released_folder_gives_the_summary_that_it_gave(string fixture) =>
         AssertHolds(
             JsonNode.Parse(File.ReadAllText(Path.Combine(Fixtures, $"{fixture}.json"))),
@@ -41,6 +42,30 @@ public class FormatFixtureTests
             toy.Column<double>("crashed/posterior/decay.parquet", "rate")[..kept]
         );
         Assert.Equal(30, toy.Column<double>("crashed/posterior/decay.parquet", "rate").Length);
+    }
+
+    [Fact]
+    [Trait("Tier", "Slow")]
+    public async Task A_stopped_smc_run_of_format_2_goes_on_from_its_journals()
+    {
+        using var toy = new ToyFolder();
+        string fixture = Path.Combine(Fixtures, "format-2", "stopped-smc");
+        string[] files = Directory.GetFiles(fixture, "*", SearchOption.AllDirectories);
+        foreach (string file in files)
+        {
+            File.Copy(file, toy.Write($"old/{Path.GetRelativePath(fixture, file)}", ""), overwrite: true);
+        }
+
+        Assert.True((bool)(await toy.RunAsync("run old/inputs/study.toml --out old --json")).Json["complete"]!);
+        string[] journals = Array.FindAll(files, file => file.EndsWith(".journal", StringComparison.Ordinal));
+        Assert.InRange(journals.Length, 3, 10);
+        Assert.All(journals, journal =>
+            Assert.True(
+                File.ReadAllBytes(toy[$"old/{Path.GetRelativePath(fixture, journal)}"])
+                    .AsSpan()
+                    .StartsWith(File.ReadAllBytes(journal))
+            )
+        );
     }
 
     [Fact]

@@ -1,4 +1,7 @@
+using CD8Cluster.Inference.Samplers.Adjusting;
+using CD8Cluster.Inference.Samplers.Smc;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Validation;
 
 namespace CD8Cluster.Inference.Samplers.Rejection;
 
@@ -13,7 +16,7 @@ internal sealed class RejectionMethod : ISamplerMethod
 
     public string Phrase => "rejection ABC";
 
-    public IReadOnlyList<string> Keys => ["draws", "keep"];
+    public IReadOnlyList<string> Keys => ["draws", "keep", "adjust"];
 
     public bool AcceptsPriorDraws => true;
 
@@ -24,19 +27,27 @@ internal sealed class RejectionMethod : ISamplerMethod
             MinAcceptance = SamplerKeys.MinAcceptance(table, 1e-8),
             Distance = SamplerKeys.Distance(table),
             DropEarly = SamplerKeys.DropEarly(table),
+            Adjusts = SamplerKeys.Adjusts(table),
             Draws = table.Whole("draws", 1, SamplerKeys.MaxDraws),
             Keep = table.Number("keep", "a fraction above 0 and at most 1", share => share is > 0 and <= 1),
         };
         if (settings.Keep is not { } keep)
         {
+            SamplerKeys.RefuseTrained(
+                table,
+                settings.Distance,
+                "Use method = \"smc\" with draws = 100_000 and no tolerance, or give draws and keep."
+            );
             settings = settings with { Tolerance = SamplerKeys.Tolerance(table) };
-            return settings.Draws is null ? settings with { Accept = SamplerKeys.Accept(table, 1, MaxRows) } : settings;
+            long most = settings.Adjusts ? Adjustment.MaxRows : MaxRows;
+            return settings.Draws is null ? settings with { Accept = SamplerKeys.Accept(table, 1, most) } : settings;
         }
 
         long draws = settings.Draws ?? throw table.Missing("draws", "1_000_000");
-        return keep * draws <= MaxKeptRows
+        long mostKept = settings.NeedsSummaries ? Adjustment.MaxRows : MaxKeptRows;
+        return keep * draws <= mostKept
             ? settings
-            : throw table.Wrong("keep", $"small enough to keep at most {MaxKeptRows} of the draws");
+            : throw table.Wrong("keep", $"small enough to keep at most {mostKept} of the draws");
     }
 }
 
@@ -47,6 +58,18 @@ internal sealed record RejectionSettings : SamplerSettings
     /// <summary>The share of the draws to keep, in place of a tolerance.</summary>
     public double? Keep { get; init; }
 
-    public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) =>
-        new RejectionSampler(models, this).RunAsync();
+    // Each data set keeps its nearest draws, as one tolerance would leave many with none.
+    public override SamplerSettings ForValidation(ValidationSettings validation) =>
+        this with
+        {
+            Tolerance = null,
+            Draws = validation.Budget,
+            Keep = Math.Min(1, (double)validation.Accept / validation.Budget),
+            MaxDraws = long.MaxValue,
+        };
+
+    public override async Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) =>
+        Distance.IsTrained
+            ? await new BudgetSampler(models, this, new KeepShare(Keep!.Value)).RunAsync()
+            : Adjustment.IfWanted(this, models, await new RejectionSampler(models, this).RunAsync());
 }

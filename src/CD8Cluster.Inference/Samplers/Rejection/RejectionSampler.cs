@@ -19,18 +19,17 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
             ? AcceptWithinAsync(tolerance)
             : KeepNearestAsync(settings.Draws!.Value, settings.Keep!.Value);
 
-    private static ModelFit Within(JobResult<PriorDistanceRow> result, double tolerance, long accepted)
+    private static ModelFit Within(JobResult<PosteriorRow> result, double tolerance, long accepted)
     {
         IEnumerable<PosteriorRow> rows = result
             .Rows()
             .Where(row => row.Distance <= tolerance)
-            .Select(row => new PosteriorRow(row.Draw, row.Distance, 1.0 / accepted, row.Parameters));
+            .Select(row => row with { Weight = 1.0 / accepted });
         long draws = result.Progress.Draws;
         return new(Effort.Of(result.Progress), Evidence.OfAcceptances(accepted, draws), draws, rows);
     }
 
-    private static long DrawsOfAll(JobResult<PriorDistanceRow>[] results) =>
-        results.Min(result => result.Progress.Draws);
+    private static long DrawsOfAll(JobResult<PosteriorRow>[] results) => results.Min(result => result.Progress.Draws);
 
     private async Task<Fit> AcceptWithinAsync(double tolerance)
     {
@@ -47,13 +46,7 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
 
         // With no acceptance in 3 / p draws, the rate is below p with 95% confidence.
         long patience = settings.Draws ?? (long)(3 / settings.MinAcceptance);
-        JobResult<PriorDistanceRow> result = await model.RunAsync(
-            stage,
-            Wanted with
-            {
-                Draws = Math.Min(limit, patience),
-            }
-        );
+        JobResult<PosteriorRow> result = await model.RunAsync(stage, Wanted with { Draws = Math.Min(limit, patience) });
         bool needsMore = result.Progress.Draws >= patience && limit > patience;
         bool gaveUp = needsMore && result.Progress.Rows == 0;
         if (needsMore && !gaveUp)
@@ -85,7 +78,7 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
         }
 
         double bound = double.PositiveInfinity;
-        JobResult<PriorDistanceRow>[] best = [];
+        JobResult<PosteriorRow>[] best = [];
         double[][] distances = [];
         foreach (long draws in passes)
         {
@@ -94,7 +87,7 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
                 bound
             );
             var limits = new JobLimits(Math.Min(draws, settings.MaxDraws));
-            JobResult<PriorDistanceRow>[] results = await Task.WhenAll(
+            JobResult<PosteriorRow>[] results = await Task.WhenAll(
                 models.Select(model => model.RunAsync(stage, limits))
             );
             if (best.Length == 0 || DrawsOfAll(results) >= DrawsOfAll(best))

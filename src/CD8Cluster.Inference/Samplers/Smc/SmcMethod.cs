@@ -1,4 +1,6 @@
+using CD8Cluster.Inference.Samplers.Adjusting;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Validation;
 
 namespace CD8Cluster.Inference.Samplers.Smc;
 
@@ -10,13 +12,19 @@ internal sealed class SmcMethod : ISamplerMethod
 
     public string Phrase => "ABC-SMC";
 
-    public IReadOnlyList<string> Keys => ["schedule", "quantile"];
+    public IReadOnlyList<string> Keys => ["schedule", "quantile", "draws", "adjust"];
 
     public (double Min, double Max)? DrawsPerParticle => (20, 500);
 
     public SamplerSettings ReadSettings(ISettingsTable table)
     {
+        if (table.Has("draws") && !table.Has("keep"))
+        {
+            return BudgetSettings.Read(table);
+        }
+
         SamplerKeys.RefuseFixedDraws(table);
+        SamplerKeys.RefuseTrained(table, SamplerKeys.Distance(table), "Give draws = 100_000 and no tolerance.");
         return new SmcSettings
         {
             MinAcceptance = SamplerKeys.MinAcceptance(table, 1e-4),
@@ -24,6 +32,7 @@ internal sealed class SmcMethod : ISamplerMethod
             DropEarly = SamplerKeys.DropEarly(table),
             Tolerance = SamplerKeys.Tolerance(table),
             Accept = SamplerKeys.Accept(table, 20, SamplerKeys.MaxParticles),
+            Adjusts = SamplerKeys.Adjusts(table),
             Schedule = ReadSchedule(table),
             Quantile = table.Number("quantile", "from 0.05 to 0.9", share => share is >= 0.05 and <= 0.9, 0.3)!.Value,
         };
@@ -49,5 +58,13 @@ internal sealed record SmcSettings : SamplerSettings
     /// <summary>The share of one generation that the next tolerance keeps.</summary>
     public required double Quantile { get; init; }
 
-    public override Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) => SmcSampler.RunAsync(models, this);
+    // A tolerance that suits the real data may be far out of reach for others.
+    public override SamplerSettings ForValidation(ValidationSettings validation) =>
+        base.ForValidation(validation) with
+        {
+            MaxDraws = validation.Draws,
+        };
+
+    public override async Task<Fit> FitAsync(IReadOnlyList<ModelWork> models) =>
+        Adjustment.IfWanted(this, models, await SmcSampler.RunAsync(models, this));
 }

@@ -61,7 +61,7 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
             double tolerance = mustFinish ? target : NextTolerance(last);
             bool isSlow = last is not null && last.Reach - tolerance < SlowShare * (last.Reach - target);
             slowGenerations = isSlow ? slowGenerations + 1 : 0;
-            if (await FillAsync(Propose(last, tolerance)) is not { } generation)
+            if (await FillAsync(await ProposeAsync(last, tolerance), tolerance) is not { } generation)
             {
                 return;
             }
@@ -71,11 +71,11 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
     }
 
     // Null if the run is stopped first.
-    private async Task<Generation?> FillAsync(SmcStage stage)
+    private async Task<Generation?> FillAsync(Stage<DrawRow> stage, double tolerance)
     {
         long budget = settings.MaxDraws - effort.Draws;
         long trialDraws = settings.Patience / EarlyCheck;
-        JobResult<SmcRow> result = await model.RunAsync(stage, new(Math.Min(trialDraws, budget), settings.Accept));
+        JobResult<DrawRow> result = await model.RunAsync(stage, new(Math.Min(trialDraws, budget), settings.Accept));
         bool isFarBehind =
             result.Progress.Draws >= trialDraws && result.Progress.Rows * 3 * EarlyCheck < settings.Accept;
         if (!isFarBehind && result.Progress.Rows < settings.Accept)
@@ -86,7 +86,7 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
         effort = effort.Plus(result.Progress);
         bool isFull = result.Progress.Rows >= settings.Accept;
         gaveUp = !isFull && (isFarBehind || result.Progress.Draws >= settings.Patience);
-        return isFull || gaveUp ? new(stage.Tolerance, [.. result.Rows()], result.Progress.Draws) : null;
+        return isFull || gaveUp ? new(tolerance, [.. result.Rows()], result.Progress.Draws) : null;
     }
 
     private double NextTolerance(Generation? last)
@@ -115,17 +115,19 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
     }
 
     // Particles already within the new tolerance show best where to look, if there are enough to estimate a shape.
-    private SmcStage Propose(Generation? last, double tolerance)
+    private async Task<Stage<DrawRow>> ProposeAsync(Generation? last, double tolerance)
     {
         string label = $"generation-{generations.Count:D3}";
-        if (last is null)
-        {
-            return new(label, tolerance, [], []);
-        }
-
-        Generation near = last.Within(tolerance);
-        Generation guides = near.EffectiveSize >= Math.Max(100, 40 * model.Problem.Prior.Count) ? near : last;
-        return new(label, tolerance, [.. guides.Rows.SelectMany(row => row.Z.ToArray())], guides.Weights);
+        Generation near = last?.Within(tolerance) ?? new(tolerance, [], 0);
+        Generation guides = near.EffectiveSize >= Math.Max(100, 40 * model.Problem.Prior.Count) ? near : last ?? near;
+        var released = new KernelStage(
+            label,
+            tolerance,
+            [.. guides.Rows.SelectMany(row => row.Z.ToArray())],
+            guides.Weights
+        );
+        bool isBegun = (await model.RunAsync(released, new(Draws: 0))).Progress.Draws > 0;
+        return isBegun ? released : new SmcStage(label, tolerance, guides.Proposal()?.Write() ?? []);
     }
 
     private ModelFit FitAt(double tolerance)
@@ -137,10 +139,10 @@ internal sealed class SmcSampler(ModelWork model, SmcSettings settings)
 
         Evidence evidence =
             kept.Rows.Length > 0 ? kept.Evidence : Evidence.Unknown with { Upper = EvidenceBound(tolerance) };
-        IEnumerable<PosteriorRow> rows = kept.Rows.Zip(kept.Weights, (row, weight) =>
-            new PosteriorRow(row.Draw, row.Distance, weight, model.Problem.Prior.FromNormal(row.Z))
-        );
-        return new(effort, evidence, kept.Draws, rows) { Warnings = gaveUp ? [GaveUpWarning()] : [] };
+        return new(effort, evidence, kept.Draws, kept.Posterior(model.Problem.Prior))
+        {
+            Warnings = gaveUp ? [GaveUpWarning()] : [],
+        };
     }
 
     // With nothing accepted, the evidence is still below that at any larger tolerance.

@@ -1,70 +1,51 @@
-using CD8Cluster.Inference.Fitting;
+using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers.Smc;
 
-/// <summary>One SMC generation. Workers weigh what they accept, which spreads the quadratic cost.</summary>
+/// <summary>One SMC generation.</summary>
 /// <param name="Label">Names the generation.</param>
 /// <param name="Tolerance">The distance accepted.</param>
-/// <param name="Points">The particles that shape the proposal, one after another; none for the prior.</param>
-/// <param name="Weights">Their weights.</param>
-internal sealed record SmcStage(string Label, double Tolerance, double[] Points, double[] Weights)
-    : Stage<SmcRow>(Label)
+/// <param name="Proposal">A <see cref="MixtureProposal"/> as numbers; none for the prior.</param>
+internal sealed record SmcStage(string Label, double Tolerance, double[] Proposal) : Stage<DrawRow>(Label)
 {
-    public const string KindName = "smc";
+    public const string KindName = "smc-mixture";
 
     public override string Kind => KindName;
 
+    /// <summary>A <see cref="Metric"/> as numbers; none for the study's distance as it stands.</summary>
+    public double[] Trained { get; init; } = [];
+
+    /// <summary>How many of the first draws are kept at any distance, to train on. It needs a set of summaries.</summary>
+    public long KeptRegardless { get; init; }
+
     public static Stage Read(string label, StageFields fields) =>
-        new SmcStage(label, fields.Number("tolerance"), fields.Numbers["points"], fields.Numbers["weights"]);
+        new SmcStage(label, fields.Number("tolerance"), fields.Numbers["proposal"])
+        {
+            Trained = fields.Numbers["metric"],
+            KeptRegardless = (long)fields.Number("kept"),
+        };
 
     public override void Write(StageFields fields)
     {
         fields.Add("tolerance", Tolerance);
-        fields.Add("points", Points);
-        fields.Add("weights", Weights);
+        fields.Add("proposal", Proposal);
+        fields.Add("metric", Trained);
+        fields.Add("kept", KeptRegardless);
     }
 
-    public override RowLayout<SmcRow> Layout(StudyModel model) => new(3 + model.Problem.DrawWidth, row => new(row));
+    public override RowLayout<DrawRow> Layout(StudyModel model) => DrawRow.Layout(model);
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
-        var proposal = new SmcProposal(Points, Weights, context.Model.Problem.DrawWidth);
-        return () => new Mapper(context.Problem, context.Within(Tolerance), context.Key, proposal);
-    }
-
-    private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key, SmcProposal proposal)
-        : AbcMapper(problem, rule, key)
-    {
-        private readonly double[] z = new double[problem.Prior.Count];
-        private readonly double[] scratch = new double[problem.Prior.Count];
-
-        protected override void Propose(long draw, Span<double> parameters)
+        var proposal = MixtureProposal.Read(Proposal);
+        if (context.Model.Summaries is null)
         {
-            proposal.Sample(StreamOf(draw), z, scratch);
-            Prior.FromNormal(z, parameters);
+            return () => new SmcMapper(context, Tolerance, proposal);
         }
 
-        // Few draws are accepted, so drawing z again costs less than keeping every one.
-        protected override void Accept(long draw, double distance, ReadOnlySpan<double> parameters)
-        {
-            proposal.Sample(StreamOf(draw), z, scratch);
-            Rows.AddRange(draw, distance, proposal.LogWeight(z, scratch));
-            Rows.AddRange(z);
-        }
+        Metric metric = Trained.Length == 0 ? Metric.Unscaled(context.Observed) : Metric.Read(Trained);
+        return () => new SummaryMapper(context, proposal, metric, Tolerance, KeptRegardless);
     }
-}
-
-internal readonly struct SmcRow(ReadOnlyMemory<double> values)
-{
-    public long Draw => (long)values.Span[0];
-
-    public double Distance => values.Span[1];
-
-    public double LogWeight => values.Span[2];
-
-    /// <summary>The parameters, in the space where each prior is a standard normal.</summary>
-    public ReadOnlySpan<double> Z => values.Span[3..];
 }

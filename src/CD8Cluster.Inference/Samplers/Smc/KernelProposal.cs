@@ -10,7 +10,7 @@ namespace CD8Cluster.Inference.Samplers.Smc;
 /// bounds every weight. The small normals have variance h², and their centres are shrunk by about √(1 - h²) as in Liu
 /// and West (2001).
 /// </summary>
-internal sealed class SmcProposal
+internal sealed class KernelProposal : IProposal
 {
     private const double PriorShare = 0.05;
     private const double WideShare = 0.15;
@@ -28,7 +28,7 @@ internal sealed class SmcProposal
     private readonly int size;
 
     /// <summary>With no points, the proposal is the prior. The weights sum to one.</summary>
-    public SmcProposal(double[] points, double[] weights, int size)
+    public KernelProposal(double[] points, double[] weights, int size)
     {
         this.size = size;
         if (points.Length == 0)

@@ -1,0 +1,111 @@
+using CD8Cluster.Inference.Numerics;
+using CD8Cluster.Inference.Regression;
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Inference.Summaries;
+
+namespace CD8Cluster.Inference.Distances;
+
+/// <summary>
+/// Summaries regressed from simulations (Fearnhead and Prangle 2012). For each model they predict the posterior's mean
+/// and, since that alone cannot see two modes, its covariance. Others predict the model (Prangle et al. 2014). All
+/// models are held to the whole set, or the Bayes factor would be wrong (Robert et al. 2011).
+/// </summary>
+internal sealed class LearnedDistance : AdaptiveDistance
+{
+    // Beyond this many parameters only their variances are predicted.
+    private const int MaxCovarying = 8;
+    private const int MaxCovarianceSummaries = 8;
+
+    // A misfit is let be up to this multiple of that of the nearest draws.
+    private const double MisfitAllowance = 2;
+    private const double NearShare = 0.05;
+
+    public override string Name => "learned";
+
+    public override IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values) =>
+        [.. ReplicateSummaries.Described(program, values), .. SeriesSummaries.Of(program, values)];
+
+    public override Metric Train(Pilot pilot)
+    {
+        Metric scaled = Scaled(pilot);
+        Example[][] models = [.. pilot.Nearest.Where(examples => examples.Length >= RidgeRegression.MinExamples)];
+        Example[]? nearest = models.MinBy(NearMisfit);
+        Projection[] projections =
+        [
+            .. models
+                .AsParallel()
+                .AsOrdered()
+                .SelectMany(own =>
+                    OfParameters(own, scaled.Observed)
+                        .Append(own == nearest ? null : OfModels(own, nearest!, scaled.Observed))
+                )
+                .OfType<Projection>(),
+        ];
+        return projections.Length == 0
+            ? scaled
+            : new LearnedMetric(scaled, projections, MisfitAllowance * NearMisfit(nearest!));
+
+        double NearMisfit(Example[] examples) =>
+            Weighted.Quantiles(
+                [.. examples.Select(example => LearnedMetric.Misfit(scaled, example.Inputs.Span))],
+                [],
+                NearShare
+            )[0];
+    }
+
+    private static IEnumerable<Projection?> OfParameters(Example[] examples, double[] observed)
+    {
+        int size = examples[0].Targets.Length;
+        if (size == 0)
+        {
+            return [];
+        }
+
+        Example[] whitened = Whitened(examples);
+        var means = new RidgeRegression(whitened, observed);
+        Projection shift = means.Shift();
+        Example[] residuals = Whitened([
+            .. whitened.Select(example =>
+            {
+                double[] residual = [.. example.Targets];
+                Dense.AddScaled(residual, -1, shift.Apply(example.Draw, example.Inputs.Span));
+                return example with { Targets = residual };
+            }),
+        ]);
+        var covariances = new RidgeRegression(
+            [.. residuals.Select(example => example with { Targets = Products(example.Targets) })],
+            observed
+        );
+        return [means.Predictable(size), covariances.Predictable(MaxCovarianceSummaries)];
+    }
+
+    // The log odds of every model against any one of them are sufficient for the choice among them all.
+    private static Projection? OfModels(Example[] own, Example[] other, double[] observed) =>
+        LogOddsRegression
+            .Fit(
+                [
+                    .. own.Select(example => example with { Targets = [1] }),
+                    .. other.Select(example => example with { Targets = [0] }),
+                ],
+                observed
+            )
+            .Predictable(1);
+
+    private static Example[] Whitened(Example[] examples)
+    {
+        var shape = new Gaussian(
+            [.. examples.Select(example => example.Targets)],
+            [.. examples.Select(_ => 1.0 / examples.Length)]
+        );
+        return [.. examples.Select(example => example with { Targets = shape.Whiten(example.Targets) })];
+    }
+
+    // Squashing keeps a few large residuals from deciding the fit.
+    private static double[] Products(double[] residual)
+    {
+        double[] soft = Array.ConvertAll(residual, value => Basis.Squash(value / 3));
+        return soft.Length > MaxCovarying
+            ? Array.ConvertAll(soft, value => value * value)
+            : [.. soft.SelectMany((first, place) => soft.Skip(place).Select(second => first * second))];
+    }
+}
