@@ -40,6 +40,9 @@ internal sealed record StateVariable(string Name, Expr Initial, Expr Rate)
 
     /// <summary>False for a value that is a state only because events change it.</summary>
     public bool IsSpecies { get; init; } = true;
+
+    /// <summary>How many individuals one unit of it is. A concentration has the size of its compartment.</summary>
+    public Expr Size { get; init; } = Expr.One;
 }
 
 internal sealed record ModelOutput(string Name, Expr Value);

@@ -7,6 +7,12 @@ using CD8Cluster.Studies.Data;
 
 namespace CD8Cluster.Runs;
 
+/// <summary>How often each row of a table is solved, and the seed of any chance in that.</summary>
+internal sealed record Repeats(int Runs = 1, long Seed = 0)
+{
+    public long Solves(ParameterTable table) => (long)Runs * table.RowCount;
+}
+
 /// <summary>Solves a model for each row of a table, and writes the outputs as CSV.</summary>
 internal static class TableSimulation
 {
@@ -64,31 +70,33 @@ internal static class TableSimulation
     }
 
     /// <summary>
+    /// Each run of each row is numbered as a row of its own.
     /// Times are written in the order given. Returns the rows that failed, whose outputs are empty from there on.
     /// </summary>
-    public static List<(int Row, SolveStatus Status)> Write(
+    public static List<(long Row, SolveStatus Status)> Write(
         OdeModel model,
         ParameterTable table,
         double[] times,
         SolverOptions options,
-        TextWriter output
+Repeats repeats,
+TextWriter output
     )
     {
         double[] ascending = [.. times.Distinct().Order()];
         double[][] columns = [.. table.Columns.Values];
         var solver = new TrajectorySolver(Simulators.Compile(model, [.. table.Columns.Keys], options), ascending);
-        var failures = new List<(int, SolveStatus)>();
+        var failures = new List<(long, SolveStatus)>();
         output.Write($"{string.Join(',', ["row", "time", .. model.Outputs.Select(named => named.Name)])}\n");
         long valuesPerRow = (long)ascending.Length * Math.Max(1, model.Outputs.Count);
         int batchSize = (int)Math.Clamp(MaxValuesInBatch / valuesPerRow, 1, 4096);
-        foreach (int[] batch in Enumerable.Range(0, table.RowCount).Chunk(batchSize))
+        foreach (long[] batch in Enumerable.InfiniteSequence(0L, 1).TakeWhile(row => row < repeats.Solves(table)).Chunk(batchSize))
         {
             solver.Solve(
-                [.. batch.SelectMany(row => columns.Select(column => column[row]))],
+                [.. batch.SelectMany(row => columns.Select(column => column[row / repeats.Runs]))],
                 batch.Length,
-                new(StreamKey.For(0, "", "simulate"), batch[0])
+                new(StreamKey.For(repeats.Seed, "", "simulate"), batch[0])
             );
-            foreach ((int draw, int row) in batch.Index())
+            foreach ((int draw, long row) in batch.Index())
             {
                 bool failed = solver.Status(draw).IsFailure();
                 failures.AddRange(failed ? [(row, solver.Status(draw))] : []);

@@ -17,6 +17,9 @@ internal interface IDynamics
     /// <summary>How many solves one trial may spend, outside any job.</summary>
     int TrialSolves => int.MaxValue;
 
+    /// <summary>What is probably not meant under these dynamics. It throws for a model that they cannot run.</summary>
+    IEnumerable<string> Review(OdeModel model) => [];
+
     /// <summary>
     /// Whether one solve may take an hour, and has no accuracy to choose. Solves are then made one at a time, each is
     /// saved as it ends, and few are spent on anything but the run itself.

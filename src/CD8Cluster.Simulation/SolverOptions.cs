@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.Stochastic.Hybrid;
 using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation;
@@ -8,7 +9,11 @@ internal sealed record SolverOptions
     public const double TightestRelativeTolerance = 1e-13;
     public const double LoosestRelativeTolerance = 0.1;
 
-    public IDynamics Dynamics { get; init; } = Simulators.All[0];
+    public const double TightestLeapTolerance = 1e-10;
+public const double LoosestLeapTolerance = 1e-3;
+public const long LargestMaxJumps = 1_000_000_000_000;
+
+public IDynamics Dynamics { get; init; } = Simulators.All[0];
 
     public double RelativeTolerance { get; init; } = DefaultRelativeTolerance;
 
@@ -23,6 +28,12 @@ internal sealed record SolverOptions
     /// hundredth as many again, up to ten times as many in all.
     /// </summary>
     public int MaxSteps { get; init; } = 100_000;
+
+    /// <summary>The jumps that one random history may take. A leap counts as several.</summary>
+    public long MaxJumps { get; init; } = 10_000_000;
+
+    /// <summary>The error allowed in the mean of one leap, as a share of each species.</summary>
+    public double LeapTolerance { get; init; } = LeapLimits.UsualTolerance;
 
     /// <summary>Changes the speed and never a result.</summary>
     public VectorWidth Width { get; init; } = Processor.Widest;

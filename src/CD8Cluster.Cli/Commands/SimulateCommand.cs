@@ -14,9 +14,9 @@ namespace CD8Cluster.Cli.Commands;
 
 internal static class SimulateCommand
 {
-    private const double DefaultRelativeTolerance = 1e-8;
+    
     private const int MaxTimes = 1_000_000;
-    private const int StepBudget = 2_000_000;
+    
 
     public static Command Create()
     {
@@ -35,11 +35,7 @@ internal static class SimulateCommand
             HelpName = "LIST",
             Description = "Times such as 0,1,3. FIRST:LAST and FIRST:LAST:STEP stand for evenly spaced ones.",
         };
-        var rtol = new Option<double?>("--rtol")
-        {
-            HelpName = "X",
-            Description = "The solver's relative tolerance. The default is 1e-8.",
-        };
+        
         var settings = new Option<string[]>("--set")
         {
             HelpName = "NAME=VALUE",
@@ -50,6 +46,7 @@ internal static class SimulateCommand
             Description = "For a PEtab problem, print JSON with llh and chi2 in place of the simulation table.",
         };
         var columns = new ColumnArguments();
+var dynamics = new DynamicsArguments();
         var command = new Command(
             "simulate",
             "Solve a model and print its outputs as CSV, or a PEtab problem's simulation table."
@@ -58,22 +55,21 @@ internal static class SimulateCommand
             model,
             parameters,
             times,
-            rtol,
             settings,
             json,
         };
-        columns.Options.ToList().ForEach(command.Options.Add);
+        dynamics.Options.Concat(columns.Options).ToList().ForEach(command.Options.Add);
         command.SetAction(
             async (parsed, _) =>
             {
-                SolverOptions options = ReadOptions(parsed.GetValue(rtol) ?? DefaultRelativeTolerance);
+                SolverOptions options = dynamics.ReadOptions(parsed);
                 var files = new DiskFiles();
                 InputFile file = files.Open(parsed.GetRequiredValue(model), null);
                 if (PetabProblem.IsPetab(file.Id))
                 {
                     RefuseAny(
                         parsed,
-                        [parameters, times, .. columns.Options],
+                        [parameters, times, .. dynamics.OfChance, .. columns.Options],
                         "does not apply to a PEtab problem, whose tables say what to simulate"
                     );
                     PetabProblem problem = PetabProblem.Load(file, files);
@@ -101,19 +97,22 @@ internal static class SimulateCommand
                 OdeModel equations = columns.Choose(parsed, built);
                 Terminal.Instance.Warn(built.Warnings(equations.Outputs.Select(shown => shown.Name)));
 
-                await using var output = new StreamWriter(Console.OpenStandardOutput());
-                List<(int Row, SolveStatus Status)> failures = TableSimulation.Write(
+                Terminal.Instance.Warn(options.Dynamics.Review(equations));
+Repeats repeats = dynamics.ReadRepeats(parsed, options.Dynamics);
+await using var output = new StreamWriter(Console.OpenStandardOutput());
+                List<(long Row, SolveStatus Status)> failures = TableSimulation.Write(
                     equations,
                     table,
                     when,
                     options,
-                    output
+repeats,
+output
                 );
                 Terminal.Instance.Warn(
                     failures
                         .GroupBy(failure => failure.Status, failure => failure.Row)
                         .Select(rows =>
-                            $"{rows.Count()} of {table.RowCount} solves failed with {rows.Key.Key()} (row "
+                            $"{rows.Count()} of {repeats.Solves(table)} solves failed with {rows.Key.Key()} (row "
                             + $"{string.Join(", ", rows.Take(8))}{(rows.Count() > 8 ? ", ..." : "")}), "
                             + $"and their later outputs are empty: {rows.Key.Remedy()}."
                         )
@@ -125,7 +124,8 @@ internal static class SimulateCommand
             "cd8 simulate demo/dpm.model --times 0:90",
             "cd8 simulate demo/dpm.model --parameters runs/first/posterior/dpm.parquet --times "
                 + "0,7,14 --set secondary=1",
-            "cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1"
+            "cd8 simulate wells.model --dynamics exact --runs 1000 --seed 1 --times 0:10",
+"cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1"
         );
     }
 
@@ -137,13 +137,7 @@ internal static class SimulateCommand
         }
     }
 
-    private static SolverOptions ReadOptions(double rtol) =>
-        rtol is >= SolverOptions.TightestRelativeTolerance and <= SolverOptions.LoosestRelativeTolerance
-            ? new() { RelativeTolerance = rtol, MaxSteps = StepBudget }
-            : throw new BadInputException(
-                $"--rtol is {rtol}, but must be from {SolverOptions.TightestRelativeTolerance} to "
-                    + $"{SolverOptions.LoosestRelativeTolerance}."
-            );
+    
 
     private static double[] ReadTimes(string text)
     {

@@ -80,6 +80,10 @@ internal sealed class SymbolValues
         return amount / StoredSize(species);
     }
 
+    /// <summary>The amount that one unit of the number held for a state stands for.</summary>
+    public Expr StoredSize(Symbol state) =>
+        state is Species { IsConcentration: true, IsDiluted: false } species ? Size(species) : 1;
+
     public Expr Size(Species species) => species.Compartment is null ? Expr.One : Value(species.Compartment);
 
     private Expr? Bound(Symbol symbol) =>
@@ -111,8 +115,7 @@ internal sealed class SymbolValues
             ),
         };
 
-    private Expr StoredSize(Species species) =>
-        species is { IsConcentration: true, IsDiluted: false } ? Size(species) : 1;
+    
 
     private Expr Conversion(Species species) => species.ConversionFactor is { } factor ? Value(factor) : 1;
 

@@ -46,6 +46,7 @@ internal enum VectorOp
     LookUp,
     ShiftBitsLeft,
     ShiftBitsRight,
+    AddBits,
     SubtractBits,
     Min,
     Max,

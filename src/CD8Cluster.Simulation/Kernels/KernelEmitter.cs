@@ -249,7 +249,8 @@ internal sealed unsafe class KernelEmitter
 
     private void Compute(Instruction instruction)
     {
-        bool onBits = instruction.Op is VectorOp.ShiftBitsLeft or VectorOp.ShiftBitsRight or VectorOp.SubtractBits;
+        bool isShift = instruction.Op is VectorOp.ShiftBitsLeft or VectorOp.ShiftBitsRight;
+bool onBits = isShift || instruction.Op is VectorOp.AddBits or VectorOp.SubtractBits;
         foreach (int operand in (ReadOnlySpan<int>)[instruction.A, instruction.B, instruction.C])
         {
             Push(operand);
@@ -261,7 +262,7 @@ internal sealed unsafe class KernelEmitter
 
         if (onBits)
         {
-            if (instruction.Op != VectorOp.SubtractBits)
+            if (isShift)
             {
                 il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
             }
@@ -270,7 +271,8 @@ internal sealed unsafe class KernelEmitter
             {
                 VectorOp.ShiftBitsLeft => "ShiftLeft",
                 VectorOp.ShiftBitsRight => "ShiftRightLogical",
-                _ => "Subtract",
+                VectorOp.AddBits => "Add",
+_ => "Subtract",
             };
             il.Emit(OpCodes.Call, Intrinsic(name, typeof(ulong)));
             il.Emit(OpCodes.Call, Intrinsic("AsDouble", typeof(ulong)));

@@ -72,7 +72,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
         laneDraw = new int[laneCount];
         laneTimeIndex = new int[laneCount];
         startDraws = new int[laneCount];
-        starter = new(model);
+        starter = new(model.Start, model.Options);
         order = new(model.LengthParameters, model.ParameterCount);
         nonStiff = NewIntegrator(model.NonStiff);
         nonStiffEvents = WithEvents(nonStiff);

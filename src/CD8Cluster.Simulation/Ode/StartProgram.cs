@@ -65,6 +65,10 @@ internal sealed class StartProgram
         FindNotFinite = code.Compile().Entries;
     }
 
+    public int ParameterCount => parameters.Count;
+
+    public int StateCount => states.Count;
+
     public FrameLayout Layout { get; }
 
     public Slot Parameters { get; }

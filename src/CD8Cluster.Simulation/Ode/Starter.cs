@@ -17,14 +17,14 @@ internal sealed class Starter
     // One for each lane, if the model has events.
     private readonly Handover[] handovers;
 
-    public Starter(CompiledModel model)
-    {
-        parameterCount = model.ParameterCount;
-        program = model.Start;
+    public Starter(StartProgram program, SolverOptions options)
+{
+this.program = program;
+parameterCount = program.ParameterCount;
         frame = new(program.Layout);
-        searches = [.. program.Rests.Select(rest => new SteadyStateSearch(rest, model.Options, parameterCount))];
+        searches = [.. program.Rests.Select(rest => new SteadyStateSearch(rest, options, parameterCount))];
         statuses = new SolveStatus[frame.LaneCount];
-        handovers = program.HasEvents ? [.. statuses.Select(_ => new Handover(model.StateCount))] : [];
+        handovers = program.HasEvents ? [.. statuses.Select(_ => new Handover(program.StateCount))] : [];
     }
 
     public long Steps => searches.Sum(search => search.Steps);

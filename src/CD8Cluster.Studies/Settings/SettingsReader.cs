@@ -46,7 +46,7 @@ internal static class SettingsReader
 
     public static (double? RelativeTolerance, SolverOptions Options) Solver(Section section)
     {
-        section.Allow("rtol", "resolution", "max_steps", "vector_bits");
+        section.Allow("rtol", "resolution", "max_steps", "max_jumps", "leap_tolerance", "vector_bits");
         var defaults = new SolverOptions();
         double? relativeTolerance = section["rtol"]?.Value is "auto"
             ? null
@@ -60,7 +60,10 @@ internal static class SettingsReader
         int maxSteps = (int)section.Whole("max_steps", 10, 100_000_000, defaults.MaxSteps)!.Value;
         double? bits = section.Number("vector_bits", "128, 256 or 512", bits => bits is 128 or 256 or 512);
         VectorWidth width = bits is null ? defaults.Width : (VectorWidth)(bits / 64);
-        return (relativeTolerance, defaults with { Resolution = resolution, MaxSteps = maxSteps, Width = width });
+        long? maxJumps = section.Whole("max_jumps", 10, SolverOptions.LargestMaxJumps);
+double? leapTolerance = section.Number("leap_tolerance", $"from {SolverOptions.TightestLeapTolerance} to {SolverOptions.LoosestLeapTolerance}", given => given is >= SolverOptions.TightestLeapTolerance and <= SolverOptions.LoosestLeapTolerance);
+SolverOptions options = defaults with { Resolution = resolution, MaxSteps = maxSteps, MaxJumps = maxJumps ?? defaults.MaxJumps, LeapTolerance = leapTolerance ?? defaults.LeapTolerance, Width = width };
+return (relativeTolerance, options);
     }
 
     public static ValidationSettings Validation(Section section)

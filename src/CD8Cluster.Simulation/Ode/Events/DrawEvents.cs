@@ -15,7 +15,7 @@ internal sealed class DrawEvents
     private const int MaxChatter = 50;
 
     private readonly EventProgram program;
-    private readonly double timeScale;
+    private readonly double? timeScale;
     private readonly double[] point;
     private readonly double[] scratch;
     private readonly double[] scales;
@@ -24,8 +24,10 @@ internal sealed class DrawEvents
     private readonly FiringPace[] paces;
     private int chatter;
 
-    /// <summary>See <see cref="FiringPace.IsEndless"/> for <paramref name="timeScale"/>.</summary>
-    public DrawEvents(EventProgram program, double timeScale)
+    /// <summary>
+    /// See <see cref="FiringPace.IsEndless"/> for <paramref name="timeScale"/>. It is null where chance sets the pace.
+    /// </summary>
+public DrawEvents(EventProgram program, double? timeScale)
     {
         this.program = program;
         this.timeScale = timeScale;
@@ -159,7 +161,7 @@ internal sealed class DrawEvents
 
         double[]? values = fired.Source.UsesValuesFromTrigger ? fired.Values.Evaluate(point, scratch).ToArray() : null;
         agenda.Add(index, Deadline.After(time, delay), values);
-        return paces[index].IsEndless(time, timeScale) ? SolveStatus.EndlessEvents : null;
+        return timeScale is { } scale && paces[index].IsEndless(time, scale) ? SolveStatus.EndlessEvents : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
