@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures speed, accuracy and memory against the C++ yardstick, in one run. Use an idle machine.
-# usage: scripts/benchmark.sh [solver] [process] [size] [smc] [donors] [million] [cluster] [program] [sleepers]
+# usage: scripts/benchmark.sh [solver] [process] [size] [smc] [donors] [jumps] [million] [cluster] [program] [sleepers]
 # All are run by default, which takes about 25 minutes.
 # Needs g++ and python3. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev).
 set -euo pipefail
@@ -15,7 +15,7 @@ if echo '#include <cvode/cvode.h>' | g++ -fsyntax-only -x c++ - 2>/dev/null; the
 else
   echo "SUNDIALS is not installed, so CVODE is left out." >&2
 fi
-for program in baseline answers; do
+for program in baseline answers gillespie; do
   g++ -std=c++17 -O3 -march=native "tests/CD8Cluster.Benchmarks/Yardstick/$program.cpp" -o "$work/$program" "${cvode[@]}"
 done
 

@@ -12,10 +12,11 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     : BatchEvaluator(problem, PooledRanks.AreNeeded(problem, rule.Distance) ? 2 * problem.Data.Length : 1)
 {
     // These draws are always solved to the end, so that a run with no acceptances can say how near it came.
-    private const int FirstMeasured = 1024;
+    private const int MaxFirstMeasured = 1024;
     private const int MeasuredEvery = 256;
 
-    private readonly double limit = rule.DropEarly
+    private readonly int firstMeasured = Math.Min(MaxFirstMeasured, problem.TrialDraws);
+private readonly double limit = rule.DropEarly
         ? DistanceMeasures.SquaredLimit(rule.Tolerance)
         : double.PositiveInfinity;
     private readonly double[] scratch = new double[problem.Groups.Max(group => group.Data.Length)];
@@ -50,7 +51,7 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
         long index = firstDraw + draw;
-        double dropAbove = index < FirstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
+        double dropAbove = index < firstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
         RandomStream random = key.Stream(index, 1 + group.Offset);
         sums[draw] = ranks is null
             ? rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch)

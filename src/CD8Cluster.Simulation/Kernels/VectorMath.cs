@@ -55,6 +55,26 @@ internal static class VectorMath
             );
     }
 
+    /// <summary>
+    /// Minus the logarithm of a uniform number, to 13 figures. It needs no special cases, and its series is summed in
+    /// two halves, so it takes under half the time of <see cref="Log"/>.
+    /// </summary>
+    public static Lanes Exponential(Lanes uniform)
+    {
+        KernelBuilder code = uniform.Builder;
+        Lanes one = code.Constant(1);
+
+        // The exponent of u √2 is the power of two that leaves a mantissa between 1 / √2 and √2.
+        Lanes exponent = (Math.Sqrt(2) * uniform).ShiftBitsRight(52);
+        Lanes mantissa = uniform.Apply(VectorOp.AddBits, one).Apply(VectorOp.SubtractBits, exponent.ShiftBitsLeft(52));
+        Lanes halvings = code.Constant(TwoTo52 + ExponentBias) - (exponent | code.Constant(TwoTo52));
+        Lanes ratio = (one - mantissa) / (one + mantissa);
+        Lanes square = ratio * ratio;
+        Lanes even = Polynomial(square * square, 4, power => 2.0 / ((4 * power) + 1));
+        Lanes odd = Polynomial(square * square, 4, power => 2.0 / ((4 * power) + 3));
+        return odd.MultiplyAdd(square, even).MultiplyAdd(ratio, Math.Log(2) * halvings);
+    }
+
     public static Lanes Power(Lanes x, Lanes exponent)
     {
         KernelBuilder code = x.Builder;

@@ -44,7 +44,7 @@ internal sealed class DirectMethod
         Lanes zero = code.Constant(0);
         Lanes infinity = code.Constant(double.PositiveInfinity);
         Lanes[] uniforms = Random.NextUniforms(code, 2);
-        Lanes hazard = zero - VectorMath.Log(uniforms[0]);
+        Lanes hazard = VectorMath.Exponential(uniforms[0]);
 
         Lowering rates = Common.Rates(code);
         List<Lanes> sums = [];

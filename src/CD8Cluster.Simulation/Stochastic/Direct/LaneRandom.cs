@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace CD8Cluster.Simulation.Stochastic.Direct;
 
 /// <summary>
-/// xoshiro256++ of Blackman and Vigna (2021), one generator a lane. Philox needs wide products, which vectors lack, so
-/// a draw's own stream only seeds this.
+/// xoshiro256+ of Blackman and Vigna (2021), one generator a lane. Philox needs wide products, which vectors lack, so a
+/// draw's own stream only seeds this. Its weak lowest bits are not used.
 /// </summary>
 internal sealed class LaneRandom(FrameLayout layout)
 {
@@ -32,7 +32,7 @@ internal sealed class LaneRandom(FrameLayout layout)
         var uniforms = new Lanes[count];
         for (int next = 0; next < count; next++)
         {
-            Lanes bits = Add(Rotate(Add(words[0], words[3]), 23), words[0]);
+            Lanes bits = words[0].Apply(VectorOp.AddBits, words[3]);
             uniforms[next] = (bits.ShiftBitsRight(12) | code.Constant(1)) + -AlmostOne;
 
             Lanes third = words[2] ^ words[0];
@@ -48,7 +48,7 @@ internal sealed class LaneRandom(FrameLayout layout)
         return uniforms;
     }
 
-    private static Lanes Add(Lanes left, Lanes right) => left.Apply(VectorOp.AddBits, right);
+    
 
     private static Lanes Rotate(Lanes bits, int count) => bits.ShiftBitsLeft(count) | bits.ShiftBitsRight(64 - count);
 }
