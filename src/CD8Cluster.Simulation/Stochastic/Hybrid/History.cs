@@ -76,7 +76,7 @@ internal sealed class History
         {
             if (AdvanceTo(times[timeIndex]) is { } failure)
             {
-                bool isSingular = failure == SolveStatus.BlowUp && time == phaseStart && model.Network.Curves.Length > 0;
+                bool isSingular = failure is SolveStatus.BlowUp or SolveStatus.StepTooSmall && time == phaseStart && model.Network.Curves.Length > 0;
                 return isSingular ? SolveStatus.SingularStart : failure;
             }
 

@@ -101,7 +101,7 @@ internal sealed class Leap(HistoryRates rates, Partition partition, MeanPath pat
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Apply(int channel, double times, double[] states)
     {
-        ReadOnlySpan<Change> changes = rates.ChangesOf(channel);
+        ReadOnlySpan<Change> changes = times > 0 ? rates.ChangesOf(channel) : [];
         foreach ((int state, double count) in changes)
         {
             times = states[state] + (times * count) < 0 ? Math.Floor(states[state] / -count) : times;
