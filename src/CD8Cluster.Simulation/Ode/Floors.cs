@@ -9,7 +9,7 @@ namespace CD8Cluster.Simulation.Ode;
 /// Sets each species' floor. A step holds its error below rtol × (|amount| + floor), so under the floor the amount is
 /// lost. Without a floor, though, a species that starts from nothing or dwindles to nothing takes endless steps. So a
 /// floor lies far below the species' own size, and there is none for a species that can grow back, once it has
-/// appeared.
+/// appeared. Where the faint tail of a pulse may seed it, there is none from the start.
 /// </summary>
 internal sealed class Floors
 {
@@ -31,7 +31,8 @@ internal sealed class Floors
     private readonly Frame frame;
     private readonly StepperSlots slots;
     private readonly double[] depths;
-    private readonly SolverOptions options;
+    private readonly bool followsTails;
+private readonly SolverOptions options;
 
     private readonly double harmlessOvershoot;
     private readonly DrawSizes[] draws;
@@ -47,7 +48,8 @@ internal sealed class Floors
         this.frame = frame;
         this.slots = slots;
         depths = Array.ConvertAll(analysis.Roles, role => DepthOf(role, options.IsQuick, followsTroughs));
-        this.options = options;
+        followsTails = analysis.HasTails && !options.IsQuick;
+this.options = options;
         harmlessOvershoot = -options.RelativeTolerance / 2;
 
         draws = [.. Enumerable.Range(0, frame.LaneCount).Select(_ => new DrawSizes(slots.StateCount))];
@@ -232,7 +234,7 @@ internal sealed class Floors
         double peak = sizes.Peaks[state];
         double floor = (options.IsQuick ? Shallow : Deep) * sizes.Scale;
         floor = sizes.MaxFloor < floor ? sizes.MaxFloor : floor;
-        bool hasAppeared = peak > floor;
+        bool hasAppeared = peak > floor || (followsTails && depths[state] == 0);
         return Math.Max(hasAppeared ? Math.Min(floor, depths[state] * peak) : floor, Bottom);
     }
 

@@ -1,3 +1,4 @@
+using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation.Algebra;
 
@@ -15,6 +16,7 @@ internal sealed class RateAnalysis
     public RateAnalysis(RateSystem system, OdeModel model, IReadOnlyDictionary<string, int> parameters)
     {
         System = system;
+HasTails = system.Rates.Any(rate => rate.DependsOn(Dependence.Time) && rate.Nodes().Any(IsSteepInTime));
         roles = new(() => SpeciesRoles.Of(system, model));
         rates = new(() => new(system, parameters, [.. system.Rates, .. system.Rates.Select(new RoundingError().Of)]));
         jacobian = new(() =>
@@ -24,6 +26,9 @@ internal sealed class RateAnalysis
 
     public RateSystem System { get; }
 
+    /// <summary>Whether a rate may rise smoothly from next to nothing, as before a Gaussian pulse.</summary>
+    public bool HasTails { get; }
+
     public SpeciesRole[] Roles => roles.Value;
 
     /// <summary>Each rate, and then each one's <see cref="RoundingError"/>.</summary>
@@ -31,4 +36,7 @@ internal sealed class RateAnalysis
 
     /// <summary>The entries of <see cref="RateSystem.Jacobian"/>, row after row.</summary>
     public PointProgram Jacobian => jacobian.Value;
+
+    private static bool IsSteepInTime(Expr node) =>
+        node.Op is Op.Exp or Op.Cosh or Op.Power && node.DependsOn(Dependence.Time);
 }
