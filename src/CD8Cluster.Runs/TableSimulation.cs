@@ -78,8 +78,8 @@ internal static class TableSimulation
         ParameterTable table,
         double[] times,
         SolverOptions options,
-Repeats repeats,
-TextWriter output
+        Repeats repeats,
+        TextWriter output
     )
     {
         double[] ascending = [.. times.Distinct().Order()];
@@ -89,7 +89,12 @@ TextWriter output
         output.Write($"{string.Join(',', ["row", "time", .. model.Outputs.Select(named => named.Name)])}\n");
         long valuesPerRow = (long)ascending.Length * Math.Max(1, model.Outputs.Count);
         int batchSize = (int)Math.Clamp(MaxValuesInBatch / valuesPerRow, 1, 4096);
-        foreach (long[] batch in Enumerable.InfiniteSequence(0L, 1).TakeWhile(row => row < repeats.Solves(table)).Chunk(batchSize))
+        foreach (
+            long[] batch in Enumerable
+                .InfiniteSequence(0L, 1)
+                .TakeWhile(row => row < repeats.Solves(table))
+                .Chunk(batchSize)
+        )
         {
             solver.Solve(
                 [.. batch.SelectMany(row => columns.Select(column => column[row / repeats.Runs]))],

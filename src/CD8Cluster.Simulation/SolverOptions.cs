@@ -1,5 +1,5 @@
-using CD8Cluster.Simulation.Stochastic.Hybrid;
 using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Stochastic.Hybrid;
 
 namespace CD8Cluster.Simulation;
 
@@ -10,10 +10,10 @@ internal sealed record SolverOptions
     public const double LoosestRelativeTolerance = 0.1;
 
     public const double TightestLeapTolerance = 1e-10;
-public const double LoosestLeapTolerance = 1e-3;
-public const long LargestMaxJumps = 1_000_000_000_000;
+    public const double LoosestLeapTolerance = 1e-3;
+    public const long LargestMaxJumps = 1_000_000_000_000;
 
-public IDynamics Dynamics { get; init; } = Simulators.All[0];
+    public IDynamics Dynamics { get; init; } = Simulators.All[0];
 
     public double RelativeTolerance { get; init; } = DefaultRelativeTolerance;
 

@@ -129,7 +129,7 @@ internal sealed class ProblemBuilder(
         );
         IBuiltModel baseline = experiments.FirstOrDefault()?.Model ?? source.Build(donors.Bindings);
         warnings.AddRange(baseline.Warnings(mentioned));
-warnings.AddRange(solver.Dynamics.Review(baseline.Equations));
+        warnings.AddRange(solver.Dynamics.Review(baseline.Equations));
         return new(
             name,
             priorProbability,

@@ -13,7 +13,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["smc"] = () => SmcBenchmark.RunAsync(study, tools),
     ["donors"] = () => DonorBenchmark.RunAsync(tools),
     ["jumps"] = () => Task.Run(() => JumpBenchmark.Run(tools)),
-["million"] = () => Task.Run(() => SolverBenchmarks.Million(study)),
+    ["million"] = () => Task.Run(() => SolverBenchmarks.Million(study)),
     ["cluster"] = () => ClusterBenchmarks.RunAsync(study, Console.Out),
     ["program"] = () => ProgramBenchmarks.OverheadAsync(tools),
     ["sleepers"] = () => ProgramBenchmarks.BusyAsync(tools),

@@ -1,7 +1,7 @@
+using System.CommandLine;
 using CD8Cluster.Models;
 using CD8Cluster.Runs;
 using CD8Cluster.Simulation;
-using System.CommandLine;
 
 namespace CD8Cluster.Cli.Commands;
 
@@ -49,15 +49,19 @@ internal sealed class DynamicsArguments
     public SolverOptions ReadOptions(ParseResult parsed)
     {
         string name = parsed.GetValue(dynamics) ?? Simulators.All[0].Name;
-        IDynamics chosen =
-            Simulators.All.FirstOrDefault(own => own.Name == name)
+        IDynamics chosen = Simulators.All.FirstOrDefault(own => own.Name == name)
             ?? throw new BadInputException(
                 $"--dynamics cannot be '{name}'.{Suggestions.For(name, Simulators.All.Select(own => own.Name))}"
             );
         var options = new SolverOptions { Dynamics = chosen, MaxSteps = StepBudget };
         return options with
         {
-            RelativeTolerance = Within(parsed, rtol, SolverOptions.TightestRelativeTolerance, SolverOptions.LoosestRelativeTolerance) ?? DefaultRelativeTolerance,
+            RelativeTolerance = Within(
+                parsed,
+                rtol,
+                SolverOptions.TightestRelativeTolerance,
+                SolverOptions.LoosestRelativeTolerance
+            ) ?? DefaultRelativeTolerance,
             MaxJumps = Within(parsed, maxJumps, 10, SolverOptions.LargestMaxJumps) ?? options.MaxJumps,
         };
     }
@@ -67,7 +71,9 @@ internal sealed class DynamicsArguments
         var repeats = new Repeats(Within(parsed, runs, 1, MaxRuns) ?? 1, Within(parsed, seed, 0, long.MaxValue) ?? 0);
         if (repeats.Runs > 1 && !chosen.IsRandom)
         {
-            Terminal.Instance.Warn(["--runs repeats the same solve, since the dynamics are not random. Add --dynamics stochastic."]);
+            Terminal.Instance.Warn([
+                "--runs repeats the same solve, since the dynamics are not random. Add --dynamics stochastic.",
+            ]);
         }
 
         return repeats;

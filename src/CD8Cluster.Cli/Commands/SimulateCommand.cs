@@ -14,9 +14,7 @@ namespace CD8Cluster.Cli.Commands;
 
 internal static class SimulateCommand
 {
-    
     private const int MaxTimes = 1_000_000;
-    
 
     public static Command Create()
     {
@@ -35,7 +33,7 @@ internal static class SimulateCommand
             HelpName = "LIST",
             Description = "Times such as 0,1,3. FIRST:LAST and FIRST:LAST:STEP stand for evenly spaced ones.",
         };
-        
+
         var settings = new Option<string[]>("--set")
         {
             HelpName = "NAME=VALUE",
@@ -46,7 +44,7 @@ internal static class SimulateCommand
             Description = "For a PEtab problem, print JSON with llh and chi2 in place of the simulation table.",
         };
         var columns = new ColumnArguments();
-var dynamics = new DynamicsArguments();
+        var dynamics = new DynamicsArguments();
         var command = new Command(
             "simulate",
             "Solve a model and print its outputs as CSV, or a PEtab problem's simulation table."
@@ -98,15 +96,15 @@ var dynamics = new DynamicsArguments();
                 Terminal.Instance.Warn(built.Warnings(equations.Outputs.Select(shown => shown.Name)));
 
                 Terminal.Instance.Warn(options.Dynamics.Review(equations));
-Repeats repeats = dynamics.ReadRepeats(parsed, options.Dynamics);
-await using var output = new StreamWriter(Console.OpenStandardOutput());
+                Repeats repeats = dynamics.ReadRepeats(parsed, options.Dynamics);
+                await using var output = new StreamWriter(Console.OpenStandardOutput());
                 List<(long Row, SolveStatus Status)> failures = TableSimulation.Write(
                     equations,
                     table,
                     when,
                     options,
-repeats,
-output
+                    repeats,
+                    output
                 );
                 Terminal.Instance.Warn(
                     failures
@@ -125,7 +123,7 @@ output
             "cd8 simulate demo/dpm.model --parameters runs/first/posterior/dpm.parquet --times "
                 + "0,7,14 --set secondary=1",
             "cd8 simulate wells.model --dynamics exact --runs 1000 --seed 1 --times 0:10",
-"cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1"
+            "cd8 simulate model.xml --times 0:5:0.1 --columns S1,S2 --amounts S1"
         );
     }
 
@@ -136,8 +134,6 @@ output
             throw new BadInputException($"{given.Name} {reason}. Leave it out.");
         }
     }
-
-    
 
     private static double[] ReadTimes(string text)
     {

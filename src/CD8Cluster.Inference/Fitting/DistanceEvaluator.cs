@@ -16,7 +16,7 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     private const int MeasuredEvery = 256;
 
     private readonly int firstMeasured = Math.Min(MaxFirstMeasured, problem.TrialDraws);
-private readonly double limit = rule.DropEarly
+    private readonly double limit = rule.DropEarly
         ? DistanceMeasures.SquaredLimit(rule.Tolerance)
         : double.PositiveInfinity;
     private readonly double[] scratch = new double[problem.Groups.Max(group => group.Data.Length)];

@@ -36,7 +36,12 @@ internal sealed class SbmlEquations : IBuiltModel
                 .OrderBy(symbol => symbol.Kind),
         ];
         Equations = new(
-            [.. states.Select(state => new StateVariable(state.Id, start.Stored(state), running.StoredRate(state)) { Size = running.StoredSize(state) })],
+            [
+                .. states.Select(state => new StateVariable(state.Id, start.Stored(state), running.StoredRate(state))
+                {
+                    Size = running.StoredSize(state),
+                }),
+            ],
             [.. shown.Where(symbol => symbol is Species || symbol.IsDriven).Select(Output)]
         )
         {

@@ -115,8 +115,6 @@ internal sealed class SymbolValues
             ),
         };
 
-    
-
     private Expr Conversion(Species species) => species.ConversionFactor is { } factor ? Value(factor) : 1;
 
     private Expr Production(Species species) =>

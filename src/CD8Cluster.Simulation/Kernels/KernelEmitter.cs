@@ -250,7 +250,7 @@ internal sealed unsafe class KernelEmitter
     private void Compute(Instruction instruction)
     {
         bool isShift = instruction.Op is VectorOp.ShiftBitsLeft or VectorOp.ShiftBitsRight;
-bool onBits = isShift || instruction.Op is VectorOp.AddBits or VectorOp.SubtractBits;
+        bool onBits = isShift || instruction.Op is VectorOp.AddBits or VectorOp.SubtractBits;
         foreach (int operand in (ReadOnlySpan<int>)[instruction.A, instruction.B, instruction.C])
         {
             Push(operand);
@@ -272,7 +272,7 @@ bool onBits = isShift || instruction.Op is VectorOp.AddBits or VectorOp.Subtract
                 VectorOp.ShiftBitsLeft => "ShiftLeft",
                 VectorOp.ShiftBitsRight => "ShiftRightLogical",
                 VectorOp.AddBits => "Add",
-_ => "Subtract",
+                _ => "Subtract",
             };
             il.Emit(OpCodes.Call, Intrinsic(name, typeof(ulong)));
             il.Emit(OpCodes.Call, Intrinsic("AsDouble", typeof(ulong)));

@@ -32,7 +32,7 @@ internal sealed class Floors
     private readonly StepperSlots slots;
     private readonly double[] depths;
     private readonly bool followsTails;
-private readonly SolverOptions options;
+    private readonly SolverOptions options;
 
     private readonly double harmlessOvershoot;
     private readonly DrawSizes[] draws;
@@ -49,7 +49,7 @@ private readonly SolverOptions options;
         this.slots = slots;
         depths = Array.ConvertAll(analysis.Roles, role => DepthOf(role, options.IsQuick, followsTroughs));
         followsTails = analysis.HasTails && !options.IsQuick;
-this.options = options;
+        this.options = options;
         harmlessOvershoot = -options.RelativeTolerance / 2;
 
         draws = [.. Enumerable.Range(0, frame.LaneCount).Select(_ => new DrawSizes(slots.StateCount))];

@@ -1,5 +1,5 @@
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Algebra;
 
 namespace CD8Cluster.Simulation.Ode;
@@ -16,7 +16,7 @@ internal sealed class RateAnalysis
     public RateAnalysis(RateSystem system, OdeModel model, IReadOnlyDictionary<string, int> parameters)
     {
         System = system;
-HasTails = system.Rates.Any(rate => rate.DependsOn(Dependence.Time) && rate.Nodes().Any(IsSteepInTime));
+        HasTails = system.Rates.Any(rate => rate.DependsOn(Dependence.Time) && rate.Nodes().Any(IsSteepInTime));
         roles = new(() => SpeciesRoles.Of(system, model));
         rates = new(() => new(system, parameters, [.. system.Rates, .. system.Rates.Select(new RoundingError().Of)]));
         jacobian = new(() =>

@@ -18,9 +18,9 @@ internal sealed class Starter
     private readonly Handover[] handovers;
 
     public Starter(StartProgram program, SolverOptions options)
-{
-this.program = program;
-parameterCount = program.ParameterCount;
+    {
+        this.program = program;
+        parameterCount = program.ParameterCount;
         frame = new(program.Layout);
         searches = [.. program.Rests.Select(rest => new SteadyStateSearch(rest, options, parameterCount))];
         statuses = new SolveStatus[frame.LaneCount];

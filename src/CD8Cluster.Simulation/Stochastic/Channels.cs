@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation.Algebra;
-using CD8Cluster.Models.Expressions;
 using CD8Cluster.Models;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
 
 namespace CD8Cluster.Simulation.Stochastic;
 
@@ -19,10 +19,10 @@ internal static class Channels
         return
         [
             .. from reaction in model.Reactions
-               from whole in WithWholeChanges(reaction, model.Ranges)
-               from directed in InEachDirection(whole, ranges.Of(reaction.Rate).Low < 0)
-               where directed.Changes.Length > 0 && !directed.Propensity.IsZero
-               select Guarded(directed, ranges),
+            from whole in WithWholeChanges(reaction, model.Ranges)
+            from directed in InEachDirection(whole, ranges.Of(reaction.Rate).Low < 0)
+            where directed.Changes.Length > 0 && !directed.Propensity.IsZero
+            select Guarded(directed, ranges),
         ];
     }
 
@@ -44,10 +44,16 @@ internal static class Channels
         {
             Expr lower = Expr.Call(Op.Floor, net[term].Count);
             Expr share = net[term].Count - lower;
-            channels = [.. channels.SelectMany(own => (Channel[])[Part(own, 1 - share, lower), Part(own, share, lower + 1)])];
+            channels =
+            [
+                .. channels.SelectMany(own => (Channel[])[Part(own, 1 - share, lower), Part(own, share, lower + 1)]),
+            ];
 
             Channel Part(Channel own, Expr chance, Expr count) =>
-                new(chance * own.Propensity, [.. own.Changes[..term], net[term] with { Count = count }, .. own.Changes[(term + 1)..]]);
+                new(
+                    chance * own.Propensity,
+                    [.. own.Changes[..term], net[term] with { Count = count }, .. own.Changes[(term + 1)..]]
+                );
         }
 
         return channels;
@@ -64,7 +70,9 @@ internal static class Channels
             );
         }
 
-        Expr applies = reaction.Rate is { Op: Op.Select, Args: [{ IsMoving: false } test, _, { IsZero: true }] } ? test : 1;
+        Expr applies = reaction.Rate is { Op: Op.Select, Args: [{ IsMoving: false } test, _, { IsZero: true }] }
+            ? test
+            : 1;
         return
         [
             .. reaction
@@ -91,7 +99,14 @@ internal static class Channels
         Expr isNegative = Expr.Less(rate, 0);
         Stoichiometry[] undone = [.. channel.Changes.Select(change => change with { Count = -change.Count })];
         return canBeNegative
-            ? [channel with { Propensity = Expr.Select(isNegative, 0, rate) }, new(Expr.Select(isNegative, -rate, 0), undone)]
+            ?
+            [
+                channel with
+                {
+                    Propensity = Expr.Select(isNegative, 0, rate),
+                },
+                new(Expr.Select(isNegative, -rate, 0), undone),
+            ]
             : [channel];
     }
 

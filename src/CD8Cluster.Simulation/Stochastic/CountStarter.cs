@@ -1,7 +1,8 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Simulation.Ode.Events;
 using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Simulation.Ode;
-using System.Runtime.CompilerServices;
+
 namespace CD8Cluster.Simulation.Stochastic;
 
 /// <summary>Hands out the counts at time 0 for the draws of a batch, in order. They are worked out a vector at a time.</summary>
@@ -20,7 +21,13 @@ internal sealed class CountStarter(JumpModel model)
 
     /// <summary>Draws must be taken one after another from 0, of a batch of <paramref name="count"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public SolveStatus Take(int draw, int count, ReadOnlySpan<double> parameters, in DrawStreams streams, ref RandomStream random)
+    public SolveStatus Take(
+        int draw,
+        int count,
+        ReadOnlySpan<double> parameters,
+        in DrawStreams streams,
+        ref RandomStream random
+    )
     {
         lane = draw & (draws.Length - 1);
         if (lane == 0)

@@ -1,7 +1,8 @@
+using System.Runtime.CompilerServices;
+using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Models;
-using System.Runtime.CompilerServices;
+
 namespace CD8Cluster.Simulation.Stochastic;
 
 /// <summary>Counts of individuals: the unit of every species that a reaction changes.</summary>
@@ -34,16 +35,25 @@ internal static class Individuals
 
         Expr Scaled(string state, Expr value) => Times(rewriter.Apply(value), sizes[state]);
 
-        Expr[] EachScaled(IEnumerable<Expr> values) => [.. model.States.Zip(values, (state, value) => Scaled(state.Name, value))];
+        Expr[] EachScaled(IEnumerable<Expr> values) =>
+            [.. model.States.Zip(values, (state, value) => Scaled(state.Name, value))];
 
         StateVariable InCounts(StateVariable state) =>
-            state with { Initial = Scaled(state.Name, state.Initial), Rate = Scaled(state.Name, state.Rate), Size = Expr.One };
+            state with
+            {
+                Initial = Scaled(state.Name, state.Initial),
+                Rate = Scaled(state.Name, state.Rate),
+                Size = Expr.One,
+            };
 
         Reaction Counting(Reaction reaction) =>
             reaction with
             {
                 Rate = rewriter.Apply(reaction.Rate),
-                Terms = [.. reaction.Terms.Select(term => term with { Count = Snapped(Scaled(term.State, term.Count)) })],
+                Terms =
+                [
+                    .. reaction.Terms.Select(term => term with { Count = Snapped(Scaled(term.State, term.Count)) }),
+                ],
             };
 
         ModelEvent Assigning(ModelEvent each) =>
@@ -68,5 +78,7 @@ internal static class Individuals
         value is { Op: Op.Divide, Args: [var amount, var divisor] } && divisor.Equals(size) ? amount : value * size;
 
     private static Expr Snapped(Expr count) =>
-        count.IsConstant && Math.Abs(count.Value - Math.Round(count.Value)) < Rounding ? Math.Round(count.Value) : count;
+        count.IsConstant && Math.Abs(count.Value - Math.Round(count.Value)) < Rounding
+            ? Math.Round(count.Value)
+            : count;
 }

@@ -1,7 +1,7 @@
-using CD8Cluster.Simulation.Stochastic.Hybrid;
-using CD8Cluster.Simulation.Stochastic.Direct;
-using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Models;
+using CD8Cluster.Simulation.Ode;
+using CD8Cluster.Simulation.Stochastic.Direct;
+using CD8Cluster.Simulation.Stochastic.Hybrid;
 
 namespace CD8Cluster.Simulation.Stochastic;
 

@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Simulation.Ode.Events;
 
 namespace CD8Cluster.Simulation.Stochastic;
@@ -39,7 +39,14 @@ internal sealed class JumpNetwork
                 .States.Where(state => !counted.Contains(state.Name) && !state.Rate.IsZero)
                 .Select(state => new Channel(Tidy(state.Rate), [new(state.Name, 1)])),
         ];
-        Curves = [.. model.Reactions.Select(reaction => Tidy(reaction.Rate)).Concat(Flows.Select(own => own.Propensity)).Concat(Thresholds).Where(IsSmooth)];
+        Curves =
+        [
+            .. model
+                .Reactions.Select(reaction => Tidy(reaction.Rate))
+                .Concat(Flows.Select(own => own.Propensity))
+                .Concat(Thresholds)
+                .Where(IsSmooth),
+        ];
         SwitchTimes = [.. switches.Times];
 
         Expr Tidy(Expr rate) => collector.Collect(switches.Freeze(settings.Apply(rate)));

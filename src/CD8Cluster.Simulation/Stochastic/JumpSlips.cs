@@ -1,6 +1,6 @@
 using CD8Cluster.Models;
-using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
 
 namespace CD8Cluster.Simulation.Stochastic;
 
@@ -40,10 +40,14 @@ internal static class JumpSlips
             { Op: Op.Sum } => rate.Args.Any(term => term.DependsOn(Dependence.State) && IsNegated(term))
                 && rate.Args.Any(term => !term.IsConstant && !IsNegated(term))
                 && ranges.Of(rate).Low < 0,
-            { Op: Op.Multiply or Op.Divide or Op.Select } when rate.Args.Where(arg => arg.DependsOn(Dependence.State)).ToArray() is [var only] =>
-                IsDifference(only, ranges),
+            { Op: Op.Multiply or Op.Divide or Op.Select }
+                when rate.Args.Where(arg => arg.DependsOn(Dependence.State)).ToArray() is [var only] => IsDifference(
+                only,
+                ranges
+            ),
             _ => false,
         };
 
-    private static bool IsNegated(Expr term) => term is { Op: Op.Multiply, Args: [{ IsConstant: true, Value: < 0 }, _] };
+    private static bool IsNegated(Expr term) =>
+        term is { Op: Op.Multiply, Args: [{ IsConstant: true, Value: < 0 }, _] };
 }

@@ -61,9 +61,20 @@ internal static class SettingsReader
         double? bits = section.Number("vector_bits", "128, 256 or 512", bits => bits is 128 or 256 or 512);
         VectorWidth width = bits is null ? defaults.Width : (VectorWidth)(bits / 64);
         long? maxJumps = section.Whole("max_jumps", 10, SolverOptions.LargestMaxJumps);
-double? leapTolerance = section.Number("leap_tolerance", $"from {SolverOptions.TightestLeapTolerance} to {SolverOptions.LoosestLeapTolerance}", given => given is >= SolverOptions.TightestLeapTolerance and <= SolverOptions.LoosestLeapTolerance);
-SolverOptions options = defaults with { Resolution = resolution, MaxSteps = maxSteps, MaxJumps = maxJumps ?? defaults.MaxJumps, LeapTolerance = leapTolerance ?? defaults.LeapTolerance, Width = width };
-return (relativeTolerance, options);
+        double? leapTolerance = section.Number(
+            "leap_tolerance",
+            $"from {SolverOptions.TightestLeapTolerance} to {SolverOptions.LoosestLeapTolerance}",
+            given => given is >= SolverOptions.TightestLeapTolerance and <= SolverOptions.LoosestLeapTolerance
+        );
+        SolverOptions options = defaults with
+        {
+            Resolution = resolution,
+            MaxSteps = maxSteps,
+            MaxJumps = maxJumps ?? defaults.MaxJumps,
+            LeapTolerance = leapTolerance ?? defaults.LeapTolerance,
+            Width = width,
+        };
+        return (relativeTolerance, options);
     }
 
     public static ValidationSettings Validation(Section section)

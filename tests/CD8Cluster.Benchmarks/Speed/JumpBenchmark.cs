@@ -1,11 +1,11 @@
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Simulation.Kernels;
-using CD8Cluster.Models;
-using CD8Cluster.Studies.Inputs;
-using CD8Cluster.Inference.Priors;
-using CD8Cluster.Simulation;
 using System.Diagnostics;
 using System.Globalization;
+using CD8Cluster.Inference.Priors;
+using CD8Cluster.Models;
+using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Randomness;
+using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Benchmarks.Speed;
 
@@ -33,14 +33,25 @@ internal static class JumpBenchmark
         IModelSource source = ModelLoader.Load(files.Open(path, null), files);
         foreach (VectorWidth width in (VectorWidth[])[VectorWidth.Bits256, VectorWidth.Bits512])
         {
-            var options = new SolverOptions { Dynamics = Simulators.All.Single(own => own.Name == "exact"), Width = width };
-            ISimulator simulator = Simulators.Compile(source.Build(Bindings.Free(source.Priors)).Equations, ["beta", "gamma"], options);
+            var options = new SolverOptions
+            {
+                Dynamics = Simulators.All.Single(own => own.Name == "exact"),
+                Width = width,
+            };
+            ISimulator simulator = Simulators.Compile(
+                source.Build(Bindings.Free(source.Priors)).Equations,
+                ["beta", "gamma"],
+                options
+            );
             var solver = new TrajectorySolver(simulator, [.. Enumerable.Range(1, 14).Select(day => (double)day)]);
             var prior = new JointPrior(source.Priors);
             Time(solver, prior);
 
             // The contenders take turns, so that a change in the machine's speed falls on both.
-            (Timing Theirs, Timing Ours)[] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => (Yardstick(tools), Time(solver, prior)))];
+            (Timing Theirs, Timing Ours)[] rounds =
+            [
+                .. Enumerable.Range(0, Rounds).Select(_ => (Yardstick(tools), Time(solver, prior))),
+            ];
             Console.WriteLine(
                 $"{64 * (int)width} bits: {Tools.Median(rounds.Select(round => round.Ours.Microseconds)):F2} µs a draw, "
                     + $"against {Tools.Median(rounds.Select(round => round.Theirs.Microseconds)):F2} in C++: "
@@ -53,7 +64,10 @@ internal static class JumpBenchmark
     private static Timing Yardstick(Tools tools)
     {
         string[] fields = tools.Run("gillespie", $"{Draws}").Output.Split(' ', '=');
-        return new(double.Parse(fields[5], CultureInfo.InvariantCulture), double.Parse(fields[3], CultureInfo.InvariantCulture));
+        return new(
+            double.Parse(fields[5], CultureInfo.InvariantCulture),
+            double.Parse(fields[3], CultureInfo.InvariantCulture)
+        );
     }
 
     // The yardstick draws from the prior too.

@@ -39,8 +39,8 @@ public class TrapTests
     [InlineData("x' = (2 * t - 40) * x\nx(0) = 1e-12", 40, 1e-12)]
     [InlineData("x' = if(t < 10, -20, 20) * x\ny' = 1e7 * (x - y)\nx(0) = 1\noutput y", 20, 0.999998)]
     [InlineData("x' = 1e-18 * exp(-t) - 5 * x", 3, 1.244669e-20)]
-[InlineData("y' = 0\ny(0) = 1\nx' = exp(-(t - 30)^2 / 2) + 20 * x\noutput x", 20, 2.5066283)]
-[InlineData("y' = 0\ny(0) = 1\nx' = exp(-(t - 50)^2 / 2) + 30 * x\noutput x", 35, 2.5066283)]
+    [InlineData("y' = 0\ny(0) = 1\nx' = exp(-(t - 30)^2 / 2) + 20 * x\noutput x", 20, 2.5066283)]
+    [InlineData("y' = 0\ny(0) = 1\nx' = exp(-(t - 50)^2 / 2) + 30 * x\noutput x", 35, 2.5066283)]
     [InlineData("x' = -x\nx(0) = 1\ny' = (t > 30) * (x + 30 * y)\noutput y", 31, 0.032258)]
     [InlineData("a' = -a\nb' = -2 * b\na(0) = 1\nb(0) = 1\nx' = b / a^2\noutput x", 30, 30)]
     public void A_species_that_sinks_comes_back(string model, double time, double expected)

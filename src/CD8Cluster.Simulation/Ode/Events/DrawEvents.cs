@@ -27,7 +27,7 @@ internal sealed class DrawEvents
     /// <summary>
     /// See <see cref="FiringPace.IsEndless"/> for <paramref name="timeScale"/>. It is null where chance sets the pace.
     /// </summary>
-public DrawEvents(EventProgram program, double? timeScale)
+    public DrawEvents(EventProgram program, double? timeScale)
     {
         this.program = program;
         this.timeScale = timeScale;

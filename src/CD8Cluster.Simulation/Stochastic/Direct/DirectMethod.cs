@@ -76,7 +76,7 @@ internal sealed class DirectMethod
     }
 
     // The channel that is chosen is the first whose running sum has passed the choice.
-    private Dictionary<int, Lanes> AfterJump(JumpNetwork network, Lowering rates, Lanes[] hasPassed)
+    private static Dictionary<int, Lanes> AfterJump(JumpNetwork network, Lowering rates, Lanes[] hasPassed)
     {
         var counts = new Dictionary<int, Lanes>();
         foreach ((int place, Channel channel) in network.Channels.Index())

@@ -1,6 +1,7 @@
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Simulation.Kernels;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Randomness;
+
 namespace CD8Cluster.Simulation.Stochastic.Direct;
 
 /// <summary>
@@ -47,8 +48,6 @@ internal sealed class LaneRandom(FrameLayout layout)
 
         return uniforms;
     }
-
-    
 
     private static Lanes Rotate(Lanes bits, int count) => bits.ShiftBitsLeft(count) | bits.ShiftBitsRight(64 - count);
 }

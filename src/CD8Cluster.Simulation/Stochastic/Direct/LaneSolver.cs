@@ -1,8 +1,9 @@
-using CD8Cluster.Simulation.Stochastic.Hybrid;
-using CD8Cluster.Simulation.Randomness;
-using CD8Cluster.Simulation.Kernels;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Simulation.Randomness;
+using CD8Cluster.Simulation.Stochastic.Hybrid;
+
 namespace CD8Cluster.Simulation.Stochastic.Direct;
 
 /// <summary>
@@ -44,7 +45,12 @@ internal sealed class LaneSolver : IBatchSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(ReadOnlySpan<double> parameters, DrawStreams streams, Span<SolveStatus> statuses, IOutputObserver observer)
+    public void Solve(
+        ReadOnlySpan<double> parameters,
+        DrawStreams streams,
+        Span<SolveStatus> statuses,
+        IOutputObserver observer
+    )
     {
         uint all = (1u << lanes.Length) - 1;
         int next = 0;

@@ -1,5 +1,6 @@
-using CD8Cluster.Simulation.Randomness;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Randomness;
+
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
 
 /// <summary>
@@ -57,7 +58,13 @@ internal sealed class History
     }
 
     /// <summary>For a draw that has come this far in a lane.</summary>
-    public void Resume(ReadOnlySpan<double> parameters, ReadOnlySpan<double> counts, double time, long jumps, RandomStream stream)
+    public void Resume(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> counts,
+        double time,
+        long jumps,
+        RandomStream stream
+    )
     {
         parameters.CopyTo(drawn);
         counts.CopyTo(states);
@@ -72,11 +79,15 @@ internal sealed class History
     public SolveStatus Finish(int draw, int timeIndex, IOutputObserver observer)
     {
         SolveStatus status = rates.TryReadChanges() ? SolveStatus.Solved : SolveStatus.NotANumber;
+        partition.Reset();
         while (status == SolveStatus.Solved && timeIndex < times.Length)
         {
             if (AdvanceTo(times[timeIndex]) is { } failure)
             {
-                bool isSingular = failure is SolveStatus.BlowUp or SolveStatus.StepTooSmall && time == phaseStart && model.Network.Curves.Length > 0;
+                bool isSingular =
+                    failure is SolveStatus.BlowUp or SolveStatus.StepTooSmall
+                    && time == phaseStart
+                    && model.Network.Curves.Length > 0;
                 return isSingular ? SolveStatus.SingularStart : failure;
             }
 
@@ -132,7 +143,7 @@ internal sealed class History
     private SolveStatus? Step(double stop)
     {
         events?.MarkNear(time, states, isNearThreshold);
-        partition.Sort(states, isNearThreshold);
+        partition.Update(states, isNearThreshold);
         double longest = stop - time;
         if (path.Plan(time, states, longest) is { } unplanned)
         {

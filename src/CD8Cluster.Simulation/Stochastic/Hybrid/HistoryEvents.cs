@@ -1,5 +1,5 @@
-using CD8Cluster.Simulation.Randomness;
 using CD8Cluster.Simulation.Ode.Events;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
 

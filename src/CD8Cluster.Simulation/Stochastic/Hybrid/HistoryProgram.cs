@@ -1,5 +1,5 @@
-using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
@@ -26,7 +26,9 @@ internal sealed class HistoryProgram
         EndTime = layout.Allocate();
         Coarseness = layout.Allocate();
         Expr coarseness = StepCoarseness.Of(network.Curves);
-        ComputeCoarseness = coarseness.IsZero ? null : Common.Store([coarseness], Coarseness, code => new(code, AtEitherEnd, everyStep: true));
+        ComputeCoarseness = coarseness.IsZero
+            ? null
+            : Common.Store([coarseness], Coarseness, code => new(code, AtEitherEnd, everyStep: true));
     }
 
     public JumpNetwork Network { get; }

@@ -1,8 +1,8 @@
-using CD8Cluster.Models.Expressions;
-using CD8Cluster.Simulation.Kernels;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using CD8Cluster.Models.Expressions;
+using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
 
@@ -32,6 +32,7 @@ internal sealed class HistoryRates
         ChannelCount = program.Network.Channels.Length;
         TermCount = written.Length;
         StateCount = program.Network.States.Count;
+        LargestChanges = new double[StateCount];
     }
 
     /// <summary>The terms that come after these are flows.</summary>
@@ -40,6 +41,9 @@ internal sealed class HistoryRates
     public int TermCount { get; }
 
     public int StateCount { get; }
+
+    /// <summary>For each state, the most that one jump adds or takes.</summary>
+    public double[] LargestChanges { get; }
 
     public double PhaseEnd => frame[slots.PhaseEnd, 0];
 
@@ -64,7 +68,7 @@ internal sealed class HistoryRates
     public bool TryReadChanges()
     {
         int next = 0;
-        bool isValid = true;
+        Array.Clear(LargestChanges);
         for (int term = 0; term < written.Length; term++)
         {
             foreach ((int state, Expr formula) in written[term])
@@ -72,13 +76,13 @@ internal sealed class HistoryRates
                 double count = formula.IsConstant ? formula.Value : frame[slots.SlotOf(formula), 0];
                 changes[next] = new(state, count);
                 next += count == 0 ? 0 : 1;
-                isValid &= double.IsFinite(count);
+                LargestChanges[state] = Math.Max(LargestChanges[state], Math.Abs(count));
             }
 
             firstChange[term + 1] = next;
         }
 
-        return isValid;
+        return Array.TrueForAll(LargestChanges, double.IsFinite);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

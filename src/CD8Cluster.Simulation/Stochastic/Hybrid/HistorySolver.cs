@@ -8,7 +8,12 @@ internal sealed class HistorySolver(JumpModel model, double[] times) : IBatchSol
     private readonly CountStarter starter = new(model);
     private readonly History history = new(model, times);
 
-    public void Solve(ReadOnlySpan<double> parameters, DrawStreams streams, Span<SolveStatus> statuses, IOutputObserver observer)
+    public void Solve(
+        ReadOnlySpan<double> parameters,
+        DrawStreams streams,
+        Span<SolveStatus> statuses,
+        IOutputObserver observer
+    )
     {
         for (int draw = 0; draw < statuses.Length; draw++)
         {

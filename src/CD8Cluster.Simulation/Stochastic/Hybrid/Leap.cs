@@ -1,5 +1,6 @@
-using CD8Cluster.Simulation.Randomness;
 using System.Runtime.CompilerServices;
+using CD8Cluster.Simulation.Randomness;
+
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
 
 /// <summary>
@@ -14,6 +15,9 @@ internal sealed class Leap(HistoryRates rates, Partition partition, MeanPath pat
 
     // Rounding adds 1/12 to the variance, and the skew 1/18.
     private const double AddedVariance = 5.0 / 36;
+
+    // Rounding may leave the chances of all counts a little short of 1.
+    private const double NegligibleChance = 1e-17;
 
     private readonly double[] middle = new double[rates.StateCount];
     private readonly double[] middleRates = new double[rates.TermCount];
@@ -47,13 +51,15 @@ internal sealed class Leap(HistoryRates rates, Partition partition, MeanPath pat
             return 0;
         }
 
+        // By inversion. Most small means give nothing, and the chance of that is at least 1 - mean.
         double count = 0;
         double left = random.NextUniform();
-        for (double chance = Math.Exp(-mean); left > chance && chance > 0; chance *= mean / count)
+        double chance = left < 1 - mean ? 1 : Math.Exp(-mean);
+        while (left > chance && (chance > NegligibleChance || count < mean))
         {
             left -= chance;
             count++;
-            left = chance < 1e-17 && count > mean ? 0 : left;
+            chance *= mean / count;
         }
 
         return count;
@@ -85,7 +91,9 @@ internal sealed class Leap(HistoryRates rates, Partition partition, MeanPath pat
         rates.Evaluate(time + half, middle, middleRates);
         foreach (int channel in partition.Leaping)
         {
-            double mean = (half * ((2 * middleRates[channel]) - startRates[channel])) + (share * share * share * path.Curvature(channel));
+            double mean =
+                (half * ((2 * middleRates[channel]) - startRates[channel]))
+                + (share * share * share * path.Curvature(channel));
             if (!double.IsFinite(mean))
             {
                 return double.IsNaN(middleRates[channel]) ? SolveStatus.NotANumber : SolveStatus.BlowUp;
@@ -104,7 +112,10 @@ internal sealed class Leap(HistoryRates rates, Partition partition, MeanPath pat
         ReadOnlySpan<Change> changes = times > 0 ? rates.ChangesOf(channel) : [];
         foreach ((int state, double count) in changes)
         {
-            times = states[state] + (times * count) < 0 ? Math.Floor(states[state] / -count) : times;
+            if (states[state] + (times * count) < 0)
+            {
+                times = Math.Floor(states[state] / -count);
+            }
         }
 
         foreach ((int state, double count) in changes)

@@ -12,6 +12,12 @@ internal sealed record LeapLimits(double Tolerance, double LargeCount)
     /// </summary>
     public double MaxTurnover { get; } = Math.Min(0.3 * Math.Cbrt(Tolerance / UsualTolerance), 0.4);
 
+    /// <summary>
+    /// The share allowed while the next output is still many turnovers away, for a count whose noise is slight. That
+    /// noise is then too large, but is forgotten in time. An exchange of two species is stable up to a share of 1.
+    /// </summary>
+    public double FarTurnover { get; } = Math.Min(0.8 * Math.Cbrt(Tolerance / UsualTolerance), 0.8);
+
     /// <summary>An error may also be this share of a count's own noise, which is about its root.</summary>
     public double NoiseShare { get; } = 200 * Tolerance;
 

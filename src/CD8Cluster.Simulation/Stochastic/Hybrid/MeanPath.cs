@@ -13,6 +13,9 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
     private const double MaxGrowth = 4;
     private const double MinShrink = 0.1;
 
+    // Noise is forgotten after this many turnovers.
+    private const double MemoryTurnovers = 6;
+
     // A flow is followed down to this share of its peak, and to this amount before it has one.
     private const double FlowDepth = 1e-12;
     private const double FlowFloor = 1e-30;
@@ -63,11 +66,13 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
             return double.IsNaN(sum) ? SolveStatus.NotANumber : SolveStatus.BlowUp;
         }
 
-        Length = Math.Min(Math.Min(longest, suggested), TurnoverLimit(states));
+        Length = Math.Min(Math.Min(longest, suggested), TurnoverLimit(states, longest));
         while (true)
         {
             double error = Try(time, states);
-            double factor = double.IsNaN(error) ? MinShrink : Math.Clamp(Safety / Math.Cbrt(error), MinShrink, MaxGrowth);
+            double factor = double.IsNaN(error)
+                ? MinShrink
+                : Math.Clamp(Safety / Math.Cbrt(error), MinShrink, MaxGrowth);
             if (error <= 1)
             {
                 // A step that was cut short by a stop says nothing against a longer one.
@@ -139,7 +144,7 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
 
     // At a balance the mean path is flat however long the step, but the noise is forgotten as individuals turn over.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double TurnoverLimit(ReadOnlySpan<double> states)
+    private double TurnoverLimit(ReadOnlySpan<double> states, double longest)
     {
         Span<double> losses = trial;
         losses.Clear();
@@ -151,13 +156,16 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
             }
         }
 
-        double fastest = 0;
+        double limit = double.PositiveInfinity;
         foreach (int state in partition.Moved)
         {
-            fastest = losses[state] > fastest * states[state] && losses[state] > 0 ? losses[state] / states[state] : fastest;
+            double lifetime = losses[state] > 0 ? states[state] / losses[state] : double.PositiveInfinity;
+            bool isSlight = states[state] * limits.Tolerance >= 1 && !partition.IsWatched;
+            bool isFar = isSlight && longest > MemoryTurnovers * lifetime;
+            limit = double.MinNative(limit, lifetime * (isFar ? limits.FarTurnover : limits.MaxTurnover));
         }
 
-        return limits.MaxTurnover / fastest;
+        return limit;
     }
 
     // The error as a multiple of what is allowed.
@@ -181,7 +189,10 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
         foreach (int state in partition.Moved)
         {
             double error = Length / 6 * (startSlopes[state] - (2 * middleSlopes[state]) + endSlopes[state]);
-            worst = Math.Max(worst, Math.Abs(error) / Allowed(state, Math.Max(Math.Abs(states[state]), Math.Abs(trial[state]))));
+            worst = Math.Max(
+                worst,
+                Math.Abs(error) / Allowed(state, Math.Max(Math.Abs(states[state]), Math.Abs(trial[state])))
+            );
         }
 
         if (Length < InstantShare * time && double.IsFinite(worst) && partition.Leaping.IsEmpty)
@@ -190,7 +201,9 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
         }
 
         double coarseness = rates.Coarseness(time, states, time + Length, trial);
-        return coarseness > 0 && Length > InstantShare * time ? Math.Max(worst, coarseness * coarseness * coarseness) : worst;
+        return coarseness > 0 && Length > InstantShare * time
+            ? Math.Max(worst, coarseness * coarseness * coarseness)
+            : worst;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -208,7 +221,11 @@ internal sealed class MeanPath(HistoryRates rates, Partition partition, LeapLimi
             double start = Length * startSlopes[state];
             double middle = Length * middleSlopes[state];
             double end = Length * endSlopes[state];
-            cubics[state] = new(start, (2 * middle) - (1.5 * start) - (0.5 * end), 2 * (start - (2 * middle) + end) / 3);
+            cubics[state] = new(
+                start,
+                (2 * middle) - (1.5 * start) - (0.5 * end),
+                2 * (start - (2 * middle) + end) / 3
+            );
             peaks[state] = peaks[state] < 0 ? peaks[state] : Math.Max(peaks[state], Math.Abs(states[state]));
         }
     }

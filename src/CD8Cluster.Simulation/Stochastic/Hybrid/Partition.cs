@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
 
 /// <summary>
@@ -15,6 +16,9 @@ internal sealed class Partition(HistoryProgram program, HistoryRates rates, Leap
     private readonly int[] moved = new int[rates.StateCount];
     private readonly bool[] isMoved = new bool[rates.StateCount];
     private readonly bool[] isRead = new bool[rates.StateCount];
+
+    // For each state, the largest change for which it counts as large. While these stand, so does the sorting.
+    private readonly double[] capacities = new double[rates.StateCount];
     private int exactCount;
     private int leapingCount;
     private int movedCount;
@@ -36,9 +40,40 @@ internal sealed class Partition(HistoryProgram program, HistoryRates rates, Leap
     /// <summary>Whether anything changes between single jumps.</summary>
     public bool IsVarying => movedCount > 0 || program.Network.Curves.Length > 0;
 
+    /// <summary>Whether events wait on any species.</summary>
+    public bool IsWatched => program.Watched.Length > 0;
+
+    /// <summary>For a new draw, whose channels may make other changes.</summary>
+    public void Reset()
+    {
+        Array.Clear(capacities);
+        Sort();
+    }
+
     /// <summary>A species that <paramref name="isNearThreshold"/> is never large.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Sort(ReadOnlySpan<double> states, ReadOnlySpan<bool> isNearThreshold)
+    public void Update(ReadOnlySpan<double> states, ReadOnlySpan<bool> isNearThreshold)
+    {
+        bool hasChanged = false;
+        foreach (int state in program.Network.Counted)
+        {
+            double capacity = isNearThreshold[state]
+                ? 0
+                : double.MinNative(Math.Floor(states[state] / limits.LargeCount), rates.LargestChanges[state]);
+            hasChanged |= capacity != capacities[state];
+            capacities[state] = capacity;
+        }
+
+        if (hasChanged)
+        {
+            Sort();
+        }
+
+        SetAllowances(states);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sort()
     {
         Array.Clear(isMoved);
         Array.Clear(isRead);
@@ -52,7 +87,7 @@ internal sealed class Partition(HistoryProgram program, HistoryRates rates, Leap
             {
                 Drift(term, leapingCount + term - rates.ChannelCount);
             }
-            else if (!changes.IsEmpty && AreLarge(changes, states, isNearThreshold))
+            else if (!changes.IsEmpty && AreLarge(changes))
             {
                 Drift(term, leapingCount++);
             }
@@ -61,16 +96,14 @@ internal sealed class Partition(HistoryProgram program, HistoryRates rates, Leap
                 exact[exactCount++] = term;
             }
         }
-
-        SetAllowances(states);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool AreLarge(ReadOnlySpan<Change> changes, ReadOnlySpan<double> states, ReadOnlySpan<bool> isNearThreshold)
+    private bool AreLarge(ReadOnlySpan<Change> changes)
     {
         foreach ((int state, double count) in changes)
         {
-            if (states[state] < limits.LargeCount * Math.Abs(count) || isNearThreshold[state])
+            if (Math.Abs(count) > capacities[state])
             {
                 return false;
             }

@@ -1,6 +1,6 @@
-using CD8Cluster.Simulation.Randomness;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Simulation.Stochastic.Hybrid;
 

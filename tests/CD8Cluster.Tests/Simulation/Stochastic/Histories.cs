@@ -1,5 +1,5 @@
-using CD8Cluster.Tests.Support;
 using CD8Cluster.Simulation;
+using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Simulation.Stochastic;
 
@@ -38,7 +38,10 @@ internal sealed class Histories
     {
         double[] values = [.. sample];
         double score = Score(expected, values);
-        Assert.True(Math.Abs(score) < Errors, $"Expected a mean of {expected}, but got {values.Average()}: z = {score}.");
+        Assert.True(
+            Math.Abs(score) < Errors,
+            $"Expected a mean of {expected}, but got {values.Average()}: z = {score}."
+        );
     }
 
     public double[] At(int time, int output = 0)
@@ -55,5 +58,9 @@ internal sealed class Histories
     }
 
     public void AssertChance(double chance, Func<double, bool> test, int time = 0, int output = 0) =>
-        Assert.Equal(chance, At(time, output).Count(test) / (double)runs, Errors * Math.Sqrt(chance * (1 - chance) / runs));
+        Assert.Equal(
+            chance,
+            At(time, output).Count(test) / (double)runs,
+            Errors * Math.Sqrt(chance * (1 - chance) / runs)
+        );
 }

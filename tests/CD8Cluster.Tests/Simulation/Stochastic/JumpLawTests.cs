@@ -18,7 +18,12 @@ public class JumpLawTests
     [MemberData(nameof(Settings))]
     public void Birth_and_death_die_out_as_often_as_Kendall_found(string dynamics, string beside)
     {
-        var histories = Histories.Of("species X = 2\nX -> 2 X ; 1.5 * X\nX -> ; X\noutput X" + beside, dynamics, [3], Runs);
+        var histories = Histories.Of(
+            "species X = 2\nX -> 2 X ; 1.5 * X\nX -> ; X\noutput X" + beside,
+            dynamics,
+            [3],
+            Runs
+        );
         double growth = Math.Exp(1.5);
         histories.AssertMoments(2 * growth, 2 * 5 * growth * (growth - 1));
         histories.AssertChance(Math.Pow((growth - 1) / ((1.5 * growth) - 1), 2), count => count == 0);
@@ -42,7 +47,8 @@ public class JumpLawTests
     [MemberData(nameof(Settings))]
     public void A_drug_that_flows_kills_at_its_own_pace(string dynamics, string beside)
     {
-        const string Model = "species X = 40, drug\nd/dt drug = -drug\nat 1: drug += 2\nX -> ; drug * X\noutput X, drug";
+        const string Model =
+            "species X = 40, drug\nd/dt drug = -drug\nat 1: drug += 2\nX -> ; drug * X\noutput X, drug";
         var histories = Histories.Of(Model + beside, dynamics, [3], Runs / 4);
         double survival = Math.Exp(-2 * (1 - Math.Exp(-2)));
         histories.AssertMoments(40 * survival, 40 * survival * (1 - survival));
@@ -60,7 +66,12 @@ public class JumpLawTests
     [MemberData(nameof(Settings))]
     public void An_event_acts_at_the_jump_that_meets_its_test(string dynamics, string beside) =>
         Histories
-            .Of("reached = 0\nspecies X\n-> X ; 10\nwhen X >= 8: reached = t\noutput reached" + beside, dynamics, [4], Runs)
+            .Of(
+                "reached = 0\nspecies X\n-> X ; 10\nwhen X >= 8: reached = t\noutput reached" + beside,
+                dynamics,
+                [4],
+                Runs
+            )
             .AssertMoments(0.8, 0.08);
 
     [Theory]
@@ -140,7 +151,9 @@ public class JumpLawTests
             output last
             """;
         double arrived = MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(length, 2);
-        Histories.Of(model, dynamics, [2], Runs / 2, length).AssertMoments(cells * arrived, cells * arrived * (1 - arrived));
+        Histories
+            .Of(model, dynamics, [2], Runs / 2, length)
+            .AssertMoments(cells * arrived, cells * arrived * (1 - arrived));
     }
 
     [Fact]
@@ -159,7 +172,10 @@ public class JumpLawTests
     {
         ISimulator simulator = TestModel.Simulator(
             TestModel.Parse($"species X = 10\n{lines}"),
-            Histories.Options(dynamics) with { MaxJumps = 300_000 }
+            Histories.Options(dynamics) with
+            {
+                MaxJumps = 300_000,
+            }
         );
         Assert.Equal([status], new Histories(simulator, [10], 3).Statuses.Select(own => own.Key()).Distinct());
     }

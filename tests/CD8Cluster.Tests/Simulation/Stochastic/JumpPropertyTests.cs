@@ -1,7 +1,7 @@
-using CD8Cluster.Simulation.Kernels;
 using CD8Cluster.Models;
-using CD8Cluster.Tests.Support;
 using CD8Cluster.Simulation;
+using CD8Cluster.Simulation.Kernels;
+using CD8Cluster.Tests.Support;
 using CsCheck;
 
 namespace CD8Cluster.Tests.Simulation.Stochastic;
@@ -29,16 +29,21 @@ public class JumpPropertyTests
         IModelSource source = TestModel.Parse(Epidemic + lines);
         ISimulator[] simulators =
         [
-            .. Enum.GetValues<VectorWidth>().Select(width => TestModel.Simulator(source, Histories.Options(dynamics) with { Width = width })),
+            .. Enum.GetValues<VectorWidth>()
+                .Select(width => TestModel.Simulator(source, Histories.Options(dynamics) with { Width = width })),
         ];
-        Gen.Select(Gen.Double[0, 6], Gen.Double[0, 3], Gen.Double[0, decades], (beta, gamma, log) => (double[])[beta, gamma, Math.Pow(10, log)])
+        Gen.Select(Gen.Double[0, 6], Gen.Double[0, 3], Gen.Double[0, decades], (beta, gamma, log) =>
+                (double[])[beta, gamma, Math.Pow(10, log)]
+            )
             .Array[1, 19]
             .Check(15, draws =>
             {
                 double[][] together = Solve(simulators[^1], draws, 0);
                 Assert.Equal(together, Solve(simulators[1], draws, 0));
                 Assert.Equal(together, draws.Select((draw, place) => Solve(simulators[0], [draw], place)[0]));
-                Assert.All(together.SelectMany(counts => counts), count => Assert.True(count >= 0 && double.IsInteger(count)));
+                Assert.All(together.SelectMany(counts => counts), count =>
+                    Assert.True(count >= 0 && double.IsInteger(count))
+                );
                 foreach ((double[] draw, double[] counts) in draws.Zip(together))
                 {
                     Assert.Equal([Math.Floor(draw[2]) + 3], counts.Chunk(3).Select(state => state.Sum()).Distinct());
@@ -55,7 +60,9 @@ public class JumpPropertyTests
         code.Store(value + 1, VectorMath.Exponential(code.Load(value)));
         KernelMethod[] kernel = code.Compile().Entries;
         var frame = new Frame(layout);
-        Gen.Select(Gen.Double[-37, -1e-15], Gen.Bool, (log, isNearOne) => isNearOne ? 1 - Math.Exp(log - 0.5) : Math.Exp(log))
+        Gen.Select(Gen.Double[-37, -1e-15], Gen.Bool, (log, isNearOne) =>
+                isNearOne ? 1 - Math.Exp(log - 0.5) : Math.Exp(log)
+            )
             .Where(uniform => uniform < 1)
             .Check(5000, uniform =>
             {
@@ -69,6 +76,9 @@ public class JumpPropertyTests
     {
         var solver = new TrajectorySolver(simulator, Times);
         solver.Solve([.. draws.SelectMany(draw => draw)], draws.Length, new(new(5, 5), first));
-        return [.. draws.Select((_, draw) => Times.SelectMany((_, time) => solver.Outputs(draw, time).ToArray()).ToArray())];
+        return
+        [
+            .. draws.Select((_, draw) => Times.SelectMany((_, time) => solver.Outputs(draw, time).ToArray()).ToArray()),
+        ];
     }
 }

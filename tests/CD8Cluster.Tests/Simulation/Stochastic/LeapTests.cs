@@ -18,6 +18,18 @@ public class LeapTests
         Leap($"species X = {mean}\n-> X ; {4 * mean}\nX -> ; 4 * X", 10).AssertMoments(mean, mean);
 
     [Fact]
+    public void A_fast_exchange_is_binomial_and_leaves_a_slow_loss_alone()
+    {
+        Histories histories = Leap(
+            "species A = 1e8, B = 1e8, gone\nA -> B ; 40 * A\nB -> A ; 40 * B\nA -> gone ; A\nB -> gone ; B",
+            1
+        );
+        double left = Math.Exp(-1);
+        histories.AssertMoments(1e8 * left, 1e8 * left * (1 - (left / 2)));
+        histories.AssertMoments(2e8 * (1 - left), 2e8 * left * (1 - left), output: 2);
+    }
+
+    [Fact]
     public void One_cell_grows_to_a_billion_with_an_exponential_spread()
     {
         Histories histories = Leap("species X = 1\nX -> 2 X ; X", 21);
@@ -96,8 +108,9 @@ public class LeapTests
         int clonotypes = source.Priors.Index().First(prior => prior.Item.Name == "N_c").Index;
         ISimulator leaping = TestModel.Simulator(source, Histories.Options("stochastic"));
         var equations = new TrajectorySolver(TestModel.Simulator(source, new()), days);
-        foreach (double[] draw in new JointPrior(source.Priors).Sample(new(3, 3), 10).Chunk(source.Priors.Count))
+        foreach (double share in (double[])[0.2, 0.5, 0.7])
         {
+            double[] draw = [.. source.Priors.Select(named => new Prior(named.Prior).Quantile(share))];
             draw[clonotypes] = 100_000;
             equations.Solve(draw, 1);
             var histories = new Histories(leaping, days, 8, draw);
@@ -108,5 +121,6 @@ public class LeapTests
         }
     }
 
-    private static Histories Leap(string model, params double[] times) => Histories.Of(model, "stochastic", times, Runs);
+    private static Histories Leap(string model, params double[] times) =>
+        Histories.Of(model, "stochastic", times, Runs);
 }

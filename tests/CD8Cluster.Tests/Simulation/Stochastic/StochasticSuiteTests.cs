@@ -1,8 +1,8 @@
-using CD8Cluster.Simulation;
+using System.Globalization;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Sbml;
+using CD8Cluster.Simulation;
 using CD8Cluster.Tests.Support;
-using System.Globalization;
 
 namespace CD8Cluster.Tests.Simulation.Stochastic;
 
@@ -21,7 +21,10 @@ public class StochasticSuiteTests(ITestOutputHelper log)
     {
         string[] cases = Directory.GetDirectories(Paths.Outside("outside/sbml-stochastic"));
         Assert.Equal(20, cases.Length);
-        (double Mean, double Variance)[] scores = [.. cases.Order(StringComparer.Ordinal).SelectMany(folder => Check(folder, dynamics))];
+        (double Mean, double Variance)[] scores =
+        [
+            .. cases.Order(StringComparer.Ordinal).SelectMany(folder => Check(folder, dynamics)),
+        ];
         log.WriteLine(
             $"Of {scores.Length} points, {scores.Count(score => Math.Abs(score.Mean) > 3)} means and "
                 + $"{scores.Count(score => Math.Abs(score.Variance) > 5)} variances miss the suite's ranges."
@@ -30,10 +33,25 @@ public class StochasticSuiteTests(ITestOutputHelper log)
 
     private static IEnumerable<(double Mean, double Variance)> Check(string folder, string dynamics)
     {
-        string[][] table = [.. File.ReadLines(Path.Combine(folder, "results.csv")).Where(line => line.Length > 0).Select(line => line.Split(','))];
-        string[] names = [.. table[0].Where(heading => heading.EndsWith("-mean", StringComparison.Ordinal)).Select(heading => heading[..^5])];
+        string[][] table =
+        [
+            .. File.ReadLines(Path.Combine(folder, "results.csv"))
+                .Where(line => line.Length > 0)
+                .Select(line => line.Split(',')),
+        ];
+        string[] names =
+        [
+            .. table[0]
+                .Where(heading => heading.EndsWith("-mean", StringComparison.Ordinal))
+                .Select(heading => heading[..^5]),
+        ];
         var model = (SbmlEquations)TestModel.Load(Path.Combine(folder, "model.xml")).Build(Bindings.Free([]));
-        ISimulator simulator = Simulators.Compile(model.Equations, names.Select(name => model.Amount(name)!), [], Histories.Options(dynamics));
+        ISimulator simulator = Simulators.Compile(
+            model.Equations,
+            names.Select(name => model.Amount(name)!),
+            [],
+            Histories.Options(dynamics)
+        );
         var histories = new Histories(simulator, Column("time"), Runs);
         foreach ((int output, string name) in names.Index())
         {
@@ -48,11 +66,18 @@ public class StochasticSuiteTests(ITestOutputHelper log)
 
                 histories.AssertMoments(mean, sd * sd, time, output);
                 double squares = values.Average(value => (value - mean) * (value - mean));
-                yield return (Math.Sqrt(Runs) * (values.Average() - mean) / sd, Math.Sqrt(Runs / 2.0) * ((squares / (sd * sd)) - 1));
+                yield return (
+                    Math.Sqrt(Runs) * (values.Average() - mean) / sd,
+                    Math.Sqrt(Runs / 2.0) * ((squares / (sd * sd)) - 1)
+                );
             }
         }
 
         double[] Column(string heading) =>
-            [.. table.Skip(1).Select(row => double.Parse(row[Array.IndexOf(table[0], heading)], CultureInfo.InvariantCulture))];
+            [
+                .. table
+                    .Skip(1)
+                    .Select(row => double.Parse(row[Array.IndexOf(table[0], heading)], CultureInfo.InvariantCulture)),
+            ];
     }
 }
