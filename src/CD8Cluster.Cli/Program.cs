@@ -18,7 +18,7 @@ internal static class ExitCodes
 internal static class Program
 {
     public static RootCommand CreateRoot() =>
-        new RootCommand("Approximate Bayesian computation for ODE models, on one machine or a cluster.")
+        new RootCommand("Approximate Bayesian computation for dynamical models, on one machine or a cluster.")
         {
             InitCommand.Create(),
             CheckCommand.Create(),

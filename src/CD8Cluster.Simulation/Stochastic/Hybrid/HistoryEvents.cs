@@ -13,6 +13,10 @@ internal sealed class HistoryEvents
     private const double Clearance = 4;
     private const double EarlyShare = 1e-3;
 
+    // Beyond this, single jumps are lost in rounding. Such a count leaps to within this share of a threshold, and over it.
+    private const double MaxExactCount = 1e15;
+    private const double RoundingShare = 1e-14;
+
     private readonly HistoryProgram program;
     private readonly Partition partition;
     private readonly MeanPath path;
@@ -77,7 +81,8 @@ internal sealed class HistoryEvents
     {
         foreach (int state in watchedCounts)
         {
-            isNear[state] = states[state] >= largeCount && CrossesWithin(time, states, state, largeCount);
+            bool isLarge = states[state] >= largeCount && states[state] < MaxExactCount;
+            isNear[state] = isLarge && CrossesWithin(time, states, state, largeCount);
         }
     }
 
@@ -113,7 +118,22 @@ internal sealed class HistoryEvents
             (before, after) = CrossesAt(time, states, middle) ? (before, middle) : (middle, after);
         }
 
-        return after;
+        return Math.Min(Math.Max(after, ShareAboveRounding(states)), end);
+    }
+
+    // A leap that stopped exactly on the crossing could be too short to change such a count at all.
+    private double ShareAboveRounding(ReadOnlySpan<double> states)
+    {
+        double share = 0;
+        foreach (int state in watchedCounts)
+        {
+            if (states[state] >= MaxExactCount && partition.Moved.Contains(state))
+            {
+                share = Math.Max(share, RoundingShare * states[state] / Math.Abs(path.Shift(state, 1)));
+            }
+        }
+
+        return share;
     }
 
     private double ClearShare(double time, ReadOnlySpan<double> states)
@@ -127,7 +147,8 @@ internal sealed class HistoryEvents
             }
 
             double variance = path.NoiseRate(state) * path.Length;
-            while (Reach() is var reach && reach > largeCount && CrossesWithin(time, states, state, reach))
+            double least = Math.Max(largeCount, RoundingShare * states[state]);
+            while (Reach() is var reach && reach > least && CrossesWithin(time, states, state, reach))
             {
                 share /= 2;
             }

@@ -21,7 +21,7 @@ internal sealed class Histories
     public IEnumerable<SolveStatus> Statuses => Enumerable.Range(0, runs).Select(solver.Status);
 
     public static SolverOptions Options(string dynamics) =>
-        new() { Dynamics = Simulators.All.Single(own => own.Name == dynamics) };
+        new() { Dynamics = Simulators.All.Single(own => own.Name == dynamics), MaxJumps = 300_000 };
 
     public static Histories Of(string model, string dynamics, double[] times, int runs, params double[] parameters) =>
         new(TestModel.Simulator(TestModel.Parse(model), Options(dynamics)), times, runs, parameters);

@@ -172,10 +172,7 @@ public class JumpLawTests
     {
         ISimulator simulator = TestModel.Simulator(
             TestModel.Parse($"species X = 10\n{lines}"),
-            Histories.Options(dynamics) with
-            {
-                MaxJumps = 300_000,
-            }
+            Histories.Options(dynamics)
         );
         Assert.Equal([status], new Histories(simulator, [10], 3).Statuses.Select(own => own.Key()).Distinct());
     }

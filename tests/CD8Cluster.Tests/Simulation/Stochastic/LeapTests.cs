@@ -87,6 +87,15 @@ public class LeapTests
         Assert.Equal([1e6], histories.At(0, 1).Distinct());
     }
 
+    [Fact]
+    public void A_count_too_large_for_single_jumps_still_passes_a_threshold()
+    {
+        const string Model = "reached = 0\nspecies X = 1e20\nX -> ; X\nwhen X <= 1e19: reached = t\noutput reached";
+        Assert.All(Histories.Of(Model, "stochastic", [3], 20).At(0), time =>
+            TestModel.AssertClose(Math.Log(10), time, 1e-4)
+        );
+    }
+
     [Theory]
     [InlineData(1e-4, 1e-3)]
     [InlineData(1e-7, 2e-6)]
