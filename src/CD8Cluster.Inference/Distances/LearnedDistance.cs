@@ -15,6 +15,7 @@ internal sealed class LearnedDistance : AdaptiveDistance
     // Beyond this many parameters only their variances are predicted.
     private const int MaxCovarying = 8;
     private const int MaxCovarianceSummaries = 8;
+private const double MaxOddsSpread = 1;
 
     // A misfit is let be up to this multiple of that of the nearest draws.
     private const double MisfitAllowance = 2;
@@ -80,16 +81,22 @@ internal sealed class LearnedDistance : AdaptiveDistance
     }
 
     // The log odds of every model against any one of them are sufficient for the choice among them all.
-    private static Projection? OfModels(Example[] own, Example[] other, double[] observed) =>
-        LogOddsRegression
-            .Fit(
-                [
-                    .. own.Select(example => example with { Targets = [1] }),
-                    .. other.Select(example => example with { Targets = [0] }),
-                ],
-                observed
-            )
-            .Predictable(1);
+    private static Projection? OfModels(Example[] own, Example[] nearest, double[] observed)
+{
+    Example[] labelled =
+    [
+        .. own.Select(example => example with { Targets = [1] }),
+        .. nearest.Select(example => example with { Targets = [0] }),
+    ];
+    if (LogOddsRegression.Fit(labelled, observed).Predictable(1) is not { } odds)
+    {
+        return null;
+    }
+
+    // Models that never overlap leave no residual to give a unit, and their odds would drown every other summary.
+    double spread = Weighted.Moments([.. nearest.Select(example => odds.Apply(example.Draw, example.Inputs.Span)[0])], []).Sd;
+    return odds.Times(Math.Min(1, MaxOddsSpread / spread));
+}
 
     private static Example[] Whitened(Example[] examples)
     {

@@ -12,7 +12,9 @@ internal sealed class RidgeRegression
 {
     public const int MinExamples = 24;
 
-    private static readonly double[] Penalties = [1e-10, 1e-5, 1e-3, 0.03, 1];
+    private const int MaxExamples = 30_000;
+
+private static readonly double[] Penalties = [1e-10, 1e-5, 1e-3, 0.03, 1];
 
     private readonly Basis basis;
     private readonly double[] observed;
@@ -25,7 +27,10 @@ internal sealed class RidgeRegression
 
     public RidgeRegression(IReadOnlyList<Example> examples, double[] observed)
     {
-        this.observed = observed;
+        // Thinning in runs leaves every fold its share.
+int stride = 1 + ((examples.Count - 1) / MaxExamples);
+examples = [.. examples.Where((_, row) => row / Example.Folds % stride == 0)];
+this.observed = observed;
         basis = Basis.For(examples, observed);
         double[] weights = [.. examples.Select(example => example.Weight)];
         double total = weights.Sum();

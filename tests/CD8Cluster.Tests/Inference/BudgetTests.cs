@@ -209,7 +209,8 @@ public class BudgetTests
 
     [Theory]
     [InlineData("method = 'smc'\ndraws = 400\ndistance = 'adaptive'", "its tolerance still shapes its posterior")]
-    [InlineData("tolerance = 5e4\n[summaries]\nn = 'cells'\ns = 'share'", "s has no say in the distance")]
+    [InlineData("method = 'smc'\ndraws = 300\ndistance = 'learned'\nadjust = 'regression'", "rests largely on the adjustment")]
+[InlineData("tolerance = 5e4\n[summaries]\nn = 'cells'\ns = 'share'", "s has no say in the distance")]
     public async Task A_posterior_that_the_distance_leaves_too_wide_is_doubted(string sampler, string warning) =>
         Assert.Contains(
             (

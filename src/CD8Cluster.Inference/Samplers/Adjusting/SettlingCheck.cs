@@ -13,7 +13,9 @@ internal static class SettlingCheck
     // Differences that matter, beyond three Monte Carlo standard errors.
     private const double NotableRatio = 1.15;
     private const double NotableShift = 0.25;
-    private const double NotableProbability = 0.05;
+    private const double ReliantRatio = 1.4;
+private const double ReliantShift = 1;
+private const double NotableProbability = 0.05;
     private const double Errors = 3;
 
     public static IEnumerable<string> AgainstAdjusted(StudyModel model, ModelFit raw, ModelFit adjusted) =>
@@ -21,7 +23,13 @@ internal static class SettlingCheck
         select $"its tolerance still shapes its posterior: adjusting for it {change}. "
             + "Set sampler.adjust = \"regression\", or raise sampler.draws.";
 
-    public static IEnumerable<string> AgainstEarlier(IReadOnlyList<ModelWork> models, Fit before, Fit after, int model)
+    /// <summary>A regression that does most of the work is trusted far from the data, where it is only roughly right.</summary>
+public static IEnumerable<string> OfReliance(StudyModel model, ModelFit raw, ModelFit adjusted) =>
+    from change in Changes(model, raw, adjusted, ReliantRatio, ReliantShift).Take(1)
+    select $"its answer rests largely on the adjustment: that {change}. "
+        + "The posterior is then only approximate. Raise sampler.draws to bring the simulations nearer to the data.";
+
+public static IEnumerable<string> AgainstEarlier(IReadOnlyList<ModelWork> models, Fit before, Fit after, int model)
     {
         ModelProbability was = Probability(before);
         ModelProbability now = Probability(after);
@@ -41,7 +49,7 @@ internal static class SettlingCheck
     }
 
     // On the scale where each prior is a standard normal, since a heavy tail has no steady sd.
-    private static IEnumerable<string> Changes(StudyModel model, ModelFit before, ModelFit after)
+    private static IEnumerable<string> Changes(StudyModel model, ModelFit before, ModelFit after, double leastRatio = NotableRatio, double leastShift = NotableShift)
     {
         PosteriorRow[][] samples =
         [
@@ -60,11 +68,11 @@ internal static class SettlingCheck
             (double Mean, double Sd) was = MomentsOf(0, place);
             (double Mean, double Sd) now = MomentsOf(1, place);
             double shift = Math.Abs(now.Mean - was.Mean) / Math.Max(was.Sd, now.Sd);
-            if (Math.Abs(Math.Log(now.Sd / was.Sd)) > Math.Log(NotableRatio) + (error / Math.Sqrt(2)))
+            if (Math.Abs(Math.Log(now.Sd / was.Sd)) > Math.Log(leastRatio) + (error / Math.Sqrt(2)))
             {
                 yield return $"makes {name} {Math.Abs(1 - (now.Sd / was.Sd)):0%} {(now.Sd < was.Sd ? "narrower" : "wider")}";
             }
-            else if (shift > NotableShift + error)
+            else if (shift > leastShift + error)
             {
                 yield return $"moves {name} by {shift:F1} standard deviations";
             }

@@ -123,8 +123,10 @@ internal sealed class BudgetSampler(IReadOnlyList<ModelWork> models, SamplerSett
         }
 
         Fit? before = halfWay is var (fit, own) && isComplete ? Adjustment.Apply(models, fit, own) : null;
-        return before is null
-            ? adjusted
-            : adjusted.Warn(model => SettlingCheck.AgainstEarlier(models, before, adjusted, model));
+        return adjusted.Warn(model =>
+    (before is null ? [] : SettlingCheck.AgainstEarlier(models, before, adjusted, model))
+        .Concat(SettlingCheck.OfReliance(models[model].Model, raw.Models[model], adjusted.Models[model]))
+        .Take(1)
+);
     }
 }
