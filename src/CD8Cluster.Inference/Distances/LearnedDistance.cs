@@ -29,22 +29,24 @@ private const double MaxOddsSpread = 1;
     public override Metric Train(Pilot pilot)
     {
         Metric scaled = Scaled(pilot);
-        Example[][] models = [.. pilot.Nearest.Where(examples => examples.Length >= RidgeRegression.MinExamples)];
-        Example[]? nearest = models.MinBy(NearMisfit);
-        Projection[] projections =
-        [
-            .. models
-                .AsParallel()
-                .AsOrdered()
-                .SelectMany(own =>
-                    OfParameters(own, scaled.Observed)
-                        .Append(own == nearest ? null : OfModels(own, nearest!, scaled.Observed))
-                )
-                .OfType<Projection>(),
-        ];
-        return projections.Length == 0
-            ? scaled
-            : new LearnedMetric(scaled, projections, MisfitAllowance * NearMisfit(nearest!));
+        if (pilot.Nearest.Where(AreEnough).MinBy(NearMisfit) is not { } nearest)
+{
+    return scaled;
+}
+
+Lesson[] lessons =
+[
+    .. pilot.Nearest.AsParallel().AsOrdered().Select(own => AreEnough(own) ? Learn(own, nearest, scaled.Observed) : new([], 0)),
+];
+Projection[] projections = [.. lessons.SelectMany(lesson => lesson.Projections).OfType<Projection>()];
+return projections.Length == 0
+    ? scaled
+    : new LearnedMetric(scaled, projections, MisfitAllowance * NearMisfit(nearest))
+    {
+        EvidenceVariances = [.. lessons.Select(lesson => lesson.OddsVariance)],
+    };
+
+static bool AreEnough(Example[] examples) => examples.Length >= RidgeRegression.MinExamples;
 
         double NearMisfit(Example[] examples) =>
             Weighted.Quantiles(
@@ -81,21 +83,29 @@ private const double MaxOddsSpread = 1;
     }
 
     // The log odds of every model against any one of them are sufficient for the choice among them all.
-    private static Projection? OfModels(Example[] own, Example[] nearest, double[] observed)
+private static Lesson Learn(Example[] own, Example[] nearest, double[] observed)
 {
-    Example[] labelled =
-    [
-        .. own.Select(example => example with { Targets = [1] }),
-        .. nearest.Select(example => example with { Targets = [0] }),
-    ];
-    if (LogOddsRegression.Fit(labelled, observed).Predictable(1) is not { } odds)
+    Projection?[] ofParameters = [.. OfParameters(own, observed)];
+    if (own == nearest)
     {
-        return null;
+        return new(ofParameters, 0);
     }
 
-    // Models that never overlap leave no residual to give a unit, and their odds would drown every other summary.
-    double spread = Weighted.Moments([.. nearest.Select(example => odds.Apply(example.Draw, example.Inputs.Span)[0])], []).Sd;
-    return odds.Times(Math.Min(1, MaxOddsSpread / spread));
+    RidgeRegression odds = LogOddsRegression.Fit(
+        [
+            .. own.Select(example => example with { Targets = [1] }),
+            .. nearest.Select(example => example with { Targets = [0] }),
+        ],
+        observed
+    );
+    return new([.. ofParameters, odds.Predictable(1) is { } found ? Bounded(found, nearest) : null], odds.PredictionVariance);
+}
+
+// Models that never overlap leave no residual to give a unit, and their odds would drown every other summary.
+private static Projection Bounded(Projection odds, Example[] examples)
+{
+    double[] scores = [.. examples.Select(example => odds.Apply(example.Draw, example.Inputs.Span)[0])];
+    return odds.Times(Math.Min(1, MaxOddsSpread / Weighted.Moments(scores, []).Sd));
 }
 
     private static Example[] Whitened(Example[] examples)
@@ -115,4 +125,6 @@ private const double MaxOddsSpread = 1;
             ? Array.ConvertAll(soft, value => value * value)
             : [.. soft.SelectMany((first, place) => soft.Skip(place).Select(second => first * second))];
     }
+
+private sealed record Lesson(Projection?[] Projections, double OddsVariance);
 }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Samplers;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference.Stages;
@@ -13,6 +14,9 @@ internal class Metric(double[] observed, double[] scales)
     public double[] Observed => observed;
 
     public double[] Scales => scales;
+
+/// <summary>What chance in training adds to the variance of each model's log evidence. Workers are not told.</summary>
+public IReadOnlyList<double> EvidenceVariances { get; init; } = [];
 
     public static Metric Unscaled(double[] observed) => new(observed, [.. observed.Select(_ => 1.0)]);
 
@@ -47,5 +51,8 @@ internal class Metric(double[] observed, double[] scales)
         return offsets;
     }
 
-    protected virtual IEnumerable<double[]> Parts() => [observed, scales];
+    /// <summary>Sentences about a model whose accepted draws these are, where their distances have a meaning.</summary>
+public virtual IEnumerable<string> Doubts(IEnumerable<DrawRow> accepted) => [];
+
+protected virtual IEnumerable<double[]> Parts() => [observed, scales];
 }

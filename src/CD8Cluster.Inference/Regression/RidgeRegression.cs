@@ -6,7 +6,7 @@ namespace CD8Cluster.Inference.Regression;
 
 /// <summary>
 /// Weighted ridge regression of several targets, fitted once without each fold. Cross-validation chooses the penalty
-/// and how much of the <see cref="Basis"/> to use, which may be none of it. It has a closed form, so it is deterministic.
+/// and which of the <see cref="Basis"/> to use, which may be none. It has a closed form, so it is deterministic.
 /// </summary>
 internal sealed class RidgeRegression
 {
@@ -52,8 +52,13 @@ this.observed = observed;
                 .Range(0, Example.Folds)
                 .Select(fold => Dense.Gram(rows.Where((_, row) => examples[row].Fold == fold), rows[0].Length)),
         ];
-        best = Penalties.SelectMany(CandidatesAt).MinBy(candidate => LogVolume(candidate.Residual))!;
-    }
+        best = Penalties.SelectMany(CandidatesAt).MinBy(Loss)!;
+best = ((Candidate[])[best, Sparse(best)]).MinBy(Loss)!;
+}
+
+/// <summary>About how far chance leaves a prediction of the first target from the truth, as a variance.</summary>
+public double PredictionVariance =>
+    best.Columns * best.Residual[0][0] * Math.Pow(scale.Scales[FirstTarget], 2) / effectiveSize;
 
     private int FirstTarget => 1 + basis.Size;
 
@@ -69,7 +74,7 @@ this.observed = observed;
     public Projection? Predictable(int most)
     {
         Matrix<double> whiten = Steadied(best.Residual).Cholesky().Factor.Inverse();
-        Matrix<double> total = whiten * Steadied(CandidateOf(Factor(1), 0).Residual) * whiten.Transpose();
+        Matrix<double> total = whiten * Steadied(CandidateOf(Factor(_ => 1), 0).Residual) * whiten.Transpose();
         var ratios = ((total + total.Transpose()) / 2).Evd(Symmetricity.Symmetric);
         double byChance = Math.Max(0.004, ((2 * TargetCount) + 10) / effectiveSize);
         Vector<double>[] kept =
@@ -93,21 +98,46 @@ this.observed = observed;
         );
     }
 
-    private double LogVolume(double[][] covariance)
-    {
-        double[][] factor = Steadied(covariance).ToRowArrays();
-        Dense.Cholesky(factor);
-        return factor.Select((row, i) => Math.Log(row[i])).Sum();
+    // The log volume of the residuals. Each coefficient is also charged what a useless one costs on average, as the least
+// of many such losses would otherwise often go to a block that was merely lucky.
+private double Loss(Candidate candidate)
+{
+    double[][] factor = Steadied(candidate.Residual).ToRowArrays();
+    Dense.Cholesky(factor);
+    double charge = 0.5 * candidate.Columns * TargetCount / effectiveSize;
+    return factor.Select((row, i) => Math.Log(row[i])).Sum() + charge;
     }
 
     private IEnumerable<Candidate> CandidatesAt(double penalty)
     {
-        double[][][] factors = Factor(penalty);
-        return basis.Sizes.Select(size => CandidateOf(factors, size));
+        double[][][] factors = Factor(_ => penalty);
+return basis.Sizes.Select(size => CandidateOf(factors, size));
+}
+
+// Often a few columns say all, and every other adds only noise. A huge penalty leaves a column out.
+private Candidate Sparse(Candidate dense)
+{
+    const double Prohibitive = 1e30;
+    double[][] whiten = Steadied(dense.Residual).Cholesky().Factor.Inverse().ToColumnArrays();
+    double[][] gram = Dense.Zeros(basis.Size, basis.Size + TargetCount);
+    foreach (double[][] own in grams)
+    {
+        for (int column = 0; column < basis.Size; column++)
+        {
+            Dense.AddScaled(gram[column].AsSpan(0, basis.Size), 1, own[1 + column].AsSpan(1));
+            Dense.AddProduct(gram[column].AsSpan(basis.Size), own[1 + column].AsSpan(FirstTarget), whiten);
+        }
     }
 
+    HashSet<int> picked = ForwardSelection.Of(gram, effectiveSize);
+    double[][][] factors = Factor(column => picked.Contains(column) ? Penalties[0] : Prohibitive);
+
+    // Every fold had a part in the picking, which flatters it, so each column is charged twice.
+    return CandidateOf(factors, basis.Size) with { Columns = 2 * picked.Count };
+}
+
     // The normal equations without each fold. The intercept has no penalty.
-    private double[][][] Factor(double penalty) =>
+    private double[][][] Factor(Func<int, double> penaltyOf) =>
         [
             .. grams.Select(left =>
             {
@@ -119,7 +149,7 @@ this.observed = observed;
                         Dense.AddScaled(equations[i], 1, gram[i]);
                     }
 
-                    equations[i][i] += i == 0 ? 0 : penalty;
+                    equations[i][i] += i == 0 ? 0 : penaltyOf(i - 1);
                 }
 
                 Dense.Cholesky(equations);
@@ -142,7 +172,7 @@ this.observed = observed;
             }
         }
 
-        return new(coefficients, residual);
+        return new(coefficients, residual, size);
     }
 
     private double[] Unexplained(double[] gramRow, double[][] coefficients)
@@ -169,5 +199,5 @@ this.observed = observed;
         }
     }
 
-    private sealed record Candidate(double[][][] Coefficients, double[][] Residual);
+    private sealed record Candidate(double[][][] Coefficients, double[][] Residual, int Columns);
 }

@@ -43,19 +43,7 @@ internal readonly record struct DensityRatio(double Log, double Variance)
         static double Size(AcceptedDraw[] draws) => Weighted.EffectiveSize([.. draws.Select(draw => draw.Row.Weight)]);
     }
 
-    public Evidence Correct(Evidence raw)
-    {
-        double added = Evidence.Normal975 * Evidence.Normal975 * Variance;
-        return this == default
-            ? raw
-            : new(
-                raw.Log + Log,
-                raw.Log + Log - Widened(raw.Log - raw.Lower),
-                raw.Log + Log + Widened(raw.Upper - raw.Log)
-            );
-
-        double Widened(double margin) => Math.Sqrt((margin * margin) + added);
-    }
+    public Evidence Correct(Evidence raw) => raw.Plus(Log, Variance);
 
     // A group weighs as much as its effective size, so that the likelihood's curvature gives the errors.
     private static IEnumerable<Example> Labelled(AcceptedDraw[] draws, double label, double size) =>

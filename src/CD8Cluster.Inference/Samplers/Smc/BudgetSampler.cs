@@ -97,7 +97,8 @@ internal sealed class BudgetSampler(IReadOnlyList<ModelWork> models, SamplerSett
         }
     }
 
-    private Fit FitAt(double tolerance) => new(tolerance, false, [.. pools.Select(pool => pool.FitAt(tolerance))]);
+    private Fit FitAt(double tolerance) => new(tolerance, false, [.. pools.Select(pool => pool.FitAt(tolerance)).Select((own, model) =>
+    own with { Evidence = own.Evidence.Plus(0, metric.EvidenceVariances.ElementAtOrDefault(model)) })]);
 
     private Fit Finish(bool isComplete, (Fit Fit, Metric Metric)? halfWay)
     {
@@ -113,20 +114,21 @@ internal sealed class BudgetSampler(IReadOnlyList<ModelWork> models, SamplerSett
             SummaryWeights = settings.Distance.IsTrained ? SummaryWeight.Of(models[0].Model.Summaries!, metric) : [],
         };
         raw = raw.Warn(model => OutsideCheck.Warnings(models[model], raw.Models[model], metric, settings.Adjusts));
-        Fit adjusted = Adjustment.Apply(models, raw, metric);
-        if (!settings.Adjusts)
-        {
-            raw = settings.Distance.IsTrained ? raw : SayCheck.Apply(models, raw);
-            return raw.Warn(model =>
-                SettlingCheck.AgainstAdjusted(models[model].Model, raw.Models[model], adjusted.Models[model])
-            );
-        }
+        raw = settings.Distance.IsTrained || settings.Adjusts ? raw : SayCheck.Apply(models, raw);
 
-        Fit? before = halfWay is var (fit, own) && isComplete ? Adjustment.Apply(models, fit, own) : null;
-        return adjusted.Warn(model =>
-    (before is null ? [] : SettlingCheck.AgainstEarlier(models, before, adjusted, model))
-        .Concat(SettlingCheck.OfReliance(models[model].Model, raw.Models[model], adjusted.Models[model]))
-        .Take(1)
+// Even where it is not wanted, the adjusted fit shows how much the tolerance matters.
+Fit adjusted = Adjustment.Apply(models, raw, metric);
+Fit? before = halfWay is var (fit, own) && settings.Adjusts ? Adjustment.Apply(models, fit, own) : null;
+
+// These doubts have one remedy, so the first is enough.
+return (settings.Adjusts ? adjusted : raw).Warn(model =>
+    OfSettling(model).Concat(metric.Doubts(raw.Models[model].Rows.Select(row => row.Source))).Take(1)
 );
+
+IEnumerable<string> OfSettling(int model) =>
+    settings.Adjusts
+        ? [.. before is null ? [] : SettlingCheck.AgainstEarlier(models, before, adjusted, model),
+           .. SettlingCheck.OfReliance(models[model].Model, raw.Models[model], adjusted.Models[model])]
+        : SettlingCheck.AgainstAdjusted(models[model].Model, raw.Models[model], adjusted.Models[model]);
     }
 }
