@@ -23,8 +23,17 @@ private const double MaxOddsSpread = 1;
 
     public override string Name => "learned";
 
-    public override IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values) =>
-        [.. ReplicateSummaries.Described(program, values), .. SeriesSummaries.Of(program, values)];
+    public override IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values)
+{
+    SummaryValue[] roots = program.HasHistories ? RootsOfCounts(program, values) : [];
+    return
+    [
+        .. ReplicateSummaries.Described(program, values),
+        .. SeriesSummaries.Of(program, values),
+        .. ReplicateSummaries.Moments(program, roots),
+        .. SeriesSummaries.Of(program, roots),
+    ];
+}
 
     public override Metric Train(Pilot pilot)
     {
@@ -56,7 +65,23 @@ static bool AreEnough(Example[] examples) => examples.Length >= RidgeRegression.
             )[0];
     }
 
-    private static IEnumerable<Projection?> OfParameters(Example[] examples, double[] observed)
+    // The variance of a count's steps grows with the count, and that of its root's does not.
+private static SummaryValue[] RootsOfCounts(SummaryProgram program, IEnumerable<SummaryValue> values) =>
+    [
+        .. from output in values.GroupBy(value => value.Name)
+        where output.All(value =>
+            program.Data.ElementAtOrDefault(value.Slot) is { Series.LogScale: false, Point.Value: >= 0 and var count }
+            && double.IsInteger(count)
+        )
+        from value in output
+        select value with
+        {
+            Form = "root of {0}",
+            Slot = program.Add(count => Math.Sqrt(Math.Max(0, count[0])), [value.Slot]),
+        },
+    ];
+
+private static IEnumerable<Projection?> OfParameters(Example[] examples, double[] observed)
     {
         int size = examples[0].Targets.Length;
         if (size == 0)

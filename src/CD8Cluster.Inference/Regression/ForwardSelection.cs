@@ -1,3 +1,6 @@
+using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Inference.Numerics;
+
 namespace CD8Cluster.Inference.Regression;
 
 /// <summary>Picks columns one at a time, for as long as the best explains more than the luckiest useless one would.</summary>

@@ -28,16 +28,18 @@ internal static class ReplicateSummaries
                     ? RanksOf(program, alike)
                     : Quantiles.Select(own => Over(program, alike, own.Name, Descriptive.Quantile(own.Probability)))
             );
-        IEnumerable<SummaryValue> moments = Alike(values, byDonor: false)
-            .Where(alike => alike.Length > 2)
-            .SelectMany(alike =>
-                (SummaryValue[])
-                    [Over(program, alike, "mean", Descriptive.Mean), Over(program, alike, "sd of", Descriptive.Sd)]
-            );
-        return [.. moments, .. ranks];
+        return [.. Moments(program, values), .. ranks];
     }
 
-    /// <summary>One statistic over donors, named for it.</summary>
+    public static IEnumerable<SummaryValue> Moments(SummaryProgram program, IEnumerable<SummaryValue> values) =>
+    Alike(values, byDonor: false)
+        .Where(alike => alike.Length > 2)
+        .SelectMany(alike =>
+            (SummaryValue[])
+                [Over(program, alike, "mean", Descriptive.Mean), Over(program, alike, "sd of", Descriptive.Sd)]
+        );
+
+/// <summary>One statistic over donors, named for it.</summary>
     public static SummaryValue Over(SummaryProgram program, SummaryValue[] values, string name, Statistic statistic) =>
         Pooled(values, $"{name} {{0}}", program.Add(statistic, values.Select(value => value.Slot)));
 
@@ -58,7 +60,7 @@ internal static class ReplicateSummaries
     private static SummaryValue Pooled(SummaryValue[] values, string form, int slot) =>
         values[0] with
         {
-            Form = form,
+            Form = form.Replace("{0}", values[0].Form, StringComparison.Ordinal),
             Donor = values.All(value => value.Donor == values[0].Donor) ? values[0].Donor : null,
             Slot = slot,
         };

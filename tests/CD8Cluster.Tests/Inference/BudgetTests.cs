@@ -150,8 +150,58 @@ public class BudgetTests
         }
     }
 
-    [Fact]
-    public async Task Adjusted_draws_stay_whole_and_within_their_bounds()
+    // The master equation of arrivals and deaths has a closed form: binomial survivors, plus Poisson newcomers. No draw
+// would ever match all thirty counts. Summaries lose a little, so the bounds are the method's aim: 0.2 sd and 15%.
+[Fact]
+public async Task A_stochastic_model_agrees_with_its_master_equation()
+{
+    var random = new Random(5);
+    int[][] wells = [.. Enumerable.Range(0, 10).Select(_ => History().ToArray())];
+    Study study = MemoryRun.Toy(
+        ["arrival ~ uniform(0, 10)\ndeath ~ uniform(0, 1.5)\nspecies X = 20\n-> X ; arrival\nX -> ; death * X"],
+        "donor,day,X\n"
+            + string.Concat(wells.SelectMany((counts, well) => counts.Select((x, day) => $"w{well},{day + 1},{x}\n"))),
+        $"[observe.X]\n{Recommended}draws = 40000",
+        "models.m0.dynamics=exact"
+    );
+    ModelSummary model = (await MemoryRun.SummariseAsync(study)).Answer.Models[0];
+    double[][] grid =
+    [
+        .. from i in Enumerable.Range(0, 100)
+        from j in Enumerable.Range(0, 100)
+        select (double[])[(i + 0.5) * 0.1, (j + 0.5) * 0.015],
+    ];
+    double[] exact = Weighted.FromLogs(
+        grid.Select(at => wells.Sum(counts => counts.Prepend(20).Zip(counts, (from, to) => LogStep(at, from, to)).Sum()))
+    );
+    Assert.All(model.Parameters.Index(), parameter =>
+    {
+        (double mean, double sd) = Weighted.Moments([.. grid.Select(at => at[parameter.Index])], exact);
+        Assert.Equal(mean, parameter.Item.Mean, 0.2 * sd);
+        Assert.Equal(sd, parameter.Item.Sd, 0.15 * sd);
+    });
+
+    IEnumerable<int> History()
+    {
+        for (int day = 0, count = 20; day < 3; day++)
+        {
+            count = Binomial.Sample(random, Math.Exp(-0.6), count) + Poisson.Sample(random, Newcomers(3, 0.6));
+            yield return count;
+        }
+    }
+
+    static double Newcomers(double arrival, double death) => arrival / death * (1 - Math.Exp(-death));
+
+    static double LogStep(double[] at, int from, int to) =>
+        Math.Log(
+            Enumerable
+                .Range(0, Math.Min(from, to) + 1)
+                .Sum(kept => Binomial.PMF(Math.Exp(-at[1]), from, kept) * Poisson.PMF(Newcomers(at[0], at[1]), to - kept))
+        );
+}
+
+[Fact]
+public async Task Adjusted_draws_stay_whole_and_within_their_bounds()
     {
         Study study = MemoryRun.Toy(
             ["n ~ integer(1, 30)\np ~ uniform(0, 1)\noutput x = n\noutput y = p"],
