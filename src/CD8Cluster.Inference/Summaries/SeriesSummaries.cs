@@ -8,7 +8,7 @@ namespace CD8Cluster.Inference.Summaries;
 internal static class SeriesSummaries
 {
     private const int MinTimes = 6;
-    private const int MinDonors = 3;
+    private const int MinDonors = 2;
 
     private static readonly (string Name, Statistic Statistic)[] Textures =
     [
