@@ -34,7 +34,9 @@ internal sealed record RunResults(
 
     public Remedies Remedies { get; init; } = new();
 
-    /// <summary>Each model's draws and evidence as they were accepted, if those of <see cref="Models"/> are adjusted.</summary>
+    /// <summary>
+    /// Each model's draws and evidence as they were accepted, if those of <see cref="Models"/> are adjusted.
+    /// </summary>
     public IReadOnlyList<ModelResults>? Unadjusted { get; init; }
 
     public IReadOnlyList<SummaryWeight> SummaryWeights { get; init; } = [];

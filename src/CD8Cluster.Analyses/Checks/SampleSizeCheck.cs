@@ -34,7 +34,8 @@ internal sealed class SampleSizeCheck : IRunCheck
         else if (answer.Tolerance is not null && model.EffectiveSize < UnevenShare * model.Accepted)
         {
             yield return $"its weights are uneven: {model.Accepted:N0} particles have an effective sample size "
-                + $"of {model.EffectiveSize:N0}. A few of them set its outer quantiles, which may be far off; raise {size}.";
+                + $"of {model.EffectiveSize:N0}. A few of them set its outer quantiles, which may "
+                + $"be far off; raise {size}.";
         }
         else if (model.Accepted > 0 && model.EffectiveSize < SmallEffectiveSize)
         {

@@ -13,7 +13,8 @@ internal static class Summariser
     private const int MinOnLadder = 20;
     private const int MaxForLadder = 100_000;
     private const string NotAdjusted =
-        "At a smaller tolerance than the run's, the draws are not adjusted. Leave out --tolerance for the adjusted answer.";
+        "At a smaller tolerance than the run's, the draws are not adjusted. Leave out "
+        + "--tolerance for the adjusted answer.";
     private static readonly double[] LadderShares =
     [
         0.75,

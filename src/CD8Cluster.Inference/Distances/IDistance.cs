@@ -16,10 +16,14 @@ internal interface IDistance
     /// <summary>Whether it pairs simulated and measured replicates by their rank, whoever they belong to.</summary>
     bool IsRanked => false;
 
-    /// <summary>Whether it is set afresh from each generation's simulations, so that no tolerance is known beforehand.</summary>
+    /// <summary>
+    /// Whether it is set afresh from each generation's simulations, so that no tolerance is known beforehand.
+    /// </summary>
     bool IsTrained { get; }
 
-    /// <summary>What it compares, where a study has a <see cref="SummarySet"/>: these values, or others made from them.</summary>
+    /// <summary>
+    /// What it compares, where a study has a <see cref="SummarySet"/>: these values, or others made from them.
+    /// </summary>
     IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values);
 
     /// <summary>The metric between those summaries for the next generation.</summary>

@@ -15,7 +15,7 @@ internal sealed class LearnedDistance : AdaptiveDistance
     // Beyond this many parameters only their variances are predicted.
     private const int MaxCovarying = 8;
     private const int MaxCovarianceSummaries = 8;
-private const double MaxOddsSpread = 1;
+    private const double MaxOddsSpread = 1;
 
     // A misfit is let be up to this multiple of that of the nearest draws.
     private const double MisfitAllowance = 2;
@@ -24,38 +24,41 @@ private const double MaxOddsSpread = 1;
     public override string Name => "learned";
 
     public override IEnumerable<SummaryValue> Compare(SummaryProgram program, IReadOnlyList<SummaryValue> values)
-{
-    SummaryValue[] roots = program.HasHistories ? RootsOfCounts(program, values) : [];
-    return
-    [
-        .. ReplicateSummaries.Described(program, values),
-        .. SeriesSummaries.Of(program, values),
-        .. ReplicateSummaries.Moments(program, roots),
-        .. SeriesSummaries.Of(program, roots),
-    ];
-}
+    {
+        SummaryValue[] roots = program.HasHistories ? RootsOfCounts(program, values) : [];
+        return
+        [
+            .. ReplicateSummaries.Described(program, values),
+            .. SeriesSummaries.Of(program, values),
+            .. ReplicateSummaries.Moments(program, roots),
+            .. SeriesSummaries.Of(program, roots),
+        ];
+    }
 
     public override Metric Train(Pilot pilot)
     {
         Metric scaled = Scaled(pilot);
         if (pilot.Nearest.Where(AreEnough).MinBy(NearMisfit) is not { } nearest)
-{
-    return scaled;
-}
+        {
+            return scaled;
+        }
 
-Lesson[] lessons =
-[
-    .. pilot.Nearest.AsParallel().AsOrdered().Select(own => AreEnough(own) ? Learn(own, nearest, scaled.Observed) : new([], 0)),
-];
-Projection[] projections = [.. lessons.SelectMany(lesson => lesson.Projections).OfType<Projection>()];
-return projections.Length == 0
-    ? scaled
-    : new LearnedMetric(scaled, projections, MisfitAllowance * NearMisfit(nearest))
-    {
-        EvidenceVariances = [.. lessons.Select(lesson => lesson.OddsVariance)],
-    };
+        Lesson[] lessons =
+        [
+            .. pilot
+                .Nearest.AsParallel()
+                .AsOrdered()
+                .Select(own => AreEnough(own) ? Learn(own, nearest, scaled.Observed) : new([], 0)),
+        ];
+        Projection[] projections = [.. lessons.SelectMany(lesson => lesson.Projections).OfType<Projection>()];
+        return projections.Length == 0
+            ? scaled
+            : new LearnedMetric(scaled, projections, MisfitAllowance * NearMisfit(nearest))
+            {
+                EvidenceVariances = [.. lessons.Select(lesson => lesson.OddsVariance)],
+            };
 
-static bool AreEnough(Example[] examples) => examples.Length >= RidgeRegression.MinExamples;
+        static bool AreEnough(Example[] examples) => examples.Length >= RidgeRegression.MinExamples;
 
         double NearMisfit(Example[] examples) =>
             Weighted.Quantiles(
@@ -66,22 +69,24 @@ static bool AreEnough(Example[] examples) => examples.Length >= RidgeRegression.
     }
 
     // The variance of a count's steps grows with the count, and that of its root's does not.
-private static SummaryValue[] RootsOfCounts(SummaryProgram program, IEnumerable<SummaryValue> values) =>
-    [
-        .. from output in values.GroupBy(value => value.Name)
-        where output.All(value =>
-            program.Data.ElementAtOrDefault(value.Slot) is { Series.LogScale: false, Point.Value: >= 0 and var count }
-            && double.IsInteger(count)
-        )
-        from value in output
-        select value with
-        {
-            Form = "root of {0}",
-            Slot = program.Add(count => Math.Sqrt(Math.Max(0, count[0])), [value.Slot]),
-        },
-    ];
+    private static SummaryValue[] RootsOfCounts(SummaryProgram program, IEnumerable<SummaryValue> values) =>
+        [
+            .. from output in values.GroupBy(value => value.Name)
+            where
+                output.All(value =>
+                    program.Data.ElementAtOrDefault(value.Slot)
+                        is { Series.LogScale: false, Point.Value: >= 0 and var count }
+                    && double.IsInteger(count)
+                )
+            from value in output
+            select value with
+            {
+                Form = "root of {0}",
+                Slot = program.Add(count => Math.Sqrt(Math.Max(0, count[0])), [value.Slot]),
+            },
+        ];
 
-private static IEnumerable<Projection?> OfParameters(Example[] examples, double[] observed)
+    private static IEnumerable<Projection?> OfParameters(Example[] examples, double[] observed)
     {
         int size = examples[0].Targets.Length;
         if (size == 0)
@@ -108,30 +113,33 @@ private static IEnumerable<Projection?> OfParameters(Example[] examples, double[
     }
 
     // The log odds of every model against any one of them are sufficient for the choice among them all.
-private static Lesson Learn(Example[] own, Example[] nearest, double[] observed)
-{
-    Projection?[] ofParameters = [.. OfParameters(own, observed)];
-    if (own == nearest)
+    private static Lesson Learn(Example[] own, Example[] nearest, double[] observed)
     {
-        return new(ofParameters, 0);
+        Projection?[] ofParameters = [.. OfParameters(own, observed)];
+        if (own == nearest)
+        {
+            return new(ofParameters, 0);
+        }
+
+        RidgeRegression odds = LogOddsRegression.Fit(
+            [
+                .. own.Select(example => example with { Targets = [1] }),
+                .. nearest.Select(example => example with { Targets = [0] }),
+            ],
+            observed
+        );
+        return new(
+            [.. ofParameters, odds.Predictable(1) is { } found ? Bounded(found, nearest) : null],
+            odds.PredictionVariance
+        );
     }
 
-    RidgeRegression odds = LogOddsRegression.Fit(
-        [
-            .. own.Select(example => example with { Targets = [1] }),
-            .. nearest.Select(example => example with { Targets = [0] }),
-        ],
-        observed
-    );
-    return new([.. ofParameters, odds.Predictable(1) is { } found ? Bounded(found, nearest) : null], odds.PredictionVariance);
-}
-
-// Models that never overlap leave no residual to give a unit, and their odds would drown every other summary.
-private static Projection Bounded(Projection odds, Example[] examples)
-{
-    double[] scores = [.. examples.Select(example => odds.Apply(example.Draw, example.Inputs.Span)[0])];
-    return odds.Times(Math.Min(1, MaxOddsSpread / Weighted.Moments(scores, []).Sd));
-}
+    // Models that never overlap leave no residual to give a unit, and their odds would drown every other summary.
+    private static Projection Bounded(Projection odds, Example[] examples)
+    {
+        double[] scores = [.. examples.Select(example => odds.Apply(example.Draw, example.Inputs.Span)[0])];
+        return odds.Times(Math.Min(1, MaxOddsSpread / Weighted.Moments(scores, []).Sd));
+    }
 
     private static Example[] Whitened(Example[] examples)
     {
@@ -151,5 +159,5 @@ private static Projection Bounded(Projection odds, Example[] examples)
             : [.. soft.SelectMany((first, place) => soft.Skip(place).Select(second => first * second))];
     }
 
-private sealed record Lesson(Projection?[] Projections, double OddsVariance);
+    private sealed record Lesson(Projection?[] Projections, double OddsVariance);
 }

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Samplers;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Regression;
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 
@@ -16,7 +16,7 @@ internal sealed class LearnedMetric(Metric scaled, IReadOnlyList<Projection> pro
 {
     // A misfit of twice the limit counts as this many standard deviations.
     private const double MisfitPenalty = 4;
-private const double Far = 3;
+    private const double Far = 3;
 
     private readonly int count = projections.Sum(projection => projection.Count);
 
@@ -62,18 +62,21 @@ private const double Far = 3;
     }
 
     public override IEnumerable<string> Doubts(IEnumerable<DrawRow> accepted)
-{
-    double typical = Math.Sqrt(
-        accepted.Select(row => Gaussian.SquaredLength(Offsets(row.Draw, row.Summaries.Span))).DefaultIfEmpty().Average()
-    );
-    if (typical > Far)
     {
-        yield return $"its accepted simulations are still far from the data: about {typical:N1} posterior standard "
-            + "deviations. The posterior is then only approximate, and usually too wide. Raise sampler.draws.";
+        double typical = Math.Sqrt(
+            accepted
+                .Select(row => Gaussian.SquaredLength(Offsets(row.Draw, row.Summaries.Span)))
+                .DefaultIfEmpty()
+                .Average()
+        );
+        if (typical > Far)
+        {
+            yield return $"its accepted simulations are still far from the data: about {typical:N1} posterior standard "
+                + "deviations. The posterior is then only approximate, and usually too wide. Raise sampler.draws.";
+        }
     }
-}
 
-protected override IEnumerable<double[]> Parts() =>
+    protected override IEnumerable<double[]> Parts() =>
         [.. base.Parts(), [misfitLimit], .. projections.SelectMany(projection => projection.Write())];
 
     private void Project(long draw, ReadOnlySpan<double> summaries, Span<double> offsets)

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Samplers;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Numerics;
+using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
 
 namespace CD8Cluster.Inference.Distances;
@@ -15,8 +15,10 @@ internal class Metric(double[] observed, double[] scales)
 
     public double[] Scales => scales;
 
-/// <summary>What chance in training adds to the variance of each model's log evidence. Workers are not told.</summary>
-public IReadOnlyList<double> EvidenceVariances { get; init; } = [];
+    /// <summary>
+    /// What chance in training adds to the variance of each model's log evidence. Workers are not told.
+    /// </summary>
+    public IReadOnlyList<double> EvidenceVariances { get; init; } = [];
 
     public static Metric Unscaled(double[] observed) => new(observed, [.. observed.Select(_ => 1.0)]);
 
@@ -52,7 +54,7 @@ public IReadOnlyList<double> EvidenceVariances { get; init; } = [];
     }
 
     /// <summary>Sentences about a model whose accepted draws these are, where their distances have a meaning.</summary>
-public virtual IEnumerable<string> Doubts(IEnumerable<DrawRow> accepted) => [];
+    public virtual IEnumerable<string> Doubts(IEnumerable<DrawRow> accepted) => [];
 
-protected virtual IEnumerable<double[]> Parts() => [observed, scales];
+    protected virtual IEnumerable<double[]> Parts() => [observed, scales];
 }

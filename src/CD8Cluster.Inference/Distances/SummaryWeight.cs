@@ -6,7 +6,8 @@ namespace CD8Cluster.Inference.Distances;
 /// <param name="Name">With its time, donor and condition.</param>
 /// <param name="Observed">Its value for the data, on the scale of the distance.</param>
 /// <param name="Spread">How far simulations typically lie from that.</param>
-/// <param name="Weight">The distance that a miss of one spread in it alone would give, for each unit of the miss.</param>
+/// <param name="Weight">The distance that a miss of one spread in it alone would give, for each unit of the
+/// miss.</param>
 internal sealed record SummaryWeight(string Name, double Observed, double Spread, double Weight)
 {
     public static SummaryWeight[] Of(SummarySet summaries, Metric metric) =>

@@ -93,7 +93,9 @@ internal static class Dense
         }
     }
 
-    /// <summary>A⁻¹B for the first <paramref name="count"/> unknowns, from the result of <see cref="Cholesky"/>.</summary>
+    /// <summary>
+    /// A⁻¹B for the first <paramref name="count"/> unknowns, from the result of <see cref="Cholesky"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[][] Solve(double[][] factored, int count)
     {

@@ -7,6 +7,8 @@ internal sealed record Example(long Draw, ReadOnlyMemory<double> Inputs, double[
 
     public int Fold => FoldOf(Draw);
 
-    /// <summary>A draw is only ever judged by a fit that left its fold out, so no fit flatters its own examples.</summary>
+    /// <summary>
+    /// A draw is only ever judged by a fit that left its fold out, so no fit flatters its own examples.
+    /// </summary>
     public static int FoldOf(long draw) => (int)(draw % Folds);
 }

@@ -1,9 +1,11 @@
-using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Inference.Numerics;
+using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Regression;
 
-/// <summary>Picks columns one at a time, for as long as the best explains more than the luckiest useless one would.</summary>
+/// <summary>
+/// Picks columns one at a time, for as long as the best explains more than the luckiest useless one would.
+/// </summary>
 internal static class ForwardSelection
 {
     private const int MaxPicked = 60;
@@ -18,7 +20,8 @@ internal static class ForwardSelection
         var picked = new HashSet<int>();
         while (picked.Count < Math.Min(MaxPicked, gram.Length))
         {
-            // About the largest of so many chi-squared gains, each with as many degrees of freedom as there are targets.
+            // About the largest of so many chi-squared gains, each with as many degrees of freedom as there are
+            // targets.
             int targets = gram[0].Length - gram.Length;
             double log = Math.Log(gram.Length);
             int best = Enumerable.Range(0, gram.Length).MaxBy(Gain);

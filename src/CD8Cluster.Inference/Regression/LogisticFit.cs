@@ -4,7 +4,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace CD8Cluster.Inference.Regression;
 
-/// <summary>A logistic regression on a few columns: logit P = b₀ + Σ bᵢ columnᵢ. Weights count as numbers of examples.</summary>
+/// <summary>
+/// A logistic regression on a few columns: logit P = b₀ + Σ bᵢ columnᵢ. Weights count as numbers of examples.
+/// </summary>
 internal sealed record LogisticFit(Vector<double> Coefficients, Matrix<double> Covariance, double[] LogOdds)
 {
     private const int MaxSteps = 40;

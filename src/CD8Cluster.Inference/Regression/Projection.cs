@@ -12,14 +12,14 @@ internal sealed class Projection
     // For each fold, a row for each column of the basis that is used.
     private readonly double[][][] slopes;
     private readonly double[] observed;
-private readonly double[] origin;
+    private readonly double[] origin;
 
     public Projection(Basis basis, int count, double[][][] slopes, double[] observed)
     {
         this.basis = basis;
         this.slopes = slopes;
         this.observed = observed;
-Count = count;
+        Count = count;
         origin = basis.Expand(observed);
     }
 
@@ -34,14 +34,16 @@ Count = count;
         );
 
     public Projection Times(double factor) =>
-    new(
-        basis,
-        Count,
-        Array.ConvertAll(slopes, rows => Array.ConvertAll(rows, row => Array.ConvertAll(row, slope => factor * slope))),
-        observed
-    );
+        new(
+            basis,
+            Count,
+            Array.ConvertAll(slopes, rows =>
+                Array.ConvertAll(rows, row => Array.ConvertAll(row, slope => factor * slope))
+            ),
+            observed
+        );
 
-public IEnumerable<double[]> Write() => [.. basis.Write(), [Count], .. slopes.Select(NumberPack.Of)];
+    public IEnumerable<double[]> Write() => [.. basis.Write(), [Count], .. slopes.Select(NumberPack.Of)];
 
     public double[] Apply(long draw, ReadOnlySpan<double> inputs)
     {

@@ -14,7 +14,7 @@ internal sealed class RidgeRegression
 
     private const int MaxExamples = 30_000;
 
-private static readonly double[] Penalties = [1e-10, 1e-5, 1e-3, 0.03, 1];
+    private static readonly double[] Penalties = [1e-10, 1e-5, 1e-3, 0.03, 1];
 
     private readonly Basis basis;
     private readonly double[] observed;
@@ -28,9 +28,9 @@ private static readonly double[] Penalties = [1e-10, 1e-5, 1e-3, 0.03, 1];
     public RidgeRegression(IReadOnlyList<Example> examples, double[] observed)
     {
         // Thinning in runs leaves every fold its share.
-int stride = 1 + ((examples.Count - 1) / MaxExamples);
-examples = [.. examples.Where((_, row) => row / Example.Folds % stride == 0)];
-this.observed = observed;
+        int stride = 1 + ((examples.Count - 1) / MaxExamples);
+        examples = [.. examples.Where((_, row) => row / Example.Folds % stride == 0)];
+        this.observed = observed;
         basis = Basis.For(examples, observed);
         double[] weights = [.. examples.Select(example => example.Weight)];
         double total = weights.Sum();
@@ -53,12 +53,12 @@ this.observed = observed;
                 .Select(fold => Dense.Gram(rows.Where((_, row) => examples[row].Fold == fold), rows[0].Length)),
         ];
         best = Penalties.SelectMany(CandidatesAt).MinBy(Loss)!;
-best = ((Candidate[])[best, Sparse(best)]).MinBy(Loss)!;
-}
+        best = ((Candidate[])[best, Sparse(best)]).MinBy(Loss)!;
+    }
 
-/// <summary>About how far chance leaves a prediction of the first target from the truth, as a variance.</summary>
-public double PredictionVariance =>
-    best.Columns * best.Residual[0][0] * Math.Pow(scale.Scales[FirstTarget], 2) / effectiveSize;
+    /// <summary>About how far chance leaves a prediction of the first target from the truth, as a variance.</summary>
+    public double PredictionVariance =>
+        best.Columns * best.Residual[0][0] * Math.Pow(scale.Scales[FirstTarget], 2) / effectiveSize;
 
     private int FirstTarget => 1 + basis.Size;
 
@@ -98,43 +98,46 @@ public double PredictionVariance =>
         );
     }
 
-    // The log volume of the residuals. Each coefficient is also charged what a useless one costs on average, as the least
-// of many such losses would otherwise often go to a block that was merely lucky.
-private double Loss(Candidate candidate)
-{
-    double[][] factor = Steadied(candidate.Residual).ToRowArrays();
-    Dense.Cholesky(factor);
-    double charge = 0.5 * candidate.Columns * TargetCount / effectiveSize;
-    return factor.Select((row, i) => Math.Log(row[i])).Sum() + charge;
+    // The log volume of the residuals. Each coefficient is also charged what a useless one costs on average, as the
+    // least of many such losses would otherwise often go to a block that was merely lucky.
+    private double Loss(Candidate candidate)
+    {
+        double[][] factor = Steadied(candidate.Residual).ToRowArrays();
+        Dense.Cholesky(factor);
+        double charge = 0.5 * candidate.Columns * TargetCount / effectiveSize;
+        return factor.Select((row, i) => Math.Log(row[i])).Sum() + charge;
     }
 
     private IEnumerable<Candidate> CandidatesAt(double penalty)
     {
         double[][][] factors = Factor(_ => penalty);
-return basis.Sizes.Select(size => CandidateOf(factors, size));
-}
-
-// Often a few columns say all, and every other adds only noise. A huge penalty leaves a column out.
-private Candidate Sparse(Candidate dense)
-{
-    const double Prohibitive = 1e30;
-    double[][] whiten = Steadied(dense.Residual).Cholesky().Factor.Inverse().ToColumnArrays();
-    double[][] gram = Dense.Zeros(basis.Size, basis.Size + TargetCount);
-    foreach (double[][] own in grams)
-    {
-        for (int column = 0; column < basis.Size; column++)
-        {
-            Dense.AddScaled(gram[column].AsSpan(0, basis.Size), 1, own[1 + column].AsSpan(1));
-            Dense.AddProduct(gram[column].AsSpan(basis.Size), own[1 + column].AsSpan(FirstTarget), whiten);
-        }
+        return basis.Sizes.Select(size => CandidateOf(factors, size));
     }
 
-    HashSet<int> picked = ForwardSelection.Of(gram, effectiveSize);
-    double[][][] factors = Factor(column => picked.Contains(column) ? Penalties[0] : Prohibitive);
+    // Often a few columns say all, and every other adds only noise. A huge penalty leaves a column out.
+    private Candidate Sparse(Candidate dense)
+    {
+        const double Prohibitive = 1e30;
+        double[][] whiten = Steadied(dense.Residual).Cholesky().Factor.Inverse().ToColumnArrays();
+        double[][] gram = Dense.Zeros(basis.Size, basis.Size + TargetCount);
+        foreach (double[][] own in grams)
+        {
+            for (int column = 0; column < basis.Size; column++)
+            {
+                Dense.AddScaled(gram[column].AsSpan(0, basis.Size), 1, own[1 + column].AsSpan(1));
+                Dense.AddProduct(gram[column].AsSpan(basis.Size), own[1 + column].AsSpan(FirstTarget), whiten);
+            }
+        }
 
-    // Every fold had a part in the picking, which flatters it, so each column is charged twice.
-    return CandidateOf(factors, basis.Size) with { Columns = 2 * picked.Count };
-}
+        HashSet<int> picked = ForwardSelection.Of(gram, effectiveSize);
+        double[][][] factors = Factor(column => picked.Contains(column) ? Penalties[0] : Prohibitive);
+
+        // Every fold had a part in the picking, which flatters it, so each column is charged twice.
+        return CandidateOf(factors, basis.Size) with
+        {
+            Columns = 2 * picked.Count,
+        };
+    }
 
     // The normal equations without each fold. The intercept has no penalty.
     private double[][][] Factor(Func<int, double> penaltyOf) =>

@@ -15,7 +15,9 @@ internal static class SamplerKeys
     public static IDistance Distance(ISettingsTable table) =>
         table.Choice("distance", DistanceMeasures.All, distance => distance.Name);
 
-    /// <summary>The default is not noted among the resolved settings, so released run folders keep their fingerprints.</summary>
+    /// <summary>
+    /// The default is not noted among the resolved settings, so released run folders keep their fingerprints.
+    /// </summary>
     public static bool Adjusts(ISettingsTable table) =>
         table.Has("adjust") && table.Choice("adjust", ["none", "regression"], name => name) == "regression";
 

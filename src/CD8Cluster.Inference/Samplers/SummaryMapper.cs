@@ -11,8 +11,8 @@ using CD8Cluster.Simulation.Randomness;
 namespace CD8Cluster.Inference.Samplers;
 
 /// <summary>
-/// Simulates a whole data set for each draw, and writes a <see cref="DrawRow"/> if its summaries lie within the tolerance.
-/// The first draws, up to <paramref name="keptRegardless"/>, are written at any finite distance.
+/// Simulates a whole data set for each draw, and writes a <see cref="DrawRow"/> if its summaries lie within the
+/// tolerance. The first draws, up to <paramref name="keptRegardless"/>, are written at any finite distance.
 /// </summary>
 internal sealed class SummaryMapper(
     StageContext context,

@@ -1,6 +1,8 @@
 namespace CD8Cluster.Inference.Stages;
 
-/// <summary>Arrays of numbers as one array, each after its length, so that a trained object can travel in a stage.</summary>
+/// <summary>
+/// Arrays of numbers as one array, each after its length, so that a trained object can travel in a stage.
+/// </summary>
 internal sealed class NumberPack(double[] numbers)
 {
     private int position;

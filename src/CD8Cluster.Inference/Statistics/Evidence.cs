@@ -41,17 +41,17 @@ internal readonly record struct Evidence(double Log, double Lower, double Upper)
     }
 
     /// <summary>Adds an estimate to the log evidence. Its variance is independent of the error so far.</summary>
-public Evidence Plus(double log, double variance)
-{
-    double added = Normal975 * Normal975 * variance;
-    return double.IsFinite(Log) && (log, variance) != (0, 0)
-        ? new(Log + log, Log + log - Widened(Log - Lower), Log + log + Widened(Upper - Log))
-        : this;
+    public Evidence Plus(double log, double variance)
+    {
+        double added = Normal975 * Normal975 * variance;
+        return double.IsFinite(Log) && (log, variance) != (0, 0)
+            ? new(Log + log, Log + log - Widened(Log - Lower), Log + log + Widened(Upper - Log))
+            : this;
 
-    double Widened(double margin) => Math.Sqrt((margin * margin) + added);
-}
+        double Widened(double margin) => Math.Sqrt((margin * margin) + added);
+    }
 
-public static Evidence OfAcceptances(long accepted, long draws)
+    public static Evidence OfAcceptances(long accepted, long draws)
     {
         (double lower, double upper) = ShareInterval(accepted, draws);
         return new(

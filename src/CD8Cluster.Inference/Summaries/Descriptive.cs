@@ -2,7 +2,9 @@ using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Summaries;
 
-/// <summary>The statistics that summaries are made of. Those over time take values in the order of their times.</summary>
+/// <summary>
+/// The statistics that summaries are made of. Those over time take values in the order of their times.
+/// </summary>
 internal static class Descriptive
 {
     public static double Mean(Span<double> values)

@@ -32,14 +32,14 @@ internal static class ReplicateSummaries
     }
 
     public static IEnumerable<SummaryValue> Moments(SummaryProgram program, IEnumerable<SummaryValue> values) =>
-    Alike(values, byDonor: false)
-        .Where(alike => alike.Length > 2)
-        .SelectMany(alike =>
-            (SummaryValue[])
-                [Over(program, alike, "mean", Descriptive.Mean), Over(program, alike, "sd of", Descriptive.Sd)]
-        );
+        Alike(values, byDonor: false)
+            .Where(alike => alike.Length > 2)
+            .SelectMany(alike =>
+                (SummaryValue[])
+                    [Over(program, alike, "mean", Descriptive.Mean), Over(program, alike, "sd of", Descriptive.Sd)]
+            );
 
-/// <summary>One statistic over donors, named for it.</summary>
+    /// <summary>One statistic over donors, named for it.</summary>
     public static SummaryValue Over(SummaryProgram program, SummaryValue[] values, string name, Statistic statistic) =>
         Pooled(values, $"{name} {{0}}", program.Add(statistic, values.Select(value => value.Slot)));
 

@@ -263,7 +263,8 @@ internal sealed class SummaryFormula(SummaryProgram program, Action<string> warn
         if (results.Count < finest.Count)
         {
             warn(
-                $"{at}: {finest.Count - results.Count:N0} of {finest.Count:N0} values lack a part of this, and are left out."
+                $"{at}: {finest.Count - results.Count:N0} of {finest.Count:N0} values lack a part "
+                    + "of this, and are left out."
             );
         }
 

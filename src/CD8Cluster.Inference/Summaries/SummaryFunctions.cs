@@ -38,7 +38,8 @@ internal static class SummaryFunctions
         new(IsOverTime: true, _ => least, (times, _) => create(times));
 }
 
-/// <param name="IsOverTime">Whether it takes one donor's values at all times, or all donors' values at one time.</param>
+/// <param name="IsOverTime">Whether it takes one donor's values at all times, or all donors' values at one
+/// time.</param>
 /// <param name="LeastValues">How many it needs, given its setting.</param>
 /// <param name="Create">From the times and the setting.</param>
 internal sealed record SummaryFunction(

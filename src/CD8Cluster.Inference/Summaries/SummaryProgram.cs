@@ -6,8 +6,8 @@ namespace CD8Cluster.Inference.Summaries;
 internal delegate double Statistic(Span<double> values);
 
 /// <summary>
-/// Steps that fill slots from earlier slots. The first slots hold a data set in <see cref="DataOrder"/>, on the scale of
-/// the distance. Real and simulated data go through the same steps.
+/// Steps that fill slots from earlier slots. The first slots hold a data set in <see cref="DataOrder"/>, on the scale
+/// of the distance. Real and simulated data go through the same steps.
 /// </summary>
 internal sealed class SummaryProgram
 {

@@ -9,7 +9,9 @@ internal sealed class SummarySet(SummaryProgram program, IReadOnlyList<SummaryVa
     /// <summary>Every stored draw holds them all.</summary>
     public const int MaxCount = 2000;
 
-    /// <summary>Beyond this, the squares of a distance or a regression would overflow, so it counts as infinite.</summary>
+    /// <summary>
+    /// Beyond this, the squares of a distance or a regression would overflow, so it counts as infinite.
+    /// </summary>
     public const double Huge = 1e100;
 
     private readonly int[] slots = [.. values.Select(value => value.Slot)];
@@ -24,7 +26,9 @@ internal sealed class SummarySet(SummaryProgram program, IReadOnlyList<SummaryVa
     /// <summary>Room for a data set in <see cref="DataOrder"/>, and for the work on it.</summary>
     public double[] CreateWorkspace() => new double[program.Room];
 
-    /// <summary>The summaries of the study's data, or of <paramref name="simulated"/> ones that are laid out for the problem.</summary>
+    /// <summary>
+    /// The summaries of the study's data, or of <paramref name="simulated"/> ones that are laid out for the problem.
+    /// </summary>
     public double[] Of(CompiledProblem problem, double[]? simulated) =>
         simulated is null ? OfData() : OfOrdered(DataOrder.From(problem, simulated));
 

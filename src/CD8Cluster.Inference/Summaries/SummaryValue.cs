@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace CD8Cluster.Inference.Summaries;
 
-/// <summary>One number that every data set has, real or simulated: a measurement, or something worked out from them.</summary>
+/// <summary>
+/// One number that every data set has, real or simulated: a measurement, or something worked out from them.
+/// </summary>
 /// <param name="Name">Of the output or the summary.</param>
 /// <param name="Condition">Empty in a study without conditions.</param>
 /// <param name="Time">Null for a summary over time.</param>

@@ -29,7 +29,8 @@ internal static class DistanceSections
         page.Paragraph(
             "The spread is how far the last simulations typically lay from the observed value. "
                 + "The weight is the distance that one unit of that summary adds. Its say is the two multiplied: "
-                + "the adaptive distance gives each the same, and the learned one gives little to what tells it nothing. "
+                + "the adaptive distance gives each the same, and the learned one gives little to "
+                + "what tells it nothing. "
                 + "Where the noise is on a log scale, so are the measurements here."
         );
         if (weights.Count > MaxShownAtOnce)
@@ -62,7 +63,8 @@ internal static class DistanceSections
         page.Section("adjustment", "What the adjustment changed");
         page.Paragraph(
             "No accepted simulation matches the data exactly, so each draw was moved to where it would have been if it "
-                + "did. The rest of this report shows the moved draws. The larger the change, the more the answer rests on "
+                + "did. The rest of this report shows the moved draws. The larger the change, the "
+                + "more the answer rests on "
                 + "that regression; more draws make it smaller."
         );
         if (raw.Models.Count > 1)

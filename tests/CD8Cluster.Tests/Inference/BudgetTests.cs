@@ -104,7 +104,8 @@ public class BudgetTests
         }
     }
 
-    // The mean is sufficient for each model's parameter, and says almost nothing of which is right (Robert et al. 2011).
+    // The mean is sufficient for each model's parameter, and says almost nothing of which is right (Robert et al.
+    // 2011).
     [Fact]
     public async Task Models_that_differ_only_in_spread_get_their_exact_probabilities()
     {
@@ -134,7 +135,8 @@ public class BudgetTests
         Study study = MemoryRun.Toy(
             ["mu ~ normal(0, 1)\noutput y = mu", "mu ~ normal(2, 1)\noutput y = mu"],
             "day,y\n1,0",
-            $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\nmethod = '{method}'\ntolerance = 2\naccept = 8000\nadjust = 'regression'"
+            $"[observe.y]\nnoise = 'normal'\nsd = 1\n[sampler]\nmethod = '{method}'\n"
+                + "tolerance = 2\naccept = 8000\nadjust = 'regression'"
         );
         Summary answer = (await MemoryRun.SummariseAsync(study)).Answer;
         AssertProbability(1 / (1 + Math.Exp(-1)), answer);
@@ -151,57 +153,63 @@ public class BudgetTests
     }
 
     // The master equation of arrivals and deaths has a closed form: binomial survivors, plus Poisson newcomers. No draw
-// would ever match all thirty counts. Summaries lose a little, so the bounds are the method's aim: 0.2 sd and 15%.
-[Fact]
-public async Task A_stochastic_model_agrees_with_its_master_equation()
-{
-    var random = new Random(5);
-    int[][] wells = [.. Enumerable.Range(0, 10).Select(_ => History().ToArray())];
-    Study study = MemoryRun.Toy(
-        ["arrival ~ uniform(0, 10)\ndeath ~ uniform(0, 1.5)\nspecies X = 20\n-> X ; arrival\nX -> ; death * X"],
-        "donor,day,X\n"
-            + string.Concat(wells.SelectMany((counts, well) => counts.Select((x, day) => $"w{well},{day + 1},{x}\n"))),
-        $"[observe.X]\n{Recommended}draws = 40000",
-        "models.m0.dynamics=exact"
-    );
-    ModelSummary model = (await MemoryRun.SummariseAsync(study)).Answer.Models[0];
-    double[][] grid =
-    [
-        .. from i in Enumerable.Range(0, 100)
-        from j in Enumerable.Range(0, 100)
-        select (double[])[(i + 0.5) * 0.1, (j + 0.5) * 0.015],
-    ];
-    double[] exact = Weighted.FromLogs(
-        grid.Select(at => wells.Sum(counts => counts.Prepend(20).Zip(counts, (from, to) => LogStep(at, from, to)).Sum()))
-    );
-    Assert.All(model.Parameters.Index(), parameter =>
+    // would ever match all thirty counts. Summaries lose a little, so the bounds are the method's aim: 0.2 sd and 15%.
+    [Fact]
+    public async Task A_stochastic_model_agrees_with_its_master_equation()
     {
-        (double mean, double sd) = Weighted.Moments([.. grid.Select(at => at[parameter.Index])], exact);
-        Assert.Equal(mean, parameter.Item.Mean, 0.2 * sd);
-        Assert.Equal(sd, parameter.Item.Sd, 0.15 * sd);
-    });
-
-    IEnumerable<int> History()
-    {
-        for (int day = 0, count = 20; day < 3; day++)
+        var random = new Random(5);
+        int[][] wells = [.. Enumerable.Range(0, 10).Select(_ => History().ToArray())];
+        Study study = MemoryRun.Toy(
+            ["arrival ~ uniform(0, 10)\ndeath ~ uniform(0, 1.5)\nspecies X = 20\n-> X ; arrival\nX -> ; death * X"],
+            "donor,day,X\n"
+                + string.Concat(
+                    wells.SelectMany((counts, well) => counts.Select((x, day) => $"w{well},{day + 1},{x}\n"))
+                ),
+            $"[observe.X]\n{Recommended}draws = 40000",
+            "models.m0.dynamics=exact"
+        );
+        ModelSummary model = (await MemoryRun.SummariseAsync(study)).Answer.Models[0];
+        double[][] grid =
+        [
+            .. from i in Enumerable.Range(0, 100)
+            from j in Enumerable.Range(0, 100)
+            select (double[])[(i + 0.5) * 0.1, (j + 0.5) * 0.015],
+        ];
+        double[] exact = Weighted.FromLogs(
+            grid.Select(at =>
+                wells.Sum(counts => counts.Prepend(20).Zip(counts, (from, to) => LogStep(at, from, to)).Sum())
+            )
+        );
+        Assert.All(model.Parameters.Index(), parameter =>
         {
-            count = Binomial.Sample(random, Math.Exp(-0.6), count) + Poisson.Sample(random, Newcomers(3, 0.6));
-            yield return count;
+            (double mean, double sd) = Weighted.Moments([.. grid.Select(at => at[parameter.Index])], exact);
+            Assert.Equal(mean, parameter.Item.Mean, 0.2 * sd);
+            Assert.Equal(sd, parameter.Item.Sd, 0.15 * sd);
+        });
+
+        IEnumerable<int> History()
+        {
+            for (int day = 0, count = 20; day < 3; day++)
+            {
+                count = Binomial.Sample(random, Math.Exp(-0.6), count) + Poisson.Sample(random, Newcomers(3, 0.6));
+                yield return count;
+            }
         }
+
+        static double Newcomers(double arrival, double death) => arrival / death * (1 - Math.Exp(-death));
+
+        static double LogStep(double[] at, int from, int to) =>
+            Math.Log(
+                Enumerable
+                    .Range(0, Math.Min(from, to) + 1)
+                    .Sum(kept =>
+                        Binomial.PMF(Math.Exp(-at[1]), from, kept) * Poisson.PMF(Newcomers(at[0], at[1]), to - kept)
+                    )
+            );
     }
 
-    static double Newcomers(double arrival, double death) => arrival / death * (1 - Math.Exp(-death));
-
-    static double LogStep(double[] at, int from, int to) =>
-        Math.Log(
-            Enumerable
-                .Range(0, Math.Min(from, to) + 1)
-                .Sum(kept => Binomial.PMF(Math.Exp(-at[1]), from, kept) * Poisson.PMF(Newcomers(at[0], at[1]), to - kept))
-        );
-}
-
-[Fact]
-public async Task Adjusted_draws_stay_whole_and_within_their_bounds()
+    [Fact]
+    public async Task Adjusted_draws_stay_whole_and_within_their_bounds()
     {
         Study study = MemoryRun.Toy(
             ["n ~ integer(1, 30)\np ~ uniform(0, 1)\noutput x = n\noutput y = p"],
@@ -234,7 +242,8 @@ public async Task Adjusted_draws_stay_whole_and_within_their_bounds()
         Study study = MemoryRun.Toy(
             ["a ~ uniform(0, 10)\noutput y = a"],
             "day,y\n1,4.9\n2,5.1\n3,500\n4,5.0\n5,5.0",
-            "[observe.y]\nnoise = 'normal'\nsd = 0.2\n[sampler]\nmethod = 'smc'\ndraws = 20000\ndistance = 'adaptive'\nadjust = 'regression'"
+            "[observe.y]\nnoise = 'normal'\nsd = 0.2\n[sampler]\nmethod = 'smc'\ndraws = "
+                + "20000\ndistance = 'adaptive'\nadjust = 'regression'"
         );
         RunSummary summary = await MemoryRun.SummariseAsync(study);
         AssertMoments(summary.Answer.Models[0], 0, 5, 0.1);
@@ -259,8 +268,11 @@ public async Task Adjusted_draws_stay_whole_and_within_their_bounds()
 
     [Theory]
     [InlineData("method = 'smc'\ndraws = 400\ndistance = 'adaptive'", "its tolerance still shapes its posterior")]
-    [InlineData("method = 'smc'\ndraws = 300\ndistance = 'learned'\nadjust = 'regression'", "rests largely on the adjustment")]
-[InlineData("tolerance = 5e4\n[summaries]\nn = 'cells'\ns = 'share'", "s has no say in the distance")]
+    [InlineData(
+        "method = 'smc'\ndraws = 300\ndistance = 'learned'\nadjust = 'regression'",
+        "rests largely on the adjustment"
+    )]
+    [InlineData("tolerance = 5e4\n[summaries]\nn = 'cells'\ns = 'share'", "s has no say in the distance")]
     public async Task A_posterior_that_the_distance_leaves_too_wide_is_doubted(string sampler, string warning) =>
         Assert.Contains(
             (

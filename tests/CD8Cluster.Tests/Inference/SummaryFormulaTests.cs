@@ -7,7 +7,8 @@ public class SummaryFormulaTests
 {
     // The rows are out of order, and C has no value at time 4.
     private const string Data =
-        "donor,day,x,y\nB,4,2,1\nA,0,1,2\nA,1,5,2\nB,0,3,1\nA,2,4,2\nB,1,6,1\nC,0,2,4\nB,2,8,1\nA,4,2,2\nC,1,1,4\nC,2,3,4";
+        "donor,day,x,y\nB,4,2,1\nA,0,1,2\nA,1,5,2\nB,0,3,1\nA,2,4,2\nB,1,6,1\nC,0,2,4\n"
+        + "B,2,8,1\nA,4,2,2\nC,1,1,4\nC,2,3,4";
 
     // The expected values are worked out by hand; those of sd, quantile and autocorrelation follow R's definitions.
     [Theory]
@@ -105,7 +106,8 @@ public class SummaryFormulaTests
         Study study = MemoryRun.Toy(
             ["k ~ uniform(0, 2)\ndose = 1\noutput x = k * dose * t"],
             "donor,day,Dose,x\nB,2,3,6\nA,1,1,1\nB,1,3,3\nA,2,1,2",
-            "[per_donor]\ndose = 'Dose'\n[observe.x]\n[summaries]\nrise = 'slope(x)'\n[sampler]\ntolerance = 0.5\naccept = 50"
+            "[per_donor]\ndose = 'Dose'\n[observe.x]\n[summaries]\nrise = 'slope(x)'\n"
+                + "[sampler]\ntolerance = 0.5\naccept = 50"
         );
         Assert.All((await MemoryRun.FitAsync(study)).Models[0].Rows, row =>
             Assert.Equal(Math.Abs(row.Parameters.Span[0] - 1) * Math.Sqrt(1 + 9), row.Distance, 1e-9)

@@ -4,8 +4,8 @@ using CD8Cluster.Inference.Statistics;
 namespace CD8Cluster.Inference.Samplers.Adjusting;
 
 /// <summary>
-/// How much denser one group of accepted draws is than another at the data themselves, as against over the whole accepted
-/// region. It comes from a logistic regression of the group on the summaries (Beaumont 2008).
+/// How much denser one group of accepted draws is than another at the data themselves, as against over the whole
+/// accepted region. It comes from a logistic regression of the group on the summaries (Beaumont 2008).
 /// </summary>
 /// <param name="Log">What to add to the first group's log odds.</param>
 /// <param name="Variance">What that adds to their Monte Carlo variance.</param>

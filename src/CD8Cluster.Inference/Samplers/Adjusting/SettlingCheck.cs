@@ -5,8 +5,8 @@ using CD8Cluster.Inference.Statistics;
 namespace CD8Cluster.Inference.Samplers.Adjusting;
 
 /// <summary>
-/// A budget ends the run whether or not the tolerance is small enough. This warns where a posterior differs from another
-/// that would be the same if it were.
+/// A budget ends the run whether or not the tolerance is small enough. This warns where a posterior differs from
+/// another that would be the same if it were.
 /// </summary>
 internal static class SettlingCheck
 {
@@ -14,8 +14,8 @@ internal static class SettlingCheck
     private const double NotableRatio = 1.15;
     private const double NotableShift = 0.25;
     private const double ReliantRatio = 1.4;
-private const double ReliantShift = 1;
-private const double NotableProbability = 0.05;
+    private const double ReliantShift = 1;
+    private const double NotableProbability = 0.05;
     private const double Errors = 3;
 
     public static IEnumerable<string> AgainstAdjusted(StudyModel model, ModelFit raw, ModelFit adjusted) =>
@@ -23,13 +23,16 @@ private const double NotableProbability = 0.05;
         select $"its tolerance still shapes its posterior: adjusting for it {change}. "
             + "Set sampler.adjust = \"regression\", or raise sampler.draws.";
 
-    /// <summary>A regression that does most of the work is trusted far from the data, where it is only roughly right.</summary>
-public static IEnumerable<string> OfReliance(StudyModel model, ModelFit raw, ModelFit adjusted) =>
-    from change in Changes(model, raw, adjusted, ReliantRatio, ReliantShift).Take(1)
-    select $"its answer rests largely on the adjustment: that {change}. "
-        + "The posterior is then only approximate. Raise sampler.draws to bring the simulations nearer to the data.";
+    /// <summary>
+    /// A regression that does most of the work is trusted far from the data, where it is only roughly right.
+    /// </summary>
+    public static IEnumerable<string> OfReliance(StudyModel model, ModelFit raw, ModelFit adjusted) =>
+        from change in Changes(model, raw, adjusted, ReliantRatio, ReliantShift).Take(1)
+        select $"its answer rests largely on the adjustment: that {change}. "
+            + "The posterior is then only approximate. Raise sampler.draws to bring the "
+            + "simulations nearer to the data.";
 
-public static IEnumerable<string> AgainstEarlier(IReadOnlyList<ModelWork> models, Fit before, Fit after, int model)
+    public static IEnumerable<string> AgainstEarlier(IReadOnlyList<ModelWork> models, Fit before, Fit after, int model)
     {
         ModelProbability was = Probability(before);
         ModelProbability now = Probability(after);
@@ -49,7 +52,13 @@ public static IEnumerable<string> AgainstEarlier(IReadOnlyList<ModelWork> models
     }
 
     // On the scale where each prior is a standard normal, since a heavy tail has no steady sd.
-    private static IEnumerable<string> Changes(StudyModel model, ModelFit before, ModelFit after, double leastRatio = NotableRatio, double leastShift = NotableShift)
+    private static IEnumerable<string> Changes(
+        StudyModel model,
+        ModelFit before,
+        ModelFit after,
+        double leastRatio = NotableRatio,
+        double leastShift = NotableShift
+    )
     {
         PosteriorRow[][] samples =
         [
@@ -70,7 +79,8 @@ public static IEnumerable<string> AgainstEarlier(IReadOnlyList<ModelWork> models
             double shift = Math.Abs(now.Mean - was.Mean) / Math.Max(was.Sd, now.Sd);
             if (Math.Abs(Math.Log(now.Sd / was.Sd)) > Math.Log(leastRatio) + (error / Math.Sqrt(2)))
             {
-                yield return $"makes {name} {Math.Abs(1 - (now.Sd / was.Sd)):0%} {(now.Sd < was.Sd ? "narrower" : "wider")}";
+                yield return $"makes {name} {Math.Abs(1 - (now.Sd / was.Sd)):0%} "
+                    + $"{(now.Sd < was.Sd ? "narrower" : "wider")}";
             }
             else if (shift > leastShift + error)
             {

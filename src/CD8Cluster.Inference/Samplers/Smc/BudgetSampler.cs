@@ -97,8 +97,22 @@ internal sealed class BudgetSampler(IReadOnlyList<ModelWork> models, SamplerSett
         }
     }
 
-    private Fit FitAt(double tolerance) => new(tolerance, false, [.. pools.Select(pool => pool.FitAt(tolerance)).Select((own, model) =>
-    own with { Evidence = own.Evidence.Plus(0, metric.EvidenceVariances.ElementAtOrDefault(model)) })]);
+    private Fit FitAt(double tolerance) =>
+        new(
+            tolerance,
+            false,
+            [
+                .. pools
+                    .Select(pool => pool.FitAt(tolerance))
+                    .Select(
+                        (own, model) =>
+                            own with
+                            {
+                                Evidence = own.Evidence.Plus(0, metric.EvidenceVariances.ElementAtOrDefault(model)),
+                            }
+                    ),
+            ]
+        );
 
     private Fit Finish(bool isComplete, (Fit Fit, Metric Metric)? halfWay)
     {
@@ -116,19 +130,22 @@ internal sealed class BudgetSampler(IReadOnlyList<ModelWork> models, SamplerSett
         raw = raw.Warn(model => OutsideCheck.Warnings(models[model], raw.Models[model], metric, settings.Adjusts));
         raw = settings.Distance.IsTrained || settings.Adjusts ? raw : SayCheck.Apply(models, raw);
 
-// Even where it is not wanted, the adjusted fit shows how much the tolerance matters.
-Fit adjusted = Adjustment.Apply(models, raw, metric);
-Fit? before = halfWay is var (fit, own) && settings.Adjusts ? Adjustment.Apply(models, fit, own) : null;
+        // Even where it is not wanted, the adjusted fit shows how much the tolerance matters.
+        Fit adjusted = Adjustment.Apply(models, raw, metric);
+        Fit? before = halfWay is var (fit, own) && settings.Adjusts ? Adjustment.Apply(models, fit, own) : null;
 
-// These doubts have one remedy, so the first is enough.
-return (settings.Adjusts ? adjusted : raw).Warn(model =>
-    OfSettling(model).Concat(metric.Doubts(raw.Models[model].Rows.Select(row => row.Source))).Take(1)
-);
+        // These doubts have one remedy, so the first is enough.
+        return (settings.Adjusts ? adjusted : raw).Warn(model =>
+            OfSettling(model).Concat(metric.Doubts(raw.Models[model].Rows.Select(row => row.Source))).Take(1)
+        );
 
-IEnumerable<string> OfSettling(int model) =>
-    settings.Adjusts
-        ? [.. before is null ? [] : SettlingCheck.AgainstEarlier(models, before, adjusted, model),
-           .. SettlingCheck.OfReliance(models[model].Model, raw.Models[model], adjusted.Models[model])]
-        : SettlingCheck.AgainstAdjusted(models[model].Model, raw.Models[model], adjusted.Models[model]);
+        IEnumerable<string> OfSettling(int model) =>
+            settings.Adjusts
+                ?
+                [
+                    .. before is null ? [] : SettlingCheck.AgainstEarlier(models, before, adjusted, model),
+                    .. SettlingCheck.OfReliance(models[model].Model, raw.Models[model], adjusted.Models[model]),
+                ]
+                : SettlingCheck.AgainstAdjusted(models[model].Model, raw.Models[model], adjusted.Models[model]);
     }
 }

@@ -62,7 +62,9 @@ internal sealed class DrawPool(ModelWork work)
         return result.IsDone;
     }
 
-    /// <summary>The nearest share of the latest draws. They are chosen by their data alone, which biases no regression.</summary>
+    /// <summary>
+    /// The nearest share of the latest draws. They are chosen by their data alone, which biases no regression.
+    /// </summary>
     public Example[] Examples(Metric metric, double share) =>
         [
             .. latest
@@ -92,7 +94,7 @@ internal sealed class DrawPool(ModelWork work)
     }
 
     /// <summary>
-    /// From now on a draw counts only if it is within this tolerance under this metric too (Prangle 2017, algorithm 5).
+    /// From now on a draw counts only if it is within this tolerance under this metric too (Prangle 2017).
     /// So accepted regions nest, and are the same for all models. A model keeps its <paramref name="count"/> nearest in
     /// any case, to aim by.
     /// </summary>

@@ -2,7 +2,9 @@ using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Samplers.Smc;
 
-/// <summary>How a <see cref="BudgetSampler"/> turns a number of draws into a tolerance that all the models share.</summary>
+/// <summary>
+/// How a <see cref="BudgetSampler"/> turns a number of draws into a tolerance that all the models share.
+/// </summary>
 internal interface IKeepRule
 {
     /// <summary>The most draws of one model that the answer could need, of so many.</summary>
@@ -29,7 +31,9 @@ internal sealed class KeepCount(long? stated) : IKeepRule
     // For the sake of a model that is hard to fit, the best may keep this many times what it needs.
     private const int MostSurplus = 5;
 
-    /// <summary>It grows as the root of the draws, so that more of them buy both a smaller tolerance and a larger sample.</summary>
+    /// <summary>
+    /// It grows as the root of the draws, so that more of them buy both a smaller tolerance and a larger sample.
+    /// </summary>
     public static long Usual(long draws) =>
         Math.Min(SamplerSettings.DefaultAccept, Math.Min(draws / 4, (long)(6.5 * Math.Sqrt(draws))));
 

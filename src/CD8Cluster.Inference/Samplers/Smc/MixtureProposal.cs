@@ -8,8 +8,9 @@ namespace CD8Cluster.Inference.Samplers.Smc;
 /// <summary>
 /// A mixture of normals fitted to the last generation, and drawn back towards the prior: q ∝ posterior^β prior^(1 - β).
 /// So a parameter that the data ignore keeps its prior and adds no noise to the weights, which is what lets there be
-/// many. β = 1/2 gives the most effective draws for each simulation (Alsing et al. 2018) where the fit is exact; here it
-/// is chosen on particles that were held out. A wider normal guards the tails, and the prior itself bounds every weight.
+/// many. β = 1/2 gives the most effective draws for each simulation (Alsing et al. 2018) where the fit is exact; here
+/// it is chosen on particles that were held out. A wider normal guards the tails, and the prior itself bounds every
+/// weight.
 /// </summary>
 internal sealed class MixtureProposal : IProposal
 {

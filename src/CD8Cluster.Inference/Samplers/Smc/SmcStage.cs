@@ -17,7 +17,9 @@ internal sealed record SmcStage(string Label, double Tolerance, double[] Proposa
     /// <summary>A <see cref="Metric"/> as numbers; none for the study's distance as it stands.</summary>
     public double[] Trained { get; init; } = [];
 
-    /// <summary>How many of the first draws are kept at any distance, to train on. It needs a set of summaries.</summary>
+    /// <summary>
+    /// How many of the first draws are kept at any distance, to train on. It needs a set of summaries.
+    /// </summary>
     public long KeptRegardless { get; init; }
 
     public static Stage Read(string label, StageFields fields) =>
