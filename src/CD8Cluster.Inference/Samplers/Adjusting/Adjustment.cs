@@ -1,9 +1,9 @@
 using CD8Cluster.Inference.Distances;
-using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Regression;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
+using MathNet.Numerics.Distributions;
 
 namespace CD8Cluster.Inference.Samplers.Adjusting;
 
@@ -81,7 +81,7 @@ internal static class Adjustment
             .. modes.SelectMany(mode =>
             {
                 double factor = mode == largest ? 1 : Math.Exp(DensityRatio.AtData(mode, largest).Log);
-                return mode.Zip(Moved(mode), (draw, z) =>
+                return mode.Zip(Moved(mode, prior), (draw, z) =>
                     (draw.Row.Source with { Z = z }).Weighing(factor * draw.Row.Weight, prior)
                 );
             }),
@@ -90,7 +90,7 @@ internal static class Adjustment
         return [.. rows.OrderBy(row => row.Draw).Select(row => row with { Weight = row.Weight / total })];
     }
 
-    private static IEnumerable<double[]> Moved(AcceptedDraw[] mode)
+    private static IEnumerable<double[]> Moved(AcceptedDraw[] mode, JointPrior prior)
     {
         double[] weights = Weighted.Normalised([.. mode.Select(draw => draw.Row.Weight)]);
         if (!(Weighted.EffectiveSize(weights) >= RidgeRegression.MinExamples))
@@ -101,11 +101,25 @@ internal static class Adjustment
         var shape = new Gaussian([.. mode.Select(draw => draw.Z)], weights);
         Example[] examples = [.. mode.Zip(weights, (draw, weight) => draw.Predicting(shape.Whiten(draw.Z), weight))];
         Projection shift = new RidgeRegression(examples, new double[mode[0].Offsets.Length]).Shift();
-        return mode.Zip(examples, (draw, example) =>
-        {
-            double[] z = [.. draw.Z];
-            Dense.AddScaled(z, -1, shape.Stretch(shift.Apply(example.Draw, draw.Offsets)));
-            return z;
-        });
+        return mode.Select(draw =>
+            shape
+                .Stretch(shift.Apply(draw.Row.Draw, draw.Offsets))
+                .Select(
+                    (step, place) =>
+                        place < prior.ParameterCount && prior[place].Spec.IsInteger
+                            ? MovedWhole(prior[place], draw.Z[place], step)
+                            : draw.Z[place] - step
+                )
+                .ToArray()
+        );
+    }
+
+    // A whole number moves from the middle of its share of the prior. From anywhere else, a small step would tip some
+    // draws over to a neighbour, and so widen the posterior.
+    private static double MovedWhole(Prior prior, double z, double step)
+    {
+        double value = prior.FromNormal(z);
+        double moved = Normal.InvCDF(0, 1, (prior.Cdf(value - 1) + prior.Cdf(value)) / 2) - step;
+        return double.IsFinite(moved) && prior.FromNormal(moved) != value ? moved : z;
     }
 }
