@@ -1,3 +1,5 @@
+using CD8Cluster.Inference.Jobs;
+
 namespace CD8Cluster.Actors;
 
 /// <summary>A pool at one moment.</summary>
@@ -18,9 +20,11 @@ internal sealed record PoolStatus(
 
     public int Threads => Members.Sum(node => node.Threads);
 
-    /// <summary>For the running jobs only; null while any of them has no estimate.</summary>
+    /// <summary>For the running jobs only; null while any has no estimate, or has more jobs behind it.</summary>
     public double? SecondsLeft =>
-        Jobs.Count == 0 || Jobs.Any(job => job.SecondsLeft is null) ? null : Jobs.Max(job => job.SecondsLeft);
+        Jobs.Count == 0 || Jobs.Any(job => job.SecondsLeft is null || job.Place is not null)
+            ? null
+            : Jobs.Max(job => job.SecondsLeft);
 }
 
 internal sealed record NodeStatus(string Name, int Threads, long Draws, double DrawsPerSecond);
@@ -37,4 +41,8 @@ internal sealed record JobStatus(
     long RowLimit,
     double DrawsPerSecond,
     double? SecondsLeft
-);
+)
+{
+    /// <summary>Where it is one of many jobs in a row. Only the coordinating process knows.</summary>
+    public JobPlace? Place { get; init; }
+}

@@ -89,6 +89,8 @@ internal sealed record FolderContents(
                 ).RunAsync(),
             };
 
+    public double RelativeToleranceOf(string model) => Folder.Manifest.AccuracyOf(model).RelativeTolerance;
+
     /// <summary>What another command left in the folder; null if it has not been run.</summary>
     public JsonObject? ReadJson(string name)
     {

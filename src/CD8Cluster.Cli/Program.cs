@@ -22,6 +22,7 @@ internal static class Program
         {
             InitCommand.Create(),
             CheckCommand.Create(),
+            FitCommand.Create(),
             RunCommand.Create(),
             SummaryCommand.Create(),
             ReportCommand.Create(),

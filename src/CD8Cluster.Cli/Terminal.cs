@@ -67,10 +67,12 @@ internal sealed class Terminal : IEventSink
 
     private static IEnumerable<string> LiveLines(PoolStatus status)
     {
-        int names = status.Jobs.Select(job => job.Name.Length).DefaultIfEmpty().Max();
+        int names = status.Jobs.Select(job => ProgressText.Name(job).Length).DefaultIfEmpty().Max();
         IEnumerable<string> jobs = status
             .Jobs.Take(ProgressText.MaxJobs)
-            .Select(job => $"{job.Name.PadRight(names)} {Bar(ProgressText.Share(job))} {ProgressText.Count(job)}");
+            .Select(job =>
+                $"{ProgressText.Name(job).PadRight(names)} {Bar(ProgressText.Share(job))} {ProgressText.Count(job)}"
+            );
         return status.Jobs.Count == 0 ? [] : jobs.Append(ProgressText.Pace(status));
     }
 

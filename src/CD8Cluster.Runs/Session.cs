@@ -22,6 +22,7 @@ internal sealed class Session : IEventSink, IAsyncDisposable
     private readonly Lazy<Task<WorkerPool>> pool;
     private readonly ConcurrentDictionary<IEventSink, bool> logs = [];
     private readonly ConcurrentDictionary<IJobLog, AcceptanceWatch> watches = [];
+    private readonly ConcurrentDictionary<string, JobPlace> places = [];
     private readonly Timer timer;
     private long lastLogged = Stopwatch.GetTimestamp();
 
@@ -66,6 +67,10 @@ internal sealed class Session : IEventSink, IAsyncDisposable
         async (job, stage, log) =>
         {
             catalog.Add(study);
+            if (stage.Place is { } place)
+            {
+                places[job.Name] = place;
+            }
             if (stage.FixedTolerance is { } tolerance && job.RowLimit < long.MaxValue)
             {
                 watches[log] = new(stage.Model, tolerance, log);
@@ -92,6 +97,7 @@ internal sealed class Session : IEventSink, IAsyncDisposable
             finally
             {
                 watches.TryRemove(log, out _);
+                places.TryRemove(job.Name, out _);
             }
         };
 
@@ -130,6 +136,10 @@ internal sealed class Session : IEventSink, IAsyncDisposable
             return;
         }
 
+        status = status with
+        {
+            Jobs = [.. status.Jobs.Select(job => job with { Place = places.GetValueOrDefault(job.Name) })],
+        };
         bool isDue = status.Jobs.Count > 0 && Stopwatch.GetElapsedTime(lastLogged) > LogEvery;
         lastLogged = isDue ? Stopwatch.GetTimestamp() : lastLogged;
         Emit(new Progressed(status, isDue ? EventLevel.Detail : EventLevel.Progress));

@@ -128,6 +128,9 @@ internal sealed class StudyRun : IDisposable
         return summary;
     }
 
+    /// <summary>The work stops when sampler.max_time has passed from now.</summary>
+    public void StartClock() => stop.CancelAfter(Study.RequireSampler().MaxTime ?? Timeout.InfiniteTimeSpan);
+
     public void Dispose()
     {
         programs.Dispose();
@@ -160,7 +163,7 @@ internal sealed class StudyRun : IDisposable
     {
         SamplerSettings sampler = Study.RequireSampler();
         Folder.Change(manifest => manifest with { Results = null });
-        stop.CancelAfter(sampler.MaxTime ?? Timeout.InfiniteTimeSpan);
+        StartClock();
         Fit fit = await sampler.FitAsync(Models(looser));
         Task<string[][]> audits = Task.WhenAll(
             Study.Models.Zip(fit.Models, (model, own) => Task.Run(() => Audit(model, own)))
@@ -181,7 +184,7 @@ internal sealed class StudyRun : IDisposable
 
         string[] Audit(StudyModel model, ModelFit own)
         {
-            Accuracy accuracy = Folder.Manifest.AccuracyOf(model.Name);
+            Accuracy accuracy = own.Findings?.Accuracy ?? Folder.Manifest.TrialAccuracyOf(model.Name);
 
             double? tolerance = model.InDataUnits(fit.Tolerance);
 

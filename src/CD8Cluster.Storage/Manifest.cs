@@ -41,8 +41,12 @@ internal sealed record Manifest(
     /// </summary>
     public ManifestResults? Results { get; init; }
 
-    /// <summary>The default until it has been chosen.</summary>
+    /// <summary>That at which the model's posterior was found.</summary>
     public Accuracy AccuracyOf(string model) =>
+        Results?.Models.FirstOrDefault(own => own.Name == model)?.Findings?.Accuracy ?? TrialAccuracyOf(model);
+
+    /// <summary>That which trial solves on the prior chose; the default until then.</summary>
+    public Accuracy TrialAccuracyOf(string model) =>
         SolverTolerances is null
             ? default
             : new(SolverTolerances.GetValueOrDefault(model), IsQuick: FineModels?.Contains(model) != true);
@@ -97,7 +101,10 @@ internal sealed record ManifestModel(
     double[] LogEvidence,
     long EvidenceDraws,
     IReadOnlyList<string> Warnings
-);
+)
+{
+    public LikelihoodFindings? Findings { get; init; }
+}
 
 /// <summary>
 /// A tolerance that SMC passed on its way. Each model has its log evidence, and the ends of its interval.

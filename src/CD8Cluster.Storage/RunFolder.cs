@@ -142,6 +142,9 @@ internal class RunFolder
                     model.Warnings,
                     await OpenPosteriorAsync(model.Name, model.Parameters)
                 )
+                {
+                    Findings = model.Findings,
+                }
             );
         }
 

@@ -19,7 +19,10 @@ internal sealed record ModelResults(
     long EvidenceDraws,
     IReadOnlyList<string> Warnings,
     Posterior Posterior
-);
+)
+{
+    public LikelihoodFindings? Findings { get; init; }
+}
 
 /// <summary>What a run found, finished or not. The tolerance is null for the likelihood.</summary>
 internal sealed record RunResults(
@@ -80,7 +83,10 @@ internal sealed record RunResults(
             fit.EvidenceDraws,
             fit.Warnings,
             posterior
-        );
+        )
+        {
+            Findings = fit.Findings,
+        };
 
         double[] OfDonors(int quantity)
         {

@@ -208,5 +208,8 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             Numbers(model.Evidence),
             model.EvidenceDraws,
             model.Warnings
-        );
+        )
+        {
+            Findings = model.Findings,
+        };
 }

@@ -29,6 +29,18 @@ internal sealed record ModelSummary(
 {
     public long Failed => Effort.Failed;
 
+    public LikelihoodFindings? Findings { get; init; }
+
+    /// <summary>The solver's, where the sampler chose it.</summary>
+    public double? RelativeTolerance => Findings?.Accuracy.RelativeTolerance;
+
+    /// <summary>Older run folders have only that of the best particle.</summary>
+    public double BestLogLikelihood => Findings?.BestLogLikelihood ?? -SmallestDistance;
+
+    /// <summary>Each parameter's name and its value in the best fit; empty where that is not known.</summary>
+    public IEnumerable<(string Name, double Value)> BestFit =>
+        Parameters.Select(own => own.Name).Zip(Findings?.BestFit ?? []);
+
     /// <summary>A model of which only the evidence is known.</summary>
     public static ModelSummary Blank(string name, Effort effort, IEnumerable<string> parameters, Evidence evidence) =>
         new(name, effort, 0, 0, double.NaN, evidence, default, [.. parameters.Select(ParameterSummary.Blank)]);

@@ -103,7 +103,7 @@ internal sealed class PoolArguments
             BlockSize = Within(parsed, blockSize, 1, PoolOptions.MaxBlockSize),
         };
 
-    private static int? Within(ParseResult parsed, Option<int?> option, int least, int max)
+    public static int? Within(ParseResult parsed, Option<int?> option, int least, int max)
     {
         int? value = parsed.GetValue(option);
         if (value < least || value > max)

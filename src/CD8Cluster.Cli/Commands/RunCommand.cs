@@ -32,7 +32,7 @@ internal static class RunCommand
         );
     }
 
-    private static string WhyStopped(StudyRun run)
+    public static string WhyStopped(StudyRun run)
     {
         if (Shutdown.Token.IsCancellationRequested)
         {

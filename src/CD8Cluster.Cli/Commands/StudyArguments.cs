@@ -78,7 +78,13 @@ internal sealed class StudyArguments
     }
 
     /// <summary>Starts a pool, opens the study's folder and does the work, which returns the exit code.</summary>
-    public async Task<int> RunAsync(ParseResult parsed, Func<StudyRun, Task<int>> work, bool needsData = true)
+    /// <remarks><paramref name="require"/> may refuse the study before any folder is made.</remarks>
+    public async Task<int> RunAsync(
+        ParseResult parsed,
+        Func<StudyRun, Task<int>> work,
+        bool needsData = true,
+        Action<Study>? require = null
+    )
     {
         CancellationToken stop = Shutdown.Token;
         await using var session = new Session(pool.Read(parsed), Terminal.Instance);
@@ -89,6 +95,7 @@ internal sealed class StudyArguments
             loaded.RequireSampler();
         }
 
+        require?.Invoke(loaded);
         using var run = StudyRun.Open(
             loaded,
             parsed.GetValue(output) ?? WritableRunFolder.DefaultPath(loaded),

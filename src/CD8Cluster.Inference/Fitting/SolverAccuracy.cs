@@ -34,9 +34,15 @@ internal static class SolverAccuracy
     /// The loosest of the <paramref name="rungs"/> that passes, or else the last. <paramref name="tolerance"/> is the
     /// distance accepted, or 0 where there is none.
     /// </summary>
-    public static Accuracy Choose(CompiledProblem problem, IReadOnlyList<double> rungs, double tolerance)
+    public static Accuracy Choose(
+        CompiledProblem problem,
+        IReadOnlyList<double> rungs,
+        double tolerance,
+        int maxDraws = MaxDraws
+    )
     {
         (double[] parameters, int count) = Pilot(problem);
+        count = Math.Min(count, maxDraws);
         var quick = new Accuracy(Loosest(isQuick: true), IsQuick: true);
         Accuracy fine = quick with { IsQuick = false };
 

@@ -1,6 +1,7 @@
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
+using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Samplers;
 
@@ -30,6 +31,8 @@ internal sealed record ModelFit(Effort Effort, Evidence Evidence, long EvidenceD
     /// <summary>Warnings that only the sampler can give, each a sentence about "it".</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    public LikelihoodFindings? Findings { get; init; }
+
     public static ModelFit Empty(Effort effort) => new(effort, Evidence.Unknown, 0, []);
 }
 
@@ -52,3 +55,17 @@ internal sealed record Fit(double? Tolerance, bool IsComplete, IReadOnlyList<Mod
             Models = [.. Models.Select((own, model) => own with { Warnings = [.. own.Warnings, .. about(model)] })],
         };
 }
+
+/// <summary>What a likelihood sampler learns beside the posterior. Run folders store it under these names.</summary>
+/// <param name="BestLogLikelihood">Of the best fit that it met, finished or not.</param>
+/// <param name="BestFit">That fit's parameters.</param>
+/// <param name="Accuracy">What it chose for the solver where the posterior lies.</param>
+internal sealed record LikelihoodFindings(double BestLogLikelihood, double[] BestFit, Accuracy Accuracy)
+{
+    /// <summary>
+    /// The two independent estimates that the interval of the evidence spans; empty in an unfinished run.
+    /// </summary>
+    public IReadOnlyList<EvidenceEstimate> Estimates { get; init; } = [];
+}
+
+internal sealed record EvidenceEstimate(string Method, Evidence Evidence);

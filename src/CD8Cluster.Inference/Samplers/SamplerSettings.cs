@@ -21,6 +21,9 @@ internal abstract record SamplerSettings
     /// <summary>A fixed number of draws, in place of <see cref="Accept"/>.</summary>
     public long? Draws { get; init; }
 
+    /// <summary>How many starts a search for the best fit makes; null lets it decide.</summary>
+    public int? Starts { get; init; }
+
     public long MaxDraws { get; init; } = long.MaxValue;
 
     public TimeSpan? MaxTime { get; init; }

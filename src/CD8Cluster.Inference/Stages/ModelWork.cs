@@ -1,5 +1,6 @@
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Stages;
@@ -22,6 +23,12 @@ internal sealed record ModelWork(StudyModel Model, IModelJobs Jobs, long Seed)
 
     /// <summary>The data that <see cref="Jobs"/> put in place of the study's, if they do.</summary>
     public double[]? SimulatedData { get; init; }
+
+    /// <summary>What trial solves on the prior chose. A stage that names no accuracy gets this.</summary>
+    public Accuracy Accuracy { get; init; }
+
+    /// <summary>Whether the study gives the relative tolerance, so that no other may be used for an answer.</summary>
+    public bool IsAccuracyStated { get; init; }
 
     public CompiledProblem Problem => Model.Compiled;
 

@@ -22,6 +22,9 @@ internal abstract record Stage(string Label)
     /// <summary>A stage that states its limits never finds the longer journal of a job with other limits.</summary>
     public JobLimits? Limits { get; init; }
 
+    /// <summary>For showing progress, where it is one of many jobs in a row. It is not encoded.</summary>
+    public JobPlace? Place { get; init; }
+
     /// <summary>For reporting speed, where an index stands for a chain of simulations.</summary>
     public virtual int SolvesPerDraw => 1;
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Optimisation;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Samplers.Smc;
@@ -24,6 +25,10 @@ internal static class StageCodec
         [PriorLikelihoodStage.KindName] = PriorLikelihoodStage.Read,
         [MoveStage.KindName] = MoveStage.Read,
         [DonorMoveStage.KindName] = DonorMoveStage.Read,
+        [DonorImportanceStage.KindName] = DonorImportanceStage.Read,
+        [ExploreStage.KindName] = ExploreStage.Read,
+        [RefineStage.KindName] = RefineStage.Read,
+        [PointStage.KindName] = PointStage.Read,
         [DataSetStage.KindName] = DataSetStage.Read,
         [ReferenceTableStage.KindName] = ReferenceTableStage.Read,
         [SobolStage.KindName] = SobolStage.Read,

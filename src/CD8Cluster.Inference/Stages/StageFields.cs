@@ -12,4 +12,16 @@ internal sealed class StageFields
     public double Number(string name) => Numbers[name][0];
 
     public void Add(string name, params double[] values) => Numbers.Add(name, values);
+
+    /// <summary>Rows of one length.</summary>
+    public void AddTable(string name, IReadOnlyList<double[]> rows) =>
+        Add(name, [rows.Count, .. rows.SelectMany(row => row)]);
+
+    public double[][] Table(string name)
+    {
+        double[] values = Numbers[name];
+        int count = (int)values[0];
+        int width = (values.Length - 1) / Math.Max(1, count);
+        return [.. Enumerable.Range(0, count).Select(row => values.AsSpan(1 + (row * width), width).ToArray())];
+    }
 }

@@ -27,6 +27,21 @@ internal static class Weighted
         return Array.ConvertAll(weights, weight => weight / total);
     }
 
+    /// <summary>The place that a uniform number picks, among chances that sum to one.</summary>
+    public static int Pick(ReadOnlySpan<double> chances, double uniform)
+    {
+        for (int place = 0; place < chances.Length - 1; place++)
+        {
+            uniform -= chances[place];
+            if (uniform <= 0)
+            {
+                return place;
+            }
+        }
+
+        return chances.Length - 1;
+    }
+
     /// <summary>The effective sample size of Kish (1965): (Σ w)² / Σ w².</summary>
     public static double EffectiveSize(ReadOnlySpan<double> weights)
     {
@@ -107,5 +122,12 @@ internal static class Weighted
         }
 
         return quantiles;
+    }
+
+    /// <summary>At most <paramref name="count"/> items, from all along a list.</summary>
+    public static T[] Spread<T>(IReadOnlyList<T> items, int count)
+    {
+        count = Math.Min(count, items.Count);
+        return [.. Enumerable.Range(0, count).Select(place => items[(int)((long)place * items.Count / count)])];
     }
 }

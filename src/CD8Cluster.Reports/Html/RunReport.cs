@@ -24,6 +24,7 @@ internal sealed class RunReport
     private readonly SensitivitySection? sensitivity;
     private readonly JsonObject? sensitivityJson;
     private readonly JsonObject? validationJson;
+    private readonly JsonObject? fitJson;
 
     private RunReport(FolderContents contents)
     {
@@ -42,6 +43,7 @@ internal sealed class RunReport
             : null;
         sensitivityJson = contents.ReadJson(SensitivitySummary.FileName);
         validationJson = contents.ReadJson(ValidationSummary.FileName);
+        fitJson = contents.ReadJson(FitSummary.FileName);
         sensitivity = sensitivityJson is null ? null : new(sensitivityJson, study, ColourOf);
     }
 
@@ -86,6 +88,18 @@ internal sealed class RunReport
             trajectories?.WriteNext(page, summary.Answer);
             WritePosteriors(page, summary.Answer);
             DistanceSections.Write(page, summary);
+            foreach (
+                ModelSummary model in summary.Answer.Models.Where(own => own.Accepted == 0 && own.Findings is not null)
+            )
+            {
+                page.Paragraph(SummaryText.BestSoFarHeading(model));
+                page.Table(["parameter", "best fit"], SummaryText.BestFitRows(model));
+            }
+        }
+
+        if (fitJson is not null)
+        {
+            FitSection.Write(page, fitJson, study, ColourOf);
         }
 
         sensitivity?.Write(page);
@@ -108,7 +122,7 @@ internal sealed class RunReport
         Summary? answer = contents.Summary?.Answer;
         string uncalibrated = study.Sampler is null
             ? "This study has no data, so nothing is calibrated."
-            : "The models have not been calibrated yet.";
+            : $"The models have {(fitJson is null ? "not been calibrated" : "best fits, but no posteriors")} yet.";
         page.Add($"<p class=\"answer\">{(answer is null ? uncalibrated : ModelSection.Verdict(answer))}</p>");
         if (answer is { Models.Count: > 1 })
         {
@@ -167,6 +181,9 @@ internal sealed class RunReport
         IEnumerable<string> ofSensitivity = Texts(sensitivityJson?["warnings"]);
         warnings.AddRange(ofValidation.Except(contents.Folder.Warnings).Select(warning => $"Validation: {warning}"));
         warnings.AddRange(ofSensitivity.Except(contents.Folder.Warnings).Select(warning => $"Sensitivity: {warning}"));
+        warnings.AddRange(
+            Texts(fitJson?["warnings"]).Except(contents.Folder.Warnings).Select(warning => $"Best fits: {warning}")
+        );
         warnings.AddRange(contents.Folder.Manifest.StudyWarnings is null ? study.Warnings : []);
         return [.. warnings.Distinct()];
     }
@@ -251,6 +268,7 @@ internal sealed class RunReport
         string?[] commands =
         [
             study.Sampler is null ? null : "run",
+            fitJson is null ? null : "fit",
             sensitivity is null ? null : "sensitivity",
             validationJson is null ? null : "validate",
         ];
@@ -275,7 +293,10 @@ internal sealed class RunReport
                             study.Models.Where(model => model.IsCostly).Select(model => model.Name),
                             model => model.Key
                         )
-                        .Select(model => $"{model.Key} was solved at a relative tolerance of {model.Value:G3}. ")
+                        .Select(model =>
+                            $"{model.Key} was solved at a relative tolerance of "
+                            + $"{contents.RelativeToleranceOf(model.Key):G3}. "
+                        )
                         ?? []
                 )
             );

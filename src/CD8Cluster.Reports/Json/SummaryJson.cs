@@ -72,7 +72,17 @@ internal static class SummaryJson
             ["effective_size"] = Number(model.EffectiveSize),
             ["log_evidence"] = Number(model.Evidence.Log),
             ["log_evidence_interval"] = new JsonArray(Number(model.Evidence.Lower), Number(model.Evidence.Upper)),
-            ["best_log_likelihood"] = Number(method.UsesLikelihood ? -model.SmallestDistance : null),
+            ["best_log_likelihood"] = Number(method.UsesLikelihood ? model.BestLogLikelihood : null),
+            ["best_fit"] = model.Findings is null
+                ? null
+                : Map(model.BestFit, own => own.Name, own => Number(own.Value)),
+            ["rtol"] = Number(model.RelativeTolerance),
+            ["evidence_estimates"] = List(model.Findings?.Estimates ?? [], estimate => new JsonObject
+            {
+                ["method"] = estimate.Method,
+                ["log_evidence"] = Number(estimate.Evidence.Log),
+                ["interval"] = new JsonArray(Number(estimate.Evidence.Lower), Number(estimate.Evidence.Upper)),
+            }),
             ["probability"] = Number(model.Probability.Value),
             ["probability_interval"] = new JsonArray(Number(model.Probability.Lower), Number(model.Probability.Upper)),
             ["parameters"] = Map(

@@ -18,6 +18,7 @@ internal static class SummaryText
             [
                 heading,
                 .. summary.Models.Where(model => model.Accepted > 0 && model.Parameters.Count > 0).Select(Parameters),
+                .. summary.Models.Where(model => model.Accepted == 0 && model.Findings is not null).Select(BestSoFar),
                 Models(summary),
             ]
         );
@@ -27,6 +28,15 @@ internal static class SummaryText
         double.IsNaN(model.Probability.Value)
             ? "-"
             : $"{Probability(model.Probability.Lower)} to {Probability(model.Probability.Upper)}";
+
+    public static string BestSoFarHeading(ModelSummary model) =>
+        $"The best fit of {model.Name} so far has a log-likelihood of {model.BestLogLikelihood:F3}.";
+
+    public static IEnumerable<string[]> BestFitRows(ModelSummary model) =>
+        model.BestFit.Select(own => (string[])[own.Name, Number(own.Value, 6)]);
+
+    private static string BestSoFar(ModelSummary model) =>
+        $"{BestSoFarHeading(model)}\n{Render([model.Name, "best fit"], BestFitRows(model))}";
 
     private static string Parameters(ModelSummary model) =>
         Render(

@@ -11,9 +11,11 @@ namespace CD8Cluster.Runs.Trials;
 /// <summary>One model's trial solves, on prior draws.</summary>
 internal sealed class ModelTrial(Study study, StudyModel model)
 {
-    // The likelihood is sensitive to errors that a tolerance would hide.
-    private const double LoosestForLikelihood = 3e-4;
+    // The likelihood's accuracy is chosen again where its posterior lies, so on the prior a short trial will do.
+    private const int DrawsForLikelihood = 48;
     private const int LargerPilot = 10;
+
+    private static readonly double[] RungsForLikelihood = [3e-4, 5e-5, 1e-5];
 
     private readonly SamplerSettings sampler = study.RequireSampler();
 
@@ -74,11 +76,14 @@ internal sealed class ModelTrial(Study study, StudyModel model)
             return;
         }
 
-        double loosest = sampler.Method.UsesLikelihood ? LoosestForLikelihood : 1;
-        double[] rungs = study.RelativeTolerance is { } given
-            ? [given]
-            : [.. SolverAccuracy.Ladder.Where(rung => rung <= loosest)];
-        Accuracy = SolverAccuracy.Choose(model.Compiled, rungs, model.InDataUnits(sampler.Tolerance) ?? 0);
+        double[]? stated = study.RelativeTolerance is { } given ? [given] : null;
+        Accuracy = sampler.Method.UsesLikelihood
+            ? SolverAccuracy.Choose(model.Compiled, stated ?? RungsForLikelihood, 0, DrawsForLikelihood)
+            : SolverAccuracy.Choose(
+                model.Compiled,
+                stated ?? SolverAccuracy.Ladder,
+                model.InDataUnits(sampler.Tolerance) ?? 0
+            );
         if (model.StatesResolution && !Accuracy.IsQuick)
         {
             Warnings.Add(

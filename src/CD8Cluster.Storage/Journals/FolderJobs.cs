@@ -27,19 +27,23 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
                 model,
                 new FolderJobs(folder, study, model.Name, work, looser),
                 study.Seed
-            )),
+            )
+            {
+                Accuracy = folder.Manifest.TrialAccuracyOf(model.Name),
+                IsAccuracyStated = study.RelativeTolerance is not null,
+            }),
         ];
 
     /// <summary>A stage that names no accuracy gets the model's.</summary>
     public async Task<IJobRecord> RunAsync(Stage stage, int rowWidth, JobLimits limits)
     {
-        Accuracy accuracy = stage.Accuracy == default ? folder.Manifest.AccuracyOf(model) : stage.Accuracy;
+        Accuracy accuracy = stage.Accuracy == default ? folder.Manifest.TrialAccuracyOf(model) : stage.Accuracy;
         stage = stage with { Model = model, Accuracy = accuracy };
         Job job = study.JobFor(stage, rowWidth, limits);
         string path = folder.JournalPath(stage);
         if (
             looser is not null
-            && looser.Manifest.AccuracyOf(model) == accuracy
+            && looser.Manifest.TrialAccuracyOf(model) == accuracy
             && stage.InheritedRows is { } keeps
             && !File.Exists(path)
         )

@@ -5,7 +5,7 @@ namespace CD8Cluster.Tests.Inference;
 
 public class EquilibriumTests
 {
-    // No draw of the narrow prior comes near the datum, and its log evidence falls short by hundreds.
+    // No draw of the narrow prior comes near the datum. With donors nothing searches for it, so tempering alone must.
     [Theory]
     [InlineData("student_t(3, 0, 1)", true)]
     [InlineData("student_t(3, 0, 5000)", false)]
@@ -13,9 +13,10 @@ public class EquilibriumTests
     {
         Fit fit = await MemoryRun.FitAsync(
             MemoryRun.Toy(
-                [$"a ~ {prior}\noutput y = a"],
-                "day,y\n1,10000",
-                "[observe.y]\nnoise = 'normal'\nsd = 10\n[sampler]\nmethod = 'likelihood'\naccept = 500"
+                [$"a ~ {prior}\nb = 0\noutput y = a + b"],
+                "donor,day,y\nA,1,10000",
+                "[per_donor]\nb = 'normal(0, 1)'\n[observe.y]\nnoise = 'normal'\nsd = 10\n"
+                    + "[sampler]\nmethod = 'likelihood'\naccept = 500"
             )
         );
         Assert.Equal(

@@ -1,5 +1,6 @@
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Optimisation;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Samplers.Smc;
@@ -7,6 +8,7 @@ using CD8Cluster.Inference.Samplers.Tempering;
 using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Inference.Validation;
 using CD8Cluster.Models;
 using CD8Cluster.Simulation;
@@ -54,6 +56,7 @@ public class SeamTests
     [Fact]
     public void Every_kind_of_stage_is_read_back_as_it_was_written()
     {
+        var reference = new Mixture([MixtureComponent.Standard(2)]);
         Stage[] stages =
         [
             new PriorDistanceStage("a", 2),
@@ -62,6 +65,43 @@ public class SeamTests
             new PriorLikelihoodStage("c") { SimulatedData = [3], Limits = new(4, 5) },
             new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2]), new(-2, [3, 4])]),
             new DonorMoveStage("k", 0.5, 3, [1], [new(-1, [1, 2]) { DonorLogLikelihoods = [-0.25, -0.75] }]),
+            new PriorLikelihoodStage("c") { Reference = reference },
+            new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2])])
+            {
+                Reference = reference,
+                Guides =
+                [
+                    [1, 2],
+                    [3, 4],
+                ],
+            },
+            new DonorImportanceStage("l", reference, [new(-1, [1, 2]) { DonorLogLikelihoods = [-1] }], 8),
+            new ExploreStage(
+                "m",
+                Climbs.ToBestFit,
+                4,
+                [
+                    [1, 2, -3],
+                ]
+            ),
+            new RefineStage(
+                "n",
+                Climbs.ToBestFit with
+                {
+                    Record = -1,
+                },
+                [
+                    [1, 2],
+                    [3, 4],
+                ],
+                [0, -1]
+            ),
+            new PointStage(
+                "o",
+                [
+                    [1, 2],
+                ]
+            ),
             new DataSetStage("e"),
             new DistanceTableStage("f", [1]),
             new AcceptanceTableStage("g", [1], [2]),
@@ -83,6 +123,7 @@ public class SeamTests
     public void A_move_row_counts_every_status_in_its_released_width()
     {
         Assert.Equal(23 + 2, MoveRow.Width(parameters: 2));
+        Assert.Equal(MoveMenu.Count, ReferenceMover.Count);
         SolveStatus[] statuses = Enum.GetValues<SolveStatus>();
         Assert.InRange(statuses.Length, 1, MoveRow.MaxStatuses);
         var row = new MoveRow(new double[MoveRow.Width(2)]);

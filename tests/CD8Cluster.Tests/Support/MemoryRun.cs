@@ -43,7 +43,11 @@ internal static class MemoryRun
                 model,
                 new Jobs(catalog, study, model.Name, trial.Accuracies[model.Name], blockSize),
                 study.Seed
-            )),
+            )
+            {
+                Accuracy = trial.Accuracies[model.Name],
+                IsAccuracyStated = study.RelativeTolerance is not null,
+            }),
         ];
     }
 

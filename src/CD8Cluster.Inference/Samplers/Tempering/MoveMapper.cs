@@ -1,5 +1,6 @@
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
@@ -8,16 +9,14 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 /// Moves a batch of particles in step by Metropolis-Hastings (Hastings 1970): a proposal is accepted when
 /// T × (its log-likelihood - the particle's) + the log of the other ratios exceeds log u.
 /// </summary>
-internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveStage stage, MoveMenu[] menus)
-    : BatchMapper
+internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveStage stage, IMover mover) : BatchMapper
 {
     private readonly LikelihoodEvaluator evaluator = new(problem);
     private readonly int size = problem.Prior.Count;
     private readonly int width = MoveRow.Width(problem.Prior.Count);
-    private readonly double[] scratch = new double[problem.Prior.Count];
     private double[] rows = [];
     private double[] proposals = [];
-    private (int Move, double Threshold)[] pending = [];
+    private (int Move, double Threshold, double LogOverPrior)[] pending = [];
 
     protected override int Capacity => evaluator.Capacity;
 
@@ -28,13 +27,13 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         {
             for (int i = 0; i < count; i++)
             {
-                Propose(i, menus[(start + i) % 2], key.Stream(start + i, step));
+                Propose(i, key.Stream(start + i, step));
             }
 
             evaluator.Evaluate(count, new(key.Fork(step), start));
             for (int i = 0; i < count; i++)
             {
-                Decide(i, menus[(start + i) % 2]);
+                Decide(i);
             }
         }
 
@@ -52,9 +51,10 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         {
             rows = new double[count * width];
             proposals = new double[count * size];
-            pending = new (int, double)[count];
+            pending = new (int, double, double)[count];
         }
 
+        mover.Load(start, stage.Particles.AsSpan((int)start, count));
         rows.AsSpan(0, count * width).Clear();
         for (int i = 0; i < count; i++)
         {
@@ -65,26 +65,26 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
         }
     }
 
-    private void Propose(int particle, MoveMenu menu, RandomStream random)
+    private void Propose(int particle, RandomStream random)
     {
-        int move = MoveMenu.Choose(stage.Chances, random.NextUniform());
+        int move = Weighted.Pick(stage.Chances, random.NextUniform());
         double logUniform = Math.Log(random.NextUniform());
         Span<double> proposal = Proposal(particle);
         Row(particle).Z.CopyTo(proposal);
-        double logRatio = menu.Propose(move, proposal, scratch, ref random);
-        pending[particle] = (move, logUniform - logRatio);
+        Proposed proposed = mover.Propose(particle, move, proposal, ref random);
+        pending[particle] = (move, logUniform - proposed.LogRatio, proposed.LogOverPrior);
         problem.Prior.FromNormal(proposal, evaluator.Parameters(particle));
     }
 
-    private void Decide(int particle, MoveMenu menu)
+    private void Decide(int particle)
     {
         MoveRow row = Row(particle);
-        (int move, double threshold) = pending[particle];
-        double logLikelihood = evaluator.LogLikelihood(particle);
+        (int move, double threshold, double logOverPrior) = pending[particle];
+        double logLikelihood = evaluator.LogLikelihood(particle) - logOverPrior;
         row.CountSolve(evaluator.Status(particle));
         if (stage.Temperature * (logLikelihood - row.LogLikelihood) > threshold)
         {
-            row.SquaredJumps[move] += menu.Jump(row.Z, Proposal(particle));
+            row.SquaredJumps[move] += mover.Accept(particle, row.Z, Proposal(particle));
             row.LogLikelihood = logLikelihood;
             Proposal(particle).CopyTo(row.Z);
         }

@@ -49,20 +49,18 @@ internal sealed class MoveMenu(double[][] guides)
 
     public static int Count => Moves.Length;
 
-    /// <summary>The move that a uniform number picks.</summary>
-    public static int Choose(double[] chances, double pick)
-    {
-        for (int move = 0; move < chances.Length - 1; move++)
-        {
-            pick -= chances[move];
-            if (pick <= 0)
-            {
-                return move;
-            }
-        }
-
-        return chances.Length - 1;
-    }
+    /// <summary>The moves that still help where a fitted reference gives the main ones.</summary>
+    public static int[] BesideReference { get; } =
+        Array.ConvertAll<(Kind, double), int>(
+            [
+                (Kind.Difference, 0.3),
+                (Kind.ModeJump, 1),
+                (Kind.FewDifferences, 1),
+                (Kind.FewDifferences, 0.2),
+                (Kind.FromPrior, 0),
+            ],
+            move => Array.IndexOf(Moves, move)
+        );
 
     /// <summary>
     /// Changes <paramref name="z"/>, and returns the log of the acceptance ratio's part that is not the likelihood.

@@ -1,5 +1,7 @@
+using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Simulation;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
@@ -17,6 +19,14 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
 
     public override int SolvesPerDraw => Steps;
 
+    /// <summary>
+    /// What is tempered from, if not the prior. The chances are then those of a <see cref="ReferenceMover"/>.
+    /// </summary>
+    public Mixture? Reference { get; init; }
+
+    /// <summary>With a reference, the points that shape the moves of the menu.</summary>
+    public double[][] Guides { get; init; } = [];
+
     public static Stage Read(string label, StageFields fields)
     {
         double[] logLikelihoods = fields.Numbers["log_likelihoods"];
@@ -27,13 +37,18 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
                 new Particle(log, z)
             ),
         ];
+        Mixture? reference = fields.Numbers.ContainsKey("guides") ? Mixture.Read(fields) : null;
         return new MoveStage(
             label,
             fields.Number("temperature"),
             (int)fields.Number("steps"),
             fields.Numbers["chances"],
             particles
-        );
+        )
+        {
+            Reference = reference,
+            Guides = reference is null ? [] : fields.Table("guides"),
+        };
     }
 
     public override void Write(StageFields fields)
@@ -43,6 +58,11 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
         fields.Add("chances", Chances);
         fields.Add("log_likelihoods", [.. Particles.Select(particle => particle.LogLikelihood)]);
         fields.Add("points", [.. Particles.SelectMany(particle => particle.Z)]);
+        if (Reference is not null)
+        {
+            Reference.Write(fields);
+            fields.AddTable("guides", Guides);
+        }
     }
 
     public override RowLayout<MoveRow> Layout(StudyModel model) =>
@@ -50,8 +70,15 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
 
     public override Func<IDrawMapper> Open(StageContext context)
     {
+        CompiledProblem problem = context.Problem;
+        if (Reference is { } reference)
+        {
+            var menu = new MoveMenu(Guides);
+            return () => new MoveMapper(problem, context.Key, this, new ReferenceMover(reference, menu));
+        }
+
         MoveMenu[] menus = [MenuFor(parity: 0), MenuFor(parity: 1)];
-        return () => new MoveMapper(context.Problem, context.Key, this, menus);
+        return () => new MoveMapper(problem, context.Key, this, new PriorMover(menus, problem.Prior.Count));
     }
 
     private MoveMenu MenuFor(int parity) =>

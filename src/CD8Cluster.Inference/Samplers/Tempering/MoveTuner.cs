@@ -15,9 +15,6 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
 
     public int Steps { get; private set; } = Math.Min(MinSteps + parameters, maxSteps);
 
-    /// <summary>Between the start and the end of the last round, for the slowest parameter.</summary>
-    public double Autocorrelation { get; private set; }
-
     public void Adapt(Particle[] before, MoveRow[] after)
     {
         // Moves are chosen by their expected squared jump (Fearnhead and Taylor 2013).
@@ -28,6 +25,15 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
             Chances = [.. jumps.Select(jump => (EvenShare / jumps.Length) + ((1 - EvenShare) * jump / total))];
         }
 
+        double usual = Correlations(before, after).Usual;
+        double factor = Math.Log(TargetCorrelation) / Math.Log(Math.Clamp(usual, 0.01, 0.99));
+        int wanted = (int)Math.Ceiling(Steps * Math.Clamp(factor, 0.7, 2));
+        Steps = Math.Min(Math.Max(wanted, MinSteps), maxSteps);
+    }
+
+    /// <summary>For the slowest parameter, beside the average donor and beside the slowest donor.</summary>
+    public (double Usual, double Worst) Correlations(Particle[] before, MoveRow[] after)
+    {
         double slowest = Pearson(
             before.Select(particle => particle.LogLikelihood),
             after.Select(row => row.LogLikelihood)
@@ -44,10 +50,7 @@ internal sealed class MoveTuner(int parameters, int maxSteps)
         // donors.
         double usual = slowest - (2 / Math.Sqrt(before.Length));
         double byChance = Math.Sqrt((4 + (2 * Math.Log(1 + ofDonors.Length))) / before.Length);
-        Autocorrelation = Math.Max(usual, ofDonors.DefaultIfEmpty(-1).Max() - byChance);
-        double factor = Math.Log(TargetCorrelation) / Math.Log(Math.Clamp(usual, 0.01, 0.99));
-        int wanted = (int)Math.Ceiling(Steps * Math.Clamp(factor, 0.7, 2));
-        Steps = Math.Min(Math.Max(wanted, MinSteps), maxSteps);
+        return (usual, Math.Max(usual, ofDonors.DefaultIfEmpty(-1).Max() - byChance));
     }
 
     private static double Pearson(IEnumerable<double> first, IEnumerable<double> second)

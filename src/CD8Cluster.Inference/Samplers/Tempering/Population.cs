@@ -4,7 +4,11 @@ using MathNet.Numerics.Distributions;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
-/// <summary><paramref name="Z"/> holds the parameters, in the space where each prior is a standard normal.</summary>
+/// <summary>One member of a population.</summary>
+/// <param name="LogLikelihood">
+/// What is tempered. From a reference, it is the log of likelihood × prior / reference.
+/// </param>
+/// <param name="Z">The parameters, in the space where each prior is a standard normal.</param>
 internal sealed record Particle(double LogLikelihood, double[] Z)
 {
     /// <summary>

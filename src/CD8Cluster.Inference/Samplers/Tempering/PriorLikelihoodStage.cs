@@ -6,26 +6,33 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
-/// <summary>Draws from the prior and keeps what has any likelihood.</summary>
+/// <summary>Draws from the prior, or from a reference, and keeps what has any likelihood.</summary>
 internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoodRow>(Label)
 {
     public const string KindName = "prior";
 
     public override string Kind => KindName;
 
-    public static Stage Read(string label, StageFields _) => new PriorLikelihoodStage(label);
+    /// <summary>Drawn from in place of the prior. See <see cref="Particle"/> for what the rows then hold.</summary>
+    public Mixture? Reference { get; init; }
 
-    public override void Write(StageFields fields) { }
+    public static Stage Read(string label, StageFields fields) =>
+        new PriorLikelihoodStage(label) { Reference = Mixture.Read(fields) };
+
+    public override void Write(StageFields fields) => Reference?.Write(fields);
 
     public override RowLayout<PriorLikelihoodRow> Layout(StudyModel model) =>
         new(2 + model.Problem.DrawWidth, row => new(row));
 
-    public override Func<IDrawMapper> Open(StageContext context) => () => new Mapper(context.Problem, context.Key);
+    public override Func<IDrawMapper> Open(StageContext context) =>
+        () => new Mapper(context.Problem, context.Key, Reference);
 
-    private sealed class Mapper(CompiledProblem problem, StreamKey key) : BatchMapper
+    private sealed class Mapper(CompiledProblem problem, StreamKey key, Mixture? reference) : BatchMapper
     {
         private readonly LikelihoodEvaluator evaluator = new(problem);
         private readonly double[] z = new double[problem.Prior.Count];
+
+        private readonly double[] shares = new double[reference?.Components.Count ?? 0];
 
         protected override int Capacity => evaluator.Capacity;
 
@@ -43,8 +50,12 @@ internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoo
                 CountFailure(start + draw, evaluator.Status(draw));
                 if (double.IsFinite(evaluator.LogLikelihood(draw)))
                 {
-                    Rows.AddRange(start + draw, evaluator.LogLikelihood(draw));
-                    Rows.AddRange(Draw(start + draw));
+                    double[] drawn = Draw(start + draw);
+                    Rows.AddRange(
+                        start + draw,
+                        evaluator.LogLikelihood(draw) - (reference?.LogOverPrior(drawn, shares) ?? 0)
+                    );
+                    Rows.AddRange(drawn);
                 }
             }
         }
@@ -52,8 +63,15 @@ internal sealed record PriorLikelihoodStage(string Label) : Stage<PriorLikelihoo
         private double[] Draw(long index)
         {
             RandomStream random = key.Stream(index);
-            Array.Clear(z);
-            Gaussian.Perturb(z, 0, 1, ref random);
+            if (reference is null)
+            {
+                Array.Clear(z);
+                Gaussian.Perturb(z, 0, 1, ref random);
+            }
+            else
+            {
+                reference.Draw(z, ref random);
+            }
             return z;
         }
     }
@@ -63,5 +81,7 @@ internal readonly struct PriorLikelihoodRow(ReadOnlyMemory<double> values)
 {
     public long Draw => (long)values.Span[0];
 
-    public Particle Particle => new(LogLikelihood: values.Span[1], Z: values[2..].ToArray());
+    public double LogLikelihood => values.Span[1];
+
+    public Particle Particle => new(LogLikelihood, Z: values[2..].ToArray());
 }

@@ -9,11 +9,11 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 internal static class TemperatureSchedule
 {
     // As a share of the population.
-    private const double TargetEss = 0.7;
+    public const double TargetEss = 0.7;
     private const int Bisections = 24;
     private const double MinLogShare = -720;
 
-    public static double NextTemperature(Population population, double temperature)
+    public static double NextTemperature(Population population, double temperature, double targetEss)
     {
         double left = 1 - temperature;
         double best = population.Particles.Max(particle => particle.LogLikelihood);
@@ -49,7 +49,7 @@ internal static class TemperatureSchedule
                 weights[index] = Math.Exp(rise * (population.Particles[index].LogLikelihood - best));
             }
 
-            return Weighted.EffectiveSize(weights) >= TargetEss * weights.Length;
+            return Weighted.EffectiveSize(weights) >= targetEss * weights.Length;
         }
     }
 }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Optimisation;
 using CD8Cluster.Inference.Stages;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
@@ -10,7 +11,7 @@ internal sealed class TemperingMethod : ISamplerMethod
 
     public string Phrase => "the exact likelihood";
 
-    public IReadOnlyList<string> Keys => ["max_moves"];
+    public IReadOnlyList<string> Keys => ["max_moves", "starts"];
 
     public bool UsesLikelihood => true;
 
@@ -25,6 +26,7 @@ internal sealed class TemperingMethod : ISamplerMethod
         {
             MinAcceptance = SamplerKeys.MinAcceptance(table, 1e-4),
             Accept = SamplerKeys.Accept(table, Population.MinParticles, SamplerKeys.MaxParticles),
+            Starts = (int?)table.Whole("starts", 0, Multistart.MaxStarts),
             MaxMoves = (int)table.Whole("max_moves", 1, 100_000, 200)!.Value,
         };
     }

@@ -1,6 +1,6 @@
-using System.Globalization;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Inference.Samplers.Tempering.Donors;
+using CD8Cluster.Inference.Optimisation;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Simulation;
@@ -8,23 +8,29 @@ using CD8Cluster.Simulation;
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
 /// <summary>
-/// The exact posterior and marginal likelihood, by an SMC sampler (Del Moral, Doucet and Jasra 2006) over
-/// prior(θ) × likelihood(θ)^T. The temperature T rises from 0 to 1 as fast as the population can follow, with MCMC
-/// moves at each until the particles have forgotten where they were.
+/// The exact posterior and marginal likelihood. It searches for the peaks, learns a reference in pilots, tempers the
+/// whole population from that frozen reference, and then checks the evidence in a second way.
 /// </summary>
 internal sealed class TemperingSampler(ModelWork model, TemperingSettings settings)
 {
     private const int MaxTemperatures = 2000;
-    private const double PoorCorrelation = 0.6;
 
-    private readonly MoveTuner tuner = new(model.Problem.Prior.ParameterCount, settings.MaxMoves);
-    private readonly EquilibriumWatch equilibrium = new();
-    private Effort effort = Effort.None;
+    // A run from the prior is made again only for a solver error this many times the usual limit.
+    private const double RerunSlack = 10;
+
+    private static readonly JobPlace Searching = new(0, 0.25, "searching");
+    private static readonly JobPlace Piloting = new(0.25, 0.6, "piloting");
+    private static readonly JobPlace Sampling = new(0.6, 0.92, "sampling");
+    private static readonly JobPlace Checking = new(0.92, 1, "checking the evidence");
+
+    private readonly JobSequence jobs = new(model, settings.MaxDraws) { Accuracy = model.Accuracy };
+    private readonly JointPrior prior = model.Problem.Prior;
+    private TemperedRun? run;
 
     public static async Task<Fit> RunAsync(IReadOnlyList<ModelWork> models, TemperingSettings settings)
     {
         Outcome[] outcomes = await Task.WhenAll(
-            models.Select(model => Task.Run(new TemperingSampler(model, settings).TemperAsync))
+            models.Select(model => Task.Run(new TemperingSampler(model, settings).SampleAsync))
         );
         bool answered =
             outcomes.All(outcome => outcome.IsFinished)
@@ -32,127 +38,183 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         return new(null, answered, [.. outcomes.Select(outcome => outcome.Fit)]);
     }
 
-    private async Task<Outcome> TemperAsync()
+    private async Task<Outcome> SampleAsync()
     {
-        var limits = new JobLimits(Math.Min(settings.Patience, settings.MaxDraws), settings.Accept);
-        JobResult<PriorLikelihoodRow> start = await model.RunAsync(new PriorLikelihoodStage("prior"), limits);
-        effort = effort.Plus(start.Progress);
-        if (start.Progress.Rows < settings.Accept)
+        try
         {
-            return start.Progress.Draws < settings.Patience ? Unfinished(0) : GaveUp(start.Progress.Rows);
+            bool suitsReference = prior.Count > 0 && !model.Model.Problem.Donors.AreDrawn;
+            return new(await (suitsReference ? FromReferenceAsync() : FromPriorAsync(null)), IsFinished: true);
+        }
+        catch (WorkStoppedException)
+        {
+            return new(Unfinished(), IsFinished: false);
+        }
+    }
+
+    private async Task<ModelFit> FromReferenceAsync()
+    {
+        jobs.Accuracy = Multistart.AccuracyFor(model);
+        Modes modes = await Modes.FindAsync(jobs, settings, Searching);
+        await ChooseAccuracyAsync("accuracy-peaks", [.. modes.Peaks.Select(peak => peak.Z.ToArray())], Searching);
+
+        var pilots = new Pilots(jobs, settings, modes.Anchors);
+        if (await pilots.RunAsync(Piloting) is not { } pilot)
+        {
+            return await FromPriorAsync(modes);
         }
 
-        var population = Population.FromPrior([.. start.Rows()]);
-        double temperature = 0;
-        for (int round = 0; temperature < 1; round++)
+        // The pilot's particles have all been solved, and so cannot show what a looser solve would lose.
+        Accuracy atPeaks = jobs.Accuracy;
+        await ChooseAccuracyAsync("accuracy-pilot", pilot.Sample, Piloting);
+        jobs.Accuracy = jobs.Accuracy.RelativeTolerance < atPeaks.RelativeTolerance ? jobs.Accuracy : atPeaks;
+        if (pilots.PriorMayBeat(pilot))
         {
-            double next = TemperatureSchedule.NextTemperature(population, temperature);
-            Population resampled = population.Reweight(next - temperature).Resample(model.Key.Stream(round));
-            Population? moved =
-                round < MaxTemperatures ? await MoveAsync(resampled, next, $"temperature-{round:D3}") : null;
-            if (moved is null)
+            // Missed mass only ever lowers the evidence, so the higher is the better.
+            ModelFit plain = await FromPriorAsync(modes);
+            if (plain.Evidence.Log >= pilot.Population.Evidence.Lower)
             {
-                return Unfinished(temperature);
+                return plain;
             }
-
-            population = moved;
-            temperature = next;
         }
 
-        Population? final = await MoveAsync(population, 1, "posterior");
-        return final is null ? Unfinished(1) : new(Finish(final), IsFinished: true);
+        run = new(jobs, "final-", pilot.Reference, settings.MaxMoves);
+        if (await run.StartAsync(settings.Accept, settings.Patience, Sampling) is var found && found < settings.Accept)
+        {
+            return GaveUp(found);
+        }
+
+        await run.FollowAsync(pilot.Plan, Sampling);
+        await run.SettleAsync(Sampling);
+        ModelFit fit = await FinishAsync(run, pilots.Fit(run.Sample), modes, pilots.EarlierLogEvidence);
+
+        // A pilot from the prior may have found the same mass with no help.
+        bool isConfirmed = pilots.LogEvidenceFromPrior > fit.Evidence.Log - Pilots.HastyError;
+        if (modes.Peaks.Length == 0 || modes.Search.Finds >= Multistart.FewFinds || isConfirmed)
+        {
+            return fit;
+        }
+
+        string doubt =
+            $"only {modes.Search.Finds} of {modes.Search.Rows.Count:N0} starts found its best fit, "
+            + "so a better one may exist, and hold most of the posterior. Raise sampler.starts.";
+        return fit with { Warnings = [.. fit.Warnings, doubt] };
     }
 
-    // Null if the run is stopped first, or the budget is spent.
-    private async Task<Population?> MoveAsync(Population population, double temperature, string label)
+    // With donors no mixture can cover a whole draw, and moves made for them take its place.
+    private async Task<ModelFit> FromPriorAsync(Modes? modes, string prefix = "")
     {
-        if (model.Problem.Prior.Count == 0)
+        Accuracy used = jobs.Accuracy;
+        JobPlace place = Sampling with { From = 0 };
+        run = new(jobs, prefix, null, settings.MaxMoves);
+        if (await run.StartAsync(settings.Accept, settings.Patience, place) is var found && found < settings.Accept)
         {
-            return population;
+            return GaveUp(found);
         }
 
-        Particle[] particles = population.Particles;
-        long solves = (long)tuner.Steps * particles.Length;
-        if (solves > settings.MaxDraws - effort.Draws)
+        await run.AdaptAsync(TemperatureSchedule.TargetEss, MaxTemperatures, place);
+        if (run.Temperature < 1)
         {
-            return null;
+            throw new WorkStoppedException();
         }
 
-        Stage<MoveRow> stage = model.Model.Problem.Donors.AreDrawn
-            ? new DonorMoveStage(label, temperature, tuner.Steps, tuner.Chances, particles)
-            : new MoveStage(label, temperature, tuner.Steps, tuner.Chances, particles);
-        JobResult<MoveRow> result = await model.RunAsync(stage, new(particles.Length));
-        if (!result.IsDone)
+        await run.SettleAsync(place);
+        double[][] points = [.. run.Population.Particles.Select(particle => particle.Z)];
+        await ChooseAccuracyAsync($"{prefix}accuracy", points, place, RerunSlack);
+        if (prefix.Length == 0 && jobs.Accuracy.RelativeTolerance < used.RelativeTolerance)
         {
-            return null;
+            await ChooseAccuracyAsync("accuracy-again", points, place);
+            return await FromPriorAsync(modes, "again-");
         }
 
-        MoveRow[] rows = [.. result.Rows()];
-        IEnumerable<long> failures = Enum.GetValues<SolveStatus>()
-            .Select(status => rows.Sum(row => row.Failures(status)));
-        effort = effort.Plus(JobProgress.None with { Draws = solves, Failures = [.. failures] });
-        tuner.Adapt(particles, rows);
-        equilibrium.Observe(temperature, particles, rows);
-        return population with { Particles = [.. rows.Select(row => row.ToParticle(model.Problem.Prior.Count))] };
+        jobs.Accuracy = used;
+        var pilots = new Pilots(jobs, settings, modes?.Anchors ?? []);
+        return await FinishAsync(run, pilots.Fit(Array.ConvertAll(points, z => z[..prior.ParameterCount])), modes);
     }
+
+    private async Task ChooseAccuracyAsync(
+        string label,
+        IReadOnlyList<double[]> points,
+        JobPlace after,
+        double slack = 1
+    )
+    {
+        JobPlace place = after.Part(1, 1, "choosing the solver's accuracy");
+        jobs.Accuracy =
+            points.Count == 0 ? jobs.Accuracy : await PosteriorAccuracy.ChooseAsync(jobs, label, points, place, slack);
+    }
+
+    private async Task<ModelFit> FinishAsync(
+        TemperedRun done,
+        Mixture proposal,
+        Modes? modes,
+        double? earlierLogEvidence = null
+    )
+    {
+        Population population = done.Population;
+        Accuracy used = jobs.Accuracy;
+        double[] weights = population.Weights;
+        double[] logLikelihoods = Array.ConvertAll(population.Particles, done.LogLikelihoodOf);
+        double highest = population
+            .Particles.Zip(logLikelihoods, (own, log) => log - (0.5 * Gaussian.SquaredLength(own.Z)))
+            .Max();
+        SecondEstimate second = await SecondEstimate.OfAsync(
+            jobs,
+            done.Prefix,
+            proposal,
+            population.Particles,
+            Checking.Part(0, 0.8)
+        );
+        EvidenceVerdict verdict = EvidenceVerdict
+            .Of(population.Evidence, second)
+            .After(earlierLogEvidence)
+            .Against(modes?.Peaks.Select(peak => (peak.Height, peak.LogMass)) ?? [], highest, prior.Count);
+
+        jobs.ForgetBest();
+        foreach ((Particle particle, double logLikelihood) in population.Particles.Zip(logLikelihoods))
+        {
+            jobs.Meet(logLikelihood, particle.Z);
+        }
+
+        await (
+            modes?.PolishAsync(jobs, done.Prefix, Checking.Part(0.8, 1, "refining the best fit")) ?? Task.CompletedTask
+        );
+        jobs.Accuracy = used;
+        IEnumerable<PosteriorRow> rows = population.Particles.Select(
+            (particle, index) =>
+                new PosteriorRow(index, -logLikelihoods[index], weights[index], prior.FromNormal(particle.Z))
+        );
+        return new(jobs.Effort, verdict.Evidence, jobs.Effort.Draws, rows)
+        {
+            Warnings = [.. verdict.Warnings, .. done.Warnings],
+            Findings = Findings(jobs.Best!) with
+            {
+                Estimates = [new("tempering", population.Evidence), new("importance_sampling", second.Evidence)],
+            },
+        };
+    }
+
+    private LikelihoodFindings Findings(BestPoint best) =>
+        new(best.LogLikelihood, prior.FromNormal(best.Z)[..prior.ParameterCount], jobs.Accuracy);
 
     // A tempered population looks like a posterior and is not one, so none of it is shown.
-    private Outcome Unfinished(double temperature)
+    private ModelFit Unfinished()
     {
-        string warning = string.Create(
-            CultureInfo.InvariantCulture,
-            $"tempering has reached {temperature:G3} on its way to 1, so it has no posterior or evidence yet."
-        );
-        return new(ModelFit.Empty(effort) with { Warnings = [warning] }, IsFinished: false);
+        string state = run?.Temperature is 1
+            ? "tempering has reached 1, but its answer has not been checked"
+            : $"tempering has reached {run?.Temperature ?? 0:G3} on its way to 1";
+        return ModelFit.Empty(jobs.Effort) with
+        {
+            Warnings = [$"{state}, so it has no posterior or evidence yet."],
+            Findings = jobs.Best is { } best ? Findings(best) : null,
+        };
     }
 
-    private Outcome GaveUp(long found)
+    private ModelFit GaveUp(long found)
     {
         string warning =
             $"only {found} of {settings.Patience} prior draws gave the data any likelihood, "
             + "too few to start from. Check its outputs and noise, or lower sampler.min_acceptance.";
-        return new(ModelFit.Empty(effort) with { Warnings = [warning] }, IsFinished: true);
-    }
-
-    private ModelFit Finish(Population population)
-    {
-        double[] weights = population.Weights;
-        IEnumerable<PosteriorRow> rows = population.Particles.Select(
-            (particle, index) =>
-                new PosteriorRow(
-                    index,
-                    -particle.LogLikelihood,
-                    weights[index],
-                    model.Problem.Prior.FromNormal(particle.Z)
-                )
-        );
-        return new(effort, population.Evidence, effort.Draws, rows)
-        {
-            Warnings = [.. Warnings(population.Evidence), .. equilibrium.Warnings],
-        };
-    }
-
-    private IEnumerable<string> Warnings(Evidence evidence)
-    {
-        if (tuner.Autocorrelation > PoorCorrelation)
-        {
-            yield return string.Create(
-                CultureInfo.InvariantCulture,
-                $"its particles moved little at the last temperature (correlation {tuner.Autocorrelation:F2}), "
-                    + $"so the posterior may be too narrow or weigh its modes wrongly. "
-                    + $"Raise sampler.max_moves or sampler.accept, and compare seeds."
-            );
-        }
-
-        double margin = evidence.Upper - evidence.Log;
-        if (margin > 1)
-        {
-            yield return string.Create(
-                CultureInfo.InvariantCulture,
-                $"independent parts of its population disagree on the log evidence by ±{margin:F1}, "
-                    + $"and the truth may lie above that range. Raise sampler.accept."
-            );
-        }
+        return ModelFit.Empty(jobs.Effort) with { Warnings = [warning] };
     }
 
     private sealed record Outcome(ModelFit Fit, bool IsFinished);

@@ -8,7 +8,7 @@ namespace CD8Cluster.Inference.Samplers.Tempering.Donors;
 /// </summary>
 internal sealed class DonorGuide
 {
-    private const int MaxGuides = 600;
+    public const int MaxGuides = 600;
 
     private readonly int[] shared;
     private readonly (double Mean, double Sd)[] sharedMoments;
@@ -22,8 +22,7 @@ internal sealed class DonorGuide
         );
 
         // Neighbours after resampling are often copies, so the guides are taken from all along the list.
-        int count = Math.Min(MaxGuides, guides.Length);
-        Particle[] some = [.. Enumerable.Range(0, count).Select(place => guides[(long)place * guides.Length / count])];
+        Particle[] some = Weighted.Spread(guides, MaxGuides);
         double[][] draws = Array.ConvertAll(some, guide => prior.FromNormal(guide.Z));
         double[][] common = Array.ConvertAll(some, guide => StandardiseShared(guide.Z, new double[shared.Length]));
         Surrogates = [.. Enumerable.Range(0, prior.Donors.DonorCount).Select(Fit)];

@@ -3,6 +3,7 @@ using CD8Cluster.Inference.Donors;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Stages;
+using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
@@ -159,7 +160,7 @@ internal sealed class DonorMoveMapper(CompiledProblem problem, StreamKey key, Do
         }
         else
         {
-            moves[particle] = MoveMenu.Choose(stage.Chances, random.NextUniform());
+            moves[particle] = Weighted.Pick(stage.Chances, random.NextUniform());
             own[0] = proposer.MovePopulation(moves[particle], Proposal(particle), draw, ref random);
         }
 

@@ -67,6 +67,42 @@ internal sealed class DonorProposals(JointPrior prior, DonorGuide guide)
         return logRatio;
     }
 
+    /// <summary>
+    /// Fills several whole draws with the population at <paramref name="z"/>, and gives each donor in each the log of
+    /// its prior's density over the proposal's. The first draw comes from the prior and the rest are guided, and all
+    /// count as draws of that mixture (Veach and Guibas 1995), so a misleading surrogate cannot give a vast weight.
+    /// </summary>
+    public void DrawDonors(ReadOnlySpan<double> z, Span<double> draws, Span<double> logRatios, ref RandomStream random)
+    {
+        int donors = prior.Donors.DonorCount;
+        int count = logRatios.Length / donors;
+        Span<double> own = new double[prior.Donors.Size];
+        before.Take(z);
+        for (int donor = 0; donor < donors; donor++)
+        {
+            DonorConditional conditional = before.ConditionalOf(donor, isGuided: true);
+            for (int place = 0; place < count; place++)
+            {
+                Span<double> draw = draws.Slice(place * prior.Count, prior.Count);
+                before.Parameters.CopyTo(draw);
+                own.Clear();
+                Gaussian.Perturb(own, 0, 1, ref random);
+                if (place > 0)
+                {
+                    conditional.Colour(own);
+                }
+
+                prior.Donors.FromNormal(before.Parameters, donor, own, draw[prior.PlaceOf(donor)]);
+                double squares = Gaussian.SquaredLength(own);
+                conditional.Whiten(own);
+                double logGuidedOverPrior = (0.5 * (squares - Gaussian.SquaredLength(own))) - conditional.LogVolume;
+                logRatios[(place * donors) + donor] = -Math.Log(
+                    (1 + ((count - 1) * Math.Exp(logGuidedOverPrior))) / count
+                );
+            }
+        }
+    }
+
     // One value of the population's parameters, and what follows from it for each donor.
     private sealed class Setting(JointPrior prior, DonorGuide guide)
     {
