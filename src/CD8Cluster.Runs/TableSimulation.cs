@@ -59,11 +59,7 @@ internal static class TableSimulation
             .Free(
                 table.Columns.ToDictionary(
                     column => column.Key,
-                    column => new ParameterRange(
-                        column.Value.DefaultIfEmpty(1).Min(),
-                        column.Value.DefaultIfEmpty(1).Max(),
-                        column.Value.All(double.IsInteger)
-                    )
+                    column => ParameterRange.Spanning([.. column.Value.DefaultIfEmpty(1)])
                 )
             )
             .With(values);

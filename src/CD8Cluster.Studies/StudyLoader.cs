@@ -61,47 +61,25 @@ internal static class StudyLoader
                 .OfType<ProgramCommand>(),
         ];
         return commands.Length > 0
-            ? AllowedPrograms.In(FolderOf(file), commands)
+            ? AllowedPrograms.In(ModelOrigins.FolderOf(file), commands)
             : throw file.Location.Error(
                 "no model here has a command, so there is nothing to allow. Leave out --allow."
             );
     }
-
-    private static string FolderOf(InputFile study) => Path.GetDirectoryName(Path.GetFullPath(study.Name))!;
 
     private static Study Load(StudyRequest request, IInputFiles files, AllowedPrograms? allowed)
     {
         InputFile file = files.Open(request.Path, null);
         Section root = ReadRoot(file, request.Settings);
         IReadOnlyList<ModelEntry> entries = ModelEntry.ReadAll(root);
-        ProgramSettings?[] programs =
-        [
-            .. entries.Select(entry => ProgramSettings.Read(entry.Name, entry.Section, file, files)),
-        ];
-        ProgramSettings[] named = [.. programs.OfType<ProgramSettings>()];
-        string[] unlisted = allowed is null ? [.. named.SelectMany(program => program.Warnings(FolderOf(file)))] : [];
-        allowed ??= AllowedPrograms.In(FolderOf(file), named.Select(program => program.Command));
-        InputFile?[] modelFiles =
-        [
-            .. entries.Zip(programs, (entry, program) => program is null ? OpenNamed(entry.Section, "file") : null),
-        ];
-        PetabStudy? petab = PetabStudy.Read(root, [.. modelFiles.OfType<InputFile>()], request.DataPath, files);
-        if (petab is not null && named is [var first, ..])
-        {
-            throw first.Command.Error("cannot share the data of a PEtab problem. Give every model as one, or none.");
-        }
+        var origins = new ModelOrigins(entries, file, files, allowed);
+        PetabStudy? petab = origins.ReadPetab(root, request.DataPath);
 
         (InputFile File, Section Keys)[] dataFiles = OpenData();
         InputFile? dataFile = dataFiles.FirstOrDefault().File;
         ObservedOutput[] observed = dataFile is null ? [] : ObservedOutput.ReadAll(root.Table("observe"));
         (double? relativeTolerance, SolverOptions solver) = SettingsReader.Solver(root.Table("solver"));
-        IModelSource[] sources = petab is null ? [.. entries.Select(Source)] : [];
-        IDynamics[] dynamics =
-        [
-            .. entries.Zip(programs, (entry, program) =>
-                program?.Dynamics(allowed) ?? SettingsReader.Dynamics(entry.Section)
-            ),
-        ];
+        IModelSource[] sources = petab is null ? origins.ReadSources(root) : [];
         var perDonor = new PerDonorSettings(root, entries);
         DoseSettings? doses = DoseSettings.Read(root);
         if (petab is not null && (!perDonor.IsEmpty || doses is not null))
@@ -117,7 +95,7 @@ internal static class StudyLoader
             ModelNames = sources.SelectMany(model => model.SettableNames).ToHashSet(),
             Covariates = perDonor.PossibleColumns(sources),
             NeedsDonors = !perDonor.IsEmpty,
-            DonorsAreRealisations = dynamics.Any(own => own.IsRandom),
+            DonorsAreRealisations = origins.Dynamics.Any(own => own.IsRandom),
             ReadsDoses = doses is not null,
         };
         (DataSet? data, bool isAsFirstRelease) = ReadData(root, dataFiles, tableOptions, request.ReadsAsFirstRelease);
@@ -159,7 +137,7 @@ internal static class StudyLoader
             [
                 .. data?.Warnings ?? [],
                 .. builder.Warnings,
-                .. unlisted,
+                .. origins.Warnings,
                 .. doubts,
                 .. report.Warnings(models),
             ],
@@ -167,19 +145,11 @@ internal static class StudyLoader
             Resolved = WithoutEmptyTables(root.Resolved),
         };
 
-        InputFile OpenNamed(Section section, string key)
-        {
-            string path = section.Text(key) ?? throw section.Missing(key, "\"my.model\"");
-            InputFile opened = files.Open(path, file, section.Locate(key));
-            section.Resolved[key] = opened.Id;
-            return opened;
-        }
-
         (InputFile, Section)[] OpenData()
         {
             if (request.DataPath is not { } path)
             {
-                return DataSettings.OpenFiles(root, OpenNamed);
+                return DataSettings.OpenFiles(root, (section, key) => section.OpenFile(key, file, files));
             }
 
             InputFile given = files.Open(path, null);
@@ -193,16 +163,13 @@ internal static class StudyLoader
                 ? dataFile is not null && root["data"]?.At.File != file.Location.File
                 : Path.GetFileName(root["data"]?.Value as string) != dataFile!.Id;
 
-        IModelSource Source(ModelEntry entry, int index) =>
-            programs[index] is { } program
-                ? new ProgramSource(program, entry.Section, root)
-                : ModelLoader.Load(modelFiles[index]!, files);
-
         StudyModel Build(ModelEntry entry, int index)
         {
-            SolverOptions options = solver with { Dynamics = dynamics[index] };
+            SolverOptions options = solver with { Dynamics = origins.Dynamics[index] };
             StudyModel built = petab?.Build(index, entry, options) ?? builder.Build(entry, sources[index], options);
-            return dynamics[index] is ProgramDynamics program ? ProgramSource.WithSubjects(built, program) : built;
+            return origins.Dynamics[index] is ProgramDynamics program
+                ? ProgramSource.WithSubjects(built, program)
+                : built;
         }
     }
 

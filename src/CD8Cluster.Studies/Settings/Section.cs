@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Models;
+using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Studies.Settings;
 
@@ -174,6 +175,15 @@ internal sealed class Section(string path, SourceLocation at, SettingTable table
             noted.Add((JsonNode)own);
             return new(Name(key), item.At, inner, own);
         }
+    }
+
+    /// <summary>The file that a key names, which is noted by its id.</summary>
+    public InputFile OpenFile(string key, InputFile study, IInputFiles files)
+    {
+        string named = Text(key) ?? throw Missing(key, "\"my.model\"");
+        InputFile opened = files.Open(named, study, Locate(key));
+        resolved[key] = opened.Id;
+        return opened;
     }
 
     public SourceLocation Locate(string key) => this[key]?.At ?? at;
