@@ -232,7 +232,7 @@ public sealed class RunCommandTests : IDisposable
             Assert.Empty(root.Parse(example["cd8 ".Length..]).Errors)
         );
         Assert.EndsWith(
-            "Example:\n  cd8 init demo\n",
+            "Example:\n  cd8 init demo\n  cd8 init mine --example python\n",
             (await toy.RunAsync("init --help")).Output,
             StringComparison.Ordinal
         );
