@@ -5,7 +5,7 @@ namespace CD8Cluster.Inference.Prediction;
 /// <summary>
 /// A median and its central 95% band, over the <paramref name="Draws"/> that had a value; NaN where none had.
 /// </summary>
-internal readonly record struct Band(double Lower, double Median, double Upper, int Draws)
+internal sealed record Band(double Lower, double Median, double Upper, int Draws)
 {
     /// <summary>
     /// Overwrites the values. Every run ends by taking a thousand or so of these, so it selects and does not sort.

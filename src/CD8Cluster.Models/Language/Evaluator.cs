@@ -6,7 +6,7 @@ using CD8Cluster.Models.Language.Habits;
 namespace CD8Cluster.Models.Language;
 
 /// <summary>What a name stands for: a value, or else species.</summary>
-internal readonly record struct Meaning(Expr? Value, SpeciesSet? Species);
+internal sealed record Meaning(Expr? Value, SpeciesSet? Species);
 
 /// <summary>The loop indices and arguments in force, and the guard under which the code applies.</summary>
 internal readonly record struct Scope(ImmutableDictionary<string, Meaning> Locals, Guard Guard)
@@ -66,7 +66,7 @@ internal sealed class Evaluator(
 
     public Meaning Resolve(string name, SourceLocation at, Scope scope)
     {
-        if (scope.Locals.TryGetValue(name, out Meaning meaning) || resolved.TryGetValue(name, out meaning))
+        if (scope.Locals.TryGetValue(name, out Meaning? meaning) || resolved.TryGetValue(name, out meaning))
         {
             return meaning;
         }

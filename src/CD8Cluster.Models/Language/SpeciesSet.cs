@@ -3,7 +3,7 @@ using CD8Cluster.Models.Expressions;
 namespace CD8Cluster.Models.Language;
 
 /// <summary>One state, and the guard under which it is the one meant.</summary>
-internal readonly record struct Member(string State, Guard When);
+internal sealed record Member(string State, Guard When);
 
 /// <summary>A species, a family or a lineage: states with consecutive indices from First to Last.</summary>
 internal sealed class SpeciesSet

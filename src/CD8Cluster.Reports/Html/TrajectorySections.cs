@@ -332,7 +332,10 @@ internal sealed class TrajectorySections(Predictions predictions, ReportSettings
     {
         Band[] bands =
         [
-            .. trajectories.SelectMany(trajectory => trajectory.Bands).Where(band => band.Draws > 0).DefaultIfEmpty(),
+            .. trajectories
+                .SelectMany(trajectory => trajectory.Bands)
+                .Where(band => band.Draws > 0)
+                .DefaultIfEmpty(new(0, 0, 0, 0)),
         ];
 
         // Shares read best on a plain axis, however small they get.

@@ -72,5 +72,5 @@ internal sealed class TermCollector
     private Term[] Scaled(Expr node, Func<Expr, Expr> scale) =>
         [.. Nested(node).Select(term => term with { Coefficient = scale(term.Coefficient) })];
 
-    private readonly record struct Term(Expr Coefficient, Expr Factor);
+    private sealed record Term(Expr Coefficient, Expr Factor);
 }

@@ -176,8 +176,8 @@ internal sealed partial class CensoredValues
             }
         }
 
-        Entry doubtful = Array.Find(entries, entry => Headings.Key(entry.Value.Text) == "nd");
-        if (doubtful.Output is not null && table.Options.Columns.Missing.Count == 0)
+        Entry? doubtful = Array.Find(entries, entry => Headings.Key(entry.Value.Text) == "nd");
+        if (doubtful is not null && table.Options.Columns.Missing.Count == 0)
         {
             table.Warn(
                 doubtful.Value,

@@ -8,7 +8,7 @@ namespace CD8Cluster.Studies.Data;
 /// <param name="Time">The cell that gives its time, which may be a heading.</param>
 /// <param name="Value">The cell itself.</param>
 /// <param name="Label">The heading or name that it stands under, which may give its unit.</param>
-internal readonly record struct Entry(WantedOutput Output, string Donor, Cell Time, Cell Value, string Label)
+internal sealed record Entry(WantedOutput Output, string Donor, Cell Time, Cell Value, string Label)
 {
     /// <summary>A heading over it that may be a condition or a treatment group.</summary>
     public string Group { get; init; } = "";
