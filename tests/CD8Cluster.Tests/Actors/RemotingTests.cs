@@ -1,3 +1,4 @@
+using CD8Cluster.Actors.Scheduling;
 using System.Net;
 using Akka.Actor;
 using CD8Cluster.Actors.Hosting;
@@ -141,7 +142,7 @@ public sealed class RemotingTests
             catalog: new() { OnOpen = _ => throw new InvalidOperationException("out of luck") }
         );
 
-        await Assert.ThrowsAsync<InvalidOperationException>(() => coordinator.RunAndCheck());
+        await Assert.ThrowsAsync<WorkersFailedException>(() => coordinator.RunAndCheck());
         await Task.WhenAll(worker.Events.Hears("out of luck"), coordinator.Events.Hears("out of luck"));
     }
 
