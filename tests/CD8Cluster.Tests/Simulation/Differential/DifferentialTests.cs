@@ -57,11 +57,11 @@ public class DifferentialTests(ITestOutputHelper output)
         return truth.Length == 0 ? [] : [Simulate(seed, network, truth), Run(seed, network, truth)];
     }
 
-    // Empty unless two slow solves agree.
+    // Empty unless two slow solves agree. Their floors are so low because the tail of a pulse can seed growth at 1e-230.
     private static Datum[] Reference(Network network)
     {
-        var solver = new SlowSolver(network, 1e-10, 1e-200);
-        if (new SlowSolver(network, 1e-8, 1e-150).Solve() is not { } rough || solver.Solve() is not { } exact)
+        var solver = new SlowSolver(network, 1e-10, 1e-280);
+        if (new SlowSolver(network, 1e-8, 1e-250).Solve() is not { } rough || solver.Solve() is not { } exact)
         {
             return [];
         }
