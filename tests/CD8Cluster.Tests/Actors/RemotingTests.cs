@@ -1,8 +1,8 @@
-using CD8Cluster.Actors.Scheduling;
 using System.Net;
 using Akka.Actor;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Remote;
+using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Actors.Wire;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Models;
