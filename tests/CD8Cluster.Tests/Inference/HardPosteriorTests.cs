@@ -29,6 +29,26 @@ public class HardPosteriorTests
         AssertMean(model, "b", 0.9, double.Hypot(1.0 / 300, 0.001));
     }
 
+    // The likelihood is a round peak plus a thin parabola, whose masses add. The parabola holds a tenth.
+    [Fact]
+    [Trait("Tier", "Slow")]
+    public async Task A_thin_curved_arm_beside_a_peak_gets_its_weight()
+    {
+        ModelSummary model = await RunAsync(
+            """
+            a, b ~ uniform(-8, 8)
+            peak = exp(-50 * ((a + 1)^2 + (b - 1)^2))
+            arm = exp(-0.5 * ((a - 1)^2 + ((b - a^2 / 4) / 0.005)^2))
+            output y = sqrt(-2 * log(0.45 * peak + 0.1 * arm + 1e-200))
+            """,
+            "day,y\n0,0",
+            "[observe.y]\nnoise = 'normal'\nsd = 1"
+        );
+        const double Mass = 2 * Math.PI * ((0.45 * 0.01) + (0.1 * 0.005));
+        AssertEvidence(model, Math.Log(Mass / 256) - Constants.LogSqrt2Pi);
+        AssertMean(model, "a", -0.8, Math.Sqrt((0.9 * 1.01) + (0.1 * 2) - 0.64));
+    }
+
     // Given the period the model is linear in its amplitudes, which integrate out.
     [Fact]
     [Trait("Tier", "Slow")]

@@ -11,8 +11,8 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 /// </summary>
 /// <param name="jobs">Where they run.</param>
 /// <param name="settings">Their sizes follow that of the population.</param>
-/// <param name="anchors">Laplace's approximations at the optima.</param>
-internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IReadOnlyList<MixtureComponent> anchors)
+/// <param name="atFirst">What makes their references, before any patch.</param>
+internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, References atFirst)
 {
     /// <summary>About how far out the log evidence of a first pilot can be, where it has missed nothing.</summary>
     public const double HastyError = 2;
@@ -24,6 +24,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
     private const double StuckShare = 0.22;
 
     private const int MaxRefits = 9;
+    private const int LaterRefits = 2;
 
     // A reference that is still far off after this many refits gets pilots twice as large, and so finer components.
     private const int SmallRefits = 2;
@@ -39,12 +40,12 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
     // Pilots whose log evidences differ by less than this may differ by chance.
     private const double ByChance = 0.3;
 
-    // Whatever the pilots saw, a reference keeps these shares for each coarser fit, the optima and the prior.
-    private const double CoarseShare = 0.05;
-    private const double AnchorShare = 0.05;
-    private const double PriorShare = 0.02;
+    private readonly List<double> logEvidences = [];
+    private List<TemperedRun> pooled = [];
+    private TemperedRun? last;
+    private int rounds;
 
-    private readonly int size = jobs.Model.Problem.Prior.ParameterCount;
+    public References References { get; private set; } = atFirst;
 
     /// <summary>
     /// The log evidence of the pilot a few before the last, if the last reference is still far from the posterior.
@@ -57,8 +58,10 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
     private long Particles =>
         Population.Islands
         * (
-            Math.Min(settings.Accept, Math.Clamp(settings.Accept / 4, 128 + (8 * size), 4096 + (8 * size)))
-            / Population.Islands
+            Math.Min(
+                settings.Accept,
+                Math.Clamp(settings.Accept / 4, 128 + (8 * References.Size), 4096 + (8 * References.Size))
+            ) / Population.Islands
         );
 
     /// <summary>The last pilot, whose reference and plan are ready to follow. Null if none arrived.</summary>
@@ -70,22 +73,35 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
             Math.Max(Population.MinParticles, Particles / 2),
             place.Part(0, 0.25)
         );
-        TemperedRun? fromOptima =
-            anchors.Count == 0
-                ? null
-                : await HurryAsync("pilot-optima-", Defended(anchors), Particles, place.Part(0.25, 0.45));
+        TemperedRun? fromOptima = References.AtOptima is not { } atOptima
+            ? null
+            : await HurryAsync("pilot-optima-", atOptima, Particles, place.Part(0.25, 0.45));
         LogEvidenceFromPrior = fromPrior is null ? double.NegativeInfinity : LogEvidence(fromPrior);
-        List<TemperedRun> pooled = [.. new[] { fromPrior, fromOptima }.OfType<TemperedRun>()];
-        TemperedRun? last = null;
-        var logEvidences = new List<double>();
+        pooled = [.. new[] { fromPrior, fromOptima }.OfType<TemperedRun>()];
+        await RefitAsync(MaxRefits, place.Part(0.45, 1));
+        return last;
+    }
+
+    /// <summary>More pilots, which learn from a whole run that found what the earlier ones missed.</summary>
+    public async Task<TemperedRun> AfterAsync(TemperedRun whole, JobPlace place)
+    {
+        Keep(whole);
+        References = References.With(await Patches.AfterAsync(whole, jobs, place.Part(0, 0)));
+        await RefitAsync(LaterRefits, place);
+        return last!;
+    }
+
+    private async Task RefitAsync(int most, JobPlace place)
+    {
         int levelRounds = 0;
-        for (int round = 0; round < MaxRefits && pooled.Count > 0; round++)
+        for (int round = 0; round < most && pooled.Count > 0; round++)
         {
-            JobPlace part = place.Part(1 - (0.55 * Math.Pow(0.75, round)), 1 - (0.55 * Math.Pow(0.75, round + 1)));
-            Mixture reference = Fit(Pool(pooled));
-            bool isLarge = round >= SmallRefits && last!.Plan.Count > FewTemperatures;
+            JobPlace part = place.Part(1 - Math.Pow(0.75, round), 1 - Math.Pow(0.75, round + 1));
+            Mixture reference = References.Fit(Pool(pooled));
+            bool isLarge = rounds >= SmallRefits && last!.Plan.Count > FewTemperatures;
             if (
-                await StartAsync($"pilot-{round}-", reference, isLarge ? 2 * Particles : Particles, part) is not { } run
+                await StartAsync($"pilot-{rounds++}-", reference, isLarge ? 2 * Particles : Particles, part)
+                is not { } run
             )
             {
                 break;
@@ -101,7 +117,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
             bool isHopeless = run.Plan.Count > 2 * FewTemperatures && IsStuck(run) && PriorMayBeat(run);
             levelRounds = round > 1 && HasLevelledOff(last!, run) ? levelRounds + 1 : 0;
             bool isSettled = isHopeless || IsEasy(run) || levelRounds > (run.Plan.Count > FewTemperatures ? 1 : 0);
-            pooled = [.. pooled.OrderByDescending(LogEvidence).Take(MaxPooled - 1), run];
+            Keep(run);
             logEvidences.Add(LogEvidence(run));
             EarlierLogEvidence = run.Plan.Count > FewTemperatures ? logEvidences.TakeLast(MaxPooled).First() : null;
             last = run;
@@ -109,10 +125,12 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
             {
                 break;
             }
-        }
 
-        return last;
+            References = References.With(await Patches.AfterAsync(run, jobs, part.Part(1, 1)));
+        }
     }
+
+    private void Keep(TemperedRun run) => pooled = [.. pooled.OrderByDescending(LogEvidence).Take(MaxPooled - 1), run];
 
     /// <summary>
     /// Whether tempering from the prior may do better than from the last pilot's reference. A ridge can be too thin for
@@ -120,24 +138,6 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
     /// </summary>
     public bool PriorMayBeat(TemperedRun last) =>
         !IsEasy(last) && LogEvidenceFromPrior > LogEvidence(last) + (IsStuck(last) ? -2 * HastyError : HastyError / 2);
-
-    /// <summary>A reference for the points, which also covers the optima and the prior.</summary>
-    public Mixture Fit(IReadOnlyList<double[]> sample)
-    {
-        var fit = MixtureFit.Of(sample, anchors);
-        double points = fit.Fine.Concat(fit.Anchors).Sum(own => own.Weight);
-        double anchored = anchors.Sum(own => own.Weight);
-        return Defended([
-            .. fit.Fine,
-            .. fit.Coarse.Select(own => own with { Weight = CoarseShare * own.Weight }),
-            .. fit.Anchors.Zip(anchors, (own, given) =>
-                own with
-                {
-                    Weight = own.Weight + (AnchorShare * points * given.Weight / anchored),
-                }
-            ),
-        ]);
-    }
 
     private static double LogEvidence(TemperedRun run) => run.Population.Evidence.Log;
 
@@ -163,9 +163,6 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, IRead
 
     private static bool HasLevelledOff(TemperedRun before, TemperedRun run) =>
         Cost(run) > 0.8 * Cost(before) && LogEvidence(run) < before.Population.Evidence.Upper;
-
-    private Mixture Defended(IReadOnlyList<MixtureComponent> components) =>
-        Mixture.Blend((1 - PriorShare, components), (PriorShare, [MixtureComponent.Standard(size)]));
 
     private async Task<TemperedRun?> StartAsync(
         string prefix,

@@ -15,6 +15,10 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
 {
     private const int MaxTemperatures = 2000;
 
+    // A run from a reference is made again, after more pilots, if its effective size is below this share.
+    private const double WantedShare = 1.0 / 3;
+    private const int MaxAttempts = 3;
+
     // A run from the prior is made again only for a solver error this many times the usual limit.
     private const double RerunSlack = 10;
 
@@ -57,7 +61,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         Modes modes = await Modes.FindAsync(jobs, settings, Searching);
         await ChooseAccuracyAsync("accuracy-peaks", [.. modes.Peaks.Select(peak => peak.Z.ToArray())], Searching);
 
-        var pilots = new Pilots(jobs, settings, modes.Anchors);
+        var pilots = new Pilots(jobs, settings, new(prior.ParameterCount, modes.Anchors));
         if (await pilots.RunAsync(Piloting) is not { } pilot)
         {
             return await FromPriorAsync(modes);
@@ -77,15 +81,26 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             }
         }
 
-        run = new(jobs, "final-", pilot.Reference, settings.MaxMoves);
-        if (await run.StartAsync(settings.Accept, settings.Patience, Sampling) is var found && found < settings.Accept)
+        for (int attempt = 1; ; attempt++)
         {
-            return GaveUp(found);
+            run = new(jobs, attempt == 1 ? "final-" : $"final-{attempt}-", pilot.Reference, settings.MaxMoves);
+            JobPlace place = Sampling.Part(1 - Math.Pow(0.25, attempt - 1), 1 - Math.Pow(0.25, attempt));
+            if (await run.StartAsync(settings.Accept, settings.Patience, place) is var found && found < settings.Accept)
+            {
+                return GaveUp(found);
+            }
+
+            await run.FollowAsync(pilot.Plan, place);
+            await run.SettleAsync(place);
+            if (attempt == MaxAttempts || !IslandsDisagree(run.Population))
+            {
+                break;
+            }
+
+            pilot = await pilots.AfterAsync(run, place.Part(1, 1, Piloting.Text));
         }
 
-        await run.FollowAsync(pilot.Plan, Sampling);
-        await run.SettleAsync(Sampling);
-        ModelFit fit = await FinishAsync(run, pilots.Fit(run.Sample), modes, pilots.EarlierLogEvidence);
+        ModelFit fit = await FinishAsync(run, pilots.References.Fit(run.Sample), modes, pilots.EarlierLogEvidence);
 
         // A pilot from the prior may have found the same mass with no help.
         bool isConfirmed = pilots.LogEvidenceFromPrior > fit.Evidence.Log - Pilots.HastyError;
@@ -127,8 +142,16 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         }
 
         jobs.Accuracy = used;
-        var pilots = new Pilots(jobs, settings, modes?.Anchors ?? []);
-        return await FinishAsync(run, pilots.Fit(Array.ConvertAll(points, z => z[..prior.ParameterCount])), modes);
+        var references = new References(prior.ParameterCount, modes?.Anchors ?? []);
+        return await FinishAsync(run, references.Fit(Array.ConvertAll(points, z => z[..prior.ParameterCount])), modes);
+    }
+
+    // They do when one of them has found a part of the posterior that the reference hardly covers.
+    private bool IslandsDisagree(Population population)
+    {
+        double[][] rows = Array.ConvertAll(population.Particles, particle => prior.FromNormal(particle.Z));
+        double[][] columns = [.. Enumerable.Range(0, prior.Count).Select(i => Array.ConvertAll(rows, row => row[i]))];
+        return GroupedSample.EffectiveSize(Population.Islands, population.Weights, columns) < WantedShare * rows.Length;
     }
 
     private async Task ChooseAccuracyAsync(
