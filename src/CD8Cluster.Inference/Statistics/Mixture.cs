@@ -51,12 +51,14 @@ internal sealed class Mixture
     private const double LeastLogShare = -37;
 
     private readonly MixtureComponent[] components;
+    private readonly ComponentLanes lanes;
     private readonly double[] logScales;
 
     /// <summary>The weights sum to one.</summary>
     public Mixture(IEnumerable<MixtureComponent> components)
     {
         this.components = [.. components];
+        lanes = new(this.components);
         Size = this.components[0].Mean.Length;
         Weights = Array.ConvertAll(this.components, own => own.Weight);
         double logNorm =
@@ -76,11 +78,7 @@ internal sealed class Mixture
 
     /// <summary>A component's log density at a whitened point, but for a constant.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double LogKernel(ReadOnlySpan<double> white)
-    {
-        double freedom = FreedomOf(white.Length);
-        return -0.5 * (freedom + white.Length) * Math.Log(1 + (Cholesky.Dot(white, white) / freedom));
-    }
+    public static double LogKernel(ReadOnlySpan<double> white) => LogKernel(white.Length, Cholesky.Dot(white, white));
 
     /// <summary>Each part keeps its components' proportions, and gets its share of the whole.</summary>
     public static Mixture Blend(params (double Share, IReadOnlyList<MixtureComponent> Components)[] parts)
@@ -129,13 +127,12 @@ internal sealed class Mixture
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double LogOverPrior(ReadOnlySpan<double> z, Span<double> shares)
     {
-        Span<double> white = stackalloc double[Size];
+        lanes.SquaredDistances(z, shares);
 
         double largest = double.NegativeInfinity;
         for (int k = 0; k < components.Length; k++)
         {
-            components[k].Whiten(z, white);
-            shares[k] = logScales[k] + LogKernel(white);
+            shares[k] = logScales[k] + LogKernel(Size, shares[k]);
             largest = shares[k] > largest ? shares[k] : largest;
         }
 
@@ -153,6 +150,10 @@ internal sealed class Mixture
 
         return largest + Math.Log(sum) + (0.5 * Cholesky.Dot(z, z)) + (Size * Constants.LogSqrt2Pi);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double LogKernel(int size, double squaredLength) =>
+        -0.5 * (FreedomOf(size) + size) * Math.Log(1 + (squaredLength / FreedomOf(size)));
 
     // The degrees of freedom grow with the size, or draws would seldom be at a normal's radius.
     private static double FreedomOf(int size) => 6 + (2 * size);

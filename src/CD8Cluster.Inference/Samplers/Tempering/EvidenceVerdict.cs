@@ -16,13 +16,19 @@ internal sealed record EvidenceVerdict(Evidence Evidence, IReadOnlyList<string> 
     // A peak that Laplace's approximation puts further below the log evidence holds too little to matter.
     private const double NegligibleLogMass = 3;
 
+    /// <summary>The estimate by importance sampling.</summary>
+    public Evidence Second { get; private init; }
+
     /// <summary>The interval always spans those of both estimates.</summary>
     public static EvidenceVerdict Of(Evidence tempered, SecondEstimate second)
     {
         Evidence other = double.IsFinite(second.Evidence.Log) ? second.Evidence : tempered;
         // Where importance sampling finds mass that tempering missed, such as a funnel's neck, both may miss some more.
         double missed = Math.Max(0, other.Log - tempered.Log);
-        var verdict = new EvidenceVerdict(tempered, []).Spanning(other.Lower, other.Upper + missed);
+        var verdict = new EvidenceVerdict(tempered, []) { Second = second.Evidence }.Spanning(
+            other.Lower,
+            other.Upper + missed
+        );
         double margin = tempered.Upper - tempered.Log;
         if (margin > 1)
         {

@@ -24,7 +24,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
     private const double StuckShare = 0.22;
 
     private const int MaxRefits = 9;
-    private const int LaterRefits = 2;
+    private const int MaxLaterRefits = 4;
 
     // A reference that is still far off after this many refits gets pilots twice as large, and so finer components.
     private const int SmallRefits = 2;
@@ -78,7 +78,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
             : await HurryAsync("pilot-optima-", atOptima, Particles, place.Part(0.25, 0.45));
         LogEvidenceFromPrior = fromPrior is null ? double.NegativeInfinity : LogEvidence(fromPrior);
         pooled = [.. new[] { fromPrior, fromOptima }.OfType<TemperedRun>()];
-        await RefitAsync(MaxRefits, place.Part(0.45, 1));
+        await RefitAsync(place.Part(0.45, 1));
         return last;
     }
 
@@ -87,14 +87,15 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
     {
         Keep(whole);
         References = References.With(await Patches.AfterAsync(whole, jobs, place.Part(0, 0)));
-        await RefitAsync(LaterRefits, place);
+        await RefitAsync(place);
         return last!;
     }
 
-    private async Task RefitAsync(int most, JobPlace place)
+    private async Task RefitAsync(JobPlace place)
     {
+        bool isFirst = rounds == 0;
         int levelRounds = 0;
-        for (int round = 0; round < most && pooled.Count > 0; round++)
+        for (int round = 0; round < (isFirst ? MaxRefits : MaxLaterRefits) && pooled.Count > 0; round++)
         {
             JobPlace part = place.Part(1 - Math.Pow(0.75, round), 1 - Math.Pow(0.75, round + 1));
             Mixture reference = References.Fit(Pool(pooled));
@@ -116,12 +117,13 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
             await run.GatherAsync(GatheringRounds, part);
             bool isHopeless = run.Plan.Count > 2 * FewTemperatures && IsStuck(run) && PriorMayBeat(run);
             levelRounds = round > 1 && HasLevelledOff(last!, run) ? levelRounds + 1 : 0;
-            bool isSettled = isHopeless || IsEasy(run) || levelRounds > (run.Plan.Count > FewTemperatures ? 1 : 0);
+            bool isLevel = isFirst ? levelRounds > (run.Plan.Count > FewTemperatures ? 1 : 0) : round > 0;
             Keep(run);
             logEvidences.Add(LogEvidence(run));
             EarlierLogEvidence = run.Plan.Count > FewTemperatures ? logEvidences.TakeLast(MaxPooled).First() : null;
             last = run;
-            if (isSettled)
+            bool isRising = LogEvidence(run) - EarlierLogEvidence > ByChance;
+            if (isHopeless || IsEasy(run) || (isLevel && !isRising))
             {
                 break;
             }

@@ -81,29 +81,10 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             }
         }
 
-        for (int attempt = 1; ; attempt++)
-        {
-            run = new(jobs, attempt == 1 ? "final-" : $"final-{attempt}-", pilot.Reference, settings.MaxMoves);
-            JobPlace place = Sampling.Part(1 - Math.Pow(0.25, attempt - 1), 1 - Math.Pow(0.25, attempt));
-            if (await run.StartAsync(settings.Accept, settings.Patience, place) is var found && found < settings.Accept)
-            {
-                return GaveUp(found);
-            }
-
-            await run.FollowAsync(pilot.Plan, place);
-            await run.SettleAsync(place);
-            if (attempt == MaxAttempts || !IslandsDisagree(run.Population))
-            {
-                break;
-            }
-
-            pilot = await pilots.AfterAsync(run, place.Part(1, 1, Piloting.Text));
-        }
-
-        ModelFit fit = await FinishAsync(run, pilots.References.Fit(run.Sample), modes, pilots.EarlierLogEvidence);
+        ModelFit fit = await FollowPilotsAsync(pilots, pilot, modes);
 
         // A pilot from the prior may have found the same mass with no help.
-        bool isConfirmed = pilots.LogEvidenceFromPrior > fit.Evidence.Log - Pilots.HastyError;
+        bool isConfirmed = fit.Findings is null || pilots.LogEvidenceFromPrior > fit.Evidence.Log - Pilots.HastyError;
         if (modes.Peaks.Length == 0 || modes.Search.Finds >= Multistart.FewFinds || isConfirmed)
         {
             return fit;
@@ -113,6 +94,41 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             $"only {modes.Search.Finds} of {modes.Search.Rows.Count:N0} starts found its best fit, "
             + "so a better one may exist, and hold most of the posterior. Raise sampler.starts.";
         return fit with { Warnings = [.. fit.Warnings, doubt] };
+    }
+
+    // A run that ends in doubt has often found what the pilots missed, and so serves as one more of them.
+    private async Task<ModelFit> FollowPilotsAsync(Pilots pilots, TemperedRun pilot, Modes modes)
+    {
+        for (int attempt = 1; ; attempt++)
+        {
+            run = new(jobs, attempt == 1 ? "final-" : $"final-{attempt}-", pilot.Reference, settings.MaxMoves);
+            if (
+                await run.StartAsync(settings.Accept, settings.Patience, Sampling) is var found
+                && found < settings.Accept
+            )
+            {
+                return GaveUp(found);
+            }
+
+            await run.FollowAsync(pilot.Plan, Sampling);
+            await run.SettleAsync(Sampling);
+            bool isLast = attempt == MaxAttempts;
+            if (isLast || !IslandsDisagree(run.Population))
+            {
+                EvidenceVerdict verdict = await JudgeAsync(
+                    run,
+                    pilots.References.Fit(run.Sample),
+                    modes,
+                    pilots.EarlierLogEvidence
+                );
+                if (isLast || verdict.Warnings.Count == 0)
+                {
+                    return await FinishAsync(run, verdict, modes);
+                }
+            }
+
+            pilot = await pilots.AfterAsync(run, Sampling.Part(1, 1, "piloting again"));
+        }
     }
 
     // With donors no mixture can cover a whole draw, and moves made for them take its place.
@@ -143,7 +159,8 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
 
         jobs.Accuracy = used;
         var references = new References(prior.ParameterCount, modes?.Anchors ?? []);
-        return await FinishAsync(run, references.Fit(Array.ConvertAll(points, z => z[..prior.ParameterCount])), modes);
+        Mixture proposal = references.Fit(Array.ConvertAll(points, z => z[..prior.ParameterCount]));
+        return await FinishAsync(run, await JudgeAsync(run, proposal, modes), modes);
     }
 
     // They do when one of them has found a part of the posterior that the reference hardly covers.
@@ -166,7 +183,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             points.Count == 0 ? jobs.Accuracy : await PosteriorAccuracy.ChooseAsync(jobs, label, points, place, slack);
     }
 
-    private async Task<ModelFit> FinishAsync(
+    private async Task<EvidenceVerdict> JudgeAsync(
         TemperedRun done,
         Mixture proposal,
         Modes? modes,
@@ -174,12 +191,9 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
     )
     {
         Population population = done.Population;
-        Accuracy used = jobs.Accuracy;
-        double[] weights = population.Weights;
-        double[] logLikelihoods = Array.ConvertAll(population.Particles, done.LogLikelihoodOf);
-        double highest = population
-            .Particles.Zip(logLikelihoods, (own, log) => log - (0.5 * Gaussian.SquaredLength(own.Z)))
-            .Max();
+        double highest = population.Particles.Max(own =>
+            done.LogLikelihoodOf(own) - (0.5 * Gaussian.SquaredLength(own.Z))
+        );
         SecondEstimate second = await SecondEstimate.OfAsync(
             jobs,
             done.Prefix,
@@ -187,10 +201,18 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             population.Particles,
             Checking.Part(0, 0.8)
         );
-        EvidenceVerdict verdict = EvidenceVerdict
+        return EvidenceVerdict
             .Of(population.Evidence, second)
             .After(earlierLogEvidence)
             .Against(modes?.Peaks.Select(peak => (peak.Height, peak.LogMass)) ?? [], highest, prior.Count);
+    }
+
+    private async Task<ModelFit> FinishAsync(TemperedRun done, EvidenceVerdict verdict, Modes? modes)
+    {
+        Population population = done.Population;
+        Accuracy used = jobs.Accuracy;
+        double[] weights = population.Weights;
+        double[] logLikelihoods = Array.ConvertAll(population.Particles, done.LogLikelihoodOf);
 
         jobs.ForgetBest();
         foreach ((Particle particle, double logLikelihood) in population.Particles.Zip(logLikelihoods))
@@ -211,7 +233,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             Warnings = [.. verdict.Warnings, .. done.Warnings],
             Findings = Findings(jobs.Best!) with
             {
-                Estimates = [new("tempering", population.Evidence), new("importance_sampling", second.Evidence)],
+                Estimates = [new("tempering", population.Evidence), new("importance_sampling", verdict.Second)],
             },
         };
     }
