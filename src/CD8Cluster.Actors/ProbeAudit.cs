@@ -42,7 +42,7 @@ internal sealed class ProbeAudit(IJobCatalog catalog, IEventSink events)
         {
             if (!ownBits.TryGetValue((job.Study.Digest, job.Stage.Digest), out ulong own))
             {
-                ownBits[(job.Study.Digest, job.Stage.Digest)] = own = catalog.Open(job.Study, job.Stage).Probe();
+                ownBits[(job.Study.Digest, job.Stage.Digest)] = own = catalog.Open(job.Study, job.SentStage).Probe();
             }
 
             if (own != bits && recorded.Add(worker))

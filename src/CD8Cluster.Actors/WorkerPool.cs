@@ -18,13 +18,7 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
     private long lastJobId;
     private int isDisposed;
 
-    private WorkerPool(
-        ActorSystem system,
-        NetworkSettings? network,
-        PoolOptions options,
-        IJobCatalog catalog,
-        IEventSink events
-    )
+    private WorkerPool(ActorSystem system, bool listens, PoolOptions options, IJobCatalog catalog, IEventSink events)
     {
         this.system = system;
         audit = new(catalog, events);
@@ -37,10 +31,10 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
             "coordinator"
         );
         aggregator.Tell(new AggregatorActor.Attach(coordinator));
-        if (network is not null)
+        if (listens)
         {
             gateway = system.ActorOf(
-                LocalProps.Of(() => new GatewayActor(new(network, events, coordinator, aggregator, board))),
+                LocalProps.Of(() => new GatewayActor(new(events, coordinator, aggregator, board))),
                 GatewayActor.Name
             );
             Address = NetworkSystem.AddressOf(system).HostAndPort();
@@ -52,13 +46,15 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
 
     public PoolStatus Status => board.Read();
 
+    public ActorSystem System => system;
+
     /// <summary>Starts on another thread, so the caller can compile its models meanwhile.</summary>
     public static Task<WorkerPool> StartAsync(PoolOptions options, IJobCatalog catalog, IEventSink events) =>
         options.Listen is null
             ? Task.Run(() =>
                 new WorkerPool(
                     ActorSystem.Create(NetworkSystem.Name, ClusterConfig.Local()),
-                    network: null,
+                    listens: false,
                     options,
                     catalog,
                     events
@@ -120,8 +116,9 @@ internal sealed class WorkerPool : IJobRunner, IAsyncDisposable
     private static async Task<WorkerPool> ListenAsync(PoolOptions options, IJobCatalog catalog, IEventSink events)
     {
         var network = NetworkSettings.From(options, events);
-        ActorSystem system = await NetworkSystem.StartAsync(network, (await network.ResolveListenAsync())!, events);
-        var pool = new WorkerPool(system, network, options, catalog, events);
+        var role = NodeRole.Coordinator((await network.ResolveListenAsync())!, network.Advertise);
+        ActorSystem system = await NetworkSystem.StartAsync(network, role, events);
+        var pool = new WorkerPool(system, listens: true, options, catalog, events);
         events.Emit(new Listening($"{pool.Address}", options));
         if (options.Insecure)
         {

@@ -69,6 +69,9 @@ internal sealed class Study
         new($"{stage.Model}/{stage.Label}", Blob, StageCodec.Encode(stage), rowWidth, limits.Draws, limits.Rows)
         {
             SolvesPerDraw = stage.SolvesPerDraw,
+            Inputs = stage.Inputs is { } own
+                ? new(StageCodec.Encode(stage.WithoutInputs()), own.Width, own.Values())
+                : null,
             IsCostly = Models.Any(model => model.Name == stage.Model && model.IsCostly),
         };
 

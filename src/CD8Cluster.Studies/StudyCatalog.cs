@@ -29,11 +29,11 @@ internal sealed class StudyCatalog(AllowedPrograms? allowed = null) : IJobCatalo
         Func<IDrawMapper> createMapper = work.Open(new(work, model, loaded.Sampler, loaded.Seed));
         if (model.Solver.Dynamics is not ProgramDynamics { Host: not null } program)
         {
-            return new Program(createMapper, Probe);
+            return new Program(createMapper, Probe, work.Inputs);
         }
 
         var watch = new ProgramWatch(model, program, loaded.Sampler?.Method.UsesLikelihood == true);
-        return new Program(() => new ProgramMapper(createMapper(), watch), Probe);
+        return new Program(() => new ProgramMapper(createMapper(), watch), Probe, work.Inputs);
 
         ulong Probe() => probes.GetOrAdd((study.Digest, model.Name), _ => BitProbe.Digest(model.Compiled));
     }
@@ -54,8 +54,10 @@ internal sealed class StudyCatalog(AllowedPrograms? allowed = null) : IJobCatalo
         }
     }
 
-    private sealed class Program(Func<IDrawMapper> createMapper, Func<ulong> probe) : IJobProgram
+    private sealed class Program(Func<IDrawMapper> createMapper, Func<ulong> probe, IStageInputs? held) : IJobProgram
     {
+        public void Supply(long start, ReadOnlySpan<double> inputs) => held?.Supply(start, inputs);
+
         public ulong Probe() => probe();
 
         public IDrawMapper CreateMapper() => createMapper();

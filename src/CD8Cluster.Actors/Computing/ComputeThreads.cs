@@ -88,12 +88,12 @@ internal sealed class ComputeThreads : IDisposable
             {
                 IDrawMapper mapper = MapperFor(range.Job, mappers);
                 int offset = slice * range.Order.SliceSize;
+                int count = Math.Min(range.Order.SliceSize, range.Order.Count - offset);
+                int width = range.Order.Inputs.Length / range.Order.Count;
+                long start = range.Order.Start + offset;
                 long started = Stopwatch.GetTimestamp();
-                Block block = mapper.RunSome(
-                    range.Order.Start + offset,
-                    Math.Min(range.Order.SliceSize, range.Order.Count - offset),
-                    range.Job.Closing
-                );
+                range.Job.Program.Value.Supply(start, range.Order.Inputs.Span.Slice(offset * width, count * width));
+                Block block = mapper.RunSome(start, count, range.Job.Closing);
                 if (range.Finish(slice, block, Stopwatch.GetElapsedTime(started).TotalSeconds) is { } done)
                 {
                     End(range, done);

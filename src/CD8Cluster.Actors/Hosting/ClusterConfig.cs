@@ -27,6 +27,9 @@ internal static class ClusterConfig
         "akka.remote.dot-netty.tcp.hostname",
         "akka.remote.dot-netty.tcp.port",
         "akka.remote.dot-netty.tcp.public-",
+        "akka.remote.dot-netty.tcp.cd8-",
+        "akka.remote.dot-netty.tcp.transport-class",
+        "cd8.as-",
     ];
 
     public static Config Local() => Resource(typeof(ClusterConfig).Assembly, "local.conf");

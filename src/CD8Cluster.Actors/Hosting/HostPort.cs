@@ -43,6 +43,9 @@ internal sealed record HostPort(string Host, int Port)
         );
     }
 
+    public static IPEndPoint AnyLoopbackPort(IPAddress ofFamily) =>
+        new(ofFamily.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Loopback : IPAddress.IPv6Loopback, 0);
+
     public static bool IsWildcard(IPAddress address) =>
         address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
 

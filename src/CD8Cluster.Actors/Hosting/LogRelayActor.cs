@@ -37,11 +37,12 @@ internal sealed class LogRelayActor(IEventSink events) : UntypedActor
 
     protected override void OnReceive(object message)
     {
-        // Akka takes the end of every handshake probe for a failure.
+        // Akka takes the end of every handshake probe for a failure, and tries in vain to dial a worker that has gone.
         if (
             message is LogEvent entry
             && WireText.Clean($"akka: {entry.Message} {entry.Cause?.Message}", 400) is var line
             && !line.Contains(HandshakeProbe.OriginSuffix, StringComparison.Ordinal)
+            && !line.Contains(StarTransport.Refusal, StringComparison.Ordinal)
             && limiter.Admits(line)
         )
         {

@@ -19,8 +19,6 @@ internal sealed record NetworkSettings(
 
     public TimeSpan SilenceLimit => Config.GetTimeSpan("cd8.silence-limit");
 
-    public int MaxSilentTicks => (int)Math.Ceiling(SilenceLimit / Heartbeat);
-
     public string Scheme => Certificates is null ? "akka.tcp" : "akka.ssl.tcp";
 
     public static NetworkSettings From(PoolOptions options, IEventSink events)

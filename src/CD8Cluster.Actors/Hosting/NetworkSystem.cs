@@ -15,30 +15,11 @@ internal static class NetworkSystem
     public const string Name = "cd8";
     private static readonly TimeSpan StopLimit = TimeSpan.FromSeconds(5);
 
-    public static async Task<ActorSystem> StartAsync(NetworkSettings settings, IPEndPoint bind, IEventSink events)
+    public static async Task<ActorSystem> StartAsync(NetworkSettings settings, NodeRole role, IEventSink events)
     {
-        settings.RequireTlsBeyondLoopback(bind.Address, $"Listening on {bind}");
-        RequireFree(bind);
-        HostPort advertised = settings.Advertise
-            ?? new(
-                (
-                    HostPort.IsWildcard(bind.Address) ? HostPort.OfThisMachine(bind.AddressFamily) : bind.Address
-                ).ToString(),
-                0
-            );
-        Config config = ConfigurationFactory
-            .ParseString(
-                $$"""
-                akka.remote.dot-netty.tcp {
-                  hostname = "{{bind.Address}}"
-                  port = {{bind.Port}}
-                  public-hostname = "{{advertised.Host}}"
-                  public-port = {{advertised.Port}}
-                  enable-ssl = {{(settings.Certificates is null ? "off" : "on")}}
-                }
-                """
-            )
-            .WithFallback(settings.Config);
+        settings.RequireTlsBeyondLoopback(role.Bind.Address, $"Listening on {role.Bind}");
+        RequireFree(role.Bind);
+        Config config = role.Over(settings);
 
         ActorSystem system = Create(
             ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. TlsSetup(settings, events)])
@@ -64,7 +45,11 @@ internal static class NetworkSystem
         return system;
     }
 
-    public static Task StopAsync(ActorSystem system) => Task.WhenAny(system.Terminate(), Task.Delay(StopLimit));
+    public static async Task StopAsync(ActorSystem system)
+    {
+        await system.Terminate().WaitAsync(StopLimit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        ThreadCaches.ReleaseWhenTerminated(system);
+    }
 
     public static Address AddressOf(ActorSystem system) => ((ExtendedActorSystem)system).Provider.DefaultAddress;
 

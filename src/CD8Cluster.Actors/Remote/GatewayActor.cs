@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
+using Akka.Remote;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Scheduling;
@@ -10,7 +11,7 @@ namespace CD8Cluster.Actors.Remote;
 /// <summary>
 /// The coordinator's one door to the network: it feeds the <see cref="Roster"/> with packets and membership events.
 /// </summary>
-internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
+internal sealed class GatewayActor : UntypedActor, IRosterOutput
 {
     public const string Name = "gateway";
 
@@ -23,10 +24,8 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
     public GatewayActor(Parts parts)
     {
         this.parts = parts;
-        roster = new(this, parts.Events, parts.Settings.MaxSilentTicks);
+        roster = new(this, parts.Events);
     }
-
-    public ITimerScheduler Timers { get; set; } = null!;
 
     public static ActorSelection At(IActorRefFactory system, Address coordinator) =>
         system.ActorSelection(new RootActorPath(coordinator) / "user" / Name);
@@ -57,9 +56,10 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent));
+        Type[] heard = [typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.UnreachableMember)];
+        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, heard);
+        Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         cluster.Join(cluster.SelfAddress);
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), parts.Settings.Heartbeat);
     }
 
     protected override void OnReceive(object message)
@@ -97,13 +97,16 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
                 Member: { Status: MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up } member
             }:
                 // Work does not wait for Up, which needs every member to agree and so stalls while any is unreachable.
-                roster.MemberJoined(member.Address, member.UniqueAddress.Uid);
+                roster.MemberJoined(member.Address);
                 break;
             case ClusterEvent.IMemberEvent { Member: var member }:
-                roster.MemberGone(member.Address, member.UniqueAddress.Uid);
+                roster.Drop(member.Address, "it is no longer a member of the cluster");
                 break;
-            case Tick:
-                roster.Tick();
+            case ClusterEvent.UnreachableMember { Member: var member }:
+                roster.Drop(member.Address, "it fell silent");
+                break;
+            case DisassociatedEvent lost:
+                roster.Drop(lost.RemoteAddress, "its connection was closed");
                 break;
             case Close close:
                 roster.Close();
@@ -113,15 +116,7 @@ internal sealed class GatewayActor : UntypedActor, IWithTimers, IRosterOutput
         }
     }
 
-    internal sealed record Parts(
-        NetworkSettings Settings,
-        IEventSink Events,
-        IActorRef Coordinator,
-        IActorRef Aggregator,
-        StatusBoard Board
-    );
+    internal sealed record Parts(IEventSink Events, IActorRef Coordinator, IActorRef Aggregator, StatusBoard Board);
 
     internal sealed record Close(TaskCompletionSource Closed);
-
-    private sealed record Tick;
 }

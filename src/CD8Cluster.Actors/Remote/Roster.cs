@@ -23,15 +23,10 @@ internal interface IRosterOutput
 }
 
 /// <summary>
-/// The coordinator's view of its workers. A worker is given work once its version is accepted and it is a member of the
-/// Akka cluster. Only this downs members, and never the coordinator, whatever happens to the rest.
+/// The links to the members of the Akka cluster. It has no clock: a worker is given work from when Akka admits it until
+/// Akka finds it unreachable or its connection closed. Only this downs members, and never the coordinator.
 /// </summary>
-internal sealed class Roster(
-    IRosterOutput output,
-    IEventSink events,
-    int maxSilentTicks,
-    int pieceBytes = Link.PieceBytes
-)
+internal sealed class Roster(IRosterOutput output, IEventSink events, int pieceBytes = Link.PieceBytes)
 {
     private const int MaxWorkers = 10_000;
 
@@ -71,41 +66,29 @@ internal sealed class Roster(
         }
     }
 
-    public void MemberJoined(Address address, int uid)
+    public void MemberJoined(Address address)
     {
-        if (byAddress.GetValueOrDefault(address) is not { } session || session.MemberUid != uid)
+        if (!byAddress.TryGetValue(address, out Session? session))
         {
             output.Down(address);
         }
         else if (session.NodeId == 0)
         {
             byNodeId[session.NodeId = ++lastNodeId] = session;
-            events.Emit(new WorkerJoined(session.Name, address.HostAndPort(), session.Threads));
+            events.Emit(new WorkerJoined(session.Name, session.Origin, session.Threads));
             output.Joined(session.NodeId, session.Name, session.Threads);
         }
     }
 
-    public void MemberGone(Address address, int uid)
+    public void Drop(Address address, string reason)
     {
-        if (byAddress.GetValueOrDefault(address) is { } session && session.MemberUid == uid)
+        if (byAddress.TryGetValue(address, out Session? session))
         {
-            Drop(session, "it is no longer a member of the cluster");
+            Drop(session, reason);
         }
     }
 
     public void Send(long nodeId, Order order) => byNodeId.GetValueOrDefault(nodeId)?.End.Send(order);
-
-    public void Tick()
-    {
-        foreach (Session session in byAddress.Values.ToList())
-        {
-            session.End.Link.Tick();
-            if (session.End.Link.SilentTicks > maxSilentTicks)
-            {
-                Drop(session, session.NodeId == 0 ? "it never finished joining" : "it fell silent");
-            }
-        }
-    }
 
     public void Close()
     {
@@ -128,6 +111,7 @@ internal sealed class Roster(
     private bool Admit(Address from, ulong sessionId, Hello hello)
     {
         string name = WireText.Clean(hello.Name, WireText.MaxNameLength);
+        string origin = WireText.Clean(hello.Origin is "" ? from.HostAndPort() : hello.Origin, WireText.MaxNameLength);
         string? objection = hello switch
         {
             _ when hello.Version != Product.Version =>
@@ -149,21 +133,18 @@ internal sealed class Roster(
             );
             if (refusals.Admits(name))
             {
-                events.Emit(new WorkerRefused(name, from.HostAndPort(), objection));
+                events.Emit(new WorkerRefused(name, origin, objection));
             }
 
             return false;
         }
 
-        if (byAddress.TryGetValue(from, out Session? earlier))
-        {
-            Drop(earlier, "it has restarted");
-        }
+        Drop(from, "it has restarted");
 
         byAddress[from] = new(
             sessionId,
             from,
-            hello.MemberUid,
+            origin,
             name,
             hello.Threads,
             new(frame => output.Send(from, new() { Session = sessionId, Frame = frame }), pieceBytes)
@@ -205,14 +186,14 @@ internal sealed class Roster(
         }
         else
         {
-            events.Emit(new JoinAbandoned(session.Name, session.Address.HostAndPort(), reason));
+            events.Emit(new JoinAbandoned(session.Name, session.Origin, reason));
         }
     }
 
     private sealed record Session(
         ulong Id,
         Address Address,
-        int MemberUid,
+        string Origin,
         string Name,
         int Threads,
         CoordinatorEnd End

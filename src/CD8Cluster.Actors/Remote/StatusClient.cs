@@ -34,7 +34,11 @@ internal static class StatusClient
             throw new IOException(answer.Problem);
         }
 
-        ActorSystem system = await NetworkSystem.StartAsync(settings, new(local, 0), events);
+        ActorSystem system = await NetworkSystem.StartAsync(
+            settings,
+            NodeRole.Worker(coordinator, HostPort.AnyLoopbackPort(local)),
+            events
+        );
         try
         {
             var reply = new TaskCompletionSource<StatusReply>(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Akka.Actor;
 using Akka.Cluster;
+using Akka.Remote;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Scheduling;
@@ -13,7 +14,7 @@ internal sealed record SessionEnd(string Reason, bool WasWelcomed, bool IsRefusa
 
 /// <summary>
 /// A worker's side of one session: it says hello, joins the cluster, and then stands between the link and the worker
-/// pool.
+/// pool. The session lasts as long as its connection, which Akka closes when the coordinator falls silent.
 /// </summary>
 internal sealed class UplinkActor : UntypedActor, IWithTimers
 {
@@ -24,6 +25,7 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
     private ICanTell gateway;
     private IActorRef? pool;
     private int rangesHeld;
+    private int hellos;
 
     public UplinkActor(Parts parts)
     {
@@ -42,6 +44,7 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
             typeof(ClusterEvent.MemberDowned),
             typeof(ClusterEvent.MemberRemoved)
         );
+        Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, parts.Settings.Heartbeat);
     }
 
@@ -84,6 +87,9 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
                 when member.UniqueAddress == cluster.SelfUniqueAddress:
                 Finish("the coordinator removed this worker from the cluster");
                 break;
+            case DisassociatedEvent lost when pool is not null && lost.RemoteAddress == parts.Coordinator:
+                Finish("the connection was closed, or fell silent");
+                break;
             case Leave leave:
                 Send(new() { Goodbye = new() { Reason = leave.Reason } });
                 Finish(leave.Reason);
@@ -99,7 +105,6 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
             return;
         }
 
-        // A frame can only follow a welcome, so it stands in for one that was lost.
         if (pool is null)
         {
             gateway = Sender;
@@ -132,41 +137,37 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
     {
         if (pool is null)
         {
-            // Any first message may be lost with a connection that hangs, so this one is repeated until it is answered.
-            Send(
-                new()
-                {
-                    Hello = new()
-                    {
-                        Version = parts.Worker.Version,
-                        Name = parts.Worker.Name,
-                        Threads = parts.Worker.Threads,
-                        MemberUid = cluster.SelfUniqueAddress.Uid,
-                    },
-                }
-            );
+            Greet();
         }
-
-        if (rangesHeld > 0)
+        else if (rangesHeld > 0)
         {
             parts.Worker.Worked(draws: 0);
         }
+    }
 
-        end.Link.Tick();
-        if (end.Link.SilentTicks > parts.Settings.MaxSilentTicks)
+    // Any first message may be lost with a connection that hangs, so this one is repeated until it is answered.
+    private void Greet()
+    {
+        if (hellos++ * parts.Settings.Heartbeat > parts.Settings.SilenceLimit)
         {
             Finish($"nothing was heard from it for {parts.Settings.SilenceLimit.TotalSeconds} s");
+            return;
         }
+
+        var hello = new Hello
+        {
+            Version = parts.Worker.Version,
+            Name = parts.Worker.Name,
+            Threads = parts.Worker.Threads,
+            Origin = parts.Origin,
+        };
+        Send(new() { Hello = hello });
     }
 
     private void Send(Packet packet)
     {
-        // Until it is welcomed it has no link, and a frame would be answered with a goodbye.
-        if (pool is not null || packet.Frame is null)
-        {
-            packet.Session = session;
-            gateway.Tell(packet, Self);
-        }
+        packet.Session = session;
+        gateway.Tell(packet, Self);
     }
 
     private void Finish(string reason, bool isRefusal = false)
@@ -179,6 +180,7 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
         WorkerHost Worker,
         NetworkSettings Settings,
         Address Coordinator,
+        string Origin,
         TaskCompletionSource<SessionEnd> Ended
     );
 

@@ -106,7 +106,8 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             SessionEnd end;
             try
             {
-                end = await RunSessionAsync(settings, bind ?? new(local, 0), coordinator, stop);
+                var role = NodeRole.Worker(coordinator, bind ?? HostPort.AnyLoopbackPort(local));
+                end = await RunSessionAsync(settings, role, $"{settings.Advertise ?? (object?)bind ?? local}", stop);
                 misses = 0;
             }
             catch (BadInputException error) when (before > 0)
@@ -145,17 +146,17 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
     // A member that has left an Akka cluster cannot return, so each session has a new actor system.
     private async Task<SessionEnd> RunSessionAsync(
         NetworkSettings settings,
-        IPEndPoint bind,
-        Address coordinator,
+        NodeRole role,
+        string origin,
         CancellationToken stop
     )
     {
-        ActorSystem system = await NetworkSystem.StartAsync(settings, bind, events);
+        ActorSystem system = await NetworkSystem.StartAsync(settings, role, events);
         try
         {
             var ended = new TaskCompletionSource<SessionEnd>(TaskCreationOptions.RunContinuationsAsynchronously);
             IActorRef uplink = system.ActorOf(
-                LocalProps.Of(() => new UplinkActor(new(this, settings, coordinator, ended))),
+                LocalProps.Of(() => new UplinkActor(new(this, settings, role.Hub!, origin, ended))),
                 "uplink"
             );
             using (stop.Register(() => uplink.Tell(new UplinkActor.Leave("it was stopped"))))

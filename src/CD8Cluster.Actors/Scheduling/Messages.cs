@@ -8,7 +8,11 @@ internal abstract record Order;
 internal sealed record OpenJob(long JobId, Blob Study, Blob Stage, bool Probe) : Order;
 
 /// <summary>The node's threads share the range out in slices, and it answers once for the whole.</summary>
-internal sealed record RunRange(long LeaseId, long JobId, long Start, int Count, int SliceSize) : Order;
+internal sealed record RunRange(long LeaseId, long JobId, long Start, int Count, int SliceSize) : Order
+{
+    /// <summary>See <see cref="JobInputs"/>.</summary>
+    public ReadOnlyMemory<double> Inputs { get; init; }
+}
 
 internal sealed record CloseJob(long JobId) : Order;
 

@@ -356,7 +356,7 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
                 new OpenJob(
                     job.Id,
                     job.Job.Study,
-                    job.Job.Stage,
+                    job.Job.SentStage,
                     Probe: !node.IsLocal && !node.Probed.Contains(job.Model)
                 )
             );
@@ -385,7 +385,11 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
         node.Leases[++lastLeaseId] = lease;
         node.SlicesOut += lease.Slices;
         job.SecondsOut += threadSeconds;
-        output.Send(node.Id, new RunRange(lastLeaseId, job.Id, range.Start, (int)range.Count, slice));
+        ReadOnlyMemory<double> inputs = job.Job.Inputs?.Of(range.Start, (int)range.Count) ?? default;
+        output.Send(
+            node.Id,
+            new RunRange(lastLeaseId, job.Id, range.Start, (int)range.Count, slice) { Inputs = inputs }
+        );
 
         // Jobs that tie take turns.
         jobs.Remove(job);

@@ -3,9 +3,8 @@ using Google.Protobuf;
 namespace CD8Cluster.Actors.Wire;
 
 /// <summary>
-/// One end of a stream of messages of any size, delivered once and in order. Akka drops a message that is too large
-/// or that meets a broken connection, tells nobody, and queues without limit; this cuts messages into frames, sends
-/// lost ones again and keeps only a window of them in flight.
+/// One end of a stream of messages of any size, over one connection. Akka drops a message that is too large, tells
+/// nobody, and queues without limit; this cuts messages into frames, and keeps only a window of them in flight.
 /// </summary>
 internal sealed class Link(
     Action<Frame> transmit,
@@ -18,20 +17,13 @@ internal sealed class Link(
     private const int WindowPieces = 8;
 
     private readonly Queue<Piece> waiting = [];
-    private readonly Queue<Piece> inFlight = [];
+    private readonly Queue<long> inFlightCosts = [];
     private readonly List<ByteString> assembling = [];
     private long sent;
     private long received;
     private long assembledBytes;
     private long inFlightCost;
     private long unacknowledgedCost;
-    private bool hasSentSinceTick;
-    private bool hasAskedSinceTick;
-
-    /// <summary>
-    /// Ticks since anything arrived. Time that this process spends paused is not held against the peer.
-    /// </summary>
-    public int SilentTicks { get; private set; }
 
     private long Window => WindowPieces * Cost(pieceBytes);
 
@@ -56,58 +48,30 @@ internal sealed class Link(
     /// </summary>
     public ByteString? Receive(Frame frame)
     {
-        if (frame.Received < 0 || frame.Received > sent || frame.Sequence < 0)
+        if (frame.Received < 0 || frame.Received > sent)
         {
             throw new InvalidDataException("It acknowledged frames that were never sent.");
         }
 
-        SilentTicks = 0;
-        while (sent - inFlight.Count < frame.Received)
+        // Akka keeps order, so another number proves that a connection broke, and took frames with it.
+        if (frame.Sequence != received)
         {
-            inFlightCost -= Cost(inFlight.Dequeue().Data.Length);
+            throw new InvalidDataException($"Frame {frame.Sequence} came in place of frame {received}.");
         }
 
-        ByteString? message = frame.Sequence == received && !frame.Data.IsEmpty ? Assemble(frame) : null;
-        if (frame.Resend)
+        while (sent - inFlightCosts.Count < frame.Received)
         {
-            long sequence = sent - inFlight.Count;
-            foreach (Piece piece in inFlight)
-            {
-                Transmit(
-                    new()
-                    {
-                        Sequence = sequence++,
-                        Data = piece.Data,
-                        EndsMessage = piece.EndsMessage,
-                    }
-                );
-            }
+            inFlightCost -= inFlightCosts.Dequeue();
         }
 
+        ByteString? message = frame.Data.IsEmpty ? null : Assemble(frame);
         FillWindow();
-
-        // Akka keeps order, so a number from the future proves a loss. Nothing is sent twice for being merely slow.
-        bool ask = frame.Sequence > received && !hasAskedSinceTick;
-        if (ask || unacknowledgedCost >= Window / 4)
-        {
-            hasAskedSinceTick |= ask;
-            Transmit(new() { Sequence = sent, Resend = ask });
-        }
-
-        return message;
-    }
-
-    /// <summary>Call at a steady beat. Sends a heartbeat if nothing else has gone out.</summary>
-    public void Tick()
-    {
-        if (!hasSentSinceTick)
+        if (unacknowledgedCost >= Window / 4)
         {
             Transmit(new() { Sequence = sent });
         }
 
-        hasSentSinceTick = false;
-        hasAskedSinceTick = false;
-        SilentTicks++;
+        return message;
     }
 
     // Small frames count for something, so that their number is bounded too.
@@ -148,7 +112,7 @@ internal sealed class Link(
     {
         while (inFlightCost < Window && waiting.TryDequeue(out Piece piece))
         {
-            inFlight.Enqueue(piece);
+            inFlightCosts.Enqueue(Cost(piece.Data.Length));
             inFlightCost += Cost(piece.Data.Length);
             Transmit(
                 new()
@@ -165,7 +129,7 @@ internal sealed class Link(
     {
         frame.Received = received;
         unacknowledgedCost = 0;
-        hasSentSinceTick = true;
+
         transmit(frame);
     }
 

@@ -59,6 +59,7 @@ internal sealed class OrderCodec
                     Start = run.Start,
                     Count = run.Count,
                     SliceSize = run.SliceSize,
+                    Inputs = { run.Inputs.ToArray() },
                 },
             },
             CloseJob close => new() { CloseJob = close.JobId },
@@ -90,7 +91,10 @@ internal sealed class OrderCodec
                     wire.RunRange.Start,
                     wire.RunRange.Count,
                     wire.RunRange.SliceSize
-                );
+                )
+                {
+                    Inputs = wire.RunRange.Inputs.ToArray(),
+                };
             case WireOrder.KindOneofCase.CloseJob:
                 return new CloseJob(wire.CloseJob);
             default:
@@ -100,6 +104,7 @@ internal sealed class OrderCodec
 
     private static bool IsSound(WireRunRange range) =>
         range is { Start: >= 0, Count: > 0, SliceSize: > 0 }
+        && range.Inputs.Count % range.Count == 0
         && range.Start <= long.MaxValue - range.Count
         && range.Count <= (long)range.SliceSize * PoolOptions.MaxThreads;
 

@@ -47,8 +47,8 @@ internal sealed class PoolArguments
     public void AddToWorker(Command command)
     {
         listen.Description =
-            "This worker's own address, where a firewall needs it fixed. "
-            + "The default is any free port on the route to the coordinator.";
+            "Hold this address, and show it in the coordinator's log. It is not needed: nobody dials a worker.";
+        advertise.Description = "Show this as the worker's address in the coordinator's log.";
         Add(command, threads, listen, advertise, certs, insecure, config);
     }
 

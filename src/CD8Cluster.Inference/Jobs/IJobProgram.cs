@@ -19,6 +19,9 @@ internal interface IJobProgram
 
     /// <summary>Mappers hold working memory, so keep one for each thread and job.</summary>
     IDrawMapper CreateMapper();
+
+    /// <summary>Takes in the <see cref="JobInputs"/> of some indices, before they are run.</summary>
+    void Supply(long start, ReadOnlySpan<double> inputs);
 }
 
 /// <summary>Maps ranges of draw indices to rows, on one thread.</summary>

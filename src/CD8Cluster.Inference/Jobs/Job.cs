@@ -36,5 +36,16 @@ internal sealed record Job(
     /// <summary>See <see cref="Simulation.IDynamics.IsCostly"/>.</summary>
     public bool IsCostly { get; init; }
 
+    /// <summary>Null where a node is sent the whole stage.</summary>
+    public JobInputs? Inputs { get; init; }
+
+    public Blob SentStage => Inputs?.Rest ?? Stage;
+
     public bool IsDone(JobProgress progress) => progress.Draws >= DrawLimit || progress.Rows >= RowLimit;
+}
+
+/// <summary>A stage in two parts: <paramref name="Width"/> numbers for each index, and the rest.</summary>
+internal sealed record JobInputs(Blob Rest, int Width, double[] Values)
+{
+    public ReadOnlyMemory<double> Of(long start, int count) => Values.AsMemory((int)start * Width, count * Width);
 }

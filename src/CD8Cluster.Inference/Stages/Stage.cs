@@ -36,6 +36,11 @@ internal abstract record Stage(string Label)
     /// </summary>
     public virtual Predicate<ReadOnlyMemory<double>>? InheritedRows => null;
 
+    public virtual IStageInputs? Inputs => null;
+
+    /// <summary>The stage as a node is sent it.</summary>
+    public virtual Stage WithoutInputs() => this;
+
     /// <summary>Prepares what threads share, and returns the way to make each thread's mapper.</summary>
     public abstract Func<IDrawMapper> Open(StageContext context);
 

@@ -42,7 +42,7 @@ internal static class ModelSection
             < 150 => "That is a strong preference",
             _ => "That is a very strong preference",
         };
-        return $"{best.Name} is the {(ranked.Length == 2 ? "more" : "max")} probable model, "
+        return $"{best.Name} is the {(ranked.Length == 2 ? "more" : "most")} probable model, "
             + $"with probability {NumberText.Probability(best.Probability.Value)} "
             + $"against {NumberText.Probability(next.Probability.Value)} for {next.Name}. {strength}.";
     }

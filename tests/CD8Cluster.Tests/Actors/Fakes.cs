@@ -19,6 +19,8 @@ internal sealed class FakeCatalog : IJobCatalog
 
     public Action<long, int> OnRun { get; init; } = (_, _) => { };
 
+    public Action<long, double[]> OnSupply { get; init; } = (_, _) => { };
+
     public static Job Job(
         long drawLimit,
         long rowLimit = long.MaxValue,
@@ -92,6 +94,8 @@ internal sealed class FakeCatalog : IJobCatalog
         public ulong Probe() => catalog.ProbeBits;
 
         public IDrawMapper CreateMapper() => this;
+
+        public void Supply(long start, ReadOnlySpan<double> inputs) => catalog.OnSupply(start, inputs.ToArray());
 
         public Block Run(long start, int count)
         {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using Akka.Actor;
 using CD8Cluster.Actors.Hosting;
@@ -85,16 +86,22 @@ public sealed class RemotingTests
     }
 
     [Fact]
-    public async Task No_split_brain_resolver_is_there_to_down_the_coordinator()
+    public async Task A_node_is_sent_the_inputs_of_its_own_ranges_and_no_others()
     {
-        ActorSystem system = await NetworkSystem.StartAsync(
-            NetworkSettings.From(new(), new HeardEvents()),
-            new(IPAddress.Loopback, 0),
-            new HeardEvents()
-        );
-
-        Assert.Null(Akka.Cluster.Cluster.Get(system).DowningProvider.DowningActorProps);
-        await NetworkSystem.StopAsync(system);
+        const int Count = 20_000;
+        await using TestCoordinator coordinator = await TestCoordinator.StartAsync();
+        var supplied = new ConcurrentDictionary<long, double[]>();
+        var catalog = new FakeCatalog
+        {
+            OnSupply = (start, inputs) => supplied[start] = inputs,
+            OnRun = (start, count) =>
+                Assert.Equal(Enumerable.Range(2 * (int)start, 2 * count).Select(i => (double)i), supplied[start]),
+        };
+        await using TestWorker worker = new(coordinator.Address, catalog: catalog);
+        Job job = FakeCatalog.Job(Count);
+        double[] values = [.. Enumerable.Range(0, 2 * Count).Select(i => (double)i)];
+        await coordinator.RunAndCheck(job with { Inputs = new(job.Stage, 2, values) });
+        Assert.Equal(values.Length, supplied.Values.Sum(inputs => inputs.Length));
     }
 
     [Fact]

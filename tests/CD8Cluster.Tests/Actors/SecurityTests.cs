@@ -101,17 +101,17 @@ public sealed class SecurityTests : IDisposable
     public async Task A_peer_that_dies_during_a_handshake_does_not_end_the_dialling_system()
     {
         var events = new HeardEvents();
-        ActorSystem system = await NetworkSystem.StartAsync(Trusting("ours"), AnyLoopbackPort, events);
-        await using TestCoordinator coordinator = await TestCoordinator.StartAsync(
-            new() { CertsFolder = folder["ours"] }
-        );
         using var dying = new TcpListener(AnyLoopbackPort);
         dying.Start();
+        var hub = new Address("akka.ssl.tcp", "cd8", "127.0.0.1", ((IPEndPoint)dying.LocalEndpoint).Port);
+        ActorSystem system = await NetworkSystem.StartAsync(
+            Trusting("ours"),
+            NodeRole.Worker(hub, AnyLoopbackPort),
+            events
+        );
         do
         {
-            GatewayActor
-                .At(system, new("akka.ssl.tcp", "cd8", "127.0.0.1", ((IPEndPoint)dying.LocalEndpoint).Port))
-                .Tell(new Packet { Hello = new() { Version = Product.Version } });
+            GatewayActor.At(system, hub).Tell(new Packet { Hello = new() { Version = Product.Version } });
             await Task.Delay(250, TestContext.Current.CancellationToken);
             while (dying.Pending())
             {
@@ -120,13 +120,15 @@ public sealed class SecurityTests : IDisposable
             }
         } while (events.Count("TLS handshake failed") == 0 && Tries());
 
+        dying.Stop();
+        await using TestCoordinator coordinator = await TestCoordinator.StartAsync(
+            new() { CertsFolder = folder["ours"], Listen = hub.HostAndPort() }
+        );
         var replies = Inbox.Create(system);
         Task<object> reply = replies.ReceiveAsync(Eventually.Bound);
         do
         {
-            GatewayActor
-                .At(system, Address.Parse($"akka.ssl.tcp://cd8@{coordinator.Address}"))
-                .Tell(new Packet { StatusRequest = new() }, replies.Receiver);
+            GatewayActor.At(system, hub).Tell(new Packet { StatusRequest = new() }, replies.Receiver);
         } while (await Task.WhenAny(reply, Task.Delay(500, TestContext.Current.CancellationToken)) != reply && Tries());
 
         Assert.NotNull(Assert.IsType<Packet>(await reply).StatusReply);
@@ -139,7 +141,7 @@ public sealed class SecurityTests : IDisposable
     {
         ActorSystem system = await NetworkSystem.StartAsync(
             NetworkSettings.From(new(), new HeardEvents()),
-            AnyLoopbackPort,
+            NodeRole.Coordinator(AnyLoopbackPort, advertise: null),
             new HeardEvents()
         );
 

@@ -11,12 +11,12 @@ namespace CD8Cluster.Tests.Actors;
 
 /// <summary>
 /// The product's scheduler, roster, links, codecs and aggregation under a simulated clock, network and workers, all
-/// driven by one seed. Packets are lost, repeated and late; workers die, pause and leave; the coordinator crashes.
+/// driven by one seed. Connections stall and break; workers die, pause and leave; the coordinator crashes.
 /// </summary>
 internal sealed class SimulatedCluster
 {
     private const int PieceBytes = 512;
-    private const int SilentTicks = 20;
+    private const double SilenceSeconds = 10;
     private const double HeartbeatSeconds = 0.5;
     private const double FaultySeconds = 60;
     private const double LimitSeconds = 3000;
@@ -24,8 +24,7 @@ internal sealed class SimulatedCluster
     private readonly Random random;
     private readonly PriorityQueue<Action, (double, long)> agenda = new();
     private readonly Dictionary<Address, Worker> workers = [];
-    private readonly double lossRate;
-    private readonly double repeatRate;
+    private readonly double breakRate;
     private readonly double lateRate;
     private readonly double drawSeconds;
     private Coordinator coordinator;
@@ -36,8 +35,7 @@ internal sealed class SimulatedCluster
     public SimulatedCluster(int seed)
     {
         random = new(seed);
-        lossRate = Pick(0, 0.01, 0.1);
-        repeatRate = Pick(0, 0.05);
+        breakRate = Pick(0, 0.002, 0.01);
         lateRate = Pick(0, 0.02, 0.1);
         drawSeconds = Pick(1e-3, 1e-2, 5e-2);
         Jobs = [.. Enumerable.Range(0, random.Next(1, 4)).Select(i => (NewJob(i), new MemoryLog()))];
@@ -98,29 +96,6 @@ internal sealed class SimulatedCluster
             }
         });
 
-    private void Transmit(Packet packet, Action<Packet> deliver)
-    {
-        byte[] bytes = packet.ToByteArray();
-        int copies =
-            random.NextDouble() < lossRate ? 0
-            : random.NextDouble() < repeatRate ? 2
-            : 1;
-        Count(
-            copies switch
-            {
-                0 => "lost",
-                1 => "delivered",
-                _ => "repeated",
-            }
-        );
-        for (; copies > 0; copies--)
-        {
-            bool isLate = random.NextDouble() < lateRate;
-            Count(isLate ? "late" : "prompt");
-            After(isLate ? random.NextDouble() * 5 : 0.002, () => deliver(Packet.Parser.ParseFrom(bytes)));
-        }
-    }
-
     private void StartWorker() => After(random.NextDouble() * 2, () =>
         {
             var worker = new Worker(this, new("akka.tcp", "cd8", "worker", ++lastPort));
@@ -150,7 +125,52 @@ internal sealed class SimulatedCluster
             default:
                 Array.ForEach(Jobs, job => job.Log.Crash());
                 coordinator = new(this);
+                Array.ForEach(all, worker => worker.Connection.Break());
                 break;
+        }
+    }
+
+    /// <summary>As Akka's: packets keep their order until it breaks, and each end then hears of that in its own time.</summary>
+    private sealed class Connection(SimulatedCluster world, Worker worker)
+    {
+        private readonly Coordinator coordinator = world.coordinator;
+        private double lastArrival;
+        private bool isBroken;
+
+        public void ToWorker(Packet packet) => Transmit(packet, worker.Receive);
+
+        public void ToCoordinator(Packet packet) =>
+            Transmit(packet, copy => coordinator.Post(() => coordinator.Roster.Receive(worker.Address, copy)));
+
+        public void Break()
+        {
+            isBroken = true;
+            double queued = Math.Max(0, lastArrival - world.now);
+            world.After(queued + world.Pick(0.01, SilenceSeconds), worker.Restart);
+            coordinator.Post(queued + world.Pick(0.01, SilenceSeconds), () =>
+                coordinator.Roster.Drop(worker.Address, "closed")
+            );
+        }
+
+        private void Transmit(Packet packet, Action<Packet> deliver)
+        {
+            if (!isBroken && world.now < FaultySeconds && world.random.NextDouble() < world.breakRate)
+            {
+                world.Count("broken");
+                Break();
+            }
+
+            if (!isBroken)
+            {
+                bool isLate = world.random.NextDouble() < world.lateRate;
+                world.Count(isLate ? "late" : "prompt");
+                lastArrival = Math.Max(
+                    lastArrival + 1e-6,
+                    world.now + (isLate ? world.random.NextDouble() * 2 : 0.002)
+                );
+                byte[] bytes = packet.ToByteArray();
+                world.After(lastArrival - world.now, () => deliver(Packet.Parser.ParseFrom(bytes)));
+            }
         }
     }
 
@@ -164,7 +184,7 @@ internal sealed class SimulatedCluster
         {
             this.world = world;
             scheduler = new(this, world.Pick<int?>(null, null, 5, 200), maxHeldBytes: world.Pick(1, 4000, 1 << 20));
-            Roster = new(this, new HeardEvents(), SilentTicks, PieceBytes);
+            Roster = new(this, new HeardEvents(), PieceBytes);
             foreach (
                 (int id, (Job job, MemoryLog log)) in world
                     .Jobs.Index()
@@ -176,7 +196,7 @@ internal sealed class SimulatedCluster
             }
 
             world.Every(0.1, IsAlive, () => scheduler.Tick(world.now));
-            world.Every(HeartbeatSeconds, IsAlive, Roster.Tick);
+
             world.Every(1, IsAlive, () => running.Values.ToList().ForEach(aggregation => aggregation.Flush()));
         }
 
@@ -207,7 +227,7 @@ internal sealed class SimulatedCluster
         public void Emit(RunEvent happened) => Assert.Fail(happened.Text);
 
         public void Send(Address worker, Packet packet) =>
-            world.Transmit(packet, copy => world.workers.GetValueOrDefault(worker)?.Receive(copy));
+            world.workers.GetValueOrDefault(worker)?.Connection.ToWorker(packet);
 
         public void Down(Address worker) => world.Count("down");
 
@@ -220,9 +240,9 @@ internal sealed class SimulatedCluster
 
         private bool IsAlive() => world.coordinator == this;
 
-        private void Post(Action action) => Post(0, action);
+        public void Post(Action action) => Post(0, action);
 
-        private void Post(double delay, Action action) => world.After(delay, () =>
+        public void Post(double delay, Action action) => world.After(delay, () =>
             {
                 if (IsAlive())
                 {
@@ -236,6 +256,7 @@ internal sealed class SimulatedCluster
         private readonly SimulatedCluster world;
         private readonly WorkerEnd end;
         private readonly Dictionary<long, Blob> stages = [];
+        private readonly Queue<Packet> unread = [];
         private readonly ulong session;
         private readonly int threads;
         private readonly double slowness;
@@ -246,6 +267,7 @@ internal sealed class SimulatedCluster
         {
             this.world = world;
             Address = address;
+            Connection = new(world, this);
             session = (ulong)world.random.NextInt64();
             threads = world.Pick(1, 2, 8);
             slowness = world.Pick(1, 1, 3, 30);
@@ -255,12 +277,17 @@ internal sealed class SimulatedCluster
 
         public Address Address { get; }
 
+        public Connection Connection { get; }
+
         public double PausedUntil { get; set; }
 
         public void Restart()
         {
-            world.workers.Remove(Address);
-            world.StartWorker();
+            if (world.workers.Remove(Address))
+            {
+                Connection.Break();
+                world.StartWorker();
+            }
         }
 
         public void Leave()
@@ -269,26 +296,32 @@ internal sealed class SimulatedCluster
             Restart();
         }
 
-        public void Receive(Packet packet) => WhenAwake(0, () =>
+        public void Receive(Packet packet)
+        {
+            unread.Enqueue(packet);
+            WhenAwake(0, () => Read(unread.Dequeue()));
+        }
+
+        private void Read(Packet packet)
+        {
+            if (packet.Goodbye is not null)
             {
-                if (packet.Goodbye is not null)
-                {
-                    Assert.DoesNotContain("protocol", packet.Goodbye.Reason, StringComparison.Ordinal);
-                    Restart();
-                    return;
-                }
+                Assert.DoesNotContain("protocol", packet.Goodbye.Reason, StringComparison.Ordinal);
+                Restart();
+                return;
+            }
 
-                if (!isWelcomed)
-                {
-                    isWelcomed = true;
-                    world.After(0.01, () => world.coordinator.Roster.MemberJoined(Address, uid: 1));
-                }
+            if (!isWelcomed)
+            {
+                isWelcomed = true;
+                world.After(0.01, () => world.coordinator.Roster.MemberJoined(Address));
+            }
 
-                if (packet.Frame is { } frame && end.Receive(frame) is { } order)
-                {
-                    Obey(order);
-                }
-            });
+            if (packet.Frame is { } frame && end.Receive(frame) is { } order)
+            {
+                Obey(order);
+            }
+        }
 
         private bool IsAlive() => world.workers.ContainsKey(Address);
 
@@ -340,41 +373,26 @@ internal sealed class SimulatedCluster
 
         private void Beat()
         {
-            if (world.now < PausedUntil)
+            if (PausedUntil - world.now > SilenceSeconds)
             {
-                return;
+                world.coordinator.Roster.Drop(Address, "unreachable");
             }
-
-            if (!isWelcomed)
+            else if (!isWelcomed && world.now >= PausedUntil)
             {
-                Send(
-                    new()
-                    {
-                        Hello = new()
-                        {
-                            Version = Product.Version,
-                            Name = $"{Address.Port}",
-                            Threads = threads,
-                            MemberUid = 1,
-                        },
-                    }
-                );
-            }
-
-            end.Link.Tick();
-            if (end.Link.SilentTicks > SilentTicks)
-            {
-                Restart();
+                var hello = new Hello
+                {
+                    Version = Product.Version,
+                    Name = $"{Address.Port}",
+                    Threads = threads,
+                };
+                Send(new() { Hello = hello });
             }
         }
 
         private void Send(Packet packet)
         {
-            if (isWelcomed || packet.Frame is null)
-            {
-                packet.Session = session;
-                world.Transmit(packet, copy => world.coordinator.Roster.Receive(Address, copy));
-            }
+            packet.Session = session;
+            Connection.ToCoordinator(packet);
         }
     }
 }

@@ -6,7 +6,7 @@ public sealed class SimulationTests
 
     [Fact]
     [Trait("Tier", "Slow")]
-    public void Whatever_is_lost_repeated_late_or_restarted_the_rows_are_those_of_a_plain_loop()
+    public void Whatever_is_broken_late_or_restarted_the_rows_are_those_of_a_plain_loop()
     {
         Dictionary<string, int> seedsThatMet = [];
         for (int seed = 0; seed < Seeds; seed++)
@@ -24,7 +24,7 @@ public sealed class SimulationTests
             }
         }
 
-        Assert.All(["lost", "repeated", "late", "kill", "pause", "leave", "join", "crash", "down", "probe"], what =>
+        Assert.All(["broken", "late", "kill", "pause", "leave", "join", "crash", "down", "probe"], what =>
             Assert.InRange(seedsThatMet[what], Seeds / 3, Seeds)
         );
     }

@@ -24,10 +24,6 @@ public sealed class WireTests
         byte[] message = new byte[5_000_001];
         new Random(1).NextBytes(message);
         sender.Send(message);
-        for (int tick = 0; tick < 10; tick++)
-        {
-            sender.Tick();
-        }
 
         Assert.Equal(8 * Link.PieceBytes, forth.Sum(frame => frame.Data.Length));
         List<ByteString> read = [];
@@ -53,6 +49,18 @@ public sealed class WireTests
         Assert.Null(link.Receive(new() { Sequence = 0, Data = piece }));
         Assert.Throws<InvalidDataException>(() => link.Receive(new() { Sequence = 1, Data = piece }));
         Assert.Throws<InvalidDataException>(() => new Link(_ => { }).Receive(new() { Received = 1 }));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2)]
+    public void A_link_refuses_a_frame_out_of_its_turn(long sequence)
+    {
+        var link = new Link(_ => { });
+        var frame = new Frame { Data = ByteString.CopyFrom(1), EndsMessage = true };
+        Assert.NotNull(link.Receive(frame));
+        frame.Sequence = sequence;
+        Assert.Throws<InvalidDataException>(() => link.Receive(frame));
     }
 
     [Fact]

@@ -63,10 +63,16 @@ public class SeamTests
             new KernelStage("b", 1, [1, 2], [0.5, 0.5]),
             new SmcStage("l", 1, [1, 2]) { Trained = [3], KeptRegardless = 4 },
             new PriorLikelihoodStage("c") { SimulatedData = [3], Limits = new(4, 5) },
-            new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2]), new(-2, [3, 4])]),
-            new DonorMoveStage("k", 0.5, 3, [1], [new(-1, [1, 2]) { DonorLogLikelihoods = [-0.25, -0.75] }]),
+            new MoveStage("d", 0.5, 3, [1], ParticleSet.Of([new(-1, [1, 2]), new(-2, [3, 4])])),
+            new DonorMoveStage(
+                "k",
+                0.5,
+                3,
+                [1],
+                ParticleSet.Of([new(-1, [1, 2]) { DonorLogLikelihoods = [-0.25, -0.75] }])
+            ),
             new PriorLikelihoodStage("c") { Reference = reference },
-            new MoveStage("d", 0.5, 3, [1], [new(-1, [1, 2])])
+            new MoveStage("d", 0.5, 3, [1], ParticleSet.Of([new(-1, [1, 2])]))
             {
                 Reference = reference,
                 Guides =

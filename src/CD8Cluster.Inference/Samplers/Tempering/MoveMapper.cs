@@ -54,11 +54,12 @@ internal sealed class MoveMapper(CompiledProblem problem, StreamKey key, MoveSta
             pending = new (int, double, double)[count];
         }
 
-        mover.Load(start, stage.Particles.AsSpan((int)start, count));
+        ReadOnlySpan<Particle> particles = stage.Particles.Slice(start, count);
+        mover.Load(start, particles);
         rows.AsSpan(0, count * width).Clear();
         for (int i = 0; i < count; i++)
         {
-            Particle particle = stage.Particles[start + i];
+            Particle particle = particles[i];
             Row(i).Index = start + i;
             Row(i).LogLikelihood = particle.LogLikelihood;
             particle.Z.CopyTo(Row(i).Z);

@@ -10,7 +10,7 @@ namespace CD8Cluster.Inference.Samplers.Tempering;
 /// One round of MCMC for a whole population. <paramref name="Chances"/> are those of the moves of the
 /// <see cref="MoveMenu"/>.
 /// </summary>
-internal sealed record MoveStage(string Label, double Temperature, int Steps, double[] Chances, Particle[] Particles)
+internal sealed record MoveStage(string Label, double Temperature, int Steps, double[] Chances, ParticleSet Particles)
     : Stage<MoveRow>(Label)
 {
     public const string KindName = "move";
@@ -27,23 +27,17 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
     /// <summary>With a reference, the points that shape the moves of the menu.</summary>
     public double[][] Guides { get; init; } = [];
 
+    public override IStageInputs Inputs => Particles;
+
     public static Stage Read(string label, StageFields fields)
     {
-        double[] logLikelihoods = fields.Numbers["log_likelihoods"];
-        double[] points = fields.Numbers["points"];
-        Particle[] particles =
-        [
-            .. logLikelihoods.Zip(points.Chunk(points.Length / logLikelihoods.Length), (log, z) =>
-                new Particle(log, z)
-            ),
-        ];
         Mixture? reference = fields.Numbers.ContainsKey("guides") ? Mixture.Read(fields) : null;
         return new MoveStage(
             label,
             fields.Number("temperature"),
             (int)fields.Number("steps"),
             fields.Numbers["chances"],
-            particles
+            ParticleSet.Read(fields)
         )
         {
             Reference = reference,
@@ -51,13 +45,14 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
         };
     }
 
+    public override Stage WithoutInputs() => this with { Particles = Particles.OnlyGuides() };
+
     public override void Write(StageFields fields)
     {
         fields.Add("temperature", Temperature);
         fields.Add("steps", Steps);
         fields.Add("chances", Chances);
-        fields.Add("log_likelihoods", [.. Particles.Select(particle => particle.LogLikelihood)]);
-        fields.Add("points", [.. Particles.SelectMany(particle => particle.Z)]);
+        Particles.Write(fields);
         if (Reference is not null)
         {
             Reference.Write(fields);
@@ -81,8 +76,7 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
         return () => new MoveMapper(problem, context.Key, this, new PriorMover(menus, problem.Prior.Count));
     }
 
-    private MoveMenu MenuFor(int parity) =>
-        new([.. Population.GuidesFor(Particles, parity).Select(particle => particle.Z)]);
+    private MoveMenu MenuFor(int parity) => new([.. Particles.GuidesFor(parity).Select(particle => particle.Z)]);
 }
 
 /// <summary>A particle during and after its moves.</summary>

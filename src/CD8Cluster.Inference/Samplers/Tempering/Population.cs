@@ -89,10 +89,6 @@ internal sealed record Population(Particle[] Particles, double[] LogEvidence)
         return new(this with { LogEvidence = logEvidence }, weights);
     }
 
-    /// <summary>A particle is guided only by islands of the other parity: its own would bias the evidence.</summary>
-    public static Particle[] GuidesFor(Particle[] particles, int parity) =>
-        [.. particles.Where((_, index) => index % 2 != parity)];
-
     public static int IndexOf(int island, int member) => island + (member * Islands);
 
     private int SizeOf(int island) => (Particles.Length - island + Islands - 1) / Islands;

@@ -169,9 +169,10 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
         }
 
         Particle[] particles = Population.Particles;
+        var moving = ParticleSet.Of(particles, guidesItself: reference is null);
         Stage<MoveRow> stage = jobs.Model.Model.Problem.Donors.AreDrawn
-            ? new DonorMoveStage(prefix + label, rung.Temperature, rung.Steps, rung.Chances, particles)
-            : new MoveStage(prefix + label, rung.Temperature, rung.Steps, rung.Chances, particles)
+            ? new DonorMoveStage(prefix + label, rung.Temperature, rung.Steps, rung.Chances, moving)
+            : new MoveStage(prefix + label, rung.Temperature, rung.Steps, rung.Chances, moving)
             {
                 Reference = reference,
                 Guides = rung.Guides,

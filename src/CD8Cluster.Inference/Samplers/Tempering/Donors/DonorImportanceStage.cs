@@ -28,12 +28,12 @@ internal sealed record DonorImportanceStage(string Label, Mixture Proposal, Part
     public static Stage Read(string label, StageFields fields)
     {
         var moves = (DonorMoveStage)DonorMoveStage.Read(label, fields);
-        return new DonorImportanceStage(label, Mixture.Read(fields)!, moves.Particles, moves.Steps);
+        return new DonorImportanceStage(label, Mixture.Read(fields)!, moves.Particles.Guides, moves.Steps);
     }
 
     public override void Write(StageFields fields)
     {
-        new DonorMoveStage(Label, 1, Inner, [], Guides).Write(fields);
+        new DonorMoveStage(Label, 1, Inner, [], ParticleSet.Of(Guides)).Write(fields);
         Proposal.Write(fields);
     }
 

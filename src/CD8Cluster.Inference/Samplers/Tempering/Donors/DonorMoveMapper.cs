@@ -118,16 +118,17 @@ internal sealed class DonorMoveMapper(CompiledProblem problem, StreamKey key, Do
     private void Load(long start, int count)
     {
         Reserve(count);
+        ReadOnlySpan<Particle> particles = stage.Particles.Slice(start, count);
         rows.AsSpan(0, count * width).Clear();
         for (int i = 0; i < count; i++)
         {
-            Particle particle = stage.Particles[start + i];
+            Particle particle = particles[i];
             Row(i).Index = start + i;
             particle.Z.CopyTo(Z(i));
             particle.DonorLogLikelihoods.CopyTo(Kept(i));
         }
 
-        if (stage.Particles[0].DonorLogLikelihoods.Length == 0)
+        if (particles[0].DonorLogLikelihoods.Length == 0)
         {
             SplitLikelihoods(start, count);
         }

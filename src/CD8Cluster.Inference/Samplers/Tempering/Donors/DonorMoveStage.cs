@@ -13,7 +13,7 @@ internal sealed record DonorMoveStage(
     double Temperature,
     int Steps,
     double[] Chances,
-    Particle[] Particles
+    ParticleSet Particles
 ) : Stage<MoveRow>(Label)
 {
     public const string KindName = "move-donors";
@@ -22,25 +22,20 @@ internal sealed record DonorMoveStage(
 
     public override int SolvesPerDraw => Steps;
 
+    public override IStageInputs Inputs => Particles;
+
     public static Stage Read(string label, StageFields fields)
     {
         var plain = (MoveStage)MoveStage.Read(label, fields);
-        double[] ofDonors = fields.Numbers["donor_log_likelihoods"];
-        int donors = ofDonors.Length / plain.Particles.Length;
-        IEnumerable<Particle> particles = plain.Particles.Select(
-            (particle, index) =>
-                particle with
-                {
-                    DonorLogLikelihoods = ofDonors[(index * donors)..((index + 1) * donors)],
-                }
-        );
-        return new DonorMoveStage(label, plain.Temperature, plain.Steps, plain.Chances, [.. particles]);
+        return new DonorMoveStage(label, plain.Temperature, plain.Steps, plain.Chances, plain.Particles);
     }
+
+    public override Stage WithoutInputs() => this with { Particles = Particles.OnlyGuides() };
 
     public override void Write(StageFields fields)
     {
         new MoveStage(Label, Temperature, Steps, Chances, Particles).Write(fields);
-        fields.Add("donor_log_likelihoods", [.. Particles.SelectMany(particle => particle.DonorLogLikelihoods)]);
+        Particles.WriteDonors(fields);
     }
 
     public override RowLayout<MoveRow> Layout(StudyModel model) =>
@@ -52,6 +47,6 @@ internal sealed record DonorMoveStage(
         DonorGuide[] guides = [GuideFor(parity: 0), GuideFor(parity: 1)];
         return () => new DonorMoveMapper(problem, context.Key, this, guides);
 
-        DonorGuide GuideFor(int parity) => new(problem.Prior, Population.GuidesFor(Particles, parity), Temperature);
+        DonorGuide GuideFor(int parity) => new(problem.Prior, Particles.GuidesFor(parity), Temperature);
     }
 }
