@@ -13,9 +13,7 @@ require_count SEED "$seed" 999999999
 
 if [ "${3:-}" != --inside ]; then
   PATH=$PATH:/usr/sbin:/sbin
-  for tool in unshare ip nft; do
-    command -v "$tool" >/dev/null || fail "$tool is not installed."
-  done
+  require_tools unshare ip nft
   find_cd8
   [ "$(id -u)" -eq 0 ] || as_root=--map-root-user
   exec unshare ${as_root:+"$as_root"} --net --mount "$0" "$faults" "$seed" --inside

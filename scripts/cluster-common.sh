@@ -24,6 +24,13 @@ require_count() {
   fi
 }
 
+require_tools() {
+  local tool
+  for tool; do
+    command -v "$tool" >/dev/null || fail "$tool is not installed."
+  done
+}
+
 # wait_until SECONDS COMMAND...: succeeds as soon as the command does.
 wait_until() {
   local deadline=$((SECONDS + $1))

@@ -1,4 +1,4 @@
-# From the top of the repository: docker build -f cluster-config/docker/Dockerfile -t cd8:0.1.0 .
+# From the top of the repository: docker build -f cluster-config/docker/Dockerfile -t cd8:0.4.0 .
 # One image on every node also means one maths library, and so the same bits from all.
 ARG SDK_IMAGE=mcr.microsoft.com/dotnet/sdk:10.0
 ARG RUNTIME_IMAGE=mcr.microsoft.com/dotnet/runtime:10.0

@@ -28,7 +28,7 @@ kind: Job
 metadata:
   name: cd8-coordinator
 spec:
-  # Each new pod resumes from the volume. A wrong study (exit code 2) is not tried again.
+  # Each new pod resumes from the volume. A wrong study (exit code 2) and a spent budget (4) are not tried again.
   backoffLimit: 20
   podFailurePolicy:
     rules:
@@ -39,7 +39,7 @@ spec:
       - action: FailJob
         onExitCodes:
           operator: In
-          values: [2]
+          values: [2, 4]
   template:
     metadata:
       labels:
@@ -52,8 +52,8 @@ spec:
         fsGroup: 1654
       containers:
         - name: coordinator
-          image: cd8:0.1.0
-          args: [run, /study/study.toml, --out, /data/run, --threads, "0", --listen, "0.0.0.0:4053", --advertise, "cd8-coordinator:4053", --certs, /certs]
+          image: cd8:0.4.0
+          args: [run, /study/study.toml, --out, /data/run, --threads, "0", --listen, "0.0.0.0:4053", --advertise, "cd8-coordinator:4053", --certs, /certs, --budget-exit-code, "4"]
           ports:
             - containerPort: 4053
           resources:

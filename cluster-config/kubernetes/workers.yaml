@@ -19,7 +19,7 @@ spec:
         fsGroup: 1654
       containers:
         - name: worker
-          image: cd8:0.1.0
+          image: cd8:0.4.0
           args: [worker, --join, "cd8-coordinator:4053", --threads, "4", --certs, /certs]
           resources:
             requests: {cpu: "4", memory: 1Gi}

@@ -8,6 +8,7 @@
 #SBATCH --exclusive
 #SBATCH --time=04:00:00
 #SBATCH --requeue
+#SBATCH --no-kill
 #SBATCH --open-mode=append
 #SBATCH --signal=B:USR1@120
 set -u
@@ -21,8 +22,11 @@ most_restarts=${CD8_MOST_RESTARTS:-20}
 cd8 run "$study" --out "$out" --threads 0 --listen "0.0.0.0:$port" --advertise "$(hostname):$port" --certs "$certs" &
 coordinator=$!
 
-# Losing a node or a worker must not end the step.
-srun --no-kill --kill-on-bad-exit=0 --wait=0 --cpu-bind=none cd8 worker --join "$(hostname):$port" --certs "$certs" --idle-exit 10m &
+# Losing a node or a worker must not end the step. A worker that is told to stop has not failed, whatever its code says.
+# shellcheck disable=SC2016
+worker='trap : INT; cd8 worker "$@"; code=$?; case $code in 3 | 130) exit 0 ;; *) exit "$code" ;; esac'
+srun --no-kill --kill-on-bad-exit=0 --wait=0 --cpu-bind=none bash -c "$worker" worker \
+  --join "$(hostname):$port" --certs "$certs" --allow "$study" &
 workers=$!
 
 # Two minutes before the limit, SIGTERM makes the coordinator save and exit with 3.
@@ -34,7 +38,12 @@ if $out_of_time; then
   wait "$coordinator"
   status=$?
 fi
-kill -TERM "$workers" 2>/dev/null
+# A signal to srun itself would abort the step, and Slurm logs SIGTERM as an error. The step may not have started yet.
+for _ in $(seq 15); do
+  kill -0 "$workers" 2>/dev/null || break
+  scancel --quiet --signal=INT "$SLURM_JOB_ID" 2>/dev/null
+  sleep 2
+done
 
 # A run stopped by its own budget also exits with 3, and is not requeued.
 if $out_of_time && [ "$status" -eq 3 ] && [ "${SLURM_RESTART_COUNT:-0}" -lt "$most_restarts" ]; then

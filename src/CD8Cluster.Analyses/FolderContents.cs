@@ -6,6 +6,7 @@ using CD8Cluster.Analyses.Prediction;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Storage;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies;
 
 namespace CD8Cluster.Analyses;
@@ -46,7 +47,7 @@ internal sealed record FolderContents(
             .Order();
 
     public static async Task<FolderContents> ReadAsync(RunFolder folder, Study study) =>
-        Of(folder, study, study.Sampler is null ? null : await folder.ReadResultsAsync());
+        Of(folder, study, study.Sampler is null ? null : await folder.ReadResultsAsync(study));
 
     /// <summary>Pass the summary if it is already known.</summary>
     public static FolderContents Of(RunFolder folder, Study study, RunResults? results, RunSummary? summary = null)
@@ -96,7 +97,7 @@ internal sealed record FolderContents(
     {
         try
         {
-            return File.Exists(Folder[name]) ? JsonNode.Parse(File.ReadAllText(Folder[name]))?.AsObject() : null;
+            return File.Exists(Folder[name]) ? JsonNode.Parse(SharedFile.ReadText(Folder[name]))?.AsObject() : null;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {

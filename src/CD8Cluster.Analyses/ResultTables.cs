@@ -34,7 +34,7 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
         var tables = new List<ResultTable>();
         if (study.Sampler is not null)
         {
-            RunResults results = await folder.ReadResultsAsync();
+            RunResults results = await folder.ReadResultsAsync(study);
             RunSummary summary = Summariser.Summarise(results);
             SummaryRow[] ladder = SummaryTables.Rows(summary.Ladder);
             warnings.AddRange(results.IsComplete ? summary.Warnings : summary.Warnings.Prepend(Unfinished));
@@ -61,13 +61,13 @@ internal sealed record ResultTables(IReadOnlyList<ResultTable> Tables, IReadOnly
     private static IEnumerable<ResultTable> Analyses(RunFolder folder) =>
         from path in Directory.GetFiles(folder.Root, "*.parquet").Order(StringComparer.Ordinal)
         let name = Path.GetFileNameWithoutExtension(path)
-        where !Remade.Contains(name)
+        where !Remade.Contains(name) && !folder.IsDamaged(path)
         select new ResultTable(name, async () => await ParquetFiles.ReadAllAsync(path));
 
     private static IEnumerable<ResultTable> DonorTables(RunFolder folder, RunResults results) =>
         from model in results.Models
         let path = folder.DonorsPath(model.Name)
-        where File.Exists(path)
+        where File.Exists(path) && !folder.IsDamaged(path)
         select new ResultTable($"donors-{model.Name}", async () => await ParquetFiles.ReadAllAsync(path));
 
     private static ResultTable Parameters(Summary answer)

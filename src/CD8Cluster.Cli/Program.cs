@@ -4,6 +4,7 @@ using System.Text;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Cli.Commands;
 using CD8Cluster.Models;
+using CD8Cluster.Runs.Events;
 
 namespace CD8Cluster.Cli;
 
@@ -24,6 +25,7 @@ internal static class Program
             CheckCommand.Create(),
             FitCommand.Create(),
             RunCommand.Create(),
+            WatchCommand.Create(),
             SummaryCommand.Create(),
             ReportCommand.Create(),
             ExportCommand.Create(),
@@ -40,11 +42,19 @@ internal static class Program
     private static async Task<int> Main(string[] args)
     {
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        ParseResult parsed = CreateRoot()
+            .WithExamplesInHelp()
+            .Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        Terminal.Instance.SpeaksJson = DriverArguments.WantsJson(parsed);
+        CommandEnded ending = DriverArguments.Ending(parsed, await RunAsync(parsed));
+        Terminal.Instance.Emit(ending);
+        return ending.Code;
+    }
+
+    private static async Task<int> RunAsync(ParseResult parsed)
+    {
         try
         {
-            ParseResult parsed = CreateRoot()
-                .WithExamplesInHelp()
-                .Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
             if (Mistake(parsed) is { } mistake)
             {
                 string command =
@@ -52,6 +62,7 @@ internal static class Program
                 throw new BadInputException($"{mistake} See `{command} --help`.");
             }
 
+            DriverArguments.Check(parsed);
             return await parsed.InvokeAsync(
                 new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
             );

@@ -9,13 +9,12 @@ internal static class Shutdown
 {
     private static readonly CancellationTokenSource Source = new();
     private static readonly Lazy<PosixSignalRegistration[]> Handlers = new(() =>
-        [
-            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
-            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
-        ]
+        [.. Signals.Select(signal => PosixSignalRegistration.Create(signal, Handle))]
     );
 
     private static long firstSignalMilliseconds;
+
+    public static bool IsRequested => Interlocked.Read(ref firstSignalMilliseconds) != 0;
 
     public static CancellationToken Token
     {
@@ -25,6 +24,12 @@ internal static class Shutdown
             return Source.Token;
         }
     }
+
+    // On Windows the last two are Ctrl-Break, which is all that a script can send, and the closing of the console.
+    private static PosixSignal[] Signals =>
+        OperatingSystem.IsWindows()
+            ? [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGQUIT, PosixSignal.SIGHUP]
+            : [PosixSignal.SIGINT, PosixSignal.SIGTERM];
 
     // A later Ctrl-C ends the process at once, which the journals survive. One keypress can arrive twice through a
     // launcher.

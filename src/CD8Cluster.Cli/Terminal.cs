@@ -18,24 +18,29 @@ internal sealed class Terminal : IEventSink
     private static readonly TimeSpan FirstPlainLine = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan MaxPlainGap = TimeSpan.FromSeconds(30);
 
-    private readonly bool live = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    private readonly bool live = !Console.IsErrorRedirected && UnderstandsEscapes;
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly Lock drawing = new();
     private readonly ConcurrentDictionary<string, bool> warned = [];
     private TimeSpan nextPlainLine = FirstPlainLine;
     private int liveLines;
 
+    /// <summary>Whether standard error has lines of JSON in place of words.</summary>
+    public bool SpeaksJson { get; set; }
+
+    // The older console of Windows prints escape codes as they are. Windows Terminal names its session.
+    private static bool UnderstandsEscapes =>
+        Environment.GetEnvironmentVariable("TERM") is { } kind
+            ? kind != "dumb"
+            : !OperatingSystem.IsWindows() || Environment.GetEnvironmentVariable("WT_SESSION") is not null;
+
     private bool Coloured => live && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
-    public void Notice(string line) => Write(Console.Error, $"{Printable(line)}\n");
+    public void Notice(string line) => Emit(new Remark(line, EventLevel.Notice));
 
-    public void Warn(string line)
-    {
-        warned.TryAdd(line, true);
-        Write(Console.Error, $"{Label("warning", 33)} {Printable(line)}\n");
-    }
+    public void Warn(string line) => Emit(new Remark(line, EventLevel.Warning));
 
-    public void Error(string line) => Write(Console.Error, $"{Label("error", 31)} {Printable(line)}\n");
+    public void Error(string line) => Emit(new Remark(line, EventLevel.Error));
 
     /// <summary>Leaves out those that have been given already.</summary>
     public void Warn(IEnumerable<string> lines)
@@ -51,17 +56,22 @@ internal sealed class Terminal : IEventSink
 
     public void Emit(RunEvent happened)
     {
+        if (happened.Level >= EventLevel.Warning)
+        {
+            warned.TryAdd(happened.Text, true);
+        }
+
         if (happened is Progressed progress)
         {
-            Show(progress.Status);
+            Show(progress);
         }
-        else if (happened.Level >= EventLevel.Warning)
+        else if (SpeaksJson)
         {
-            Warn(happened.Text);
+            Write(Console.Error, $"{EventJson.Line(happened)}\n");
         }
-        else if (happened.Level == EventLevel.Notice)
+        else if (LabelOf(happened.Level) is { } label)
         {
-            Notice(happened.Text);
+            Write(Console.Error, $"{label}{Printable(happened.Text)}\n");
         }
     }
 
@@ -76,11 +86,16 @@ internal sealed class Terminal : IEventSink
         return status.Jobs.Count == 0 ? [] : jobs.Append(ProgressText.Pace(status));
     }
 
-    private void Show(PoolStatus status)
+    private void Show(Progressed progress)
     {
+        PoolStatus status = progress.Status;
         lock (drawing)
         {
-            if (live && (status.Jobs.Count > 0 || liveLines > 0))
+            if (SpeaksJson)
+            {
+                ShowJson(progress);
+            }
+            else if (live && (status.Jobs.Count > 0 || liveLines > 0))
             {
                 int width = Console.WindowWidth > 1 ? Console.WindowWidth - 1 : 79;
                 string[] lines =
@@ -98,6 +113,15 @@ internal sealed class Terminal : IEventSink
         }
     }
 
+    private void ShowJson(Progressed progress)
+    {
+        if (clock.Elapsed >= nextPlainLine)
+        {
+            nextPlainLine = clock.Elapsed + FirstPlainLine;
+            Write(Console.Error, $"{EventJson.Line(progress)}\n");
+        }
+    }
+
     private static string Bar(double share) => $"[{new string('#', (int)(share * BarWidth)).PadRight(BarWidth, '.')}]";
 
     // Users' text must not be able to steer the terminal.
@@ -106,7 +130,17 @@ internal sealed class Terminal : IEventSink
             text.Select(letter => char.IsControl(letter) && letter is not ('\n' or '\t') ? '\uFFFD' : letter)
         );
 
-    private string Label(string word, int colour) => Coloured ? $"\e[{colour}m{word}:\e[0m" : $"{word}:";
+    // Null for what the terminal does not show.
+    private string? LabelOf(EventLevel level) =>
+        level switch
+        {
+            EventLevel.Progress or EventLevel.Detail => null,
+            EventLevel.Notice => "",
+            EventLevel.Warning or EventLevel.Caveat => Label("warning", 33),
+            EventLevel.Error => Label("error", 31),
+        };
+
+    private string Label(string word, int colour) => Coloured ? $"\e[{colour}m{word}:\e[0m " : $"{word}: ";
 
     private void Write(TextWriter stream, string text)
     {

@@ -35,11 +35,12 @@ internal sealed class StudyRun : IDisposable
         Study = study;
         Folder = folder;
         this.session = session;
-        log = new(folder.Log, folder.Note);
+        log = new(folder.Root, folder.Note);
         attachment = session.Attach(log);
         Events = session.Only(log);
         programs.LogTo(log, Events);
-        stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, folder.Lock.Lost);
+        folder.OnDamage = text => Events.Emit(new StudyDoubted(text));
     }
 
     public Study Study { get; }
@@ -66,7 +67,10 @@ internal sealed class StudyRun : IDisposable
         {
             TimeSpan patience = session.HasThreads ? ProgramCheck.RunPatience : TimeSpan.Zero;
             trial = isTried || study.Sampler is null ? null : Preflight.Run(study, patience);
-            run = new(study, WritableRunFolder.Open(path, study, trial), session, programs, cancellation);
+            var folder = WritableRunFolder.Open(path, study, trial, text =>
+                session.Observer.Emit(new StudyDoubted(text))
+            );
+            run = new(study, folder, session, programs, cancellation);
         }
         catch
         {
@@ -74,7 +78,7 @@ internal sealed class StudyRun : IDisposable
             throw;
         }
         run.Events.Emit(new FolderOpened(study.Name, study.Inputs.Request.Settings));
-        foreach (string warning in trial?.Warnings ?? [])
+        foreach (string warning in run.Folder.Damage.Concat(trial?.Warnings ?? []))
         {
             run.Events.Emit(new StudyDoubted(warning));
         }
@@ -99,7 +103,7 @@ internal sealed class StudyRun : IDisposable
     /// </summary>
     public async Task<RunSummary> CalibrateAsync(RunFolder? looser = null, bool forReport = false)
     {
-        RunResults? finished = Folder.Manifest.Results is { Complete: true } ? await ReadFinishedAsync() : null;
+        RunResults? finished = await Folder.ReadFinishedAsync();
         if (finished is not null)
         {
             Events.Emit(new AlreadyComplete(Folder.Root, Remedies.For(Study.RequireSampler(), Study.Models).SizeKey));
@@ -142,21 +146,8 @@ internal sealed class StudyRun : IDisposable
     private async Task SaveAsync(RunResults results, RunSummary summary)
     {
         await SummaryTables.WriteAsync(Folder, summary);
-        Folder.Seal(results);
+        Folder.Seal(results, SummaryTables.Files.Select(name => Folder[name]));
         Events.Emit(new RunEnded(results.IsComplete));
-    }
-
-    // Parquet files that have been lost or damaged are written again from the journals.
-    private async Task<RunResults?> ReadFinishedAsync()
-    {
-        try
-        {
-            return await Folder.ReadResultsAsync();
-        }
-        catch (BadInputException)
-        {
-            return null;
-        }
     }
 
     private async Task<RunResults> FitAsync(RunFolder? looser)

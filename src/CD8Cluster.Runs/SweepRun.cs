@@ -34,8 +34,10 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
 
         // Cells with the same program share its processes.
         AllowedPrograms programs = AllowedPrograms.Of(plans.Select(plan => plan.Programs));
-        using var folderLock = new FolderLock(folder, SweepManifest.FileName);
-        using IDisposable attachment = session.Attach(new FolderLog(folderLock.Log));
+        using var folderLock = new FolderLock(folder, SweepManifest.FileName, text =>
+            session.Emit(new StudyDoubted(text))
+        );
+        using IDisposable attachment = session.Attach(new FolderLog(folder));
         SweepManifest.Of(sweep, errors).Write(folder);
         session.Emit(new SweepStarted(plans.Length, folder));
 
@@ -58,6 +60,7 @@ internal sealed class SweepRun(Sweep sweep, string folder, Session session)
             }
         );
 
+        folderLock.RequireHeld();
         SweepManifest.Of(sweep, errors).Write(folder);
         SweepSummary summary = await SweepSummary.ReadAsync(folder);
         await summary.WriteParquetAsync(Path.Combine(folder, "sweep.parquet"));

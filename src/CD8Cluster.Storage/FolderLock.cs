@@ -1,21 +1,80 @@
+using CD8Cluster.Storage.Files;
+
 namespace CD8Cluster.Storage;
 
 /// <summary>
-/// Makes one process a folder's only writer, and keeps its timestamped log. The system frees the lock when the process
-/// ends, however it ends.
+/// Makes one process a folder's only writer, by the system's lock and a <see cref="FolderLease"/>. Neither outlasts the
+/// process, however that ends.
 /// </summary>
 internal sealed class FolderLock : IDisposable
 {
     public const string LockName = "run.lock";
-    public const string LogName = "run.log";
-
+    private readonly string folder;
     private readonly FileStream held;
-    private readonly string logPath;
+    private readonly FolderLease lease;
 
     /// <summary>A folder is ours if it holds <paramref name="marker"/>, or our lock, or nothing.</summary>
-    public FolderLock(string folder, string marker)
+    public FolderLock(string folder, string marker, Action<string>? warn = null)
     {
-        logPath = Path.Combine(folder, LogName);
+        this.folder = folder;
+        RequireOurs(folder, marker);
+        string path = Path.Combine(folder, LockName);
+        try
+        {
+            held = new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (File.Exists(path))
+        {
+            throw new BadInputException(InUse, error);
+        }
+
+        try
+        {
+            // .NET asks for the lock too, but passes over a file system that has none.
+            bool? isLocked = OperatingSystem.IsWindows() ? true : UnixCalls.TryLock(held.SafeFileHandle);
+            lease = (isLocked == false ? null : FolderLease.Take(folder, isLocked == true, warn))
+                ?? throw new BadInputException(InUse);
+            Lost = lease.Lost;
+            if (isLocked is null)
+            {
+                warn?.Invoke(
+                    $"The file system of '{folder}' has no locks, " + $"so only {FolderLease.FileName} keeps a second run out. "
+                        + "Do not start one from another machine while this one is suspended."
+                );
+            }
+        }
+        catch
+        {
+            held.Dispose();
+            throw;
+        }
+    }
+
+    public CancellationToken Lost { get; }
+
+    private string InUse =>
+        $"another process is using '{folder}'. Wait for it or stop it, or give --out another folder. "
+        + "`cd8 summary` works meanwhile.";
+
+    public void RequireHeld()
+    {
+        if (Lost.IsCancellationRequested)
+        {
+            throw new BadInputException(
+                $"another process has taken over '{folder}' while this one was held up. Leave the run to it."
+            );
+        }
+    }
+
+    public void Dispose()
+    {
+        lease.Dispose();
+        held.Dispose();
+    }
+
+    private static void RequireOurs(string folder, string marker)
+    {
+        string logPath = Path.Combine(folder, LiveFiles.LogName);
         if (
             File.Exists(
                 Path.Combine(folder, marker == RunFolder.ManifestName ? SweepManifest.FileName : RunFolder.ManifestName)
@@ -30,13 +89,13 @@ internal sealed class FolderLock : IDisposable
 
         try
         {
-            Directory.CreateDirectory(folder);
+            Disk.CreateFolderOf(logPath);
             if (
                 !File.Exists(Path.Combine(folder, marker))
                 && !File.Exists(Path.Combine(folder, LockName))
                 && Directory
                     .EnumerateFileSystemEntries(folder)
-                    .Any(entry => Path.GetFileName(entry) is not (LogName or "lost+found"))
+                    .Any(entry => Path.GetFileName(entry) is not (LiveFiles.LogName or "lost+found"))
             )
             {
                 throw new BadInputException(
@@ -45,7 +104,7 @@ internal sealed class FolderLock : IDisposable
                 );
             }
 
-            File.AppendAllText(logPath, "");
+            SharedFile.Append(logPath, "");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -54,35 +113,5 @@ internal sealed class FolderLock : IDisposable
                 error
             );
         }
-
-        try
-        {
-            held = new(Path.Combine(folder, LockName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (IOException error) when (File.Exists(Path.Combine(folder, LockName)))
-        {
-            throw new BadInputException(
-                $"another process is using '{folder}'. Wait for it or stop it, or give --out another folder. "
-                    + "`cd8 summary` works meanwhile.",
-                error
-            );
-        }
     }
-
-    public void Log(string line)
-    {
-        try
-        {
-            lock (held)
-            {
-                File.AppendAllText(logPath, $"{DateTimeOffset.Now:yyyy-MM-ddTHH:mm:ss.fffzzz} {line}\n");
-            }
-        }
-        catch (IOException)
-        {
-            // A full disk is reported when results are written; losing a line of the log must not end the run first.
-        }
-    }
-
-    public void Dispose() => held.Dispose();
 }

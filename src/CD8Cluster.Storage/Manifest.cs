@@ -1,8 +1,10 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Simulation;
+using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies.Inputs;
 
 namespace CD8Cluster.Storage;
@@ -40,6 +42,35 @@ internal sealed record Manifest(
     /// Present when the Parquet files hold all that has been done; absent while running, and after a crash.
     /// </summary>
     public ManifestResults? Results { get; init; }
+
+    /// <summary>
+    /// That of <see cref="Results"/>; see <see cref="Digests.OfJson"/>. Releases before 0.4.0 kept none.
+    /// </summary>
+    public string? ResultsSha256 { get; init; }
+
+    /// <summary>Those of the Parquet files, by their paths within the folder.</summary>
+    public IReadOnlyDictionary<string, string>? TablesSha256 { get; init; }
+
+    /// <summary>The results in the file did not match their digest, and have been left out.</summary>
+    [JsonIgnore]
+    public bool HadDamagedResults { get; private init; }
+
+    public static Manifest Read(string path)
+    {
+        Manifest manifest = JsonFiles.ReadVersioned(path, ManifestJson.Default.Manifest, out JsonNode? json);
+        bool isSound =
+            manifest.Results is null
+            || manifest.ResultsSha256 is not { } digest
+            || digest == Digests.OfJson(json!["results"]);
+        return isSound ? manifest : manifest with { Results = null, HadDamagedResults = true };
+    }
+
+    public void Write(string path)
+    {
+        JsonNode json = JsonSerializer.SerializeToNode(this, ManifestJson.Default.Manifest)!;
+        json["results_sha256"] = Results is null ? null : Digests.OfJson(json["results"]);
+        DurableFile.Write(path, JsonFiles.ToText(json));
+    }
 
     /// <summary>That at which the model's posterior was found.</summary>
     public Accuracy AccuracyOf(string model) =>

@@ -1,9 +1,6 @@
+using System.Collections.Concurrent;
 using CD8Cluster.Inference.Jobs;
-using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Inference.Statistics;
-using CD8Cluster.Models;
-using CD8Cluster.Simulation;
 using CD8Cluster.Storage.Files;
 using CD8Cluster.Storage.Journals;
 using CD8Cluster.Studies;
@@ -18,11 +15,19 @@ internal class RunFolder
 
     private const int MaxNotesShown = 10;
 
+    private readonly ConcurrentDictionary<string, bool> damage = [];
+
     protected RunFolder(string path, Manifest manifest)
     {
         Root = path;
         Manifest = manifest;
     }
+
+    /// <summary>Hears of each damaged file as it is found.</summary>
+    public Action<string>? OnDamage { get; set; }
+
+    /// <summary>What has been found damaged since the folder was opened.</summary>
+    public IEnumerable<string> Damage => damage.Keys.Order(StringComparer.Ordinal);
 
     public string Root { get; }
 
@@ -31,6 +36,7 @@ internal class RunFolder
     /// <summary>Those that are kept in the folder, apart from each model's own.</summary>
     public IReadOnlyList<string> Warnings =>
         [
+            .. Damage,
             .. IsFitUnchecked
                 ? ["The fit has not been checked against the data. The same `cd8 run` command does that."]
                 : Manifest.Results?.FitWarnings ?? [],
@@ -48,7 +54,9 @@ internal class RunFolder
     {
         if (File.Exists(Path.Combine(path, ManifestName)))
         {
-            return new(path, ReadManifest(path));
+            var folder = new RunFolder(path, ReadManifest(path));
+            folder.ReportIfDamaged(folder.Manifest);
+            return folder;
         }
 
         string reason = Directory.Exists(path) ? $"it has no {ManifestName}" : "there is no such folder";
@@ -71,6 +79,9 @@ internal class RunFolder
         Path.Combine(Root, "unadjusted", $"{DurableFile.SafeName(model)}.parquet");
 
     public string DonorsPath(string model) => Path.Combine(Root, "donors", $"{DurableFile.SafeName(model)}.parquet");
+
+    /// <summary>The files that may hold a model's draws.</summary>
+    public string[] PathsOf(string model) => [PosteriorPath(model), UnadjustedPath(model), DonorsPath(model)];
 
     public string JournalPath(Stage stage) =>
         Path.Combine(Root, "work", DurableFile.SafeName(stage.Model), $"{DurableFile.SafeName(stage.Label)}.journal");
@@ -102,7 +113,7 @@ internal class RunFolder
 
         InputFile Read(ManifestFile file) =>
             File.Exists(InputPath(file.Id))
-            && new Blob(File.ReadAllBytes(InputPath(file.Id))) is var copy
+            && new Blob(SharedFile.ReadBytes(InputPath(file.Id))) is var copy
             && copy.Digest == file.Sha256
                 ? new(file.Id, file.Id, copy.Bytes)
                 : throw new BadInputException(
@@ -112,81 +123,111 @@ internal class RunFolder
     }
 
     /// <summary>
-    /// The results so far: from the Parquet files if they are up to date, and otherwise from the journals.
+    /// The results so far: from the Parquet files if they are up to date and sound, and otherwise from the journals.
+    /// Pass the study if it is loaded already.
     /// </summary>
-    public async Task<RunResults> ReadResultsAsync()
+    public async Task<RunResults> ReadResultsAsync(Study? study = null)
     {
         if (Manifest.Results is not { } stored)
         {
-            Study study = LoadStudy();
-            Fit fit = await study.RequireSampler().FitAsync(FolderJobs.Replay(this, study));
-            return RunResults.Of(study, fit) with { Warnings = Warnings };
+            return await ReplayAsync(study) with { Warnings = Warnings };
         }
 
-        var models = new List<ModelResults>();
-        foreach (ManifestModel model in stored.Models)
+        var results = new SealedResults(this, stored);
+        string[] damaged = results.DamagedFiles();
+        if (damaged.Length > 0 && HasMovedOn())
         {
-            var effort = new Effort(
-                model.Draws,
-                [.. Enum.GetValues<SolveStatus>().Select(status => model.Failures.GetValueOrDefault(status.Key()))],
-                model.SmallestDistance
-            );
-            models.Add(
-                new(
-                    model.Name,
-                    model.PriorProbability,
-                    model.Parameters,
-                    effort,
-                    ToEvidence(model.LogEvidence),
-                    model.EvidenceDraws,
-                    model.Warnings,
-                    await OpenPosteriorAsync(model.Name, model.Parameters)
-                )
-                {
-                    Findings = model.Findings,
-                }
-            );
+            return await ReadResultsAsync(study);
         }
 
-        var unadjusted = new List<ModelResults>();
-        foreach ((ModelResults model, double[] evidence) in models.Zip(stored.UnadjustedLogEvidence ?? []))
+        RunResults read = damaged.Length == 0 ? await results.ReadAsync() : await RebuildAsync(results, damaged, study);
+        foreach (
+            string table in Directory.GetFiles(Root, "*.parquet").Where(path => IsDamaged(path) && !MayBeWriting(path))
+        )
         {
-            Posterior posterior = await PosteriorFile.OpenAsync(UnadjustedPath(model.Name), model.Parameters);
-            unadjusted.Add(model with { Evidence = ToEvidence(evidence), Posterior = posterior });
+            ReportDamage($"{Changed(table)} Repeat the command that wrote it.");
         }
 
-        ISamplerMethod method = SamplerMethods.All.FirstOrDefault(known => known.Name == stored.Method)
-            ?? throw new BadInputException(
-                $"{this[ManifestName]} names the method '{stored.Method}', "
-                    + $"which cd8 {Product.Version} does not have. Upgrade cd8."
-            );
-
-        return new(method, stored.Tolerance, stored.Complete, models)
+        return read with
         {
-            Remedies = stored.Remedies ?? new(),
-            Unadjusted = unadjusted.Count > 0 ? unadjusted : null,
-            SummaryWeights = stored.SummaryWeights ?? [],
             Warnings = Warnings,
-            LargerTolerances =
-            [
-                .. stored.LargerTolerances.Select(rung =>
-                    (rung.Tolerance, rung.LogEvidence.Select(ToEvidence).ToArray())
-                ),
-            ],
         };
-
-        static Evidence ToEvidence(double[] values) => new(values[0], values[1], values[2]);
     }
 
-    protected static Manifest ReadManifest(string folder) =>
-        JsonFiles.ReadVersioned(Path.Combine(folder, ManifestName), ManifestJson.Default.Manifest);
+    /// <summary>False for a file whose digest was not recorded.</summary>
+    public bool IsDamaged(string path, bool mayBeMissing = true) =>
+        Manifest.TablesSha256?.GetValueOrDefault(NameWithin(path)) is { } digest
+        && (File.Exists(path) ? Digests.OfFile(path) != digest : !mayBeMissing);
 
-    protected async Task<Posterior> OpenPosteriorAsync(string model, IReadOnlyList<ParameterColumn> parameters)
+    /// <summary>Whether another process may be part of the way through writing a file.</summary>
+    public virtual bool MayBeWriting(string path) =>
+        FolderLease.MayBeHeld(Root) && DateTime.UtcNow - File.GetLastWriteTimeUtc(path) < TimeSpan.FromMinutes(1);
+
+    public void ReportDamage(string text)
+    {
+        if (damage.TryAdd(text, true))
+        {
+            OnDamage?.Invoke(text);
+        }
+    }
+
+    public async Task<Posterior> OpenPosteriorAsync(string model, IReadOnlyList<ParameterColumn> parameters)
     {
         Posterior posterior = await PosteriorFile.OpenAsync(PosteriorPath(model), parameters);
         posterior.OfDonors = quantity => DonorsFile.ReadAsync(DonorsPath(model), quantity).GetAwaiter().GetResult();
         return posterior;
     }
 
+    protected static Manifest ReadManifest(string folder) => Manifest.Read(Path.Combine(folder, ManifestName));
+
+    protected static string Changed(string path) =>
+        $"{path} is missing, damaged or edited: it does not match its digest in {ManifestName}.";
+
     protected string InputPath(string id) => Path.Combine(Root, "inputs", DurableFile.SafeName(id));
+
+    /// <summary>The same on every system.</summary>
+    protected string NameWithin(string path) =>
+        Path.GetRelativePath(Root, path).Replace(Path.DirectorySeparatorChar, '/');
+
+    protected void ReportIfDamaged(Manifest? read)
+    {
+        if (read is { HadDamagedResults: true })
+        {
+            ReportDamage(
+                $"The results in {this[ManifestName]} are damaged or edited: they do not match their digest. "
+                    + "They are worked out afresh from the journals, and the same `cd8 run` command saves them again."
+            );
+        }
+    }
+
+    private async Task<RunResults> ReplayAsync(Study? study)
+    {
+        study ??= LoadStudy();
+        return RunResults.Of(study, await study.RequireSampler().FitAsync(FolderJobs.Replay(this, study)));
+    }
+
+    private async Task<RunResults> RebuildAsync(SealedResults results, string[] damaged, Study? study)
+    {
+        RunResults rebuilt = results.Matching(await ReplayAsync(study))
+            ?? throw new BadInputException(
+                $"{Changed(damaged[0])} The journals under work/ do not hold all its rows. "
+                    + "Restore it from a copy, or repeat the `cd8 run` command, which makes them again."
+            );
+        foreach (string path in damaged)
+        {
+            ReportDamage(
+                $"{Changed(path)} These results come from the journals. The same `cd8 run` command writes it again."
+            );
+        }
+
+        return rebuilt;
+    }
+
+    // A run that is being extended replaces its files under a reader.
+    private bool HasMovedOn()
+    {
+        string? earlier = Manifest.ResultsSha256;
+        Manifest = ReadManifest(Root);
+        return Manifest.ResultsSha256 != earlier;
+    }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Statistics;
@@ -16,13 +15,15 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     private const int MaxNotes = 1000;
 
     private readonly FolderLock folderLock;
-    private readonly Lock saving = new();
+    private readonly System.Threading.Lock saving = new();
 
     private WritableRunFolder(string path, Manifest manifest, FolderLock folderLock)
         : base(path, manifest) => this.folderLock = folderLock;
 
     /// <summary>The version that last wrote here, if it was not this one.</summary>
     public string? EarlierVersion { get; private init; }
+
+    public FolderLock Lock => folderLock;
 
     /// <summary>Each study has a folder of its own, so the same command resumes and another never collides.</summary>
     public static string DefaultPath(Study study)
@@ -59,9 +60,9 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     /// <summary>
     /// <paramref name="trial"/> is null where the folder already records one, or the study has no data.
     /// </summary>
-    public static WritableRunFolder Open(string path, Study study, TrialFindings? trial)
+    public static WritableRunFolder Open(string path, Study study, TrialFindings? trial, Action<string>? warn = null)
     {
-        var folderLock = new FolderLock(path, ManifestName);
+        var folderLock = new FolderLock(path, ManifestName, warn);
         try
         {
             Manifest? stored = RequireSameStudy(path, study);
@@ -78,6 +79,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
                 StudyWarnings = study.Warnings,
                 TrialWarnings = stored?.TrialWarnings,
                 Notes = stored?.Notes,
+                TablesSha256 = stored?.TablesSha256,
                 Results = stored is null || StudyChanges.AsksForMore(stored, study) ? null : stored.Results,
             };
             if (manifest.SolverTolerances is null && trial is not null)
@@ -97,6 +99,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             {
                 EarlierVersion = stored?.ProductVersion == Product.Version ? null : stored?.ProductVersion,
             };
+            folder.ReportIfDamaged(stored);
             foreach (InputFile file in study.Inputs.Files.Files)
             {
                 DurableFile.Write(folder.InputPath(file.Id), file.Bytes);
@@ -112,7 +115,33 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         }
     }
 
-    public void Log(string line) => folderLock.Log(line);
+    public override bool MayBeWriting(string path) => false;
+
+    /// <summary>Null if the run is unfinished, or its files must be written again from the journals.</summary>
+    public async Task<RunResults?> ReadFinishedAsync()
+    {
+        if (Manifest.Results is not { Complete: true } stored)
+        {
+            return null;
+        }
+
+        const string Remedy = "It is written again from the journals.";
+        var results = new SealedResults(this, stored);
+        string[] damaged = results.DamagedFiles();
+        Array.ForEach(damaged, path => ReportDamage($"{Changed(path)} {Remedy}"));
+        try
+        {
+            return damaged.Length == 0 ? await results.ReadAsync() : null;
+        }
+        catch (BadInputException)
+        {
+            ReportDamage($"A posterior in {Root} is missing or cannot be read. {Remedy}");
+            return null;
+        }
+    }
+
+    /// <summary>Records the digests of files that have just been written.</summary>
+    public void Record(IEnumerable<string> paths) => Change(manifest => Recording(manifest, paths));
 
     public void Note(string text) =>
         Change(manifest =>
@@ -126,17 +155,16 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     {
         lock (saving)
         {
+            folderLock.RequireHeld();
             Manifest = change(Manifest);
-            DurableFile.Write(
-                this[ManifestName],
-                JsonFiles.ToText(writer => JsonSerializer.Serialize(writer, Manifest, ManifestJson.Default.Manifest))
-            );
+            Manifest.Write(this[ManifestName]);
         }
     }
 
     /// <summary>Writes the posteriors, and returns the results as read from them.</summary>
     public async Task<RunResults> WritePosteriorsAsync(Study study, Fit fit)
     {
+        folderLock.RequireHeld();
         RunResults results = RunResults.Of(study, fit);
         var models = new List<ModelResults>();
         foreach ((ModelResults model, ModelFit own, StudyModel studied) in results.Models.Zip(fit.Models, study.Models))
@@ -166,7 +194,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     }
 
     /// <summary>Marks the Parquet files as up to date. Call it after they are all written.</summary>
-    public void Seal(RunResults results)
+    public void Seal(RunResults results, IEnumerable<string> tables)
     {
         ManifestRung[] rungs =
         [
@@ -187,7 +215,8 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             UnadjustedLogEvidence = results.Unadjusted?.Select(model => Numbers(model.Evidence)).ToArray(),
             SummaryWeights = results.SummaryWeights.Count > 0 ? results.SummaryWeights : null,
         };
-        Change(manifest => manifest with { Results = stored });
+        IEnumerable<string> paths = results.Models.SelectMany(model => PathsOf(model.Name)).Concat(tables);
+        Change(manifest => Recording(manifest, paths) with { Results = stored });
     }
 
     public void RecordFitWarnings(IReadOnlyList<string> warnings) =>
@@ -212,4 +241,21 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         {
             Findings = model.Findings,
         };
+
+    private Manifest Recording(Manifest manifest, IEnumerable<string> paths)
+    {
+        var digests = new SortedDictionary<string, string>(
+            manifest.TablesSha256?.ToDictionary() ?? [],
+            StringComparer.Ordinal
+        );
+        foreach (string path in paths.Where(File.Exists))
+        {
+            digests[NameWithin(path)] = Digests.OfFile(path);
+        }
+
+        return manifest with
+        {
+            TablesSha256 = digests,
+        };
+    }
 }

@@ -15,6 +15,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["jumps"] = () => Task.Run(() => JumpBenchmark.Run(tools)),
     ["million"] = () => Task.Run(() => SolverBenchmarks.Million(study)),
     ["cluster"] = () => ClusterBenchmarks.RunAsync(study, Console.Out),
+    ["population"] = () => PopulationBenchmark.RunAsync(tools),
     ["program"] = () => ProgramBenchmarks.OverheadAsync(tools),
     ["sleepers"] = () => ProgramBenchmarks.BusyAsync(tools),
 };

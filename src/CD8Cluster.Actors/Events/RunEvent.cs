@@ -16,6 +16,9 @@ internal enum EventLevel
 
     /// <summary>A warning that bears on the results, and is kept with them.</summary>
     Caveat,
+
+    /// <summary>Why a command ends without doing its work.</summary>
+    Error,
 }
 
 /// <summary>

@@ -2,7 +2,6 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Remote;
 using CD8Cluster.Actors.Events;
-using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Scheduling;
 using CD8Cluster.Actors.Wire;
 

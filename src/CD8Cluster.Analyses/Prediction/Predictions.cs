@@ -52,7 +52,7 @@ internal sealed record Predictions(
         File.Delete(folder[DonorsFile]);
     }
 
-    public async Task WriteAsync(RunFolder folder)
+    public async Task WriteAsync(WritableRunFolder folder)
     {
         Row[] rows =
         [
@@ -92,6 +92,8 @@ internal sealed record Predictions(
         {
             await WriteDonorsAsync(folder);
         }
+
+        folder.Record([folder[TrajectoriesFile], folder[CandidatesFile], folder[DonorsFile]]);
     }
 
     private Task WriteDonorsAsync(RunFolder folder)

@@ -38,11 +38,13 @@ internal sealed class SensitivitySummary(
             .Concat(studyWarnings ?? [])
             .Distinct();
 
-    public async Task WriteParquetAsync(RunFolder folder)
+    public async Task WriteParquetAsync(WritableRunFolder folder)
     {
+        string indicesPath = folder["sensitivity.parquet"];
+        string effectsPath = folder["main-effects.parquet"];
         IReadOnlyList<SensitivityRow> rows = Rows;
         await ParquetFiles.WriteAsync(
-            folder["sensitivity.parquet"],
+            indicesPath,
             (Column[])
                 [
                     .. Keys(rows),
@@ -59,7 +61,7 @@ internal sealed class SensitivitySummary(
             .. rows.SelectMany(row => row.Effect.Curve.Select(point => (row, point))),
         ];
         await ParquetFiles.WriteAsync(
-            folder["main-effects.parquet"],
+            effectsPath,
             (Column[])
                 [
                     .. Keys([.. points.Select(entry => entry.Row)]),
@@ -69,6 +71,8 @@ internal sealed class SensitivitySummary(
                     Column.Numbers("mean", points, entry => entry.Point.Mean),
                 ]
         );
+
+        folder.Record([indicesPath, effectsPath]);
 
         static Column[] Keys(IReadOnlyList<SensitivityRow> rows) =>
             [

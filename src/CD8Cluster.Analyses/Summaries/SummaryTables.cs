@@ -10,14 +10,16 @@ internal sealed record SummaryRow(Summary? Summary, ModelSummary? Model);
 /// <summary>Summaries as Parquet, one row for each model and tolerance.</summary>
 internal static class SummaryTables
 {
+    public static readonly string[] Files = [ModelsFile, TolerancesFile];
+
+    private const string ModelsFile = "models.parquet";
+    private const string TolerancesFile = "tolerances.parquet";
+
     public static async Task WriteAsync(RunFolder folder, RunSummary summary)
     {
-        await ParquetFiles.WriteAsync(folder["models.parquet"], [.. ModelColumns(Rows([summary.Answer]))]);
+        await ParquetFiles.WriteAsync(folder[ModelsFile], [.. ModelColumns(Rows([summary.Answer]))]);
         SummaryRow[] ladder = Rows(summary.Ladder);
-        await ParquetFiles.WriteAsync(
-            folder["tolerances.parquet"],
-            [.. ModelColumns(ladder), .. QuantileColumns(ladder)]
-        );
+        await ParquetFiles.WriteAsync(folder[TolerancesFile], [.. ModelColumns(ladder), .. QuantileColumns(ladder)]);
     }
 
     public static IEnumerable<Column> ModelColumns(IReadOnlyList<SummaryRow> rows) =>

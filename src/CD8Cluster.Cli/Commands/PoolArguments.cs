@@ -42,7 +42,11 @@ internal sealed class PoolArguments
         Description = "Draws in each block of work. The default follows measured speed. It never changes a result.",
     };
 
-    public void AddTo(Command command) => Add(command, threads, listen, advertise, certs, insecure, config, blockSize);
+    public void AddTo(Command command)
+    {
+        Add(command, threads, listen, advertise, certs, insecure, config, blockSize);
+        DriverArguments.AddTo(command);
+    }
 
     public void AddToWorker(Command command)
     {

@@ -1,5 +1,7 @@
 using System.CommandLine;
+using CD8Cluster.Actors.Events;
 using CD8Cluster.Runs;
+using CD8Cluster.Runs.Events;
 using CD8Cluster.Simulation.Ode;
 using CD8Cluster.Storage;
 using CD8Cluster.Storage.Files;
@@ -57,7 +59,7 @@ internal sealed class StudyArguments
     }
 
     /// <summary>Loads the study, and says what was read.</summary>
-    public Study Load(ParseResult parsed)
+    public Study Load(ParseResult parsed, IEventSink events)
     {
         var request = new StudyRequest(
             parsed.GetRequiredValue(study),
@@ -70,10 +72,13 @@ internal sealed class StudyArguments
         Study loaded = StudyLoader.Load(RunFolder.Resuming(parsed.GetValue(output), request));
         foreach (string line in loaded.Account)
         {
-            Terminal.Instance.Notice(line);
+            events.Emit(new InputRead(line));
         }
 
-        Terminal.Instance.Warn(loaded.Warnings);
+        foreach (string warning in loaded.Warnings.Distinct())
+        {
+            events.Emit(new StudyDoubted(warning));
+        }
         return loaded;
     }
 
@@ -89,7 +94,7 @@ internal sealed class StudyArguments
         CancellationToken stop = Shutdown.Token;
         await using var session = new Session(pool.Read(parsed), Terminal.Instance);
         _ = Task.Run(WarmUpAsync, CancellationToken.None);
-        Study loaded = Load(parsed);
+        Study loaded = Load(parsed, Terminal.Instance);
         if (needsData)
         {
             loaded.RequireSampler();

@@ -47,10 +47,7 @@ internal static class ModelSection
             + $"against {NumberText.Probability(next.Probability.Value)} for {next.Name}. {strength}.";
     }
 
-    public static void Write(Page page, RunSummary summary, IReadOnlyList<int> leading, Func<string, int> colourOf)
-    {
-        Summary answer = summary.Answer;
-        page.Section("models", answer.Models.Count > 1 ? "Model probabilities" : "The calibration");
+    public static void WriteTable(Page page, Summary answer) =>
         page.Table(
             ["model", "probability", "95% interval", "log evidence", "draws", "accepted", "effective", "failed"],
             answer.Models.Select(model =>
@@ -67,6 +64,12 @@ internal static class ModelSection
                     ]
             )
         );
+
+    public static void Write(Page page, RunSummary summary, IReadOnlyList<int> leading, Func<string, int> colourOf)
+    {
+        Summary answer = summary.Answer;
+        page.Section("models", answer.Models.Count > 1 ? "Model probabilities" : "The calibration");
+        WriteTable(page, answer);
         Summary[] ladder =
         [
             .. summary

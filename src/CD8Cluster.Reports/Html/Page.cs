@@ -9,10 +9,13 @@ namespace CD8Cluster.Reports.Html;
 /// <summary>Builds one self-contained HTML file. Every value put into its markup is escaped.</summary>
 internal sealed class Page(string title)
 {
-    private readonly List<Func<string>> parts = [];
+    private readonly List<Lazy<string>> parts = [];
     private readonly List<(string Id, string Heading)> sections = [];
     private int figures;
     private int contentsAt;
+
+    /// <summary>A live page asks for itself again every few seconds.</summary>
+    public bool IsLive { get; init; }
 
     public static string Escape(string text) =>
         WebUtility.HtmlEncode(
@@ -79,7 +82,9 @@ internal sealed class Page(string title)
         foreach (Chart chart in all)
         {
             string id = $"figure{++figures}";
-            parts.Add(() => $"<figure id=\"{id}\">{chart.ToSvg(id)}<button type=\"button\">Save SVG</button></figure>");
+            parts.Add(
+                new(() => $"<figure id=\"{id}\">{chart.ToSvg(id)}<button type=\"button\">Save SVG</button></figure>")
+            );
         }
 
         Add($"</div>");
@@ -93,18 +98,27 @@ internal sealed class Page(string title)
         Add($"</details>");
     }
 
-    /// <summary>The content policy lets nothing load, and no script run but the one that saves figures.</summary>
+    /// <summary>Takes in another page's sections. Its figures are drawn once, however many pages it goes into.</summary>
+    public void Append(Page other)
+    {
+        parts.AddRange(other.parts);
+        sections.AddRange(other.sections);
+    }
+
+    /// <summary>The content policy lets nothing load from elsewhere, and no script run but the page's own.</summary>
     public string ToHtml()
     {
         string[] rendered = new string[parts.Count];
-        Parallel.For(0, parts.Count, part => rendered[part] = parts[part]());
-        string script = Resource("report.js");
+        Parallel.For(0, parts.Count, part => rendered[part] = parts[part].Value);
+        string script = Resource("report.js") + (IsLive ? Resource("watch.js") : "");
         string hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
         IEnumerable<string> links = sections.Select(section =>
             $"<a href=\"#{section.Id}\">{Escape(section.Heading)}</a>"
         );
         string contents = $"<nav>{string.Concat(links)}</nav>";
-        string policy = $"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'";
+        string policy =
+            $"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'"
+            + (IsLive ? "; connect-src 'self'" : "");
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -117,7 +131,9 @@ internal sealed class Page(string title)
             </head>
             <body>
             <h1>{Escape(title)}</h1>
+            <main>
             {string.Join('\n', [.. rendered[..contentsAt], contents, .. rendered[contentsAt..]])}
+            </main>
             <footer>Written by CD8Cluster {Product.Version}.</footer>
             <script>{script}</script>
             </body>
@@ -132,5 +148,5 @@ internal sealed class Page(string title)
         return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 
-    private void AddMarkup(string markup) => parts.Add(() => markup);
+    private void AddMarkup(string markup) => parts.Add(new(markup));
 }

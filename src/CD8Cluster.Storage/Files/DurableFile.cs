@@ -1,25 +1,27 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace CD8Cluster.Storage.Files;
 
 /// <summary>Writes files so that a crash or a full disk leaves either the old content or the new.</summary>
-internal static class DurableFile
+internal static partial class DurableFile
 {
     public const string TemporarySuffix = ".partial";
 
     public static async Task WriteAsync(string path, Func<Stream, Task> write)
     {
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        Disk.CreateFolderOf(path);
         string temporary = $"{path}.{Environment.ProcessId}{TemporarySuffix}";
         try
         {
             await using (var stream = new FileStream(temporary, FileMode.Create, FileAccess.ReadWrite))
             {
                 await write(stream);
-                stream.Flush(flushToDisk: true);
+                Disk.Sync(stream);
             }
 
-            File.Move(temporary, path, overwrite: true);
+            SharedFile.Replace(temporary, path);
+            Disk.SyncFolderOf(path);
         }
         finally
         {
@@ -41,16 +43,22 @@ internal static class DurableFile
     /// <summary>Any text as one file name on any system: all but letters, digits and a few marks become %XX.</summary>
     public static string SafeName(string text)
     {
+        // Only there, as released folders have these names as they are.
+        bool isDevice = OperatingSystem.IsWindows() && WindowsDevice().IsMatch(text);
         return string.Concat(
             text.EnumerateRunes().Select((rune, index) => IsSafe(rune, index) ? rune.ToString() : Escaped(rune))
         );
 
         bool IsSafe(Rune rune, int index) =>
-            Rune.IsLetterOrDigit(rune)
+            (Rune.IsLetterOrDigit(rune) && !(isDevice && index == 0))
             || rune.Value is '_' or '-' or '=' or '+' or ','
             || (rune.Value is '.' or ' ' && index > 0 && index < text.Length - 1);
 
         static string Escaped(Rune rune) =>
             string.Concat(Encoding.UTF8.GetBytes(rune.ToString()).Select(part => $"%{part:X2}"));
     }
+
+    // A model may well be called "con", for a control.
+    [GeneratedRegex(@"^(?:con|prn|aux|nul|com[0-9]|lpt[0-9]) *(?:\.|$)", RegexOptions.IgnoreCase)]
+    private static partial Regex WindowsDevice();
 }

@@ -43,11 +43,13 @@ internal static class JsonFiles
         new(items.Select(item => KeyValuePair.Create(key(item), convert(item))));
 
     /// <summary>Reads a file that starts with its format version, refusing one from a later format.</summary>
-    public static T ReadVersioned<T>(string path, JsonTypeInfo<T> type)
+    public static T ReadVersioned<T>(string path, JsonTypeInfo<T> type) => ReadVersioned(path, type, out _);
+
+    public static T ReadVersioned<T>(string path, JsonTypeInfo<T> type, out JsonNode? json)
     {
         try
         {
-            JsonNode? json = JsonNode.Parse(File.ReadAllText(path));
+            json = JsonNode.Parse(SharedFile.ReadText(path));
             if ((int?)json?["format_version"] > Manifest.CurrentFormat)
             {
                 throw new BadInputException(
@@ -58,7 +60,8 @@ internal static class JsonFiles
 
             return json.Deserialize(type) ?? throw new JsonException("It is empty.");
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or FormatException or ArgumentException)
         {
             throw new BadInputException(
                 $"{path} is damaged: {error.Message} Restore it from a copy, or run again into a new folder.",

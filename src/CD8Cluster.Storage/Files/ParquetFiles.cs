@@ -173,12 +173,7 @@ internal static class ParquetFiles
     {
         try
         {
-            await using var stream = new FileStream(
-                path,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete
-            );
+            await using FileStream stream = SharedFile.OpenRead(path);
             await using ParquetReader reader = await ParquetReader.CreateAsync(stream);
             return await read(reader);
         }

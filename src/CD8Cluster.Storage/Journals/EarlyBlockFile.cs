@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;
+using CD8Cluster.Storage.Files;
 
 namespace CD8Cluster.Storage.Journals;
 
@@ -54,7 +55,11 @@ internal sealed class EarlyBlockFile(string path, string stageDigest) : IEarlyBl
             file.Write(record);
         }
 
-        file.Flush(flushToDisk: true);
+        Disk.Sync(file);
+        if (validLength == 0)
+        {
+            Disk.SyncFolderOf(path);
+        }
         validLength = file.Length;
     }
 

@@ -56,6 +56,11 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
             work is null || limits.Draws == 0
                 ? JobJournal.Read(path, job.Stage.Digest)
                 : JobJournal.Resume(path, job.Stage.Digest);
+        if (journal.Loss is { } loss && !folder.MayBeWriting(path))
+        {
+            folder.ReportDamage(loss.Text);
+        }
+
         if (work is not null && !job.IsDone(journal.Progress))
         {
             await work(job, stage, journal);
@@ -73,7 +78,7 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
         }
 
         string aside = path + DurableFile.TemporarySuffix;
-        Directory.CreateDirectory(Path.GetDirectoryName(aside)!);
+        Disk.CreateFolderOf(aside);
         File.Delete(aside);
         using (JobJournal copy = JobJournal.Resume(aside, job.Stage.Digest))
         {
@@ -88,6 +93,7 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
             copy.Flush();
         }
 
-        File.Move(aside, path);
+        SharedFile.Replace(aside, path);
+        Disk.SyncFolderOf(path);
     }
 }

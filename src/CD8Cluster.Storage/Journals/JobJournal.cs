@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Simulation;
+using CD8Cluster.Storage.Files;
 
 namespace CD8Cluster.Storage.Journals;
 
@@ -22,18 +23,21 @@ internal sealed class JobJournal : IJobLog
     private static readonly int HeaderBytes = Magic.Length + DigestBytes;
 
     private readonly string path;
+    private readonly long foundLength;
     private readonly List<double> pending = [];
     private FileStream? writer;
     private long validLength;
+    private bool isNew;
     private JobProgress written = JobProgress.None;
     private volatile JobProgress progress = JobProgress.None;
 
-    private JobJournal(string path)
+    private JobJournal(string path, string? expectedDigest = null)
     {
         this.path = path;
         byte[] header = new byte[HeaderBytes];
-        using (FileStream? stream = File.Exists(path) ? OpenRead() : null)
+        using (FileStream? stream = File.Exists(path) ? SharedFile.OpenRead(path) : null)
         {
+            foundLength = stream?.Length ?? 0;
             if (
                 stream?.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false) != HeaderBytes
                 || !header.AsSpan().StartsWith(Magic)
@@ -43,7 +47,15 @@ internal sealed class JobJournal : IJobLog
             }
         }
 
-        StageDigest = Encoding.ASCII.GetString(header, Magic.Length, DigestBytes);
+        string digest = Encoding.ASCII.GetString(header, Magic.Length, DigestBytes);
+
+        // The digests of two stages agree in few places, so one that is nearly right has been damaged.
+        if (expectedDigest?.Zip(digest).Count(pair => pair.First != pair.Second) is > 0 and < DigestBytes / 4)
+        {
+            return;
+        }
+
+        StageDigest = digest;
         validLength = HeaderBytes;
         foreach ((JobProgress after, _, long end) in Records(long.MaxValue))
         {
@@ -60,32 +72,36 @@ internal sealed class JobJournal : IJobLog
     /// <summary>The digest of the stage that the rows belong to; null for a journal not yet begun.</summary>
     public string? StageDigest { get; private set; }
 
+    /// <summary>What had to be dropped from the end of the file when it was opened; null if nothing.</summary>
+    public JournalLoss? Loss { get; private set; }
+
     /// <summary>What the file holds now. A missing file is an empty journal.</summary>
-    public static JobJournal Read(string path) => new(path);
+    public static JobJournal Read(string path) => Open(path, null);
 
     /// <summary>As <see cref="Read(string)"/>, but the rows of another stage count as none.</summary>
     public static JobJournal Read(string path, string stageDigest) =>
-        Read(path) is var journal && journal.StageDigest == stageDigest ? journal : new("");
+        Open(path, stageDigest) is var journal && journal.StageDigest == stageDigest ? journal : new("");
 
     /// <summary>
     /// Opens a journal to go on with it. Rows of another stage are no use to this one, and are set aside.
     /// </summary>
     public static JobJournal Resume(string path, string stageDigest)
     {
-        var journal = new JobJournal(path);
+        JobJournal journal = Open(path, stageDigest);
         if (journal.StageDigest is { } other && other != stageDigest)
         {
-            File.Move(path, $"{path}.{other[..8]}.superseded", overwrite: true);
+            SharedFile.Replace(path, $"{path}.{DurableFile.SafeName(other[..8])}.superseded");
             journal = new(path);
         }
 
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        Disk.CreateFolderOf(path);
         journal.writer = new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         journal.writer.SetLength(journal.validLength);
         if (journal.StageDigest is null)
         {
             journal.Write([.. Magic, .. Encoding.ASCII.GetBytes(stageDigest)]);
             journal.StageDigest = stageDigest;
+            journal.isNew = true;
         }
 
         journal.Early = new EarlyBlockFile($"{path}.early", stageDigest);
@@ -105,7 +121,17 @@ internal sealed class JobJournal : IJobLog
     public void Flush()
     {
         WritePending();
-        writer?.Flush(flushToDisk: true);
+        if (writer is null)
+        {
+            return;
+        }
+
+        Disk.Sync(writer);
+        if (isNew)
+        {
+            Disk.SyncFolderOf(path);
+            isNew = false;
+        }
     }
 
     public IEnumerable<double[]> ReadRows() =>
@@ -121,7 +147,13 @@ internal sealed class JobJournal : IJobLog
         pending.TrimExcess();
     }
 
-    private FileStream OpenRead() => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+    private static JobJournal Open(string path, string? expectedDigest)
+    {
+        var journal = new JobJournal(path, expectedDigest);
+        long dropped = journal.foundLength - journal.validLength;
+        journal.Loss = dropped > 0 ? new(path, journal.validLength, dropped, journal.progress.Draws) : null;
+        return journal;
+    }
 
     private void Write(ReadOnlySpan<byte> bytes)
     {
@@ -161,7 +193,7 @@ internal sealed class JobJournal : IJobLog
 
     private IEnumerable<(JobProgress After, double[] Rows, long End)> Records(long limit)
     {
-        using FileStream stream = OpenRead();
+        using FileStream stream = SharedFile.OpenRead(path);
         long length = Math.Min(limit, stream.Length);
         byte[] buffer = new byte[TotalsBytes];
         for (stream.Position = HeaderBytes; length - stream.Position >= TotalsBytes + ChecksumBytes; )

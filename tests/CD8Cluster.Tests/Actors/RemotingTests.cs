@@ -1,6 +1,4 @@
 using System.Collections.Concurrent;
-using System.Net;
-using Akka.Actor;
 using CD8Cluster.Actors.Hosting;
 using CD8Cluster.Actors.Remote;
 using CD8Cluster.Actors.Scheduling;

@@ -22,7 +22,7 @@ internal sealed class Cd8Process : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
 
     private readonly CancellationTokenSource kill = new();
-    private readonly StringBuilder output = new();
+    private readonly MemoryStream output = new();
     private readonly ConcurrentQueue<string> errorLines = [];
     private readonly CliWrap.CommandTask<CliWrap.CommandResult> running;
 
@@ -38,12 +38,24 @@ internal sealed class Cd8Process : IDisposable
             .WithWorkingDirectory(folder)
             .WithEnvironmentVariables(environment ?? new Dictionary<string, string?>())
             .WithValidation(CliWrap.CommandResultValidation.None)
-            .WithStandardOutputPipe(CliWrap.PipeTarget.ToStringBuilder(output, Encoding.UTF8))
+            .WithStandardOutputPipe(CliWrap.PipeTarget.ToStream(Stream.Synchronized(output)))
             .WithStandardErrorPipe(CliWrap.PipeTarget.ToDelegate(errorLines.Enqueue, Encoding.UTF8))
             .ExecuteAsync(kill.Token);
     }
 
     public int Id => running.ProcessId;
+
+    /// <summary>Standard output so far.</summary>
+    public string Output
+    {
+        get
+        {
+            lock (output)
+            {
+                return Encoding.UTF8.GetString(output.ToArray());
+            }
+        }
+    }
 
     /// <summary>Standard error so far.</summary>
     public string Error => string.Concat(errorLines.Select(line => $"{line}\n"));
@@ -57,7 +69,7 @@ internal sealed class Cd8Process : IDisposable
     public async Task<Cd8Result> WaitAsync()
     {
         CliWrap.CommandResult result = await running.Task.WaitAsync(Patience, TestContext.Current.CancellationToken);
-        return new(result.ExitCode, output.ToString(), Error);
+        return new(result.ExitCode, Output, Error);
     }
 
     /// <summary>Fails if the process ends, or too long passes, before the condition holds.</summary>
@@ -89,5 +101,6 @@ internal sealed class Cd8Process : IDisposable
     {
         Kill();
         kill.Dispose();
+        output.Dispose();
     }
 }

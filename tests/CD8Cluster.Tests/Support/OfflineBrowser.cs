@@ -1,10 +1,11 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Text.Json.Nodes;
 using PuppeteerSharp;
 
 namespace CD8Cluster.Tests.Support;
 
-/// <summary>A headless Chromium of the test's own, with no network.</summary>
+/// <summary>A headless Chromium of the test's own, with no network beyond 127.0.0.1.</summary>
 internal sealed class OfflineBrowser : IAsyncDisposable
 {
     private static readonly string[] Names = ["chromium", "chromium-browser", "google-chrome", "chrome", "chrome.exe"];
@@ -18,7 +19,7 @@ internal sealed class OfflineBrowser : IAsyncDisposable
         "--disable-component-update",
         "--disable-sync",
         "--no-proxy-server",
-        "--host-resolver-rules=\"MAP * ~NOTFOUND\"",
+        "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
     ];
 
     private readonly IBrowser browser;
@@ -75,6 +76,28 @@ internal sealed class OfflineBrowser : IAsyncDisposable
         Requests.Clear();
         await page.SetViewportAsync(new() { Width = width, Height = 800 });
         await page.GoToAsync(new Uri(path).AbsoluteUri);
+    }
+
+    public async Task VisitAsync(string address, int width)
+    {
+        await page.SetOfflineModeAsync(false);
+        await OpenAsync(address, width);
+    }
+
+    /// <summary>Waits until the page shows all of these at once.</summary>
+    public async Task AwaitTextAsync(params string[] wanted)
+    {
+        var clock = Stopwatch.StartNew();
+        string shown = "";
+        while (!wanted.All(shown.Contains))
+        {
+            Assert.True(
+                clock.Elapsed < TimeSpan.FromMinutes(2),
+                $"Waited for {string.Join(", ", wanted)} in:\n{shown}"
+            );
+            await Task.Delay(200);
+            shown = await page.EvaluateExpressionAsync<string>("document.querySelector('main').textContent");
+        }
     }
 
     public async Task<JsonNode?> EvaluateAsync(string script) =>
