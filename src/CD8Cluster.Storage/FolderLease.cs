@@ -30,7 +30,8 @@ internal sealed class FolderLease : IDisposable
         this.path = path;
         this.isAlsoLocked = isAlsoLocked;
         identity =
-            $"{Environment.MachineName}\n{Environment.ProcessId}\n{StartOf(Environment.ProcessId)}\n" + $"{Guid.NewGuid():N}\n";
+            $"{Environment.MachineName}\n{Environment.ProcessId}\n{StartOf(Environment.ProcessId)}\n"
+            + $"{Guid.NewGuid():N}\n";
         Write(FileMode.CreateNew);
         timer = new(_ => Beat(), null, BeatInterval, BeatInterval);
     }

@@ -38,7 +38,8 @@ internal sealed class FolderLock : IDisposable
             if (isLocked is null)
             {
                 warn?.Invoke(
-                    $"The file system of '{folder}' has no locks, " + $"so only {FolderLease.FileName} keeps a second run out. "
+                    $"The file system of '{folder}' has no locks, "
+                        + $"so only {FolderLease.FileName} keeps a second run out. "
                         + "Do not start one from another machine while this one is suspended."
                 );
             }

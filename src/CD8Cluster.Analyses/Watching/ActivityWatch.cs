@@ -20,7 +20,9 @@ internal sealed record Activity(
     IReadOnlyList<string> Log
 );
 
-/// <summary>Reads a folder's live files. Life is judged by the owner's pulse, as another machine's clock may be off.</summary>
+/// <summary>
+/// Reads a folder's live files. Life is judged by the owner's pulse, as another machine's clock may be off.
+/// </summary>
 internal sealed class ActivityWatch(string path, TimeProvider clock)
 {
     private readonly LiveFiles files = new(path);

@@ -39,7 +39,8 @@ internal static class CheckText
         ];
 
     private static string Requests(ModelCheck own) =>
-        $"\nA draw of {own.Model.Name} is {RunEvent.Plural(own.Model.Compiled.Subjects.Count, "request")} to its program, "
+        $"\nA draw of {own.Model.Name} is {RunEvent.Plural(own.Model.Compiled.Subjects.Count, "request")} to its "
+        + "program, "
         + $"and takes {NumberText.Number(own.Cost.SecondsPerDraw, 2)} s: the mean of {own.Cost.Trial.Draws:N0}.\n";
 
     private static string Cost(StudyCheck check)

@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace CD8Cluster.Inference.Statistics;
 
 /// <summary>
-/// A mixture's components side by side, one in each vector lane. Each lane does what <see cref="MixtureComponent.Whiten"/>
-/// does, in the same order, so the bits do not depend on the width.
+/// A mixture's components side by side, one in each vector lane. Each lane does what
+/// <see cref="MixtureComponent.Whiten"/> does, in the same order, so the bits do not depend on the width.
 /// </summary>
 internal sealed class ComponentLanes
 {

@@ -98,7 +98,9 @@ internal sealed class Page(string title)
         Add($"</details>");
     }
 
-    /// <summary>Takes in another page's sections. Its figures are drawn once, however many pages it goes into.</summary>
+    /// <summary>
+    /// Takes in another page's sections. Its figures are drawn once, however many pages it goes into.
+    /// </summary>
     public void Append(Page other)
     {
         parts.AddRange(other.parts);

@@ -56,7 +56,8 @@ internal sealed class WatchSections
         }
 
         Page.Paragraph(
-            $"{(answer.IsComplete ? "" : "So far: ")}{ModelSection.Verdict(answer)} The method is {ModelSection.Method(answer)}."
+            $"{(answer.IsComplete ? "" : "So far: ")}{ModelSection.Verdict(answer)} The method is "
+                + $"{ModelSection.Method(answer)}."
         );
         ModelSection.WriteTable(Page, answer);
         if (answer.Models.Count > 1 && Results.Trail.Count > 1)

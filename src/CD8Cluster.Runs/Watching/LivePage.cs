@@ -35,8 +35,10 @@ internal sealed class LivePage(string path)
         )
         {
             throw new BadInputException(
-                $"'{path}' is not a run folder: {(exists ? $"it has no {RunFolder.ManifestName}" : "there is no such folder")}. "
-                    + "Name the folder that `cd8 run` or `cd8 sweep` writes. To wait for a queued run, make its folder first."
+                $"'{path}' is not a run folder: "
+                    + $"{(exists ? $"it has no {RunFolder.ManifestName}" : "there is no such folder")}. "
+                    + "Name the folder that `cd8 run` or `cd8 sweep` writes. To wait for a queued run, "
+                    + "make its folder first."
             );
         }
     }

@@ -39,7 +39,8 @@ internal static class PageRequest
 
     private static bool IsHostLine(string line) => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase);
 
-    // Another site can point its own name at loopback, but then names itself here. Any port passes, as a tunnel has its own.
+    // Another site can point its own name at loopback, but then names itself here. Any port passes, as a tunnel has its
+    // own.
     private static bool IsOwn(string host)
     {
         int colon = host.LastIndexOf(':');

@@ -55,12 +55,15 @@ internal static class PopulationBenchmark
         double serial = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
 
         Console.WriteLine(
-            $"{study.RequireSampler().Method.Name}: {jobs.Count} jobs, {jobs.Sum(job => job.Indices * job.SolvesEach):N0} solves, "
+            $"{study.RequireSampler().Method.Name}: {jobs.Count} jobs, "
+                + $"{jobs.Sum(job => job.Indices * job.SolvesEach):N0} solves, "
                 + $"{serial:F1} s of the coordinator's CPU, {await bytes.ReadAsync() / 1e6:N0} MB through its sockets"
         );
         Console.WriteLine(
-            $"  every node is sent {jobs.Sum(job => job.SentBytes) / 1e6:F2} MB in all, and at most {jobs.Max(job => job.SentBytes) / 1e3:N0} KB "
-                + $"a job; the whole stages are {jobs.Sum(job => job.WholeBytes) / 1e6:F2} MB, and at most {jobs.Max(job => job.WholeBytes) / 1e3:N0} KB"
+            $"  every node is sent {jobs.Sum(job => job.SentBytes) / 1e6:F2} MB in all, "
+                + $"and at most {jobs.Max(job => job.SentBytes) / 1e3:N0} KB "
+                + $"a job; the whole stages are {jobs.Sum(job => job.WholeBytes) / 1e6:F2} MB, "
+                + $"and at most {jobs.Max(job => job.WholeBytes) / 1e3:N0} KB"
         );
         foreach (double cost in SolveSeconds)
         {
@@ -71,7 +74,8 @@ internal static class PopulationBenchmark
             }
 
             Console.WriteLine(
-                $"  at {cost:G1} s a solve, doubling gains under 10% from {nodes:N0} nodes of {Cores} cores, at {Seconds(nodes):N0} s (projected)"
+                $"  at {cost:G1} s a solve, doubling gains under 10% from {nodes:N0} nodes of {Cores} cores, "
+                    + $"at {Seconds(nodes):N0} s (projected)"
             );
 
             double Seconds(int count) =>

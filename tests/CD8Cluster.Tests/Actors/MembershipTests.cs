@@ -13,7 +13,9 @@ using CD8Cluster.Tests.Support;
 
 namespace CD8Cluster.Tests.Actors;
 
-/// <summary>What cd8 relies on in Akka, and the traps that its own pieces are there for. A new Akka may fail these.</summary>
+/// <summary>
+/// What cd8 relies on in Akka, and the traps that its own pieces are there for. A new Akka may fail these.
+/// </summary>
 [Trait("Tier", "Slow")]
 public sealed class MembershipTests : IDisposable
 {

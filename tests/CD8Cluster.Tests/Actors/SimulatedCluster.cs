@@ -130,7 +130,9 @@ internal sealed class SimulatedCluster
         }
     }
 
-    /// <summary>As Akka's: packets keep their order until it breaks, and each end then hears of that in its own time.</summary>
+    /// <summary>
+    /// As Akka's: packets keep their order until it breaks, and each end then hears of that in its own time.
+    /// </summary>
     private sealed class Connection(SimulatedCluster world, Worker worker)
     {
         private readonly Coordinator coordinator = world.coordinator;

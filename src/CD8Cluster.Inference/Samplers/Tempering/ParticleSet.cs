@@ -3,7 +3,9 @@ using CD8Cluster.Inference.Statistics;
 
 namespace CD8Cluster.Inference.Samplers.Tempering;
 
-/// <summary>The particles that a stage moves. A node holds the guides, and of the rest only those it has been sent.</summary>
+/// <summary>
+/// The particles that a stage moves. A node holds the guides, and of the rest only those it has been sent.
+/// </summary>
 internal sealed class ParticleSet : IStageInputs
 {
     // More guides shape the proposals no better.
