@@ -48,9 +48,9 @@ internal sealed record NodeRole(IPEndPoint Bind, HostPort Name, Address? Hub)
         // The coordinator's connections outlast its patience, so that it is the cluster that gives a worker up.
         TimeSpan connectionPause = settings.SilenceLimit * (Hub is null ? 2 : 1);
         string defaults = $"""
-            akka.cluster.failure-detector.heartbeat-interval = {Milliseconds(settings.Heartbeat)}
+            akka.cluster.failure-detector.heartbeat-interval = {Milliseconds(2 * settings.Heartbeat)}
             akka.cluster.failure-detector.acceptable-heartbeat-pause = {Milliseconds(settings.SilenceLimit)}
-            akka.remote.transport-failure-detector.heartbeat-interval = {Milliseconds(2 * settings.Heartbeat)}
+            akka.remote.transport-failure-detector.heartbeat-interval = {Milliseconds(4 * settings.Heartbeat)}
             akka.remote.transport-failure-detector.acceptable-heartbeat-pause = {Milliseconds(connectionPause)}
             """;
         return ConfigurationFactory

@@ -21,7 +21,7 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
 {
     private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan HandshakeInterval = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(500);
 
     private readonly LineLimiter problems = new(linesPerMinute: 5);
     private long lastWorked;

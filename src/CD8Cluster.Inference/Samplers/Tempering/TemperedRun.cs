@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Priors;
 using System.Globalization;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers.Tempering.Donors;
@@ -23,6 +24,8 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
 {
     private const int MaxGuides = 250;
     private const int MaxSettlingRounds = 8;
+    private const int MaxRoundsForAgreement = 20;
+    private const double AgreedShare = 0.8;
     private const double Forgotten = 0.06;
     private const double PoorCorrelation = 0.4;
 
@@ -63,6 +66,18 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
                 )
             )
             : equilibrium.Warnings;
+
+    /// <summary>As a summary will give it: less than the weights allow, where the islands disagree.</summary>
+    public double EffectiveSize
+    {
+        get
+        {
+            JointPrior prior = jobs.Model.Problem.Prior;
+            double[][] rows = Array.ConvertAll(Population.Particles, particle => prior.FromNormal(particle.Z));
+            double[][] columns = [.. Enumerable.Range(0, prior.ParameterCount).Select(i => Array.ConvertAll(rows, row => row[i]))];
+            return GroupedSample.EffectiveSize(Population.Islands, Population.Weights, columns);
+        }
+    }
 
     public double LogLikelihoodOf(Particle particle) =>
         particle.LogLikelihood + (reference?.LogOverPrior(particle.Z, new double[reference.Components.Count]) ?? 0);
@@ -128,21 +143,28 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
         }
     }
 
-    /// <summary>Moves on at a temperature of 1, until the particles have forgotten the last resampling.</summary>
+    /// <summary>
+    /// Moves on at a temperature of 1, until the particles have forgotten the last resampling and the islands agree. A
+    /// few copies stuck in a far tail hardly show in a correlation, but do set their island's mean apart.
+    /// </summary>
     public async Task SettleAsync(JobPlace place)
     {
-        // A run from the prior tunes each round's steps to forget, so one more is enough.
-        int rounds = reference is null ? 1 : MaxSettlingRounds;
-        for (int round = 0; round < rounds && (reference is null || memory > Forgotten); round++)
+        for (int round = 0; IsUnsettled(round); round++)
         {
-            string label = round == 0 ? "posterior" : $"posterior-{round}";
             await MoveAsync(
                 reference is null ? Tuned(1) : plan[^1],
-                label,
+                round == 0 ? "posterior" : $"posterior-{round}",
                 place.Part(0.7, 1 - (0.3 * Math.Pow(0.5, round + 1)))
             );
         }
     }
+
+    // A run from the prior tunes each round's steps to forget, so one more is enough.
+    private bool IsUnsettled(int round) =>
+        reference is null
+            ? round == 0
+            : (round < MaxSettlingRounds && memory > Forgotten)
+                || (round < MaxRoundsForAgreement && EffectiveSize < AgreedShare * Weighted.EffectiveSize(Population.Weights));
 
     private Rung Tuned(double temperature) =>
         new(

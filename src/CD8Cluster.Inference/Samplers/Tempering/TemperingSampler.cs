@@ -113,7 +113,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             await run.FollowAsync(pilot.Plan, Sampling);
             await run.SettleAsync(Sampling);
             bool isLast = attempt == MaxAttempts;
-            if (isLast || !IslandsDisagree(run.Population))
+            if (isLast || run.EffectiveSize >= WantedShare * settings.Accept)
             {
                 EvidenceVerdict verdict = await JudgeAsync(
                     run,
@@ -163,13 +163,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         return await FinishAsync(run, await JudgeAsync(run, proposal, modes), modes);
     }
 
-    // They do when one of them has found a part of the posterior that the reference hardly covers.
-    private bool IslandsDisagree(Population population)
-    {
-        double[][] rows = Array.ConvertAll(population.Particles, particle => prior.FromNormal(particle.Z));
-        double[][] columns = [.. Enumerable.Range(0, prior.Count).Select(i => Array.ConvertAll(rows, row => row[i]))];
-        return GroupedSample.EffectiveSize(Population.Islands, population.Weights, columns) < WantedShare * rows.Length;
-    }
+    
 
     private async Task ChooseAccuracyAsync(
         string label,
