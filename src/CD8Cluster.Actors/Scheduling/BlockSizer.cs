@@ -18,9 +18,29 @@ internal sealed class BlockSizer(int? fixedSlice)
     private const double MaxSliceBytes = 1 << 20;
     private const double LeastRangeBytes = 32 << 10;
 
+    // Costly draws may queue if a round trip could be a fair share of one, and each thread has many still to make.
+    private const double LongestQueuedSeconds = 20;
+    private const int LeastDrawsToQueue = 20;
+
     /// <summary>Longer in a large cluster, to hold the coordinator's message rate down.</summary>
     public static double TargetSeconds(int nodes) =>
         Math.Clamp(nodes / RangesPerSecond, ShortestTargetSeconds, MaxTargetSeconds);
+
+    /// <summary>
+    /// The room that a range takes on its node. A costly one mostly takes all of a thread's, since work that queued
+    /// behind it might wait an hour while other nodes idle.
+    /// </summary>
+    public static int Room(ScheduledJob job, Node node, DrawRange range, int slice, int threads)
+    {
+        if (!job.Job.IsCostly)
+        {
+            return (int)((range.Count + slice - 1) / slice);
+        }
+
+        bool isBrief = job.Cost.IsKnown && job.Cost.Seconds < LongestQueuedSeconds;
+        bool mayQueue = !node.IsLocal && isBrief && job.Ledger.Wanted > (long)LeastDrawsToQueue * threads * slice;
+        return mayQueue ? Node.RangesQueued - 1 : Node.RangesQueued;
+    }
 
     public (int Slice, long Range) Choose(ScheduledJob job, Node node, double drawSeconds, int nodes, int threads)
     {

@@ -71,16 +71,13 @@ internal sealed class Node(long id, string name, int threads, bool isLocal, doub
 
     public int SlicesOut { get; set; }
 
-    public bool HasRoom => SlicesOut < RangesQueued * threads && Leases.Count < Math.Max(64, threads);
+    public bool HasRoom => SlicesOut < RangesQueued * threads && Leases.Count < Math.Max(64, 2 * threads);
 }
 
 internal sealed record Lease(ScheduledJob Job, DrawRange Range, int SliceSize, double ThreadSeconds, double Due)
 {
-    /// <summary>
-    /// The room that it takes on its node. A costly range takes all of one thread's, since work that queued behind it
-    /// might wait an hour while other nodes idle.
-    /// </summary>
-    public int Slices => Job.Job.IsCostly ? Node.RangesQueued : (int)((Range.Count + SliceSize - 1) / SliceSize);
+    /// <summary>The room that it takes on its node.</summary>
+    public required int Room { get; init; }
 
     /// <summary>Its range has been offered to other nodes. The first answer counts.</summary>
     public bool IsOverdue { get; set; }

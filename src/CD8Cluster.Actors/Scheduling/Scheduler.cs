@@ -183,14 +183,15 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
     // Costly draws may end too seldom to be metered, so their pace is that of the threads at work on them.
     private double PerSecond(ScheduledJob job, double now) =>
         job.Job.IsCostly && job.Cost.IsKnown
-            ? nodes.Values.Sum(node => node.Leases.Values.Count(lease => lease.Job == job)) / job.Cost.Seconds
+            ? nodes.Values.Sum(node => Math.Min(node.Threads, node.Leases.Values.Count(lease => lease.Job == job)))
+                / job.Cost.Seconds
             : job.Rate.PerSecond(now);
 
     private void Settle(Node node, Lease lease, RangeEnded report, double now)
     {
         bool hadRoom = node.HasRoom;
         node.Leases.Remove(report.LeaseId);
-        node.SlicesOut -= lease.Slices;
+        node.SlicesOut -= lease.Room;
         lease.Job.SecondsOut -= lease.ThreadSeconds;
         if (!hadRoom && node.HasRoom)
         {
@@ -381,9 +382,12 @@ internal sealed class Scheduler(ISchedulerOutput output, int? fixedSlice = null,
 
         // A costly draw that is slow here would be slow anywhere. Its own timeout ends a hang, and heartbeats find a
         // lost node, so it is never offered to another.
-        var lease = new Lease(job, range, slice, threadSeconds, job.Job.IsCostly ? double.PositiveInfinity : due);
+        var lease = new Lease(job, range, slice, threadSeconds, job.Job.IsCostly ? double.PositiveInfinity : due)
+        {
+            Room = BlockSizer.Room(job, node, range, slice, threads),
+        };
         node.Leases[++lastLeaseId] = lease;
-        node.SlicesOut += lease.Slices;
+        node.SlicesOut += lease.Room;
         job.SecondsOut += threadSeconds;
         ReadOnlyMemory<double> inputs = job.Job.Inputs?.Of(range.Start, (int)range.Count) ?? default;
         output.Send(

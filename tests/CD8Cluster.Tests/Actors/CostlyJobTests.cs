@@ -10,8 +10,6 @@ namespace CD8Cluster.Tests.Actors;
 /// <summary>Slow and uneven draws, under the real scheduler and a simulated clock.</summary>
 public sealed class CostlyJobTests
 {
-    private const double Latency = 0.02;
-
     [Theory]
     [InlineData(0.1, 10, 4000, long.MaxValue)]
     [InlineData(1, 3600, 4000, long.MaxValue)]
@@ -25,6 +23,18 @@ public sealed class CostlyJobTests
         FakeCatalog.AssertComplete(world.Job, world.Log);
         Assert.Distinct(world.Made.Select(draw => draw.Index));
         Assert.InRange(world.Made.Sum(draw => Math.Min(draw.Ended, until) - draw.Began) / (160 * until), 0.97, 1);
+    }
+
+    // With nothing queued, a round trip of 0.1 s would idle each thread for a twentieth of its time.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(8)]
+    public void A_distant_node_does_not_wait_between_brief_draws(int threads)
+    {
+        var world = new World(Job(10_000), draw => 1 + (2 * Uniform(draw))) { Latency = 0.05 };
+        world.Run(nodes: 5, threads);
+        double ideal = world.Made.Sum(draw => draw.Ended - draw.Began) / (5 * threads);
+        Assert.InRange(ideal / world.Made.Max(draw => draw.Ended), 0.98, 1);
     }
 
     [Fact]
@@ -81,6 +91,8 @@ public sealed class CostlyJobTests
         private double now;
 
         public Job Job => job;
+
+        public double Latency { get; init; } = 0.02;
 
         public MemoryLog Log { get; } = log ?? new();
 

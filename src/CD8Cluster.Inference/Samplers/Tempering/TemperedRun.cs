@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Priors;
 using System.Globalization;
 using CD8Cluster.Inference.Jobs;
+using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Samplers.Tempering.Donors;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
@@ -74,7 +74,10 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
         {
             JointPrior prior = jobs.Model.Problem.Prior;
             double[][] rows = Array.ConvertAll(Population.Particles, particle => prior.FromNormal(particle.Z));
-            double[][] columns = [.. Enumerable.Range(0, prior.ParameterCount).Select(i => Array.ConvertAll(rows, row => row[i]))];
+            double[][] columns =
+            [
+                .. Enumerable.Range(0, prior.ParameterCount).Select(i => Array.ConvertAll(rows, row => row[i])),
+            ];
             return GroupedSample.EffectiveSize(Population.Islands, Population.Weights, columns);
         }
     }
@@ -164,7 +167,10 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
         reference is null
             ? round == 0
             : (round < MaxSettlingRounds && memory > Forgotten)
-                || (round < MaxRoundsForAgreement && EffectiveSize < AgreedShare * Weighted.EffectiveSize(Population.Weights));
+                || (
+                    round < MaxRoundsForAgreement
+                    && EffectiveSize < AgreedShare * Weighted.EffectiveSize(Population.Weights)
+                );
 
     private Rung Tuned(double temperature) =>
         new(

@@ -163,8 +163,6 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
         return await FinishAsync(run, await JudgeAsync(run, proposal, modes), modes);
     }
 
-    
-
     private async Task ChooseAccuracyAsync(
         string label,
         IReadOnlyList<double[]> points,
