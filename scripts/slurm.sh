@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Brings up Slurm with three nodes in a network namespace, and takes the shipped job through a lost node and a requeue.
+# Brings up Slurm with three nodes in a network namespace, and takes the shipped job through a requeue and a lost node.
 # Then runs the study quietly in one process, and compares the posteriors byte for byte. It takes about four minutes.
 # Needs Linux, root, python3, and Debian's slurmctld, slurmd, slurm-client and munge. It touches no Slurm of the machine.
 set -euo pipefail
@@ -37,7 +37,6 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 SlurmdParameters=config_overrides
-ReturnToService=2
 StateSaveLocation=$work/state
 SlurmctldPidFile=$work/slurmctld.pid
 SlurmctldLogFile=$work/slurmctld.log
@@ -72,6 +71,7 @@ start_slurm() {
 
 has_idle_nodes() { [ "$(sinfo --noheader --states=idle --format=%D 2>/dev/null)" = ${#nodes[@]} ]; }
 job_has() { [[ $(scontrol show job "$job") == *"$1"* ]]; }
+submit() { sbatch --parsable --nodes=${#nodes[@]} --output="$2.log" "$root/cluster-config/slurm/cd8.sbatch" "$1" "$2"; }
 has_logged() { [ "$(grep -c "$2" out/run.log 2>/dev/null)" -ge "$1" ] 2>/dev/null; }
 
 start_slurm
@@ -80,30 +80,34 @@ sed -i 's/^draws = .*/draws = 300/' study/study.toml
 mkdir bin
 ln -s "$CD8" bin/cd8
 "$CD8" certs certs >/dev/null
-job=$(PATH=$work/bin:$PATH sbatch --parsable --nodes=${#nodes[@]} --output=job.log "$root/cluster-config/slurm/cd8.sbatch" study/study.toml out)
-wait_until 120 has_logged 3 'joined from' || fail "the workers did not join: $(tail -5 job.log)"
+PATH=$work/bin:$PATH
 
-echo "Losing a node."
-scontrol update nodename=n3 state=down reason=trial
-wait_until 60 has_logged 1 'is gone' || fail "the lost node's worker was not missed."
-sleep 5
-{ job_has JobState=RUNNING && job_has Restarts=0; } || fail "the job did not outlive the node."
-scontrol update nodename=n3 state=resume
+echo "A good job."
+job=$(submit "$root/examples/yfv/study.toml" good)
+wait_until 300 job_has JobState=COMPLETED || fail "the job did not complete: $(tail -5 good.log)"
+! grep error good.log || fail "a good job logged an error."
 
-echo "Bringing the time limit forward."
+echo "A job whose time limit is brought forward."
+job=$(CD8_ALLOW=study/study.toml submit study/study.toml out)
+wait_until 120 has_logged 3 'joined from' || fail "the workers did not join: $(tail -5 out.log)"
+wait_until 120 grep -qs '"rows":[1-9][0-9]' out/progress.json || fail "no draws were made."
 scontrol update job "$job" TimeLimit=2
 wait_until 120 job_has Restarts=1 || fail "the job was not requeued."
 scontrol update job "$job" TimeLimit=60
-before=$(wc -l <job.log)
-wait_until 600 job_has JobState=COMPLETED || fail "the job did not complete: $(tail -5 job.log)"
+wait_until 300 has_logged 6 'joined from' || fail "the workers did not join again: $(tail -5 out.log)"
 has_logged 1 'resumed after' || fail "the second allocation did not go on from the first."
-! tail -n "+$((before + 1))" job.log | sed -n '/Listening on/,$p' | grep error || fail "a good allocation logged an error."
+
+echo "It loses a node."
+scontrol update nodename=n3 state=down reason=trial
+wait_until 60 has_logged 1 'is gone' || fail "the lost node's worker was not missed."
+wait_until 600 job_has JobState=COMPLETED || fail "the job did not complete: $(tail -5 out.log)"
+job_has Restarts=1 || fail "the job did not outlive the node."
 
 HURRY=1 "$CD8" run study/study.toml --out quiet >/dev/null 2>quiet.log
 for file in posterior/sleeper.parquet models.parquet; do
   cmp "out/$file" "quiet/$file" || fail "$file differs."
 done
 
-cat job.log
-echo "A lost node and a requeue: the rows are identical to the quiet run's."
+cat out.log
+echo "A requeue and a lost node: the rows are identical to the quiet run's."
 rm -rf "$work"

@@ -2,6 +2,7 @@
 # One study on several nodes, going on in a new allocation whenever the time limit comes.
 #   cd8 certs certs && sbatch cd8.sbatch study.toml runs/big
 # The study, the run folder and certs/ must be on a shared file system, and cd8 on the PATH of every node.
+# If a model is a program, also set CD8_ALLOW to the study's path.
 #SBATCH --job-name=cd8
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=1
@@ -26,7 +27,7 @@ coordinator=$!
 # shellcheck disable=SC2016
 worker='trap : INT; cd8 worker "$@"; code=$?; case $code in 3 | 130) exit 0 ;; *) exit "$code" ;; esac'
 srun --no-kill --kill-on-bad-exit=0 --wait=0 --cpu-bind=none bash -c "$worker" worker \
-  --join "$(hostname):$port" --certs "$certs" --allow "$study" &
+  --join "$(hostname):$port" --certs "$certs" ${CD8_ALLOW:+--allow "$CD8_ALLOW"} &
 workers=$!
 
 # Two minutes before the limit, SIGTERM makes the coordinator save and exit with 3.
