@@ -22,7 +22,8 @@ internal sealed record NodeRole(IPEndPoint Bind, HostPort Name, Address? Hub)
 
     /// <summary>
     /// Its name is new, since Akka admits nobody at the address of a member that has not been cleared away. The name
-    /// sorts after the coordinator's, since Akka makes the first member the leader, which does that clearing.
+    /// sorts after the coordinator's, since Akka makes the first member the leader, which does that clearing. It
+    /// serves for one connection only: Akka will not answer over a second from the same name, but dials back.
     /// </summary>
     public static NodeRole Worker(Address coordinator, IPEndPoint bind)
     {

@@ -12,6 +12,9 @@ internal sealed class StarTransport : Transport
 {
     public const string Refusal = "only workers dial, and only their coordinator";
 
+    // The other end often misses a first message that follows the TLS handshake closely.
+    private static readonly TimeSpan TlsPause = TimeSpan.FromMilliseconds(100);
+
     private readonly Transport tcp;
     private readonly string hub;
 
@@ -30,10 +33,17 @@ internal sealed class StarTransport : Transport
 
     public override bool IsResponsibleFor(Address remote) => tcp.IsResponsibleFor(remote);
 
-    public override Task<AssociationHandle> Associate(Address remoteAddress) =>
-        remoteAddress.HostAndPort() == hub
-            ? tcp.Associate(remoteAddress)
-            : Task.FromException<AssociationHandle>(new InvalidAssociationException(Refusal));
+    public override async Task<AssociationHandle> Associate(Address remoteAddress)
+    {
+        if (remoteAddress.HostAndPort() != hub)
+        {
+            throw new InvalidAssociationException(Refusal);
+        }
+
+        AssociationHandle connection = await tcp.Associate(remoteAddress);
+        await Task.Delay(Config.GetBoolean("enable-ssl") ? TlsPause : TimeSpan.Zero);
+        return connection;
+    }
 
     public override Task<bool> Shutdown() => tcp.Shutdown();
 }

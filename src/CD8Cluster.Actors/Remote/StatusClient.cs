@@ -9,7 +9,7 @@ namespace CD8Cluster.Actors.Remote;
 internal static class StatusClient
 {
     private const int HandshakeAttempts = 4;
-    private const int Requests = 30;
+    private const int Requests = 8;
     private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan RequestInterval = TimeSpan.FromMilliseconds(500);
 
@@ -34,11 +34,31 @@ internal static class StatusClient
             throw new IOException(answer.Problem);
         }
 
-        ActorSystem system = await NetworkSystem.StartAsync(
-            settings,
-            NodeRole.Worker(coordinator, HostPort.AnyLoopbackPort(local)),
-            events
+        for (int attempt = 1; attempt <= HandshakeAttempts; attempt++)
+        {
+            var role = NodeRole.Worker(coordinator, HostPort.AnyLoopbackPort(local));
+            if (
+                await AskAsync(await NetworkSystem.StartAsync(settings, role, events), coordinator, cancellation) is
+                { } reply
+            )
+            {
+                return reply;
+            }
+        }
+
+        throw new IOException(
+            $"The node at {target} calls itself {coordinator.HostAndPort()}, but gave no status. "
+                + "Check that it is a coordinator, and that this address is reachable from here."
         );
+    }
+
+    // Ends the system, since its name serves for one connection.
+    private static async Task<StatusReply?> AskAsync(
+        ActorSystem system,
+        Address coordinator,
+        CancellationToken cancellation
+    )
+    {
         try
         {
             var reply = new TaskCompletionSource<StatusReply>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -49,12 +69,7 @@ internal static class StatusClient
                 await await Task.WhenAny(reply.Task, Task.Delay(RequestInterval, cancellation));
             }
 
-            return reply.Task.IsCompleted
-                ? await reply.Task
-                : throw new IOException(
-                    $"The node at {target} calls itself {coordinator.HostAndPort()}, but gave no status. "
-                        + "Check that it is a coordinator, and that this address is reachable from here."
-                );
+            return reply.Task.IsCompleted ? await reply.Task : null;
         }
         finally
         {

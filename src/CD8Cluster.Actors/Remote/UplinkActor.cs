@@ -87,8 +87,10 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
                 when member.UniqueAddress == cluster.SelfUniqueAddress:
                 Finish("the coordinator removed this worker from the cluster");
                 break;
-            case DisassociatedEvent lost when pool is not null && lost.RemoteAddress == parts.Coordinator:
-                Finish("the connection was closed, or fell silent");
+            case DisassociatedEvent lost when lost.RemoteAddress == parts.Coordinator:
+                Finish(
+                    pool is null ? "no connection could be made to it" : "the connection was closed, or fell silent"
+                );
                 break;
             case Leave leave:
                 Send(new() { Goodbye = new() { Reason = leave.Reason } });
@@ -145,7 +147,7 @@ internal sealed class UplinkActor : UntypedActor, IWithTimers
         }
     }
 
-    // Any first message may be lost with a connection that hangs, so this one is repeated until it is answered.
+    // A coordinator that is just starting does not answer, so this is repeated.
     private void Greet()
     {
         if (hellos++ * parts.Settings.Heartbeat > parts.Settings.SilenceLimit)

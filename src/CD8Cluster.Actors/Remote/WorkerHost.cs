@@ -108,7 +108,7 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             {
                 var role = NodeRole.Worker(coordinator, bind ?? HostPort.AnyLoopbackPort(local));
                 end = await RunSessionAsync(settings, role, $"{settings.Advertise ?? (object?)bind ?? local}", stop);
-                misses = 0;
+                misses = end.WasWelcomed ? 0 : misses + 1;
             }
             catch (BadInputException error) when (before > 0)
             {
@@ -131,7 +131,7 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             {
                 events.Emit(new LeftCoordinator($"{target}", Draws - before, end.Reason));
             }
-            else
+            else if (misses > 1)
             {
                 Complain(
                     new JoinDelayed(
