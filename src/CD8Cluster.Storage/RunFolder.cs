@@ -72,19 +72,17 @@ internal class RunFolder
         return request with { ReadsAsFirstRelease = holdsRun && !ReadManifest(path!).Inputs.CurrentTableRules };
     }
 
-    public string PosteriorPath(string model) =>
-        Path.Combine(Root, "posterior", $"{DurableFile.SafeName(model)}.parquet");
+    public string PosteriorPath(string model) => DurableFile.PathIn(this["posterior"], model, ".parquet");
 
-    public string UnadjustedPath(string model) =>
-        Path.Combine(Root, "unadjusted", $"{DurableFile.SafeName(model)}.parquet");
+    public string UnadjustedPath(string model) => DurableFile.PathIn(this["unadjusted"], model, ".parquet");
 
-    public string DonorsPath(string model) => Path.Combine(Root, "donors", $"{DurableFile.SafeName(model)}.parquet");
+    public string DonorsPath(string model) => DurableFile.PathIn(this["donors"], model, ".parquet");
 
     /// <summary>The files that may hold a model's draws.</summary>
     public string[] PathsOf(string model) => [PosteriorPath(model), UnadjustedPath(model), DonorsPath(model)];
 
     public string JournalPath(Stage stage) =>
-        Path.Combine(Root, "work", DurableFile.SafeName(stage.Model), $"{DurableFile.SafeName(stage.Label)}.journal");
+        DurableFile.PathIn(DurableFile.PathIn(this["work"], stage.Model), stage.Label, ".journal");
 
     /// <summary>How far each job has come.</summary>
     public IEnumerable<(string Name, long Draws)> Journals() =>
@@ -183,7 +181,7 @@ internal class RunFolder
     protected static string Changed(string path) =>
         $"{path} is missing, damaged or edited: it does not match its digest in {ManifestName}.";
 
-    protected string InputPath(string id) => Path.Combine(Root, "inputs", DurableFile.SafeName(id));
+    protected string InputPath(string id) => DurableFile.PathIn(this["inputs"], id);
 
     /// <summary>The same on every system.</summary>
     protected string NameWithin(string path) =>

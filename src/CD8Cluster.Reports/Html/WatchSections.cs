@@ -8,8 +8,11 @@ namespace CD8Cluster.Reports.Html;
 /// <summary>The results on the live page. They are laid out once for each reading.</summary>
 internal sealed class WatchSections
 {
-    public WatchSections(WatchedResults results)
+    private readonly DateTimeOffset readAt;
+
+    public WatchSections(WatchedResults results, DateTimeOffset readAt)
     {
+        this.readAt = readAt;
         Results = results;
         if (results.Sweep is { } sweep)
         {
@@ -56,7 +59,7 @@ internal sealed class WatchSections
         }
 
         Page.Paragraph(
-            $"{(answer.IsComplete ? "" : "So far: ")}{ModelSection.Verdict(answer)} The method is "
+            $"{(answer.IsComplete ? "" : $"So far, at {readAt:HH:mm:ss}: ")}{ModelSection.Verdict(answer)} The method is "
                 + $"{ModelSection.Method(answer)}."
         );
         ModelSection.WriteTable(Page, answer);

@@ -8,12 +8,12 @@ namespace CD8Cluster.Runs.Watching;
 /// <summary>Keeps the page of one folder up to date.</summary>
 internal sealed class LivePage(string path)
 {
-    // Reading the results can be slow, so it gets a twentieth of the time, and spares a shared disk and a login node.
-    private const int RestFactor = 20;
-    private static readonly TimeSpan LeastRest = TimeSpan.FromSeconds(2);
+    // Reading the results can be slow, so it gets a tenth of the time, and spares a shared disk and a login node.
+    private const int RestFactor = 9;
 
-    // The first reading compiles the models, and says nothing of what later ones cost.
-    private static readonly TimeSpan MaxFirstRest = TimeSpan.FromSeconds(3);
+    // The first readings compile code, and overstate what later ones cost. So no rest is long beside the time watched.
+    private const double MaxRestShare = 0.2;
+    private static readonly TimeSpan LeastRest = TimeSpan.FromSeconds(2);
 
     private readonly string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
     private readonly ActivityWatch activity = new(path, TimeProvider.System);
@@ -54,20 +54,27 @@ internal sealed class LivePage(string path)
     /// <summary>Reads the results whenever they may have changed, until it is cancelled.</summary>
     public async Task FollowAsync(CancellationToken cancellation)
     {
+        long began = Stopwatch.GetTimestamp();
         (string?, DateTime)? seen = null;
         while (!cancellation.IsCancellationRequested)
         {
             long started = Stopwatch.GetTimestamp();
-            bool hadRun = sections?.Results.Run is not null;
-            (string?, DateTime) now = (Pulse(), File.GetLastWriteTimeUtc(Path.Combine(path, LiveFiles.LogName)));
+
+            (string? Pulse, DateTime Logged) now = (
+                Pulse(),
+                File.GetLastWriteTimeUtc(Path.Combine(path, LiveFiles.LogName))
+            );
             if (now != seen || trouble is not null)
             {
                 await ReadAsync();
                 seen = now;
             }
 
-            TimeSpan rest = RestFactor * Stopwatch.GetElapsedTime(started);
-            await RestAsync(hadRun ? rest : Min(rest, MaxFirstRest), wasHeld: now.Item1 is not null, cancellation);
+            TimeSpan rest = Min(
+                RestFactor * Stopwatch.GetElapsedTime(started),
+                MaxRestShare * Stopwatch.GetElapsedTime(began)
+            );
+            await RestAsync(rest, wasHeld: now.Pulse is not null, cancellation);
         }
     }
 
@@ -104,7 +111,7 @@ internal sealed class LivePage(string path)
     {
         try
         {
-            sections = new(await results.ReadAsync());
+            sections = new(await results.ReadAsync(), DateTimeOffset.Now);
             trouble = null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)

@@ -43,19 +43,33 @@ internal static partial class DurableFile
     /// <summary>Any text as one file name on any system: all but letters, digits and a few marks become %XX.</summary>
     public static string SafeName(string text)
     {
-        // Only there, as released folders have these names as they are.
-        bool isDevice = OperatingSystem.IsWindows() && WindowsDevice().IsMatch(text);
         return string.Concat(
             text.EnumerateRunes().Select((rune, index) => IsSafe(rune, index) ? rune.ToString() : Escaped(rune))
         );
 
         bool IsSafe(Rune rune, int index) =>
-            (Rune.IsLetterOrDigit(rune) && !(isDevice && index == 0))
+            Rune.IsLetterOrDigit(rune)
             || rune.Value is '_' or '-' or '=' or '+' or ','
             || (rune.Value is '.' or ' ' && index > 0 && index < text.Length - 1);
 
         static string Escaped(Rune rune) =>
             string.Concat(Encoding.UTF8.GetBytes(rune.ToString()).Select(part => $"%{part:X2}"));
+    }
+
+    /// <summary>
+    /// The path of a <see cref="SafeName"/> in a folder. Windows keeps some names for devices, so their first letter is
+    /// escaped there, and in a folder that has come from there.
+    /// </summary>
+    public static string PathIn(string folder, string text, string suffix = "")
+    {
+        string name = SafeName(text) + suffix;
+        if (!WindowsDevice().IsMatch(name))
+        {
+            return Path.Combine(folder, name);
+        }
+
+        string escaped = Path.Combine(folder, $"%{(int)name[0]:X2}{name[1..]}");
+        return OperatingSystem.IsWindows() || Path.Exists(escaped) ? escaped : Path.Combine(folder, name);
     }
 
     // A model may well be called "con", for a control.
