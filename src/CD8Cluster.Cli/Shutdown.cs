@@ -14,6 +14,9 @@ internal static class Shutdown
 
     private static long firstSignalMilliseconds;
 
+    /// <summary>What is said at the first signal.</summary>
+    public static string Notice { get; set; } = "Stopping and saving.";
+
     public static bool IsRequested => Interlocked.Read(ref firstSignalMilliseconds) != 0;
 
     public static CancellationToken Token
@@ -39,7 +42,7 @@ internal static class Shutdown
         signal.Cancel = first == 0 || signal.Signal != PosixSignal.SIGINT || Environment.TickCount64 - first < 1000;
         if (first == 0)
         {
-            Terminal.Instance.Notice("Stopping and saving.");
+            Terminal.Instance.Notice(Notice);
             _ = Source.CancelAsync();
         }
     }

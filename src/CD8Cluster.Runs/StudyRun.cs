@@ -39,8 +39,8 @@ internal sealed class StudyRun : IDisposable
         attachment = session.Attach(log);
         Events = session.Only(log);
         programs.LogTo(log, Events);
-        stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, folder.Lock.Lost);
-        folder.OnDamage = text => Events.Emit(new StudyDoubted(text));
+        stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, folder.Lost);
+        folder.Damage.OnFound = text => Events.Emit(new StudyDoubted(text));
     }
 
     public Study Study { get; }
@@ -78,7 +78,7 @@ internal sealed class StudyRun : IDisposable
             throw;
         }
         run.Events.Emit(new FolderOpened(study.Name, study.Inputs.Request.Settings));
-        foreach (string warning in run.Folder.Damage.Concat(trial?.Warnings ?? []))
+        foreach (string warning in run.Folder.Damage.Warnings.Concat(trial?.Warnings ?? []))
         {
             run.Events.Emit(new StudyDoubted(warning));
         }

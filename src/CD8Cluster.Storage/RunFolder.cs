@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Storage.Files;
@@ -15,19 +14,13 @@ internal class RunFolder
 
     private const int MaxNotesShown = 10;
 
-    private readonly ConcurrentDictionary<string, bool> damage = [];
-
     protected RunFolder(string path, Manifest manifest)
     {
         Root = path;
         Manifest = manifest;
     }
 
-    /// <summary>Hears of each damaged file as it is found.</summary>
-    public Action<string>? OnDamage { get; set; }
-
-    /// <summary>What has been found damaged since the folder was opened.</summary>
-    public IEnumerable<string> Damage => damage.Keys.Order(StringComparer.Ordinal);
+    public DamageLog Damage { get; } = new();
 
     public string Root { get; }
 
@@ -36,7 +29,7 @@ internal class RunFolder
     /// <summary>Those that are kept in the folder, apart from each model's own.</summary>
     public IReadOnlyList<string> Warnings =>
         [
-            .. Damage,
+            .. Damage.Warnings,
             .. IsFitUnchecked
                 ? ["The fit has not been checked against the data. The same `cd8 run` command does that."]
                 : Manifest.Results?.FitWarnings ?? [],
@@ -55,7 +48,7 @@ internal class RunFolder
         if (File.Exists(Path.Combine(path, ManifestName)))
         {
             var folder = new RunFolder(path, ReadManifest(path));
-            folder.ReportIfDamaged(folder.Manifest);
+            folder.Damage.AddIfDamaged(folder.Manifest, folder[ManifestName]);
             return folder;
         }
 
@@ -139,12 +132,11 @@ internal class RunFolder
         }
 
         RunResults read = damaged.Length == 0 ? await results.ReadAsync() : await RebuildAsync(results, damaged, study);
-        foreach (
-            string table in Directory.GetFiles(Root, "*.parquet").Where(path => IsDamaged(path) && !MayBeWriting(path))
-        )
-        {
-            ReportDamage($"{Changed(table)} Repeat the command that wrote it.");
-        }
+        string[] tables = Directory.GetFiles(Root, "*.parquet");
+        Damage.AddChanged(
+            tables.Where(path => IsDamaged(path) && !MayBeWriting(path)),
+            "Repeat the command that wrote it."
+        );
 
         return read with
         {
@@ -161,14 +153,6 @@ internal class RunFolder
     public virtual bool MayBeWriting(string path) =>
         FolderLease.MayBeHeld(Root) && DateTime.UtcNow - File.GetLastWriteTimeUtc(path) < TimeSpan.FromMinutes(1);
 
-    public void ReportDamage(string text)
-    {
-        if (damage.TryAdd(text, true))
-        {
-            OnDamage?.Invoke(text);
-        }
-    }
-
     public async Task<Posterior> OpenPosteriorAsync(string model, IReadOnlyList<ParameterColumn> parameters)
     {
         Posterior posterior = await PosteriorFile.OpenAsync(PosteriorPath(model), parameters);
@@ -178,25 +162,11 @@ internal class RunFolder
 
     protected static Manifest ReadManifest(string folder) => Manifest.Read(Path.Combine(folder, ManifestName));
 
-    protected static string Changed(string path) =>
-        $"{path} is missing, damaged or edited: it does not match its digest in {ManifestName}.";
-
     protected string InputPath(string id) => DurableFile.PathIn(this["inputs"], id);
 
     /// <summary>The same on every system.</summary>
     protected string NameWithin(string path) =>
         Path.GetRelativePath(Root, path).Replace(Path.DirectorySeparatorChar, '/');
-
-    protected void ReportIfDamaged(Manifest? read)
-    {
-        if (read is { HadDamagedResults: true })
-        {
-            ReportDamage(
-                $"The results in {this[ManifestName]} are damaged or edited: they do not match their digest. "
-                    + "They are worked out afresh from the journals, and the same `cd8 run` command saves them again."
-            );
-        }
-    }
 
     private async Task<RunResults> ReplayAsync(Study? study)
     {
@@ -208,15 +178,10 @@ internal class RunFolder
     {
         RunResults rebuilt = results.Matching(await ReplayAsync(study))
             ?? throw new BadInputException(
-                $"{Changed(damaged[0])} The journals under work/ do not hold all its rows. "
+                $"{DamageLog.Changed(damaged[0])} The journals under work/ do not hold all its rows. "
                     + "Restore it from a copy, or repeat the `cd8 run` command, which makes them again."
             );
-        foreach (string path in damaged)
-        {
-            ReportDamage(
-                $"{Changed(path)} These results come from the journals. The same `cd8 run` command writes it again."
-            );
-        }
+        Damage.AddChanged(damaged, "These results come from the journals. The same `cd8 run` command writes it again.");
 
         return rebuilt;
     }

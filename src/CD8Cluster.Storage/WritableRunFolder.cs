@@ -15,7 +15,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     private const int MaxNotes = 1000;
 
     private readonly FolderLock folderLock;
-    private readonly System.Threading.Lock saving = new();
+    private readonly Lock saving = new();
 
     private WritableRunFolder(string path, Manifest manifest, FolderLock folderLock)
         : base(path, manifest) => this.folderLock = folderLock;
@@ -23,7 +23,8 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
     /// <summary>The version that last wrote here, if it was not this one.</summary>
     public string? EarlierVersion { get; private init; }
 
-    public FolderLock Lock => folderLock;
+    /// <summary>Cancelled if another process takes the folder over.</summary>
+    public CancellationToken Lost => folderLock.Lost;
 
     /// <summary>Each study has a folder of its own, so the same command resumes and another never collides.</summary>
     public static string DefaultPath(Study study)
@@ -99,7 +100,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
             {
                 EarlierVersion = stored?.ProductVersion == Product.Version ? null : stored?.ProductVersion,
             };
-            folder.ReportIfDamaged(stored);
+            folder.Damage.AddIfDamaged(stored, folder[ManifestName]);
             foreach (InputFile file in study.Inputs.Files.Files)
             {
                 DurableFile.Write(folder.InputPath(file.Id), file.Bytes);
@@ -128,14 +129,14 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         const string Remedy = "It is written again from the journals.";
         var results = new SealedResults(this, stored);
         string[] damaged = results.DamagedFiles();
-        Array.ForEach(damaged, path => ReportDamage($"{Changed(path)} {Remedy}"));
+        Damage.AddChanged(damaged, Remedy);
         try
         {
             return damaged.Length == 0 ? await results.ReadAsync() : null;
         }
         catch (BadInputException)
         {
-            ReportDamage($"A posterior in {Root} is missing or cannot be read. {Remedy}");
+            Damage.Add($"A posterior in {Root} is missing or cannot be read. {Remedy}");
             return null;
         }
     }

@@ -95,7 +95,7 @@ internal sealed class GatewayActor : UntypedActor, IRosterOutput
             {
                 Member: { Status: MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up } member
             }:
-                // Work does not wait for Up, which needs every member to agree and so stalls while any is unreachable.
+                // Work does not wait for Up, which needs every member to have heard the gossip.
                 roster.MemberJoined(member.Address);
                 break;
             case ClusterEvent.IMemberEvent { Member: var member }:

@@ -48,14 +48,7 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int pieceB
 
                 break;
             case Packet.KindOneofCase.Frame when session is null:
-                output.Send(
-                    from,
-                    new()
-                    {
-                        Session = packet.Session,
-                        Goodbye = new() { Reason = "the coordinator has restarted, or had given this worker up" },
-                    }
-                );
+                SayGoodbye(from, packet.Session, "the coordinator had given this worker up");
                 break;
             case Packet.KindOneofCase.Frame when session.NodeId != 0:
                 Read(session, packet.Frame);
@@ -94,14 +87,7 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int pieceB
     {
         foreach (Session session in byAddress.Values)
         {
-            output.Send(
-                session.Address,
-                new()
-                {
-                    Session = session.Id,
-                    Goodbye = new() { Reason = "the run has ended" },
-                }
-            );
+            SayGoodbye(session.Address, session.Id, "the run has ended");
         }
 
         byAddress.Clear();
@@ -123,14 +109,7 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int pieceB
         };
         if (objection is not null)
         {
-            output.Send(
-                from,
-                new()
-                {
-                    Session = sessionId,
-                    Goodbye = new() { Reason = objection, Refused = true },
-                }
-            );
+            SayGoodbye(from, sessionId, objection, isRefusal: true);
             if (refusals.Admits(name))
             {
                 events.Emit(new WorkerRefused(name, origin, objection));
@@ -152,6 +131,12 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int pieceB
         return true;
     }
 
+    private void SayGoodbye(Address worker, ulong sessionId, string reason, bool isRefusal = false)
+    {
+        var goodbye = new Goodbye { Reason = reason, Refused = isRefusal };
+        output.Send(worker, new() { Session = sessionId, Goodbye = goodbye });
+    }
+
     private void Read(Session session, Frame frame)
     {
         try
@@ -170,14 +155,7 @@ internal sealed class Roster(IRosterOutput output, IEventSink events, int pieceB
     private void Drop(Session session, string reason)
     {
         byAddress.Remove(session.Address);
-        output.Send(
-            session.Address,
-            new()
-            {
-                Session = session.Id,
-                Goodbye = new() { Reason = $"the coordinator dropped this worker: {reason}" },
-            }
-        );
+        SayGoodbye(session.Address, session.Id, $"the coordinator dropped this worker: {reason}");
         output.Down(session.Address);
         if (byNodeId.Remove(session.NodeId))
         {

@@ -107,7 +107,8 @@ internal sealed class WorkerHost(PoolOptions options, string join, IJobCatalog c
             try
             {
                 var role = NodeRole.Worker(coordinator, bind ?? HostPort.AnyLoopbackPort(local));
-                end = await RunSessionAsync(settings, role, $"{settings.Advertise ?? (object?)bind ?? local}", stop);
+                string origin = settings.Advertise?.ToString() ?? bind?.ToString() ?? local.ToString();
+                end = await RunSessionAsync(settings, role, origin, stop);
                 misses = end.WasWelcomed ? 0 : misses + 1;
             }
             catch (BadInputException error) when (before > 0)

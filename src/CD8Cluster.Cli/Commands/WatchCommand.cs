@@ -23,6 +23,7 @@ internal static class WatchCommand
 
     private static async Task<int> ServeAsync(string path, int port)
     {
+        Shutdown.Notice = "Ending the page. The run goes on without it.";
         CancellationToken stop = Shutdown.Token;
         LivePage.RequireWatchable(path);
         var page = new LivePage(path);

@@ -73,9 +73,13 @@ internal static class WatchPage
     private static void WriteNodes(Page page, Activity activity)
     {
         IReadOnlyList<SavedNode> nodes = activity.Progress?.Nodes ?? [];
+        if (nodes.Count == 0)
+        {
+            page.Paragraph("No node is at work.");
+        }
+
         WriteTable(
             page,
-            nodes.Count == 0 ? "No node is at work." : null,
             ["node", "threads", "draws", "draws a second"],
             [
                 .. nodes.Select(node =>
@@ -88,26 +92,21 @@ internal static class WatchPage
         [
             .. activity.Events.Where(own => own.Event is "worker_joined" or "worker_lost").Reverse(),
         ];
-        if (changes.Length > 0)
-        {
-            WriteTable(
-                page,
-                null,
-                ["time", "joins and losses"],
-                [.. changes.Select(own => (string[])[$"{own.Time.ToLocalTime():MMM d HH:mm:ss}", own.Text])],
-                wordColumns: 2
-            );
-        }
+        WriteTable(
+            page,
+            ["time", "joins and losses"],
+            [.. changes.Select(own => (string[])[$"{own.Time.ToLocalTime():MMM d HH:mm:ss}", own.Text])],
+            wordColumns: 2
+        );
     }
 
     private static string Speed(double drawsPerSecond) =>
         drawsPerSecond < 10 ? $"{drawsPerSecond:F2}" : $"{drawsPerSecond:N0}";
 
-    private static void WriteTable(Page page, string? instead, string[] headings, string[][] rows, int wordColumns)
+    private static void WriteTable(Page page, string[] headings, string[][] rows, int wordColumns)
     {
-        if (instead is not null)
+        if (rows.Length == 0)
         {
-            page.Paragraph(instead);
             return;
         }
 

@@ -58,10 +58,8 @@ internal sealed class WatchSections
             Page.Add($"<p class=\"note\">{note}</p>");
         }
 
-        Page.Paragraph(
-            $"{(answer.IsComplete ? "" : $"So far, at {readAt:HH:mm:ss}: ")}{ModelSection.Verdict(answer)} The method is "
-                + $"{ModelSection.Method(answer)}."
-        );
+        string when = answer.IsComplete ? "" : $"So far, at {readAt:HH:mm:ss}: ";
+        Page.Paragraph($"{when}{ModelSection.Verdict(answer)} The method is {ModelSection.Method(answer)}.");
         ModelSection.WriteTable(Page, answer);
         if (answer.Models.Count > 1 && Results.Trail.Count > 1)
         {

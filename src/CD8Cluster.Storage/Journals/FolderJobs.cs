@@ -58,7 +58,7 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
                 : JobJournal.Resume(path, job.Stage.Digest);
         if (journal.Loss is { } loss && !folder.MayBeWriting(path))
         {
-            folder.ReportDamage(loss.Text);
+            folder.Damage.Add(loss.Text);
         }
 
         if (work is not null && !job.IsDone(journal.Progress))

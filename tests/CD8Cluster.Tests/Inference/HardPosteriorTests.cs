@@ -157,6 +157,17 @@ public class HardPosteriorTests
     }
 
     [Theory]
+    [InlineData(-10.1, -9.9, 0)]
+    [InlineData(-8, -7.5, 1)]
+    public void A_second_attempt_cannot_hide_what_the_first_found(double first, double upper, int warnings)
+    {
+        EvidenceVerdict verdict = new EvidenceVerdict(new(-10, -10.1, -9.9), []).Beside([
+            new(first, first - 0.5, first + 0.5),
+        ]);
+        Assert.Equal((upper, warnings), (verdict.Evidence.Upper, verdict.Warnings.Count));
+    }
+
+    [Theory]
     [InlineData(null, -9.9)]
     [InlineData(-10.3, -9.9)]
     [InlineData(-11.0, -7.9)]

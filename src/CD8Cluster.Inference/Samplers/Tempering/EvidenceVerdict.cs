@@ -69,6 +69,16 @@ internal sealed record EvidenceVerdict(Evidence Evidence, IReadOnlyList<string> 
                 )
             : this;
 
+    /// <summary>Doubts an evidence that is clearly below an earlier attempt's, as missed mass only lowers it.</summary>
+    public EvidenceVerdict Beside(IEnumerable<Evidence> earlier) =>
+        earlier.Where(own => own.Lower > Evidence.Upper).ToArray() is { Length: > 0 } higher
+            ? Spanning(Evidence.Lower, higher.Max(own => own.Upper))
+                .Warning(
+                    $"an earlier attempt found a log evidence of {higher.Max(own => own.Log):F2}. "
+                        + "The interval is widened, and the posterior may lack a mode or a tail. Raise sampler.accept."
+                )
+            : this;
+
     /// <summary>Doubts a posterior that has no particle at a peak which should hold some of its mass.</summary>
     /// <param name="peaks">The height and the log mass of each; see <see cref="Optimisation.ClimbRow"/>.</param>
     /// <param name="highestParticle">The greatest height among the particles.</param>

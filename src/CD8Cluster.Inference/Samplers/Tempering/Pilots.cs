@@ -43,7 +43,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
     private readonly List<double> logEvidences = [];
     private List<TemperedRun> pooled = [];
     private TemperedRun? last;
-    private int rounds;
+    private int refitsMade;
 
     public References References { get; private set; } = atFirst;
 
@@ -93,28 +93,15 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
 
     private async Task RefitAsync(JobPlace place)
     {
-        bool isFirst = rounds == 0;
+        bool isFirst = refitsMade == 0;
         int levelRounds = 0;
         for (int round = 0; round < (isFirst ? MaxRefits : MaxLaterRefits) && pooled.Count > 0; round++)
         {
             JobPlace part = place.Part(1 - Math.Pow(0.75, round), 1 - Math.Pow(0.75, round + 1));
-            Mixture reference = References.Fit(Pool(pooled));
-            bool isLarge = rounds >= SmallRefits && last!.Plan.Count > FewTemperatures;
-            if (
-                await StartAsync($"pilot-{rounds++}-", reference, isLarge ? 2 * Particles : Particles, part)
-                is not { } run
-            )
+            if (await RefittedAsync(part) is not { } run)
             {
                 break;
             }
-
-            await run.AdaptAsync(TemperatureSchedule.TargetEss, MaxTemperatures, part);
-            if (run.Temperature < 1)
-            {
-                break;
-            }
-
-            await run.GatherAsync(GatheringRounds, part);
             bool isHopeless = run.Plan.Count > 2 * FewTemperatures && IsStuck(run) && PriorMayBeat(run);
             levelRounds = round > 1 && HasLevelledOff(last!, run) ? levelRounds + 1 : 0;
             bool isLevel = isFirst ? levelRounds > (run.Plan.Count > FewTemperatures ? 1 : 0) : round > 0;
@@ -130,6 +117,37 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
 
             References = References.With(await Patches.AfterAsync(run, jobs, part.Part(1, 1)));
         }
+    }
+
+    // Null if it does not arrive.
+    private async Task<TemperedRun?> RefittedAsync(JobPlace place)
+    {
+        Mixture reference = References.Fit(Pool(pooled));
+        bool isLarge = refitsMade >= SmallRefits && last!.Plan.Count > FewTemperatures;
+        TemperedRun? run = await StartAsync(
+            $"pilot-{refitsMade++}-",
+            reference,
+            isLarge ? 2 * Particles : Particles,
+            place
+        );
+        return await FinishAsync(run, TemperatureSchedule.TargetEss, GatheringRounds, place);
+    }
+
+    private static async Task<TemperedRun?> FinishAsync(
+        TemperedRun? run,
+        double targetEss,
+        int gatheringRounds,
+        JobPlace place
+    )
+    {
+        await (run?.AdaptAsync(targetEss, MaxTemperatures, place) ?? Task.CompletedTask);
+        if (run is not { Temperature: >= 1 })
+        {
+            return null;
+        }
+
+        await run.GatherAsync(gatheringRounds, place);
+        return run;
     }
 
     private void Keep(TemperedRun run) => pooled = [.. pooled.OrderByDescending(LogEvidence).Take(MaxPooled - 1), run];
@@ -181,18 +199,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
 
     private async Task<TemperedRun?> HurryAsync(string prefix, Mixture? reference, long particles, JobPlace place)
     {
-        if (await StartAsync(prefix, reference, particles, place, HastySteps) is not { } run)
-        {
-            return null;
-        }
-
-        await run.AdaptAsync(HastyEss, MaxTemperatures, place);
-        if (run.Temperature < 1)
-        {
-            return null;
-        }
-
-        await run.GatherAsync(GatheringRounds - 1, place);
-        return run;
+        TemperedRun? run = await StartAsync(prefix, reference, particles, place, HastySteps);
+        return await FinishAsync(run, HastyEss, GatheringRounds - 1, place);
     }
 }

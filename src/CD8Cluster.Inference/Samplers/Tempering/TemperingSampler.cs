@@ -99,6 +99,7 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
     // A run that ends in doubt has often found what the pilots missed, and so serves as one more of them.
     private async Task<ModelFit> FollowPilotsAsync(Pilots pilots, TemperedRun pilot, Modes modes)
     {
+        var earlier = new List<Evidence>();
         for (int attempt = 1; ; attempt++)
         {
             run = new(jobs, attempt == 1 ? "final-" : $"final-{attempt}-", pilot.Reference, settings.MaxMoves);
@@ -115,17 +116,18 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
             bool isLast = attempt == MaxAttempts;
             if (isLast || run.EffectiveSize >= WantedShare * settings.Accept)
             {
-                EvidenceVerdict verdict = await JudgeAsync(
-                    run,
-                    pilots.References.Fit(run.Sample),
-                    modes,
-                    pilots.EarlierLogEvidence
-                );
+                Mixture proposal = pilots.References.Fit(run.Sample);
+                EvidenceVerdict verdict = await JudgeAsync(run, proposal, modes, pilots.EarlierLogEvidence);
+                verdict = verdict.Beside(earlier);
                 if (isLast || verdict.Warnings.Count == 0)
                 {
                     return await FinishAsync(run, verdict, modes);
                 }
+
+                earlier.Add(verdict.Second);
             }
+
+            earlier.Add(run.Population.Evidence);
 
             pilot = await pilots.AfterAsync(run, Sampling.Part(1, 1, "piloting again"));
         }
