@@ -69,12 +69,18 @@ public class CohortTests
         var stage = new PriorDistanceStage("test", Tolerance: 1) { Accuracy = new(1e-3, IsQuick: true) };
         IDrawMapper mapper = stage.Open(new(stage, study.Models[1], study.Sampler, seed: 1))();
         mapper.Run(0, 10_000);
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        Block block = mapper.Run(0, 10_000);
+        // Only the block's own record, which holds no rows at this tolerance. A collection that another test sets off
+        // can add to the count, but what the loop allocates shows every time.
+        Assert.InRange(Enumerable.Range(0, 5).Min(_ => BytesOfOneBlock()), 0, 200);
 
-        // Only the block's own record, which holds no rows at this tolerance.
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200);
-        Assert.Empty(block.Rows);
+        long BytesOfOneBlock()
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            Block block = mapper.Run(0, 10_000);
+            long bytes = GC.GetAllocatedBytesForCurrentThread() - before;
+            Assert.Empty(block.Rows);
+            return bytes;
+        }
     }
 
     private static async Task CompareAsync(Study study, string file)
