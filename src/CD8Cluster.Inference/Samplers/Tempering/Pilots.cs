@@ -85,10 +85,25 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
     /// <summary>More pilots, which learn from a whole run that found what the earlier ones missed.</summary>
     public async Task<TemperedRun> AfterAsync(TemperedRun whole, JobPlace place)
     {
-        Keep(whole);
-        References = References.With(await Patches.AfterAsync(whole, jobs, place.Part(0, 0)));
+        await LearnFromAsync(whole, place.Part(0, 0));
         await RefitAsync(place);
         return last!;
+    }
+
+    /// <summary>A reference that also covers what a whole run has found.</summary>
+    public async Task<Mixture> CoveringAsync(TemperedRun whole, JobPlace place)
+    {
+        await LearnFromAsync(whole, place);
+        return References.Fit(Pool(pooled));
+    }
+
+    private async Task LearnFromAsync(TemperedRun whole, JobPlace place)
+    {
+        if (!pooled.Contains(whole))
+        {
+            Keep(whole);
+            References = References.With(await Patches.AfterAsync(whole, jobs, place));
+        }
     }
 
     private async Task RefitAsync(JobPlace place)

@@ -24,7 +24,8 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
 {
     private const int MaxGuides = 250;
     private const int MaxSettlingRounds = 8;
-    private const int MaxRoundsForAgreement = 20;
+    private const int MaxRoundsForAgreement = 8;
+    private const int LeastRoundsForAgreement = 2;
     private const double AgreedShare = 0.8;
     private const double Forgotten = 0.06;
     private const double PoorCorrelation = 0.4;
@@ -81,6 +82,9 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
             return GroupedSample.EffectiveSize(Population.Islands, Population.Weights, columns);
         }
     }
+
+    /// <summary>A few copies stuck in a far tail hardly show in a correlation, but do set their island's mean apart.</summary>
+    public bool IslandsAgree => EffectiveSize >= AgreedShare * Weighted.EffectiveSize(Population.Weights);
 
     public double LogLikelihoodOf(Particle particle) =>
         particle.LogLikelihood + (reference?.LogOverPrior(particle.Z, new double[reference.Components.Count]) ?? 0);
@@ -147,12 +151,13 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
     }
 
     /// <summary>
-    /// Moves on at a temperature of 1, until the particles have forgotten the last resampling and the islands agree. A
-    /// few copies stuck in a far tail hardly show in a correlation, but do set their island's mean apart.
+    /// Moves on at a temperature of 1, until the particles have forgotten the last resampling.
     /// </summary>
     public async Task SettleAsync(JobPlace place)
     {
-        for (int round = 0; IsUnsettled(round); round++)
+        // A run from the prior tunes each round's steps to forget, so one more is enough.
+        int rounds = reference is null ? 1 : MaxSettlingRounds;
+        for (int round = 0; round < rounds && (reference is null || memory > Forgotten); round++)
         {
             await MoveAsync(
                 reference is null ? Tuned(1) : plan[^1],
@@ -162,15 +167,30 @@ internal sealed class TemperedRun(JobSequence jobs, string prefix, Mixture? refe
         }
     }
 
-    // A run from the prior tunes each round's steps to forget, so one more is enough.
-    private bool IsUnsettled(int round) =>
-        reference is null
-            ? round == 0
-            : (round < MaxSettlingRounds && memory > Forgotten)
-                || (
-                    round < MaxRoundsForAgreement
-                    && EffectiveSize < AgreedShare * Weighted.EffectiveSize(Population.Weights)
-                );
+    /// <summary>
+    /// Moves on under another reference, until the islands agree. The evidence is fixed by now, so the new reference
+    /// may be fitted to these very particles, and free those that are stuck where the old one fell short.
+    /// </summary>
+    public async Task ReconcileAsync(Mixture better, JobPlace place)
+    {
+        double[] shares = new double[better.Components.Count];
+        Particle[] rebased = Array.ConvertAll(Population.Particles, own =>
+            own with
+            {
+                LogLikelihood = LogLikelihoodOf(own) - better.LogOverPrior(own.Z, shares),
+            }
+        );
+        Population = Population with { Particles = rebased };
+        reference = better;
+        for (
+            int round = 0;
+            round < MaxRoundsForAgreement && (round < LeastRoundsForAgreement || !IslandsAgree);
+            round++
+        )
+        {
+            await MoveAsync(plan[^1], $"agreement-{round}", place);
+        }
+    }
 
     private Rung Tuned(double temperature) =>
         new(

@@ -113,6 +113,11 @@ internal sealed class TemperingSampler(ModelWork model, TemperingSettings settin
 
             await run.FollowAsync(pilot.Plan, Sampling);
             await run.SettleAsync(Sampling);
+            if (!run.IslandsAgree)
+            {
+                await run.ReconcileAsync(await pilots.CoveringAsync(run, Sampling), Sampling);
+            }
+
             bool isLast = attempt == MaxAttempts;
             if (isLast || run.EffectiveSize >= WantedShare * settings.Accept)
             {
