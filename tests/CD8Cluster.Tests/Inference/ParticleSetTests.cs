@@ -23,7 +23,7 @@ public class ParticleSetTests
             [1, 3, 5, 7, 9, 11, 13, 15],
             read.Particles.GuidesFor(parity: 0).Select(own => (int)own.Z[0] % 16).Distinct()
         );
-        read.Inputs.Supply(49_999, new JobInputs(sent, whole.Inputs.Width, whole.Inputs.Values()).Of(49_999, 2).Span);
+        read.Inputs!.Supply(49_999, new JobInputs(sent, whole.Inputs!.Width, whole.Inputs.Values()).Of(49_999, 2).Span);
         Assert.Equivalent(all[^2..], read.Particles.Slice(49_999, 2).ToArray(), strict: true);
     }
 }

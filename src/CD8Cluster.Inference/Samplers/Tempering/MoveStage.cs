@@ -27,7 +27,7 @@ internal sealed record MoveStage(string Label, double Temperature, int Steps, do
     /// <summary>With a reference, the points that shape the moves of the menu.</summary>
     public double[][] Guides { get; init; } = [];
 
-    public override IStageInputs Inputs => Particles;
+    public override IStageInputs? Inputs => Particles.Inputs;
 
     public static Stage Read(string label, StageFields fields)
     {

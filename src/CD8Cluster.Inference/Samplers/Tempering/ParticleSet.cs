@@ -59,6 +59,9 @@ internal sealed class ParticleSet : IStageInputs
 
     public Particle[] Guides => guides;
 
+    /// <summary>Null where every particle is a guide, and so is sent anyway.</summary>
+    public IStageInputs? Inputs => guides.Length < all.Length ? this : null;
+
     public ReadOnlySpan<Particle> Slice(long start, int count) => all.AsSpan((int)start, count);
 
     /// <summary>A particle is guided only by islands of the other parity: its own would bias the evidence.</summary>

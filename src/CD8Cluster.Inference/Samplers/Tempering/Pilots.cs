@@ -117,7 +117,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
             {
                 break;
             }
-            bool isHopeless = run.Plan.Count > 2 * FewTemperatures && IsStuck(run) && PriorMayBeat(run);
+
             levelRounds = round > 1 && HasLevelledOff(last!, run) ? levelRounds + 1 : 0;
             bool isLevel = isFirst ? levelRounds > (run.Plan.Count > FewTemperatures ? 1 : 0) : round > 0;
             Keep(run);
@@ -125,7 +125,7 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
             EarlierLogEvidence = run.Plan.Count > FewTemperatures ? logEvidences.TakeLast(MaxPooled).First() : null;
             last = run;
             bool isRising = LogEvidence(run) - EarlierLogEvidence > ByChance;
-            if (isHopeless || IsEasy(run) || (isLevel && !isRising))
+            if (IsHopeless(run) || IsEasy(run) || (isLevel && !isRising))
             {
                 break;
             }
@@ -148,7 +148,10 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
         return await FinishAsync(run, TemperatureSchedule.TargetEss, GatheringRounds, place);
     }
 
-    private static async Task<TemperedRun?> FinishAsync(
+    private bool IsHopeless(TemperedRun run) =>
+        run.Plan.Count > 2 * FewTemperatures && IsStuck(run) && PriorMayBeat(run);
+
+    private async Task<TemperedRun?> FinishAsync(
         TemperedRun? run,
         double targetEss,
         int gatheringRounds,
@@ -161,7 +164,8 @@ internal sealed class Pilots(JobSequence jobs, TemperingSettings settings, Refer
             return null;
         }
 
-        await run.GatherAsync(gatheringRounds, place);
+        // No reference will be fitted to a hopeless refit, so it needs no larger sample.
+        await run.GatherAsync(refitsMade > 0 && IsHopeless(run) ? 0 : gatheringRounds, place);
         return run;
     }
 

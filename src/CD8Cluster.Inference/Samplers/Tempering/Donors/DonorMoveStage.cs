@@ -22,7 +22,7 @@ internal sealed record DonorMoveStage(
 
     public override int SolvesPerDraw => Steps;
 
-    public override IStageInputs Inputs => Particles;
+    public override IStageInputs? Inputs => Particles.Inputs;
 
     public static Stage Read(string label, StageFields fields)
     {
