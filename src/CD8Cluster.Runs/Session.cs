@@ -23,6 +23,8 @@ internal sealed class Session : IEventSink, IAsyncDisposable
     private readonly ConcurrentDictionary<IEventSink, bool> logs = [];
     private readonly ConcurrentDictionary<IJobLog, AcceptanceWatch> watches = [];
     private readonly ConcurrentDictionary<string, JobPlace> places = [];
+    // To a user, a job that pauses and goes on is one job.
+    private readonly ConcurrentDictionary<(IEventSink Folder, string Job), bool> paused = [];
     private readonly Timer timer;
     private long lastLogged = Stopwatch.GetTimestamp();
 
@@ -79,9 +81,18 @@ internal sealed class Session : IEventSink, IAsyncDisposable
             try
             {
                 stop.Token.ThrowIfCancellationRequested();
-                own.Emit(new JobStarted(job.Name, log.Progress.Draws));
+                if (!paused.TryRemove((own, job.Name), out _))
+                {
+                    own.Emit(new JobStarted(job.Name, log.Progress.Draws));
+                }
                 WorkerPool workers = await pool.Value;
                 await workers.RunAsync(job, log, stop.Token);
+                if (job.Pauses && log.Progress.Rows < job.RowLimit)
+                {
+                    paused[(own, job.Name)] = true;
+                    return;
+                }
+
                 own.Emit(new JobFinished(job.Name, log.Progress));
             }
             catch (OperationCanceledException) when (stop.IsCancellationRequested)

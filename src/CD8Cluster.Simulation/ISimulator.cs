@@ -43,6 +43,12 @@ internal interface ISimulator
 
     int OutputCount { get; }
 
+    /// <summary>
+    /// A cheap stand-in that is good to a few percent at best, or null if there is none. Where it gives a draw up, the
+    /// status says nothing about the model.
+    /// </summary>
+    ISimulator? Rough => null;
+
     /// <summary>The same code at another accuracy.</summary>
     ISimulator At(Accuracy accuracy);
 

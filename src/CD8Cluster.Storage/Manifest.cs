@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
@@ -135,6 +136,9 @@ internal sealed record ManifestModel(
 )
 {
     public LikelihoodFindings? Findings { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ScreenAudit? ScreenAudit { get; init; }
 }
 
 /// <summary>

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
@@ -22,6 +23,8 @@ internal sealed record ModelResults(
 )
 {
     public LikelihoodFindings? Findings { get; init; }
+
+    public ScreenAudit? ScreenAudit { get; init; }
 }
 
 /// <summary>What a run found, finished or not. The tolerance is null for the likelihood.</summary>
@@ -86,6 +89,7 @@ internal sealed record RunResults(
         )
         {
             Findings = fit.Findings,
+            ScreenAudit = fit.ScreenAudit,
         };
 
         double[] OfDonors(int quantity)

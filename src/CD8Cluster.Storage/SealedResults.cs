@@ -90,6 +90,7 @@ internal sealed class SealedResults(RunFolder folder, ManifestResults stored)
         )
         {
             Findings = model.Findings,
+            ScreenAudit = model.ScreenAudit,
         };
     }
 }

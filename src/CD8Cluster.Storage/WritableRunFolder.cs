@@ -241,6 +241,7 @@ internal sealed class WritableRunFolder : RunFolder, IDisposable
         )
         {
             Findings = model.Findings,
+            ScreenAudit = model.ScreenAudit,
         };
 
     private Manifest Recording(Manifest manifest, IEnumerable<string> paths)

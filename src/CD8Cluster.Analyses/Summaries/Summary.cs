@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Stages;
@@ -30,6 +31,8 @@ internal sealed record ModelSummary(
     public long Failed => Effort.Failed;
 
     public LikelihoodFindings? Findings { get; init; }
+
+    public ScreenAudit? ScreenAudit { get; init; }
 
     /// <summary>The solver's, where the sampler chose it.</summary>
     public double? RelativeTolerance => Findings?.Accuracy.RelativeTolerance;

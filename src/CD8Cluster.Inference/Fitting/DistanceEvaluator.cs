@@ -5,7 +5,10 @@ using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Fitting;
 
-internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool DropEarly = true);
+internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool DropEarly = true)
+{
+    public bool Accepts(double distance) => distance <= Tolerance && double.IsFinite(distance);
+}
 
 /// <summary>Measures each draw's distance from the data, dropping a draw as soon as it cannot be accepted.</summary>
 internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule rule, StreamKey key)
@@ -24,17 +27,26 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
         ? new(problem, rule.Distance)
         : null;
     private double[] sums = [];
-    private long firstDraw;
+    private long[] indices = [];
 
     /// <summary>
     /// Evaluates the draws whose parameters are set; the first has the index <paramref name="start"/>.
     /// </summary>
     public void Evaluate(long start, int count)
     {
-        firstDraw = start;
-        sums.AsSpan(0, count).Clear();
-        ranks?.Clear(count);
-        SolveAll(count, new(key, start));
+        for (int draw = 0; draw < count; draw++)
+        {
+            indices[draw] = start + draw;
+        }
+
+        Measure(count, new(key, start));
+    }
+
+    /// <summary>The same for draws with any indices, if the simulator takes no random numbers.</summary>
+    public void Evaluate(ReadOnlySpan<long> chosen)
+    {
+        chosen.CopyTo(indices);
+        Measure(chosen.Length, default);
     }
 
     /// <summary>Infinite for a draw that was dropped or failed.</summary>
@@ -44,18 +56,26 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     protected override void Grow(int count)
     {
         sums = new double[count];
+        indices = new long[count];
         ranks?.Grow(count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
-        long index = firstDraw + draw;
+        long index = indices[draw];
         double dropAbove = index < firstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
         RandomStream random = key.Stream(index, 1 + group.Offset);
         sums[draw] = ranks is null
             ? rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch)
             : sums[draw] + ranks.Add(draw, group, value, random);
         return sums[draw] > dropAbove ? SolveStatus.Dropped : SolveStatus.Solved;
+    }
+
+    private void Measure(int count, DrawStreams streams)
+    {
+        sums.AsSpan(0, count).Clear();
+        ranks?.Clear(count);
+        SolveAll(count, streams);
     }
 }

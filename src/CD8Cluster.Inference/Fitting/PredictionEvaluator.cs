@@ -24,9 +24,13 @@ internal sealed class PredictionEvaluator(CompiledProblem problem) : BatchEvalua
         return evaluator;
     }
 
-    public void Evaluate(int count, DrawStreams streams) => SolveAll(count, streams);
+    public void Evaluate(int count, DrawStreams streams)
+    {
+        predictions.AsSpan(0, count * places.Count).Fill(new(double.NaN, double.NaN));
+        SolveAll(count, streams);
+    }
 
-    /// <summary>On the scale of the distance. Meaningful only for a solved draw.</summary>
+    /// <summary>On the scale of the distance. It is NaN for a group that the solve did not reach.</summary>
     public ModelValue Prediction(int draw, DataGroup group) =>
         predictions[(draw * places.Count) + places[group.Offset]];
 

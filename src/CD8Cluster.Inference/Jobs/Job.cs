@@ -36,6 +36,9 @@ internal sealed record Job(
     /// <summary>See <see cref="Simulation.IDynamics.IsCostly"/>.</summary>
     public bool IsCostly { get; init; }
 
+    /// <summary>Whether more draws are to follow those up to the limit.</summary>
+    public bool Pauses { get; init; }
+
     /// <summary>Null where a node is sent the whole stage.</summary>
     public JobInputs? Inputs { get; init; }
 

@@ -38,7 +38,7 @@ internal abstract class AbcMapper(CompiledProblem problem, DistanceRule rule, St
             double distance = evaluator.Distance(draw);
             Closest = Math.Min(Closest, distance);
             CountFailure(start + draw, evaluator.Status(draw));
-            if (distance <= rule.Tolerance && double.IsFinite(distance))
+            if (rule.Accepts(distance))
             {
                 Accept(start + draw, distance, evaluator.Parameters(draw));
             }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
@@ -32,6 +33,9 @@ internal sealed record ModelFit(Effort Effort, Evidence Evidence, long EvidenceD
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public LikelihoodFindings? Findings { get; init; }
+
+    /// <summary>Null unless its draws were screened.</summary>
+    public ScreenAudit? ScreenAudit { get; init; }
 
     public static ModelFit Empty(Effort effort) => new(effort, Evidence.Unknown, 0, []);
 }

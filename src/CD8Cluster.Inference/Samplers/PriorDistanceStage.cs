@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
@@ -19,15 +20,38 @@ internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stag
 
     public override string Kind => KindName;
 
+    public Screen? Screen { get; init; }
+
+    /// <summary>Gives a journal of its own to a job whose screen has failed its audit.</summary>
+    public bool IsRemade { get; init; }
+
     public override double? FixedTolerance => Tolerance;
 
     public override Predicate<ReadOnlyMemory<double>>? InheritedRows =>
         Label == MainLabel ? row => row.Span[1] <= Tolerance : null;
 
     public static Stage Read(string label, StageFields fields) =>
-        new PriorDistanceStage(label, fields.Number("tolerance"));
+        new PriorDistanceStage(label, fields.Number("tolerance"))
+        {
+            Screen = fields.Numbers.GetValueOrDefault("screen") is [var rough, var margin] ? new(rough, margin) : null,
+            IsRemade = fields.Numbers.ContainsKey("remade"),
+        };
 
-    public override void Write(StageFields fields) => fields.Add("tolerance", Tolerance);
+    public override void Write(StageFields fields)
+    {
+        fields.Add("tolerance", Tolerance);
+        if (Screen is not null)
+        {
+            fields.Add("screen", Screen.RelativeTolerance, Screen.Margin);
+        }
+
+        if (IsRemade)
+        {
+            fields.Add("remade", 1);
+        }
+    }
+
+    public override Stage Journalled() => Screen is null ? this : this with { Screen = null };
 
     // Its rows are those of a posterior, but have no weight yet.
     public override RowLayout<PosteriorRow> Layout(StudyModel model)
@@ -39,9 +63,12 @@ internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stag
     }
 
     public override Func<IDrawMapper> Open(StageContext context) =>
-        context.Model.Summaries is null
-            ? () => new Mapper(context.Problem, context.Within(Tolerance), context.Key)
-            : () => new SummaryMapper(context, MixtureProposal.Prior, Metric.Unscaled(context.Observed), Tolerance);
+        (context.Model.Summaries, Screen) switch
+        {
+            (null, null) => () => new Mapper(context.Problem, context.Within(Tolerance), context.Key),
+            (null, { } screen) => () => new ScreenedMapper(context.Problem, context.Within(Tolerance), screen, context.Key),
+            _ => () => new SummaryMapper(context, MixtureProposal.Prior, Metric.Unscaled(context.Observed), Tolerance),
+        };
 
     private sealed class Mapper(CompiledProblem problem, DistanceRule rule, StreamKey key)
         : AbcMapper(problem, rule, key)

@@ -20,12 +20,9 @@ internal abstract class BatchMapper : IDrawMapper
         Rows.Clear();
         failures.Clear();
         Closest = double.PositiveInfinity;
-        int done = 0;
-        for (int batchesLeft = ((count - 1) / Capacity) + 1; done < count; batchesLeft--)
+        foreach ((int offset, int size) in new EvenBatches(count, Capacity))
         {
-            int size = (count - done) / batchesLeft;
-            RunBatch(start + done, size);
-            done += size;
+            RunBatch(start + offset, size);
         }
 
         return new(start, count, [.. Rows], [.. failures], Closest);

@@ -41,6 +41,9 @@ internal abstract record Stage(string Label)
     /// <summary>The stage as a node is sent it.</summary>
     public virtual Stage WithoutInputs() => this;
 
+    /// <summary>The stage that names its journal: itself, less anything that only makes it quicker.</summary>
+    public virtual Stage Journalled() => this;
+
     /// <summary>Prepares what threads share, and returns the way to make each thread's mapper.</summary>
     public abstract Func<IDrawMapper> Open(StageContext context);
 
@@ -59,5 +62,8 @@ internal sealed record RowLayout<TRow>(int Width, Func<Memory<double>, TRow> Rea
 /// <summary>A job ends at this many draws or this many rows, whichever comes first.</summary>
 internal readonly record struct JobLimits(long Draws, long Rows = long.MaxValue)
 {
+    /// <summary>The job returns after this many draws, unfinished, and its caller is to run it again.</summary>
+    public long? PauseAt { get; init; }
+
     public bool AreMetBy(JobProgress progress) => progress.Draws >= Draws || progress.Rows >= Rows;
 }

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Optimisation;
@@ -20,6 +21,7 @@ internal static class StageCodec
     private static readonly Dictionary<string, Func<string, StageFields, Stage>> Readers = new()
     {
         [PriorDistanceStage.KindName] = PriorDistanceStage.Read,
+        [ScreenTrialStage.KindName] = ScreenTrialStage.Read,
         [SmcStage.KindName] = SmcStage.Read,
         [KernelStage.KindName] = KernelStage.Read,
         [PriorLikelihoodStage.KindName] = PriorLikelihoodStage.Read,

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using System.Text.Json.Nodes;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Distances;
@@ -23,6 +24,7 @@ internal static class SummaryJson
             ["warnings"] = List(summary.Warnings, warning => warning),
         }
             .With("unadjusted", summary.Answer.Unadjusted is { } raw ? Models(raw) : null)
+            .With("screening", Screening(summary.Answer))
             .With("summary_weights", summary.SummaryWeights.Count > 0 ? List(summary.SummaryWeights, Weight) : null);
 
     public static JsonObject Write(SweepSummary sweep) =>
@@ -40,6 +42,24 @@ internal static class SummaryJson
     }
 
     private static JsonArray Models(Summary answer) => List(answer.Models, model => Model(model, answer.Method));
+
+    private static JsonArray? Screening(Summary answer)
+    {
+        ModelSummary[] screened = [.. answer.Models.Where(model => model.ScreenAudit is not null)];
+        return screened.Length == 0 ? null : List(screened, model => Audit(model.Name, model.ScreenAudit!));
+    }
+
+    private static JsonObject Audit(string model, ScreenAudit audit) =>
+        new()
+        {
+            ["model"] = model,
+            ["margin"] = Number(audit.Margin),
+            ["audited"] = audit.Draws,
+            ["beyond_margin"] = audit.BeyondMargin,
+            ["near_data"] = audit.NearData,
+            ["near_and_lost"] = audit.NearAndLost,
+            ["share_lost"] = Number(audit.ShareLost()),
+        };
 
     private static JsonObject Weight(SummaryWeight own) =>
         new()

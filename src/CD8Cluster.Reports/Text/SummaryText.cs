@@ -19,6 +19,7 @@ internal static class SummaryText
                 heading,
                 .. summary.Models.Where(model => model.Accepted > 0 && model.Parameters.Count > 0).Select(Parameters),
                 .. summary.Models.Where(model => model.Accepted == 0 && model.Findings is not null).Select(BestSoFar),
+                .. Screening(summary),
                 Models(summary),
             ]
         );
@@ -34,6 +35,16 @@ internal static class SummaryText
 
     public static IEnumerable<string[]> BestFitRows(ModelSummary model) =>
         model.BestFit.Select(own => (string[])[own.Name, Number(own.Value, 6)]);
+
+    private static string[] Screening(Summary summary)
+    {
+        string lines = string.Concat(summary.Models.Where(model => model.ScreenAudit is not null).Select(Line));
+        return lines.Length == 0 ? [] : [lines];
+
+        static string Line(ModelSummary model) =>
+            $"{model.Name} was screened: {model.ScreenAudit!.BeyondMargin:N0} of {model.ScreenAudit.Draws:N0} audited "
+            + "draws erred enough to be lost.\n";
+    }
 
     private static string BestSoFar(ModelSummary model) =>
         $"{BestSoFarHeading(model)}\n{Render([model.Name, "best fit"], BestFitRows(model))}";

@@ -12,6 +12,8 @@ internal sealed class IntervalSimulator(ISimulator parts, IntervalOutputs output
 
     public int OutputCount => outputs.Count;
 
+    public ISimulator? Rough => parts.Rough is { } rough ? new IntervalSimulator(rough, outputs) : null;
+
     /// <summary>A model whose outputs never look back is compiled as it is.</summary>
     public static ISimulator Around(OdeModel model, Func<OdeModel, ISimulator> compile)
     {

@@ -33,6 +33,7 @@ internal sealed unsafe class Frame
         start = (double*)(((nuint)Unsafe.AsPointer(ref pinned[0]) + (2 * LineBytes)) & ~(nuint)(LineBytes - 1));
     }
 
+    /// <summary>The doubles that a slot holds.</summary>
     public int LaneCount { get; }
 
     public ref double this[Slot slot, int lane] => ref start[(slot.Index * LaneCount) + lane];
@@ -40,6 +41,9 @@ internal sealed unsafe class Frame
     public uint LaneBits(Slot slot) => *(uint*)(start + (slot.Index * LaneCount));
 
     public Span<int> Integers(Slot slot, int count) => new(start + (slot.Index * LaneCount), count);
+
+    /// <summary>In a frame of single precision, the first lane of a slot. Slots follow one another.</summary>
+    public float* Singles(Slot slot) => (float*)(start + (slot.Index * LaneCount));
 
     /// <summary>All lanes of <paramref name="count"/> consecutive slots.</summary>
     public Span<double> Vectors(Slot slot, int count = 1) => new(start + (slot.Index * LaneCount), count * LaneCount);

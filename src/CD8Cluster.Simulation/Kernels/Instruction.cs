@@ -93,6 +93,10 @@ internal sealed class FrameLayout(VectorWidth width, string name = "kernel")
 
     public VectorWidth Width => width;
 
+    public Precision Precision { get; init; } = Precision.Double;
+
+    public int LaneCount => (int)width * sizeof(double) / Precision.Bytes;
+
     public int Slots { get; private set; }
 
     public Slot Allocate(int count = 1)

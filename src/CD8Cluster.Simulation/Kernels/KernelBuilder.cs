@@ -18,6 +18,8 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
 
     public bool HasX86Minimum { get; } = Processor.X86Instructions(layout.Width) is not null;
 
+    public Precision Precision => layout.Precision;
+
     public Instruction this[Lanes value] => code[value.Id];
 
     public Lanes Constant(double value) => Pure(new(VectorOp.Constant, Data: BitConverter.DoubleToInt64Bits(value)));

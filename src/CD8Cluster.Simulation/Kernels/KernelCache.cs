@@ -15,7 +15,7 @@ internal static class KernelCache
 
     public static Kernel Compile(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, FrameLayout layout)
     {
-        var key = new Key(layout.Width, layout.Slots, [.. code], [.. callees]);
+        var key = new Key(layout.Width, layout.Precision, layout.Slots, [.. code], [.. callees]);
         lock (Gate)
         {
             if (Known.TryGetValue(key, out (Kernel Kernel, int SpillSlots) found))
@@ -41,11 +41,12 @@ internal static class KernelCache
         return kernel;
     }
 
-    private sealed record Key(VectorWidth Width, int FirstFreeSlot, Instruction[] Code, Kernel[] Callees)
+    private sealed record Key(VectorWidth Width, Precision Precision, int FirstFreeSlot, Instruction[] Code, Kernel[] Callees)
     {
         public bool Equals(Key? other) =>
             other is not null
             && Width == other.Width
+            && Precision == other.Precision
             && FirstFreeSlot == other.FirstFreeSlot
             && Code.AsSpan().SequenceEqual(other.Code)
             && Callees.SequenceEqual(other.Callees);

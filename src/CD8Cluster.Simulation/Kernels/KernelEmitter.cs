@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Collections.Concurrent;
 using System.Reflection;
 using System.Reflection.Emit;
@@ -17,6 +18,8 @@ internal sealed unsafe class KernelEmitter
     private readonly IReadOnlyList<Instruction> code;
     private readonly IReadOnlyDictionary<int, Slot> handedOn;
     private readonly VectorWidth width;
+    private readonly Precision precision;
+    private readonly int laneCount;
     private readonly Type vector;
     private readonly DynamicMethod method;
     private readonly ILGenerator il;
@@ -37,6 +40,8 @@ internal sealed unsafe class KernelEmitter
         this.callees = callees;
         this.handedOn = handedOn;
         width = layout.Width;
+        precision = layout.Precision;
+        laneCount = layout.LaneCount;
         vector = Intrinsic("Create").ReturnType;
 
         // The unused first argument lets the delegate be called without a thunk that shifts the others.
@@ -104,11 +109,14 @@ internal sealed unsafe class KernelEmitter
         return pieces;
     }
 
-    private static void EachLane(double* x, int lanes, Op function)
+    private static void EachLane<T>(T* x, int lanes, Op function)
+        where T : unmanaged, INumberBase<T>
     {
         for (int lane = 0; lane < lanes; lane++)
         {
-            x[lane] = ScalarMath.Apply(function, x[lane], x[lanes + lane]);
+            double first = double.CreateTruncating(x[lane]);
+            double second = double.CreateTruncating(x[lanes + lane]);
+            x[lane] = T.CreateTruncating(ScalarMath.Apply(function, first, second));
         }
     }
 
@@ -185,15 +193,15 @@ internal sealed unsafe class KernelEmitter
                 return true;
             case VectorOp.LookUp:
                 Address(instruction.Slot);
-                TableLookup.Emit(method, instruction.Table!, (int)width);
+                TableLookup.Emit(method, instruction.Table!, laneCount, precision);
                 return true;
             case VectorOp.CallEachLane:
                 Address(instruction.Slot);
-                il.Emit(OpCodes.Ldc_I4, (int)width);
+                il.Emit(OpCodes.Ldc_I4, laneCount);
                 il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
                 il.Emit(
                     OpCodes.Call,
-                    typeof(KernelEmitter).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!
+                    typeof(KernelEmitter).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(precision.Number)
                 );
                 return true;
             default:
@@ -256,7 +264,7 @@ internal sealed unsafe class KernelEmitter
             Push(operand);
             if (onBits && operand >= 0)
             {
-                il.Emit(OpCodes.Call, Intrinsic("AsUInt64"));
+                il.Emit(OpCodes.Call, Intrinsic($"As{precision.Bits.Name}"));
             }
         }
 
@@ -274,8 +282,8 @@ internal sealed unsafe class KernelEmitter
                 VectorOp.AddBits => "Add",
                 _ => "Subtract",
             };
-            il.Emit(OpCodes.Call, Intrinsic(name, typeof(ulong)));
-            il.Emit(OpCodes.Call, Intrinsic("AsDouble", typeof(ulong)));
+            il.Emit(OpCodes.Call, Intrinsic(name, precision.Bits));
+            il.Emit(OpCodes.Call, Intrinsic($"As{precision.Number.Name}", precision.Bits));
         }
         else if (instruction.Op != VectorOp.Variable)
         {
@@ -296,13 +304,25 @@ internal sealed unsafe class KernelEmitter
         }
         else if (code[id].Op == VectorOp.Constant)
         {
-            il.Emit(OpCodes.Ldc_R8, BitConverter.Int64BitsToDouble(code[id].Data));
+            PushNumber(BitConverter.Int64BitsToDouble(code[id].Data));
             il.Emit(OpCodes.Call, Intrinsic("Create"));
         }
         else
         {
             Address(code[id].Op == VectorOp.Load ? code[id].Slot : handedOn[id]);
             il.Emit(OpCodes.Ldobj, vector);
+        }
+    }
+
+    private void PushNumber(double value)
+    {
+        if (precision.IsSingle)
+        {
+            il.Emit(OpCodes.Ldc_R4, (float)value);
+        }
+        else
+        {
+            il.Emit(OpCodes.Ldc_R8, value);
         }
     }
 
@@ -328,7 +348,7 @@ internal sealed unsafe class KernelEmitter
     }
 
     private MethodInfo Intrinsic(string name, Type? element = null) =>
-        Intrinsics.GetOrAdd((width, name, element ?? typeof(double)), static key =>
+        Intrinsics.GetOrAdd((width, name, element ?? precision.Number), static key =>
         {
             (VectorWidth width, string name, Type element) = key;
             (Type owner, Type generic) = width switch

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
@@ -12,7 +13,7 @@ internal static unsafe class TableLookup
     private static readonly ConditionalWeakTable<DynamicMethod, List<double[]>> Pinned = [];
 
     /// <summary>Emits a call that replaces each lane of the vector whose address is on the stack.</summary>
-    public static void Emit(DynamicMethod method, StepFunction table, int lanes)
+    public static void Emit(DynamicMethod method, StepFunction table, int lanes, Precision precision)
     {
         double[] numbers = GC.AllocateArray<double>(table.Knots.Length + table.Values.Length, pinned: true);
         table.Knots.CopyTo(numbers);
@@ -26,16 +27,18 @@ internal static unsafe class TableLookup
         il.Emit(OpCodes.Ldc_I4, table.Knots.Length);
         il.Emit(
             OpCodes.Call,
-            typeof(TableLookup).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!
+            typeof(TableLookup).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(precision.Number)
         );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void EachLane(double* x, int lanes, double* numbers, int knots)
+    private static void EachLane<T>(T* x, int lanes, double* numbers, int knots)
+        where T : unmanaged, INumberBase<T>
     {
         for (int lane = 0; lane < lanes; lane++)
         {
-            x[lane] = StepFunction.At(new(numbers, knots), new(numbers + knots, knots + 1), x[lane]);
+            double at = double.CreateTruncating(x[lane]);
+            x[lane] = T.CreateTruncating(StepFunction.At(new(numbers, knots), new(numbers + knots, knots + 1), at));
         }
     }
 }

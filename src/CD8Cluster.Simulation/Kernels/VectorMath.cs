@@ -6,20 +6,21 @@ namespace CD8Cluster.Simulation.Kernels;
 /// </summary>
 internal static class VectorMath
 {
-    private const double Ln2High = 0.6931471803691238;
-    private const double Ln2Low = 1.9082149292705877e-10;
     private const double TwoTo52 = 4503599627370496;
-    private const double ExponentBias = 1023;
+
+    private static readonly Fit ForDouble = new(0.6931471803691238, 1.9082149292705877e-10, -746, 710, 1e-300, 14, 11);
+    private static readonly Fit ForSingle = new(0.693359375, -2.1219444005e-4, -105, 89, 1e-35, 8, 5);
 
     public static Lanes Exp(Lanes x)
     {
         KernelBuilder code = x.Builder;
-        Lanes low = code.Constant(-746);
-        Lanes high = code.Constant(710);
+        Fit fit = FitFor(code);
+        Lanes low = code.Constant(fit.LeastExponent);
+        Lanes high = code.Constant(fit.GreatestExponent);
         x = x.Below(low).Choose(low, high.Below(x).Choose(high, x));
         Lanes twos = x.MultiplyAdd(code.Constant(1 / Math.Log(2)), code.Constant(0.5)).Apply(VectorOp.Floor);
-        Lanes rest = twos.MultiplyAdd(code.Constant(-Ln2Low), twos.MultiplyAdd(code.Constant(-Ln2High), x));
-        Lanes series = Polynomial(rest, 14, power =>
+        Lanes rest = twos.MultiplyAdd(code.Constant(-fit.Ln2Low), twos.MultiplyAdd(code.Constant(-fit.Ln2High), x));
+        Lanes series = Polynomial(rest, fit.ExpTerms, power =>
             1 / Enumerable.Range(1, power).Aggregate(1.0, (product, factor) => product * factor)
         );
 
@@ -34,20 +35,23 @@ internal static class VectorMath
         Lanes zero = code.Constant(0);
         Lanes one = code.Constant(1);
         Lanes infinity = code.Constant(double.PositiveInfinity);
-        Lanes tiny = x.Below(code.Constant(1e-300));
-        Lanes normal = tiny.Choose(TwoTo52 * x, x);
-        Lanes mantissa = (normal & code.Constant(BitConverter.Int64BitsToDouble((1L << 52) - 1))) | one;
+        Fit fit = FitFor(code);
+        int bits = code.Precision.MantissaBits;
+        double wholeUnit = 1L << bits;
+        Lanes tiny = x.Below(code.Constant(fit.Tiny));
+        Lanes normal = tiny.Choose(wholeUnit * x, x);
+        Lanes mantissa = (normal & code.Constant(code.Precision.FromBits((1L << bits) - 1))) | one;
         Lanes upper = code.Constant(Math.Sqrt(2)).Below(mantissa);
         Lanes twos =
-            (normal.ShiftBitsRight(52) | code.Constant(TwoTo52))
-            + -(TwoTo52 + ExponentBias)
+            (normal.ShiftBitsRight(bits) | code.Constant(wholeUnit))
+            + -(wholeUnit + code.Precision.ExponentBias)
             + (upper & one)
-            - (tiny & code.Constant(52));
+            - (tiny & code.Constant(bits));
         mantissa = upper.Choose(0.5 * mantissa, mantissa);
 
         Lanes ratio = (mantissa - one) / (mantissa + one);
-        Lanes series = ratio * Polynomial(ratio * ratio, 11, power => 2.0 / ((2 * power) + 1));
-        Lanes log = twos.MultiplyAdd(code.Constant(Ln2High), twos.MultiplyAdd(code.Constant(Ln2Low), series));
+        Lanes series = ratio * Polynomial(ratio * ratio, fit.LogTerms, power => 2.0 / ((2 * power) + 1));
+        Lanes log = twos.MultiplyAdd(code.Constant(fit.Ln2High), twos.MultiplyAdd(code.Constant(fit.Ln2Low), series));
         return zero.Below(x)
             .Choose(
                 x.Is(infinity).Choose(infinity, log),
@@ -67,7 +71,7 @@ internal static class VectorMath
         // The exponent of u √2 is the power of two that leaves a mantissa between 1 / √2 and √2.
         Lanes exponent = (Math.Sqrt(2) * uniform).ShiftBitsRight(52);
         Lanes mantissa = uniform.Apply(VectorOp.AddBits, one).Apply(VectorOp.SubtractBits, exponent.ShiftBitsLeft(52));
-        Lanes halvings = code.Constant(TwoTo52 + ExponentBias) - (exponent | code.Constant(TwoTo52));
+        Lanes halvings = code.Constant(TwoTo52 + Precision.Double.ExponentBias) - (exponent | code.Constant(TwoTo52));
         Lanes ratio = (one - mantissa) / (one + mantissa);
         Lanes square = ratio * ratio;
         Lanes even = Polynomial(square * square, 4, power => 2.0 / ((4 * power) + 1));
@@ -104,13 +108,19 @@ internal static class VectorMath
     /// </summary>
     public static Lanes RoughInverseRoot(Lanes x, int halvings)
     {
-        long one = BitConverter.DoubleToInt64Bits(1);
+        long one = x.Builder.Precision.BitsOfOne;
         return x
-            .Builder.Constant(BitConverter.Int64BitsToDouble(one + (one >> halvings)))
+            .Builder.Constant(x.Builder.Precision.FromBits(one + (one >> halvings)))
             .Apply(VectorOp.SubtractBits, x.ShiftBitsRight(halvings));
     }
 
-    private static Lanes PowerOfTwo(Lanes whole) => (whole + (TwoTo52 + ExponentBias)).ShiftBitsLeft(52);
+    private static Fit FitFor(KernelBuilder code) => code.Precision.IsSingle ? ForSingle : ForDouble;
+
+    private static Lanes PowerOfTwo(Lanes whole)
+    {
+        Precision precision = whole.Builder.Precision;
+        return (whole + ((1L << precision.MantissaBits) + precision.ExponentBias)).ShiftBitsLeft(precision.MantissaBits);
+    }
 
     private static Lanes Polynomial(Lanes x, int terms, Func<int, double> coefficient)
     {
@@ -122,4 +132,15 @@ internal static class VectorMath
 
         return sum;
     }
+
+    // What suits one precision. The log of 2 is split so that a whole multiple of its high part is exact.
+    private sealed record Fit(
+        double Ln2High,
+        double Ln2Low,
+        double LeastExponent,
+        double GreatestExponent,
+        double Tiny,
+        int ExpTerms,
+        int LogTerms
+    );
 }

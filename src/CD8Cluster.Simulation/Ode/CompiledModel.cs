@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.Ode.Rough;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Algebra;
@@ -14,6 +15,7 @@ internal sealed class CompiledModel : ISimulator
     private readonly Lazy<Stepper> nonStiff;
     private readonly Lazy<Stepper> stiff;
     private readonly Lazy<StartProgram> start;
+    private readonly Lazy<RoughProgram> rough;
 
     /// <summary>
     /// <paramref name="parameters"/> names the values of a draw, in order; it may hold more than the model uses.
@@ -45,6 +47,8 @@ internal sealed class CompiledModel : ISimulator
         stiff = new(() => Rodas.Compile(Builder("stiff"), order));
         start = new(() => new(model, drawn, options));
 
+        rough = new(() => new(model, drawn, Analysis, Start, options));
+
         StepperBuilder Builder(string name) =>
             new(system, numbered, outputs, new(options.Width, name)) { Thresholds = thresholds };
     }
@@ -69,6 +73,10 @@ internal sealed class CompiledModel : ISimulator
     public Stepper Stiff => stiff.Value;
 
     public StartProgram Start => start.Value;
+
+    // A model that must follow its smallest amounts is no case for single precision.
+    public ISimulator? Rough =>
+        Options.IsQuick && StateCount > 0 && RoughProgram.Suits(Start) ? new RoughModel(this, rough) : null;
 
     // The code is shared: only the options differ.
     public ISimulator At(Accuracy accuracy)

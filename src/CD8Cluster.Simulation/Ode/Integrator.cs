@@ -43,7 +43,7 @@ internal sealed class Integrator
         firstOutput = slots.Outputs;
         present = new bool[stepper.StateCount];
         Array.Fill(present, true);
-        stepper.Groups?.Refresh(frame, slots.Trial, present);
+        stepper.Groups?.Refresh(frame, [slots.Trial], present);
         Floors = new(frame, slots, analysis, options, followsTroughs);
         rescue = new(this, frame, slots, options.RelativeTolerance);
         underflow = followsTroughs ? new(frame, slots, analysis, () => Linearisation) : null;
@@ -268,7 +268,7 @@ internal sealed class Integrator
             frame.Run(stepper.BeginPhase);
             if (drawsChanged)
             {
-                stepper.Groups?.Refresh(frame, slots.Trial, present);
+                stepper.Groups?.Refresh(frame, [slots.Trial], present);
             }
 
             phaseChanged = false;

@@ -58,6 +58,7 @@ internal sealed class StartProgram
         }
 
         Rests = rests;
+        Filled = [.. Enumerable.Range(0, values.Length).Where(state => !values[state].IsZero)];
         HasEvents = model.AllEvents.Any();
         NotFinite = Layout.Allocate();
         var code = new KernelBuilder(Layout);
@@ -88,6 +89,9 @@ internal sealed class StartProgram
     public KernelMethod[] FindNotFinite { get; }
 
     public IReadOnlyList<RestProgram> Rests { get; }
+
+    /// <summary>The states that can be other than zero at time 0.</summary>
+    public int[] Filled { get; }
 
     /// <summary>In a rest or in the run.</summary>
     public bool HasEvents { get; }

@@ -40,22 +40,25 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
         Accuracy accuracy = stage.Accuracy == default ? folder.Manifest.TrialAccuracyOf(model) : stage.Accuracy;
         stage = stage with { Model = model, Accuracy = accuracy };
         Job job = study.JobFor(stage, rowWidth, limits);
+        Stage journalled = stage.Journalled();
+        string digest = (ReferenceEquals(journalled, stage) ? job.Stage : StageCodec.Encode(journalled)).Digest;
         string path = folder.JournalPath(stage);
         if (
             looser is not null
+            && limits.Draws > 0
             && looser.Manifest.TrialAccuracyOf(model) == accuracy
             && stage.InheritedRows is { } keeps
             && !File.Exists(path)
         )
         {
-            Inherit(JobJournal.Read(looser.JournalPath(stage)), path, job, keeps);
+            Inherit(JobJournal.Read(looser.JournalPath(stage)), path, job with { DrawLimit = limits.Draws }, keeps);
         }
 
         // A job of no draws only asks what the journal holds, and must not set another stage's aside.
         using JobJournal journal =
             work is null || limits.Draws == 0
-                ? JobJournal.Read(path, job.Stage.Digest)
-                : JobJournal.Resume(path, job.Stage.Digest);
+                ? JobJournal.Read(path, digest)
+                : JobJournal.Resume(path, digest);
         if (journal.Loss is { } loss && !folder.MayBeWriting(path))
         {
             folder.Damage.Add(loss.Text);

@@ -16,7 +16,7 @@ internal sealed class RejectionMethod : ISamplerMethod
 
     public string Phrase => "rejection ABC";
 
-    public IReadOnlyList<string> Keys => ["draws", "keep", "adjust"];
+    public IReadOnlyList<string> Keys => ["draws", "keep", "adjust", "screen"];
 
     public bool AcceptsPriorDraws => true;
 
@@ -28,6 +28,8 @@ internal sealed class RejectionMethod : ISamplerMethod
             Distance = SamplerKeys.Distance(table),
             DropEarly = SamplerKeys.DropEarly(table),
             Adjusts = SamplerKeys.Adjusts(table),
+            // The default is not noted among the resolved settings, so released run folders keep their fingerprints.
+            Screens = !table.Has("screen") || table.Flag("screen", true),
             Draws = table.Whole("draws", 1, SamplerKeys.MaxDraws),
             Keep = table.Number("keep", "a fraction above 0 and at most 1", share => share is > 0 and <= 1),
         };
@@ -57,6 +59,9 @@ internal sealed record RejectionSettings : SamplerSettings
 
     /// <summary>The share of the draws to keep, in place of a tolerance.</summary>
     public double? Keep { get; init; }
+
+    /// <summary>Whether a rough solve may rule draws out. See <see cref="Screening.ScreenedJob"/>.</summary>
+    public bool Screens { get; init; } = true;
 
     // Each data set keeps its nearest draws, as one tolerance would leave many with none.
     public override SamplerSettings ForValidation(ValidationSettings validation) =>

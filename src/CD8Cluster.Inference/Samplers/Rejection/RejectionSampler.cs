@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 
@@ -19,17 +20,24 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
             ? AcceptWithinAsync(tolerance)
             : KeepNearestAsync(settings.Draws!.Value, settings.Keep!.Value);
 
-    private static ModelFit Within(JobResult<PosteriorRow> result, double tolerance, long accepted)
+    private static ModelFit Within(ScreenedJob job, JobResult<PosteriorRow> result, double tolerance, long accepted)
     {
         IEnumerable<PosteriorRow> rows = result
             .Rows()
             .Where(row => row.Distance <= tolerance)
             .Select(row => row with { Weight = 1.0 / accepted });
         long draws = result.Progress.Draws;
-        return new(Effort.Of(result.Progress), Evidence.OfAcceptances(accepted, draws), draws, rows);
+        return new(Effort.Of(result.Progress), Evidence.OfAcceptances(accepted, draws), draws, rows)
+        {
+            ScreenAudit = job.Audit,
+            Warnings = [.. job.Warnings],
+        };
     }
 
     private static long DrawsOfAll(JobResult<PosteriorRow>[] results) => results.Min(result => result.Progress.Draws);
+
+    private ScreenedJob JobFor(ModelWork model, string label, double tolerance) =>
+        new(model, new(label, tolerance), settings.Screens && Screen.Suits(model, settings));
 
     private async Task<Fit> AcceptWithinAsync(double tolerance)
     {
@@ -41,29 +49,26 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
 
     private async Task<(ModelFit Fit, bool IsComplete)> AcceptWithinAsync(ModelWork model, double tolerance)
     {
-        var stage = new PriorDistanceStage(PriorDistanceStage.MainLabel, tolerance);
+        ScreenedJob job = JobFor(model, PriorDistanceStage.MainLabel, tolerance);
         long limit = Math.Min(Wanted.Draws, settings.MaxDraws);
 
         // With no acceptance in 3 / p draws, the rate is below p with 95% confidence.
         long patience = settings.Draws ?? (long)(3 / settings.MinAcceptance);
-        JobResult<PosteriorRow> result = await model.RunAsync(stage, Wanted with { Draws = Math.Min(limit, patience) });
+        JobResult<PosteriorRow> result = await job.RunAsync(Wanted with { Draws = Math.Min(limit, patience) });
         bool needsMore = result.Progress.Draws >= patience && limit > patience;
         bool gaveUp = needsMore && result.Progress.Rows == 0;
         if (needsMore && !gaveUp)
         {
-            result = await model.RunAsync(stage, Wanted with { Draws = limit });
+            result = await job.RunAsync(Wanted with { Draws = limit });
         }
 
-        ModelFit fit = Within(result, tolerance, result.Progress.Rows) with
+        ModelFit fit = Within(job, result, tolerance, result.Progress.Rows);
+        if (gaveUp)
         {
-            Warnings = gaveUp
-                ?
-                [
-                    "the run gave up on it, as its acceptance rate is below sampler.min_acceptance = "
-                        + $"{settings.MinAcceptance:G3}. Lower that to go on.",
-                ]
-                : [],
-        };
+            string warning = "the run gave up on it, as its acceptance rate is below sampler.min_acceptance = "
+                        + $"{settings.MinAcceptance:G3}. Lower that to go on.";
+            fit = fit with { Warnings = [.. fit.Warnings, warning] };
+        }
         return (fit, result.Progress.Rows >= Wanted.Rows || result.Progress.Draws >= Wanted.Draws);
     }
 
@@ -79,20 +84,20 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
 
         double bound = double.PositiveInfinity;
         JobResult<PosteriorRow>[] best = [];
+        ScreenedJob[] bestJobs = [];
         double[][] distances = [];
         foreach (long draws in passes)
         {
-            var stage = new PriorDistanceStage(
-                draws == wanted ? PriorDistanceStage.MainLabel : $"pilot-{draws}",
-                bound
-            );
+            string label = draws == wanted ? PriorDistanceStage.MainLabel : $"pilot-{draws}";
+            ScreenedJob[] jobs = [.. models.Select(model => JobFor(model, label, bound))];
             var limits = new JobLimits(Math.Min(draws, settings.MaxDraws));
             JobResult<PosteriorRow>[] results = await Task.WhenAll(
-                models.Select(model => model.RunAsync(stage, limits))
+                jobs.Select(job => job.RunAsync(limits))
             );
             if (best.Length == 0 || DrawsOfAll(results) >= DrawsOfAll(best))
             {
                 best = results;
+                bestJobs = jobs;
                 distances = [.. results.Select(result => result.Rows().Select(row => row.Distance).ToArray())];
             }
 
@@ -110,8 +115,8 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
         double tolerance = distances.SelectMany(own => own).Order().Take(kept).LastOrDefault();
         ModelFit[] fits =
         [
-            .. best.Zip(distances, (result, own) =>
-                Within(result, tolerance, own.Count(distance => distance <= tolerance))
+            .. best.Select((result, model) =>
+                Within(bestJobs[model], result, tolerance, distances[model].Count(distance => distance <= tolerance))
             ),
         ];
         return new(tolerance, DrawsOfAll(best) >= wanted, fits);

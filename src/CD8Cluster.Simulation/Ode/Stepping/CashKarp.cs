@@ -35,10 +35,7 @@ internal static class CashKarp
     public static Stepper Compile(StepperBuilder builder, IReadOnlyList<Expr> exists)
     {
         StepperSlots slots = builder.Slots;
-        StateGroups? groups =
-            builder.IsUnrolled || exists.All(test => test.IsConstant)
-                ? null
-                : new(builder.System, exists, builder.Layout);
+        StateGroups? groups = builder.GroupBy(exists);
         LoopRange states = groups?.Present ?? new(builder.StateCount);
 
         // The result gives the second slope no weight, so the sixth takes its place in the cache.
@@ -46,7 +43,7 @@ internal static class CashKarp
         slopes = [.. slopes, slopes[1]];
         var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
         var control = new StepControl(code, slots, states);
-        Routine rates = builder.Routine((into, input, output) => WriteRates(into, builder.InStep(into, input), output));
+        Routine rates = builder.Routine((into, input, output) => builder.WriteRates(into, input, groups, (state, rate) => into.Store(output + state, rate)));
 
         control.Begin();
         rates(code, slots.States, slopes[0]);
@@ -76,15 +73,6 @@ internal static class CashKarp
             var value = new StageCombination(into, slopes, FifthOrder, into.Load(slots.Step));
             var error = new StageCombination(into, slopes, errorWeights, into.Load(slots.Step));
             return () => (value.AddedTo(into.Load(slots.States.Current)), error.AddedTo(null));
-        }
-
-        void WriteRates(KernelBuilder into, Lowering lowering, Slot output)
-        {
-            groups?.WriteRates(into, lowering, output);
-            for (int state = 0; groups is null && state < builder.StateCount; state++)
-            {
-                into.Store(output + state, lowering.Value(builder.System.Rates[state]));
-            }
         }
     }
 }

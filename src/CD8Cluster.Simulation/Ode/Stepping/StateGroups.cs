@@ -43,7 +43,7 @@ internal sealed class StateGroups
     /// gone.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Refresh(Frame frame, Slot trial, bool[] wasPresent)
+    public void Refresh(Frame frame, ReadOnlySpan<Slot> trials, bool[] wasPresent)
     {
         bool changed = false;
         foreach (int state in firstOfGroup)
@@ -53,12 +53,12 @@ internal sealed class StateGroups
 
         if (changed)
         {
-            Relist(frame, trial, wasPresent);
+            Relist(frame, trials, wasPresent);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Relist(Frame frame, Slot trial, bool[] wasPresent)
+    private void Relist(Frame frame, ReadOnlySpan<Slot> trials, bool[] wasPresent)
     {
         Span<int> offsets = frame.Integers(list, flagOfState.Length + 1);
         int count = 0;
@@ -68,7 +68,10 @@ internal sealed class StateGroups
             bool present = frame.LaneBits(flagOfState[state]) != 0;
             if (wasPresent[state] & !present)
             {
-                frame.Vectors(trial + state).Clear();
+                foreach (Slot trial in trials)
+                {
+                    frame.Vectors(trial + state).Clear();
+                }
             }
 
             wasPresent[state] = present;
@@ -80,7 +83,7 @@ internal sealed class StateGroups
     }
 
     /// <summary>Writes the rates of states that always exist, and a skippable block for each other group.</summary>
-    public void WriteRates(KernelBuilder code, Lowering lowering, Slot output)
+    public void WriteRates(KernelBuilder code, Lowering lowering, RateStore store)
     {
         Slot always = flags.GetValueOrDefault(Expr.One, new(Origin.Cursor, 0));
         ILookup<Slot, int> members = Enumerable.Range(0, flagOfState.Length).ToLookup(state => flagOfState[state]);
@@ -104,7 +107,7 @@ internal sealed class StateGroups
             Lanes sum = lowering.Value(Expr.Sum(terms[always]));
             if (terms.All(group => group.Key == always))
             {
-                code.Store(output + state, sum);
+                store(state, sum);
             }
             else
             {
@@ -132,14 +135,14 @@ internal sealed class StateGroups
                     (int state, Lanes rate) in group.Select(state => (state, inner.Value(system.Rates[state]))).ToList()
                 )
                 {
-                    code.Store(output + state, rate);
+                    store(state, rate);
                 }
             });
         }
 
         foreach ((int state, Lanes sum) in sums)
         {
-            code.Store(output + state, sum);
+            store(state, sum);
         }
     }
 

@@ -38,15 +38,22 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
     /// </summary>
     public void Finish(bool damped)
     {
-        Lanes squaredError = code.Load(slots.SquaredError);
-        Lanes accepted = squaredError.AtMost(code.Constant(1));
-        Advance(accepted, Growth(squaredError, accepted, damped));
+        Lanes accepted = Decide(damped);
         code.Loop(states, () =>
             code.Store(
                 slots.States.Current,
                 accepted.Choose(code.Load(slots.Trial.Current), code.Load(slots.States.Current))
             )
         );
+    }
+
+    /// <summary>All of <see cref="Finish"/> but taking over the result. It returns the lanes that are to.</summary>
+    public Lanes Decide(bool damped)
+    {
+        Lanes squaredError = code.Load(slots.SquaredError);
+        Lanes accepted = squaredError.AtMost(code.Constant(1));
+        Advance(accepted, Growth(squaredError, accepted, damped));
+        return accepted;
     }
 
     // error^(-1/4) without memory; error^(-3/16) × previous^(1/16) with it, the PI control of Gustafsson (1991). A

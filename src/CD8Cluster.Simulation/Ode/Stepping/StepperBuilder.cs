@@ -7,6 +7,9 @@ namespace CD8Cluster.Simulation.Ode.Stepping;
 /// <summary>Writes a use of code that reads one array of states and fills another.</summary>
 internal delegate void Routine(KernelBuilder code, Slot input, Slot output);
 
+/// <summary>Writes what a stage does with one state's rate.</summary>
+internal delegate void RateStore(int state, Lanes rate);
+
 /// <summary>Compiles the parts of a stepper that do not depend on its method.</summary>
 internal sealed class StepperBuilder
 {
@@ -72,6 +75,35 @@ internal sealed class StepperBuilder
             RootOfNegative = Slots.RootOfNegative,
         };
 
+    /// <summary>Null where no state can be skipped. <paramref name="exists"/> holds each one's test.</summary>
+    public StateGroups? GroupBy(IReadOnlyList<Expr> exists) =>
+        IsUnrolled || exists.All(test => test.IsConstant) ? null : new(System, exists, Layout);
+
+    public void WriteRates(KernelBuilder code, Slot states, StateGroups? groups, RateStore store)
+    {
+        Lowering lowering = InStep(code, states);
+        groups?.WriteRates(code, lowering, store);
+        for (int state = 0; groups is null && state < StateCount; state++)
+        {
+            store(state, lowering.Value(System.Rates[state]));
+        }
+    }
+
+    /// <summary>Has a step rejected that may have passed over a pulse, once its error is stored.</summary>
+    public void LimitCoarseness(KernelBuilder code, LoopRange states)
+    {
+        if (StepCoarseness.Of(System.Rates) is { IsZero: false } coarseness)
+        {
+            new StepJudge(code, Slots, states).Limit(AtBothEnds(code).Value(coarseness));
+        }
+    }
+
+    /// <summary>It fills every coefficient asked for so far.</summary>
+    public KernelMethod[] CompileBeginPhase(StateGroups? groups) =>
+        Compile(code => WriteBeginPhase(code, groups)).Entries;
+
+    public KernelMethod[] CompileOutputs() => Compile(WriteOutputs).Entries;
+
     /// <summary>Call last: the kernel that begins a phase fills every coefficient asked for so far.</summary>
     public Stepper Finish(
         KernelBuilder attempt,
@@ -82,22 +114,19 @@ internal sealed class StepperBuilder
     )
     {
         var finish = new KernelBuilder(Layout, IsUnrolled);
-        if (StepCoarseness.Of(System.Rates) is { IsZero: false } coarseness)
-        {
-            new StepJudge(finish, Slots, states).Limit(AtBothEnds(finish).Value(coarseness));
-        }
+        LimitCoarseness(finish, states);
 
         new StepControl(finish, Slots, states).Finish(damped: isExplicit);
         CrossingKernel? crossings = Thresholds.Count == 0 ? null : CompileCrossings(states, isExplicit);
         KernelMethod[] decay = isExplicit ? Compile(WriteFastestDecay).Entries : [];
         return new(Layout, Slots, StateCount, groups)
         {
-            BeginPhase = Compile(code => WriteBeginPhase(code, groups)).Entries,
+            BeginPhase = CompileBeginPhase(groups),
             Attempt = attempt.Compile().Entries,
             ExamineOvershoots = examine.Compile(),
             Crossings = crossings,
             Finish = finish.Compile().Entries,
-            Outputs = Compile(WriteOutputs).Entries,
+            Outputs = CompileOutputs(),
             FastestDecay = decay,
         };
     }
@@ -154,7 +183,7 @@ internal sealed class StepperBuilder
     }
 
     private Lowering BetweenSteps(KernelBuilder code) =>
-        new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: false);
+        new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: Layout.Precision.IsSingle);
 
     private void WriteBeginPhase(KernelBuilder code, StateGroups? groups)
     {

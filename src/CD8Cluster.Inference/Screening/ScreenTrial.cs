@@ -1,0 +1,72 @@
+using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
+
+namespace CD8Cluster.Inference.Screening;
+
+/// <summary>
+/// A screen that has been shown to be safe and worth its cost. One job serves twice: its first draws set the margin,
+/// and all later ones audit it.
+/// </summary>
+internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, ScreenAudit Audit)
+{
+    private const int MarginDraws = 1024;
+
+    // Enough that none beyond the margin puts their share below the allowed loss, with 95% confidence.
+    private const int LeastAudited = 3072;
+    private const int MostAudited = 1 << 20;
+    private const int DrawsForEachAudited = 256;
+
+    // The margin, as a multiple of the largest error seen, and its limits as shares of the tolerance.
+    private const double Safety = 2;
+    private const double LeastMargin = 0.05;
+    private const double MostMargin = 0.5;
+
+    // A screen that leaves more than this share of the draws to the exact solver saves too little.
+    private const double MostPassed = 0.25;
+
+    private static readonly double[] RoughTolerances = Environment.GetEnvironmentVariable("RT") is {} rt ? [double.Parse(rt)] : [0.05, 0.005];
+
+    /// <summary>Null if no screen will do, or if the run is stopped first.</summary>
+    public static async Task<ScreenTrial?> FindAsync(ModelWork model, PriorDistanceStage main)
+    {
+        foreach ((int rung, double roughTolerance) in RoughTolerances.Index())
+        {
+            var stage = new ScreenTrialStage($"{main.Label}-screen-{rung}", main.Tolerance, roughTolerance);
+            JobResult<ScreenTrialRow> result = await model.RunAsync(stage, new(MarginDraws + LeastAudited));
+            ScreenTrialRow[] rows = [.. result.Rows().Take(MarginDraws + LeastAudited)];
+            if (Environment.GetEnvironmentVariable("RT") is not null) {
+                var e = rows.Select(r => r.Error).OrderDescending().ToArray();
+                Console.Error.WriteLine($"DBG {model.Model.Name} {roughTolerance} top {string.Join(" ", e.Take(6).Select(x => $"{x:G2}"))} 1% {e[40]:G2} 10% {e[400]:G2} givenup {rows.Count(r => r.IsGivenUp)} near {rows.Count(r => !double.IsNaN(r.Overstatement))} over {rows.Max(r => double.IsNaN(r.Overstatement) ? 0 : r.Overstatement)}");
+            }
+            if (!result.IsDone || rows.Count(Passes) > MostPassed * rows.Length)
+            {
+                return null;
+            }
+
+            double largestError = rows.Take(MarginDraws).Max(row => row.Error);
+            double margin = Math.Max(Safety * largestError, LeastMargin * main.Tolerance);
+            var audit = ScreenAudit.Of(margin, rows.Skip(MarginDraws));
+            if (margin <= MostMargin * main.Tolerance && audit.Passes())
+            {
+                return new(stage, new(roughTolerance, margin), audit);
+            }
+        }
+
+        return null;
+
+        static bool Passes(ScreenTrialRow row) => row.IsGivenUp || !double.IsNaN(row.Overstatement);
+    }
+
+    /// <summary>Audits more draws, in proportion to those that have been screened.</summary>
+    public async Task<ScreenAudit> AuditAsync(ModelWork model, long screened)
+    {
+        int wanted = (int)Math.Min(screened / DrawsForEachAudited, MostAudited);
+        if (wanted <= LeastAudited)
+        {
+            return Audit;
+        }
+
+        JobResult<ScreenTrialRow> result = await model.RunAsync(Stage, new(MarginDraws + wanted));
+        return ScreenAudit.Of(Screen.Margin, result.Rows().Skip(MarginDraws).Take(wanted));
+    }
+}
