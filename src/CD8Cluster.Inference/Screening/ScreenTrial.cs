@@ -18,13 +18,13 @@ internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, Screen
 
     // The margin, as a multiple of the largest error seen, and its limits as shares of the tolerance.
     private const double Safety = 2;
-    private const double LeastMargin = 0.05;
+    private const double LeastMargin = 0.15;
     private const double MostMargin = 0.5;
 
     // A screen that leaves more than this share of the draws to the exact solver saves too little.
     private const double MostPassed = 0.25;
 
-    private static readonly double[] RoughTolerances = Environment.GetEnvironmentVariable("RT") is {} rt ? [double.Parse(rt)] : [0.05, 0.005];
+    private static readonly double[] RoughTolerances = [0.25, 0.03, 0.004];
 
     /// <summary>Null if no screen will do, or if the run is stopped first.</summary>
     public static async Task<ScreenTrial?> FindAsync(ModelWork model, PriorDistanceStage main)
@@ -34,11 +34,7 @@ internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, Screen
             var stage = new ScreenTrialStage($"{main.Label}-screen-{rung}", main.Tolerance, roughTolerance);
             JobResult<ScreenTrialRow> result = await model.RunAsync(stage, new(MarginDraws + LeastAudited));
             ScreenTrialRow[] rows = [.. result.Rows().Take(MarginDraws + LeastAudited)];
-            if (Environment.GetEnvironmentVariable("RT") is not null) {
-                var e = rows.Select(r => r.Error).OrderDescending().ToArray();
-                Console.Error.WriteLine($"DBG {model.Model.Name} {roughTolerance} top {string.Join(" ", e.Take(6).Select(x => $"{x:G2}"))} 1% {e[40]:G2} 10% {e[400]:G2} givenup {rows.Count(r => r.IsGivenUp)} near {rows.Count(r => !double.IsNaN(r.Overstatement))} over {rows.Max(r => double.IsNaN(r.Overstatement) ? 0 : r.Overstatement)}");
-            }
-            if (!result.IsDone || rows.Count(Passes) > MostPassed * rows.Length)
+            if (!result.IsDone || rows.Count(row => row.Passes) > MostPassed * rows.Length)
             {
                 return null;
             }
@@ -53,8 +49,6 @@ internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, Screen
         }
 
         return null;
-
-        static bool Passes(ScreenTrialRow row) => row.IsGivenUp || !double.IsNaN(row.Overstatement);
     }
 
     /// <summary>Audits more draws, in proportion to those that have been screened.</summary>

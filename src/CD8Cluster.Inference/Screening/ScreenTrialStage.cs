@@ -14,8 +14,8 @@ namespace CD8Cluster.Inference.Screening;
 /// <param name="Overstatement">
 /// For a draw that is near all the data, how much further off the rough solve puts it; otherwise NaN.
 /// </param>
-/// <param name="IsGivenUp">Whether the rough solver gave up while the draw was still near the data.</param>
-internal sealed record ScreenTrialRow(double Error, double Overstatement, bool IsGivenUp);
+/// <param name="Passes">Whether, noise aside, a screen would leave it to the exact solver.</param>
+internal sealed record ScreenTrialRow(double Error, double Overstatement, bool Passes);
 
 /// <summary>Solves prior draws both roughly and exactly, to the last data time.</summary>
 internal sealed record ScreenTrialStage(string Label, double Tolerance, double RoughTolerance)
@@ -67,7 +67,7 @@ internal sealed record ScreenTrialStage(string Label, double Tolerance, double R
             for (int draw = 0; draw < count; draw++)
             {
                 ScreenTrialRow row = Compare(draw);
-                Rows.AddRange(start + draw, row.Error, row.Overstatement, row.IsGivenUp ? 1 : 0);
+                Rows.AddRange(start + draw, row.Error, row.Overstatement, row.Passes ? 1 : 0);
             }
         }
 
@@ -83,12 +83,12 @@ internal sealed record ScreenTrialStage(string Label, double Tolerance, double R
                 ModelValue found = rough.Prediction(draw, group);
                 if (double.IsNaN(found.Centre))
                 {
-                    return new(Math.Sqrt(squaredError), double.NaN, isNear);
+                    return new(Math.Sqrt(squaredError), double.NaN, Passes());
                 }
 
                 if (double.IsNaN(truth.Centre))
                 {
-                    return new(double.PositiveInfinity, double.NaN, IsGivenUp: false);
+                    return new(double.PositiveInfinity, double.NaN, Passes: false);
                 }
 
                 double exactGap = Gap(group, truth);
@@ -109,7 +109,9 @@ internal sealed record ScreenTrialStage(string Label, double Tolerance, double R
             }
 
             double overstatement = isNear ? Math.Sqrt(roughSum) - Math.Sqrt(exactSum) : double.NaN;
-            return new(Math.Sqrt(squaredError), overstatement, IsGivenUp: false);
+            return new(Math.Sqrt(squaredError), overstatement, Passes());
+
+            bool Passes() => isNear && roughSum <= stage.Tolerance * stage.Tolerance;
         }
 
         // A value beyond the assay's range is read as that bound.

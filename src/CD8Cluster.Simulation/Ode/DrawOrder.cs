@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
@@ -16,6 +17,7 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
     private readonly int[] keyParameters = [.. lengthParameters.Take(MaxKeys)];
     private long[] keys = [];
     private long[] sorted = [];
+    private int sortedCount;
 
     /// <summary>The draw to solve at this place in the order.</summary>
     public int this[int place] => keyParameters.Length == 0 ? place : (int)(keys[place] & ((1 << BitsPerDraw) - 1));
@@ -39,6 +41,7 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
         }
 
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, 1 << BitsPerDraw);
+        sortedCount = count;
         keys = keys.Length < count ? new long[count] : keys;
         sorted = sorted.Length < count ? new long[count] : sorted;
         for (int draw = 0; draw < count; draw++)
@@ -59,6 +62,24 @@ internal sealed class DrawOrder(IReadOnlyList<int> lengthParameters, int paramet
         for (int digit = 0; digit < keyParameters.Length; digit++)
         {
             SortBy(BitsPerDraw + (digit * BitsPerKey), count);
+        }
+    }
+
+    /// <summary>Sorted draws lie far apart, so those about to be needed are asked into the cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Prefetch(ReadOnlySpan<double> parameters, int first, int count)
+    {
+        const int ValuesInLine = 8;
+        fixed (double* values = parameters)
+        {
+            for (int place = first; Sse.IsSupported && place < Math.Min(first + count, sortedCount); place++)
+            {
+                double* own = values + (this[place] * parameterCount);
+                for (int value = 0; value < parameterCount + ValuesInLine - 1; value += ValuesInLine)
+                {
+                    Sse.Prefetch0(own + value);
+                }
+            }
         }
     }
 

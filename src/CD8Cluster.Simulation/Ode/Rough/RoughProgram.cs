@@ -123,14 +123,13 @@ internal sealed class RoughProgram
     private void WeighError()
     {
         Lanes resolution = code.Hold(code.Load(Slots.Resolution));
-        Lanes sum = code.Fold(states, code.Constant(0), squares =>
+        Lanes sum = code.Fold(states, code.Constant(Least), squares =>
         {
-            Lanes start = code.Load(Slots.States.Current);
-            Lanes value = code.Load(Slots.Trial.Current);
+            Lanes ends = code.Load(Slots.States.Current) + code.Load(Slots.Trial.Current);
             Lanes floor = StatesResolution ? resolution : code.Load(Slots.Floors.Current);
-            Lanes error = code.Load(Stage.Current).MultiplyAdd(code.Constant(-2), value + start);
-            Lanes scaled = error / (start.Abs() + value.Abs() + floor);
-            return squares + (scaled * scaled);
+            Lanes error = code.Load(Stage.Current).MultiplyAdd(code.Constant(-2), ends);
+            Lanes scaled = error / (ends.Abs() + floor);
+            return scaled.MultiplyAdd(scaled, squares);
         });
         code.Store(Slots.SquaredError, (sum * code.Load(Slots.ErrorWeight)).Abs());
     }

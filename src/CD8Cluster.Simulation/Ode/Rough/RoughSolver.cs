@@ -8,7 +8,7 @@ namespace CD8Cluster.Simulation.Ode.Rough;
 internal sealed class RoughSolver(CompiledModel model, RoughProgram program, IReadOnlyList<double> stops) : IBatchSolver
 {
     private const SolveStatus GivenUp = SolveStatus.StepBudget;
-    private const float FirstStepShare = 2e-3f;
+    private const float FirstStepShare = 5e-4f;
 
     private readonly float[] times = [.. stops.Select(time => (float)time)];
     private readonly RoughLanes lanes = new(model, program, stops.Count);

@@ -22,6 +22,7 @@ internal sealed class RoughStarter(StartProgram program, RoughRest[] rests)
             Frame.WriteLane(program.Parameters, lane, parameters.Slice(order[first + lane] * width, width));
         }
 
+        order.Prefetch(parameters, first + count, Frame.LaneCount);
         doubted = 0;
         Frame.Run(program.Initial);
         for (int phase = 0; phase < rests.Length; phase++)
