@@ -7,6 +7,9 @@ namespace CD8Cluster.Inference.Fitting;
 
 internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool DropEarly = true)
 {
+    /// <summary>One draw in this many is solved to the end, so that a run can say how near it came. It is a power of two.</summary>
+    public int MeasuredEvery { get; init; } = 256;
+
     public bool Accepts(double distance) => distance <= Tolerance && double.IsFinite(distance);
 }
 
@@ -14,11 +17,11 @@ internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool D
 internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule rule, StreamKey key)
     : BatchEvaluator(problem, PooledRanks.AreNeeded(problem, rule.Distance) ? 2 * problem.Data.Length : 1)
 {
-    // These draws are always solved to the end, so that a run with no acceptances can say how near it came.
+    // These draws too are always solved to the end.
     private const int MaxFirstMeasured = 1024;
-    private const int MeasuredEvery = 256;
 
     private readonly int firstMeasured = Math.Min(MaxFirstMeasured, problem.TrialDraws);
+    private readonly long measuredMask = rule.MeasuredEvery - 1;
     private readonly double limit = rule.DropEarly
         ? DistanceMeasures.SquaredLimit(rule.Tolerance)
         : double.PositiveInfinity;
@@ -64,7 +67,7 @@ internal sealed class DistanceEvaluator(CompiledProblem problem, DistanceRule ru
     protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
         long index = indices[draw];
-        double dropAbove = index < firstMeasured || index % MeasuredEvery == 0 ? double.PositiveInfinity : limit;
+        double dropAbove = index < firstMeasured || (index & measuredMask) == 0 ? double.PositiveInfinity : limit;
         RandomStream random = key.Stream(index, 1 + group.Offset);
         sums[draw] = ranks is null
             ? rule.Distance.AddSimulated(sums[draw], dropAbove, group, value, random, scratch)

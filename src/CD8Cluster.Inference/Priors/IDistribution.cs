@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Priors.Standard;
 using CD8Cluster.Simulation.Randomness;
 
@@ -25,4 +26,19 @@ internal interface IContinuous : IDistribution
 internal interface IDirectSampler
 {
     double Sample(ref RandomStream random);
+}
+
+/// <summary>
+/// A distribution that is drawn as low + width × u, rounded down if it is whole. Such priors are common and cost
+/// little, so they are drawn without a call.
+/// </summary>
+internal interface ILinearSampler
+{
+    LinearMap Map { get; }
+}
+
+internal readonly record struct LinearMap(double Low, double Width, bool IsWhole)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double At(double uniform) => Low + (IsWhole ? Math.Floor(Width * uniform) : Width * uniform);
 }

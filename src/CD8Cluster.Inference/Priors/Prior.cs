@@ -18,6 +18,8 @@ internal sealed class Prior
 
     // A delegate is quicker than an interface where one call meets many kinds of prior.
     private readonly DirectSample? direct;
+    private readonly bool isLinear;
+    private readonly LinearMap linear;
     private readonly double? numerator;
 
     // The limits of a value before any reciprocal is taken.
@@ -30,6 +32,8 @@ internal sealed class Prior
         numerator = spec.Numerator;
         distribution = ((PriorFamily)spec.Family).Create(spec);
         direct = distribution is IDirectSampler sampler ? sampler.Sample : null;
+        isLinear = distribution is ILinearSampler;
+        linear = (distribution as ILinearSampler)?.Map ?? default;
         (low, high) = spec.Support;
         (Least, Greatest, _) = spec.Range;
         if (!spec.Family.IsInteger)
@@ -51,8 +55,15 @@ internal sealed class Prior
     public bool HasMass => distribution is not Truncated { HasMass: false };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Sample(ref RandomStream random) =>
-        direct is null ? Quantile(random.NextUniform()) : Finish(direct(ref random));
+    public double Sample(ref RandomStream random)
+    {
+        if (isLinear)
+        {
+            return Finish(linear.At(random.NextUniform()));
+        }
+
+        return direct is null ? Quantile(random.NextUniform()) : Finish(direct(ref random));
+    }
 
     /// <summary>
     /// Increasing in <paramref name="probability"/>, except for the reciprocal of a value that can have either sign.

@@ -18,11 +18,14 @@ internal sealed class ScreenedMapper(CompiledProblem problem, DistanceRule rule,
     // Few draws pass, so those of several batches are solved together, to fill the lanes.
     private const int RoughBatches = 8;
 
+    // A whole exact solve costs as much as a dozen rough ones.
+    private const int MeasuredEvery = 2048;
+
     private readonly JointPrior prior = problem.Prior;
-    private readonly DistanceEvaluator exact = new(problem, rule, key);
+    private readonly DistanceEvaluator exact = new(problem, rule with { MeasuredEvery = MeasuredEvery }, key);
     private readonly DistanceEvaluator rough = new(
         Screen.Roughen(problem, screen.RelativeTolerance),
-        rule with { Tolerance = rule.Tolerance + screen.Margin },
+        rule with { Tolerance = rule.Tolerance + screen.Margin, MeasuredEvery = MeasuredEvery },
         key
     );
 

@@ -40,15 +40,12 @@ internal struct RandomStream(StreamKey key, long draw, int part)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (ulong, ulong, ulong, ulong) Philox(ulong a, ulong b, ulong c, ulong d, ulong key0, ulong key1)
     {
-        for (int round = 0; round < 10; round++)
-        {
-            ulong high0 = HighProduct(0xD2E7470EE14C6C93, a);
-            ulong high1 = HighProduct(0xCA5A826395121157, c);
-            (a, b, c, d) = (high1 ^ b ^ key0, 0xCA5A826395121157 * c, high0 ^ d ^ key1, 0xD2E7470EE14C6C93 * a);
-            key0 += 0x9E3779B97F4A7C15;
-            key1 += 0xBB67AE8584CAA73B;
-        }
-
+        // The runtime does not unroll the ten rounds, and a loop's branch keeps the next call from overlapping this one.
+        TwoRounds(ref a, ref b, ref c, ref d, ref key0, ref key1);
+        TwoRounds(ref a, ref b, ref c, ref d, ref key0, ref key1);
+        TwoRounds(ref a, ref b, ref c, ref d, ref key0, ref key1);
+        TwoRounds(ref a, ref b, ref c, ref d, ref key0, ref key1);
+        TwoRounds(ref a, ref b, ref c, ref d, ref key0, ref key1);
         return (a, b, c, d);
     }
 
@@ -77,6 +74,23 @@ internal struct RandomStream(StreamKey key, long draw, int part)
     public int NextIndex(int count) => (int)Math.BigMul(NextBits(), (ulong)count, out _);
 
     public double NextNormal() => Ziggurat.Next(ref this);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void TwoRounds(ref ulong a, ref ulong b, ref ulong c, ref ulong d, ref ulong key0, ref ulong key1)
+    {
+        Round(ref a, ref b, ref c, ref d, ref key0, ref key1);
+        Round(ref a, ref b, ref c, ref d, ref key0, ref key1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Round(ref ulong a, ref ulong b, ref ulong c, ref ulong d, ref ulong key0, ref ulong key1)
+    {
+            ulong high0 = HighProduct(0xD2E7470EE14C6C93, a);
+            ulong high1 = HighProduct(0xCA5A826395121157, c);
+            (a, b, c, d) = (high1 ^ b ^ key0, 0xCA5A826395121157 * c, high0 ^ d ^ key1, 0xD2E7470EE14C6C93 * a);
+            key0 += 0x9E3779B97F4A7C15;
+            key1 += 0xBB67AE8584CAA73B;
+    }
 
     // Math.BigMul passes the low half through memory.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

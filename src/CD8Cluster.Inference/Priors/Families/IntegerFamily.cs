@@ -25,7 +25,7 @@ internal sealed class IntegerFamily() : PriorFamily("integer", "low", "high")
     public override IDistribution Create(PriorSpec spec) =>
         new Distribution(spec.Support.Low, spec.Support.High - spec.Support.Low + 1);
 
-    private sealed class Distribution(double low, double count) : IDistribution, IDirectSampler
+    private sealed class Distribution(double low, double count) : IDistribution, ILinearSampler
     {
         public Tails Cdf(double x)
         {
@@ -35,7 +35,6 @@ internal sealed class IntegerFamily() : PriorFamily("integer", "low", "high")
 
         public double Quantile(Tails at) => low + Math.Floor(count * at.Below);
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public double Sample(ref RandomStream random) => low + Math.Floor(count * random.NextUniform());
+        public LinearMap Map => new(low, count, IsWhole: true);
     }
 }

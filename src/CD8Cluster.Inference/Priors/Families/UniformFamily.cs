@@ -22,7 +22,7 @@ internal sealed class UniformFamily() : PriorFamily("uniform", "low", "high")
 
     public override IDistribution Create(PriorSpec spec) => new Distribution(spec.Support.Low, spec.Support.High);
 
-    private sealed class Distribution(double low, double high) : IDistribution, IDirectSampler
+    private sealed class Distribution(double low, double high) : IDistribution, ILinearSampler
     {
         private readonly double width = high - low;
 
@@ -30,7 +30,6 @@ internal sealed class UniformFamily() : PriorFamily("uniform", "low", "high")
 
         public double Quantile(Tails at) => at.IsLower ? low + (width * at.Below) : high - (width * at.Above);
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public double Sample(ref RandomStream random) => low + (width * random.NextUniform());
+        public LinearMap Map => new(low, width, IsWhole: false);
     }
 }

@@ -13,6 +13,10 @@ internal sealed unsafe class RoughLanes
     private const float StepsForEachStop = 4;
     private const float StepsBetweenReviews = 24;
 
+    // At a tolerance of 1, a trusted step's limits: in decay times, and as a share of the last time.
+    private const double TrustedDecays = 1.6;
+    private const double TrustedShare = 0.02;
+
     // The floor of a model that states no resolution, as a share of its smallest starting amount or of 1.
     private const double FloorShare = 1e-5;
     private const float PotentFloor = 1e-25f;
@@ -28,10 +32,11 @@ internal sealed unsafe class RoughLanes
     private readonly Slot firstOutput;
     private readonly bool[] present;
     private readonly float stepBudget;
+    private readonly float longestTrusted;
     private bool phaseChanged;
     private bool drawsChanged;
 
-    public RoughLanes(CompiledModel model, RoughProgram program, int stops)
+    public RoughLanes(CompiledModel model, RoughProgram program, IReadOnlyList<double> stops)
     {
         this.program = program;
         slots = program.Slots;
@@ -39,7 +44,10 @@ internal sealed unsafe class RoughLanes
         frame = new(program.Layout);
         firstOutput = slots.Outputs;
         Count = program.Layout.LaneCount;
-        stepBudget = MaxSteps + (StepsForEachStop * stops);
+        stepBudget = MaxSteps + (StepsForEachStop * stops.Count);
+        double looseness = Math.Sqrt(model.Options.RelativeTolerance);
+        longestTrusted = (float)(TrustedShare * looseness * stops[^1]);
+        Fill(program.TrustedDecays, (float)(TrustedDecays * looseness));
         present = new bool[slots.StateCount];
         Array.Fill(present, true);
         program.Groups?.Refresh(frame, [], present);
@@ -58,7 +66,7 @@ internal sealed unsafe class RoughLanes
 
     /// <summary>Takes a draw from a lane of the starter. False if single precision cannot hold it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryStart(int lane, ReadOnlySpan<double> parameters, Frame starts, int from, float step, float target)
+    public bool TryStart(int lane, ReadOnlySpan<double> parameters, Frame starts, int from, float target)
     {
         int stride = Count;
         bool fits = true;
@@ -90,7 +98,8 @@ internal sealed unsafe class RoughLanes
         At(slots.Resolution, lane) = (float)floor;
         At(slots.Time, lane) = 0;
         At(slots.PhaseStart, lane) = 0;
-        At(slots.ProposedStep, lane) = step;
+        At(slots.ProposedStep, lane) = 0;
+        At(program.TrustedStep, lane) = longestTrusted;
         At(slots.StepCount, lane) = 0;
         At(slots.NextReview, lane) = StepsBetweenReviews;
         At(slots.Target, lane) = target;
@@ -184,6 +193,7 @@ internal sealed unsafe class RoughLanes
 
         if (drawsChanged)
         {
+            frame.Run(program.BeginDraws);
             program.Groups?.Refresh(frame, [slots.Trial, program.Stage], present);
             drawsChanged = false;
         }

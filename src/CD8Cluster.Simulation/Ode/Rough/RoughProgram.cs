@@ -15,6 +15,10 @@ internal sealed class RoughProgram
     /// <summary>Smaller amounts count as zero, since a product of them could be subnormal, which is slow.</summary>
     public const double Least = 1e-30;
 
+    // Species that start from nothing grow as powers of the time, and following those closely would take half of all
+    // the steps. So this many first steps are taken on trust, if they are short beside the fastest decay.
+    private const int TrustedSteps = 10;
+
     private readonly StepperBuilder builder;
     private readonly KernelBuilder code;
     private readonly LoopRange states;
@@ -34,20 +38,26 @@ internal sealed class RoughProgram
         StatesResolution = options.Resolution is not null || model.Resolution is not null;
         Stage = Layout.Allocate(builder.StateCount);
         LowestFloors = Layout.Allocate(StatesResolution ? 0 : builder.StateCount);
+        TrustedDecays = Layout.Allocate();
+        TrustedStep = Layout.Allocate();
         Switched = Layout.Allocate();
         Arrived = Layout.Allocate();
         Due = Layout.Allocate();
 
         code = new(Layout, builder.IsUnrolled);
         var control = new StepControl(code, Slots, states);
+        Lanes trusted = code.Hold(code.Load(TrustedStep) & code.Load(Slots.StepCount).Below(code.Constant(TrustedSteps)));
+        code.Store(Slots.ProposedStep, code.Load(Slots.ProposedStep).RaisedTo(trusted));
         WriteStages(control);
-        WeighError();
+        WeighError(trusted);
         builder.LimitCoarseness(code, states);
         Accept(control.Decide(damped: false));
         NoteStops();
 
         Step = code.Compile().Entries;
-        BeginPhase = builder.CompileBeginPhase(Groups);
+        KernelMethod[] trust = CompileTrustedStep();
+        (BeginPhase, KernelMethod[] fixedCoefficients) = builder.CompileBeginnings(Groups);
+        BeginDraws = [.. fixedCoefficients, .. trust];
         Outputs = builder.CompileOutputs();
         Rests = [.. start.Rests.Select(rest => new RoughRest(rest.Analysis.System, parameters, options.Width))];
     }
@@ -67,6 +77,12 @@ internal sealed class RoughProgram
     /// <summary>Without a resolution, what each floor falls to once its state has risen above it.</summary>
     public Slot LowestFloors { get; }
 
+    /// <summary>The length of a trusted step, in decay times.</summary>
+    public Slot TrustedDecays { get; }
+
+    /// <summary>Set it to the longest that may be trusted; <see cref="BeginDraws"/> shortens it.</summary>
+    public Slot TrustedStep { get; }
+
     /// <summary>A bit for each lane that has come to a new phase.</summary>
     public Slot Switched { get; }
 
@@ -80,6 +96,9 @@ internal sealed class RoughProgram
 
     public KernelMethod[] BeginPhase { get; }
 
+    /// <summary>Follows <see cref="BeginPhase"/> when some lane has a new draw.</summary>
+    public KernelMethod[] BeginDraws { get; }
+
     public KernelMethod[] Outputs { get; }
 
     public RoughRest[] Rests { get; }
@@ -90,6 +109,16 @@ internal sealed class RoughProgram
         && start
             .Rests.Select(rest => rest.Analysis.System)
             .All(system => system.SwitchTimes.Count == 0 && !system.Rates.Any(rate => rate.DependsOn(Dependence.Time)));
+
+    private KernelMethod[] CompileTrustedStep()
+    {
+        var begin = new KernelBuilder(Layout);
+        begin.Store(Slots.StageTime, begin.Load(Slots.Time));
+        Lanes longest = begin.Load(TrustedStep);
+        Lanes step = (begin.Load(TrustedDecays) / builder.FastestDecay(begin)).CappedAt(longest);
+        begin.Store(TrustedStep, begin.Load(Slots.StepCount).Is(begin.Constant(0)).Choose(step, longest));
+        return begin.Compile().Entries;
+    }
 
     private void WriteStages(StepControl control)
     {
@@ -120,7 +149,7 @@ internal sealed class RoughProgram
 
     // Twice the last stage's input, less the start, is a result of second order. A species that has no floor and has
     // sunk to zero gives NaN, so its draw is given up.
-    private void WeighError()
+    private void WeighError(Lanes trusted)
     {
         Lanes resolution = code.Hold(code.Load(Slots.Resolution));
         Lanes sum = code.Fold(states, code.Constant(Least), squares =>
@@ -131,7 +160,10 @@ internal sealed class RoughProgram
             Lanes scaled = error / (ends.Abs() + floor);
             return scaled.MultiplyAdd(scaled, squares);
         });
-        code.Store(Slots.SquaredError, (sum * code.Load(Slots.ErrorWeight)).Abs());
+        Lanes squaredError = (sum * code.Load(Slots.ErrorWeight)).Abs();
+        Lanes one = code.Constant(1);
+        Lanes isTrusted = code.Load(Slots.Step).AtMost(StepControl.Stretch * trusted);
+        code.Store(Slots.SquaredError, (isTrusted & one.Below(squaredError)).Choose(one, squaredError));
     }
 
     private void Accept(Lanes accepted) =>

@@ -8,10 +8,10 @@ namespace CD8Cluster.Simulation.Ode.Rough;
 internal sealed class RoughSolver(CompiledModel model, RoughProgram program, IReadOnlyList<double> stops) : IBatchSolver
 {
     private const SolveStatus GivenUp = SolveStatus.StepBudget;
-    private const float FirstStepShare = 5e-4f;
+    
 
     private readonly float[] times = [.. stops.Select(time => (float)time)];
-    private readonly RoughLanes lanes = new(model, program, stops.Count);
+    private readonly RoughLanes lanes = new(model, program, stops);
     private readonly RoughStarter starter = new(model.Start, program.Rests);
     private readonly DrawOrder order = new(model.LengthParameters, model.ParameterCount);
     private readonly double[] outputs = new double[model.OutputCount];
@@ -89,8 +89,8 @@ internal sealed class RoughSolver(CompiledModel model, RoughProgram program, IRe
             int draw = order[place];
             int timeIndex = observer.NextTime(draw, -1);
             ReadOnlySpan<double> own = parameters.Slice(draw * width, width);
-            float step = FirstStepShare * times[^1];
-            if (starter.HasSettled(from) && lanes.TryStart(lane, own, starter.Frame, from, step, times[timeIndex]))
+            
+            if (starter.HasSettled(from) && lanes.TryStart(lane, own, starter.Frame, from, times[timeIndex]))
             {
                 laneDraw[lane] = draw;
                 laneTimeIndex[lane] = timeIndex;

@@ -11,7 +11,7 @@ internal sealed class StepControl(KernelBuilder code, StepperSlots slots, LoopRa
 
     // Stretching a step a little saves a sliver of one before each stop. Stretch × Safety must stay
     // below 1, or a rejected step could be stretched back to the same length for ever.
-    private const double Stretch = 1.1;
+    public const double Stretch = 1.1;
 
     private Lanes Stop => code.Load(slots.Target).CappedAt(code.Load(slots.PhaseEnd));
 

@@ -98,9 +98,35 @@ internal sealed class StepperBuilder
         }
     }
 
+    /// <summary>The most negative diagonal entry of the Jacobian: a cheap stand-in for its stiffest eigenvalue.</summary>
+    public Lanes FastestDecay(KernelBuilder code)
+    {
+        Lowering lowering = InStep(code, Slots.States);
+        Lanes least = code.Constant(0);
+        foreach (
+            Expr slope in System
+                .Jacobian.Take(StateCount)
+                .SelectMany((row, index) => row.Where(entry => entry.Column == index))
+                .Select(entry => entry.Slope)
+                .Distinct()
+        )
+        {
+            least = lowering.Value(slope).CappedAt(least);
+        }
+
+        return least.Abs();
+    }
+
     /// <summary>It fills every coefficient asked for so far.</summary>
     public KernelMethod[] CompileBeginPhase(StateGroups? groups) =>
-        Compile(code => WriteBeginPhase(code, groups)).Entries;
+        Compile(code => WriteBeginning(code, groups, endsPhase: true, _ => true)).Entries;
+
+    /// <summary>The same work in two parts: what a switch can change, and what only a new draw can.</summary>
+    public (KernelMethod[] Phase, KernelMethod[] Draw) CompileBeginnings(StateGroups? groups) =>
+        (
+            Compile(code => WriteBeginning(code, null, endsPhase: true, Switches)).Entries,
+            Compile(code => WriteBeginning(code, groups, endsPhase: false, value => !Switches(value))).Entries
+        );
 
     public KernelMethod[] CompileOutputs() => Compile(WriteOutputs).Entries;
 
@@ -118,7 +144,7 @@ internal sealed class StepperBuilder
 
         new StepControl(finish, Slots, states).Finish(damped: isExplicit);
         CrossingKernel? crossings = Thresholds.Count == 0 ? null : CompileCrossings(states, isExplicit);
-        KernelMethod[] decay = isExplicit ? Compile(WriteFastestDecay).Entries : [];
+        KernelMethod[] decay = isExplicit ? Compile(code => code.Store(Slots.FastestDecay, FastestDecay(code))).Entries : [];
         return new(Layout, Slots, StateCount, groups)
         {
             BeginPhase = CompileBeginPhase(groups),
@@ -130,6 +156,8 @@ internal sealed class StepperBuilder
             FastestDecay = decay,
         };
     }
+
+    private static bool Switches(Expr coefficient) => coefficient.Nodes().Any(node => node.Op == Op.PhaseStart);
 
     private Kernel Compile(Action<KernelBuilder> write)
     {
@@ -185,21 +213,34 @@ internal sealed class StepperBuilder
     private Lowering BetweenSteps(KernelBuilder code) =>
         new(code, node => Leaf(node, Slots.States, Slots.Time), everyStep: Layout.Precision.IsSingle);
 
-    private void WriteBeginPhase(KernelBuilder code, StateGroups? groups)
+    private void WriteBeginning(KernelBuilder code, StateGroups? groups, bool endsPhase, Func<Expr, bool> includes)
     {
         Lowering lowering = BetweenSteps(code);
         groups?.WriteFlags(code, lowering);
-        Lanes end = code.Constant(double.PositiveInfinity);
-        foreach (Lanes time in System.SwitchTimes.Select(lowering.Value))
+        if (endsPhase)
         {
+            code.Store(Slots.PhaseEnd, PhaseEnd(code, lowering));
+        }
+
+        foreach ((Expr coefficient, Slot slot) in coefficients)
+        {
+            if (includes(coefficient))
+            {
+                code.Store(slot, lowering.Value(coefficient));
+            }
+        }
+    }
+
+    private Lanes PhaseEnd(KernelBuilder code, Lowering lowering)
+    {
+        Lanes end = code.Constant(double.PositiveInfinity);
+        foreach (Expr switchTime in System.SwitchTimes)
+        {
+            Lanes time = lowering.Value(switchTime);
             end = (code.Load(Slots.PhaseStart).Below(time) & time.Below(end)).Choose(time, end);
         }
 
-        code.Store(Slots.PhaseEnd, end);
-        foreach ((Expr coefficient, Slot slot) in coefficients)
-        {
-            code.Store(slot, lowering.Value(coefficient));
-        }
+        return end;
     }
 
     private void WriteOutputs(KernelBuilder code)
@@ -212,22 +253,5 @@ internal sealed class StepperBuilder
         }
     }
 
-    // The most negative diagonal entry of the Jacobian: a cheap stand-in for its stiffest eigenvalue.
-    private void WriteFastestDecay(KernelBuilder code)
-    {
-        Lowering lowering = InStep(code, Slots.States);
-        Lanes least = code.Constant(0);
-        foreach (
-            Expr slope in System
-                .Jacobian.Take(StateCount)
-                .SelectMany((row, index) => row.Where(entry => entry.Column == index))
-                .Select(entry => entry.Slope)
-                .Distinct()
-        )
-        {
-            least = lowering.Value(slope).CappedAt(least);
-        }
-
-        code.Store(Slots.FastestDecay, least.Abs());
-    }
+    
 }
