@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
@@ -29,10 +30,7 @@ internal sealed class PosteriorDescription(StudyModel model, PosteriorSample sam
     /// <summary>Each parameter's place, with the most learnt first.</summary>
     public IReadOnlyList<(int Index, double Bits)> Learnt =>
         field ??= [
-            .. Enumerable
-                .Range(0, Parameters.Count)
-                .Select(index => (index, Bits: BitsLearnt(index)))
-                .OrderByDescending(own => own.Bits),
+            .. Concurrently.Map(Enumerable.Range(0, Parameters.Count).ToArray(), BitsLearnt).Index().OrderByDescending(own => own.Item),
         ];
 
     private IReadOnlyList<NamedPrior> Parameters => model.Problem.Parameters;

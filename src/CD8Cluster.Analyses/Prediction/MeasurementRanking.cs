@@ -33,6 +33,7 @@ internal static class MeasurementRanking
         [
             .. rivals.Select(rival => Errors(rival.Sample, settings.MeasurementError)),
         ];
+        double[][] buffers = [.. rivals.Select(rival => new double[rival.Sample.Count])];
         var candidates = new List<Candidate>();
         foreach (
             string name in rivals[0]
@@ -56,7 +57,7 @@ internal static class MeasurementRanking
             // Without a floor, 1e-12 against 1e-6 would count as a difference that an instrument could see.
             double floor = isAssumed
                 ? settings.DetectionLimit
-                    * rivals.Index().Max(rival => HighestMedian(rival.Item.Sample, trajectories[rival.Index]))
+                    * rivals.Index().Max(rival => HighestMedian(rival.Item.Sample, trajectories[rival.Index], buffers[rival.Index]))
                 : 0;
             for (int time = 0; time < times.Length; time++)
             {
@@ -68,15 +69,15 @@ internal static class MeasurementRanking
 
             double[] Measure(int model, int time) =>
                 isAssumed
-                    ? Blur(rivals[model].Sample.Values(trajectories[model], time), errors[model], floor)
-                    : rivals[model].Sample.Measurements(trajectories[model].Noisy!, time);
+                    ? Blur(rivals[model].Sample.Values(trajectories[model], time, buffers[model]), errors[model], floor)
+                    : rivals[model].Sample.Measurements(trajectories[model].Noisy!, time, buffers[model]);
         }
 
         return [.. candidates.Where(candidate => double.IsFinite(candidate.Worth.Bits))];
     }
 
-    private static double HighestMedian(TrajectorySample sample, Trajectory trajectory) =>
-        sample.Plan.Times.Select((_, time) => Typical(sample.Values(trajectory, time))).Max();
+    private static double HighestMedian(TrajectorySample sample, Trajectory trajectory, double[] buffer) =>
+        sample.Plan.Times.Select((_, time) => Typical(sample.Values(trajectory, time, buffer))).Max();
 
     private static double Typical(double[] values) =>
         Band.Of(values) is { Draws: > 0 } band ? Math.Abs(band.Median) : 0;

@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Numerics;
 using System.Globalization;
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Analyses.Posteriors;
@@ -132,17 +133,18 @@ internal sealed class Predictor(
         };
     }
 
-    private static IEnumerable<PredictedTrajectory> Reduce(string model, string condition, TrajectorySample sample)
+    private static PredictedTrajectory[] Reduce(string model, string condition, TrajectorySample sample)
     {
         double[] times = sample.Plan.Times;
-        foreach (Trajectory trajectory in sample.Plan.Trajectories)
+        return Concurrently.Map(sample.Plan.Trajectories, trajectory =>
         {
-            Band[] bands = Bands(time => sample.Values(trajectory, time));
+            double[] buffer = new double[sample.Count];
+            Band[] bands = Bands(time => sample.Values(trajectory, time, buffer));
             Band[]? withNoise = trajectory.Noisy is { } series
-                ? Bands(time => sample.Measurements(series, time))
+                ? Bands(time => sample.Measurements(series, time, buffer))
                 : null;
-            yield return new(model, condition, trajectory.Name, times, bands, withNoise, trajectory.Observed);
-        }
+            return new PredictedTrajectory(model, condition, trajectory.Name, times, bands, withNoise, trajectory.Observed);
+        });
 
         Band[] Bands(Func<int, double[]> valuesAt) => [.. times.Select((_, time) => Band.Of(valuesAt(time)))];
     }

@@ -19,7 +19,7 @@ internal readonly record struct Discrimination(double Bits, double ChanceRight)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Discrimination Of(IReadOnlyList<double[]> measurements, IReadOnlyList<double> probabilities)
     {
-        double[][] samples = [.. measurements.Select(own => Band.KeepFinite(own).ToArray())];
+        double[][] samples = [.. measurements.Select(Finite)];
         if (samples.Any(own => own.Length == 0))
         {
             return new(double.NaN, double.NaN);
@@ -76,4 +76,7 @@ internal readonly record struct Discrimination(double Bits, double ChanceRight)
 
         return new(Math.Max(bits, 0), Math.Min(right, 1));
     }
+
+    private static double[] Finite(double[] values) =>
+        Band.KeepFinite(values).Length is var count && count == values.Length ? values : values[..count];
 }

@@ -16,16 +16,29 @@ internal sealed class TrajectorySample(TrajectoryPlan plan, JobResult<Trajectory
 
     public StreamKey Key => key;
 
-    /// <summary>Each draw's value of one of the plan's outputs, or of a constant.</summary>
-    public double[] Read(Expr output, int time) =>
-        output.IsConstant
-            ? [.. Enumerable.Repeat(output.Value, Count)]
-            : [.. columns[(time * plan.Outputs.Length) + Array.IndexOf(plan.Outputs, output)]];
+    /// <summary>
+    /// Each draw's value of one of the plan's outputs, or of a constant. Here and below, a buffer of
+    /// <see cref="Count"/> values is filled and returned, if one is given.
+    /// </summary>
+    public double[] Read(Expr output, int time, double[]? buffer = null)
+    {
+        buffer ??= new double[Count];
+        if (output.IsConstant)
+        {
+            Array.Fill(buffer, output.Value);
+        }
+        else
+        {
+            columns[(time * plan.Outputs.Length) + Array.IndexOf(plan.Outputs, output)].CopyTo(buffer, 0);
+        }
+
+        return buffer;
+    }
 
     /// <summary>Without noise, in the units of the data: a binomial's probability becomes an expected count.</summary>
-    public double[] Values(Trajectory trajectory, int time)
+    public double[] Values(Trajectory trajectory, int time, double[]? buffer = null)
     {
-        double[] values = Read(trajectory.Value, time);
+        double[] values = Read(trajectory.Value, time, buffer);
         if (trajectory.Noisy is not { Noise.CentreIsProbability: true } series)
         {
             return values;
@@ -41,9 +54,9 @@ internal sealed class TrajectorySample(TrajectoryPlan plan, JobResult<Trajectory
     /// A new measurement for each draw. A draw's random numbers are the same at every time, so that bands are smooth.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Measurements(Series series, int time)
+    public double[] Measurements(Series series, int time, double[]? buffer = null)
     {
-        double[] values = Read(series.Value, time);
+        double[] values = Read(series.Value, time, buffer);
         double[] spreads = Read(series.Spread, time);
         for (int draw = 0; draw < values.Length; draw++)
         {

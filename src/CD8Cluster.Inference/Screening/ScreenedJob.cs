@@ -10,7 +10,7 @@ namespace CD8Cluster.Inference.Screening;
 internal sealed class ScreenedJob(ModelWork model, PriorDistanceStage stage, bool mayScreen)
 {
     // These are made before any screen, and show how long the job will be.
-    private const int OpeningDraws = 8192;
+    private const int OpeningDraws = 4096;
 
     // Fewer would not pay for the trial.
     private const int LeastDraws = 40_000;

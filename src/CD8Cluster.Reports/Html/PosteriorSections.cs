@@ -1,3 +1,4 @@
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Models;
@@ -21,13 +22,14 @@ internal sealed class PosteriorSections(PosteriorDescription posterior, int colo
     public void WriteMarginals(Page page)
     {
         page.Add($"<h3>{Name}</h3>");
-        page.Figures(Learnt.Take(Shown).Select(Draw));
+        Chart[] histograms = Concurrently.Map([.. Learnt.Take(MaxHistograms)], Draw);
+        page.Figures(histograms.Take(Shown));
         if (Learnt.Count > Shown)
         {
             string which = Learnt.Count > MaxHistograms ? "The next" : "The other";
             page.Details(
                 $"{which} {Math.Min(Learnt.Count, MaxHistograms) - Shown} of {Name}'s {Learnt.Count} parameters",
-                () => page.Figures(Learnt.Take(MaxHistograms).Skip(Shown).Select(Draw))
+                () => page.Figures(histograms.Skip(Shown))
             );
         }
     }

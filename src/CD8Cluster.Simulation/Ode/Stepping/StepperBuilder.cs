@@ -157,7 +157,7 @@ internal sealed class StepperBuilder
         };
     }
 
-    private static bool Switches(Expr coefficient) => coefficient.Nodes().Any(node => node.Op == Op.PhaseStart);
+    private static bool Switches(Expr coefficient) => coefficient.DependsOn(Dependence.Phase);
 
     private Kernel Compile(Action<KernelBuilder> write)
     {
