@@ -23,6 +23,7 @@ internal sealed class Session : IEventSink, IAsyncDisposable
     private readonly ConcurrentDictionary<IEventSink, bool> logs = [];
     private readonly ConcurrentDictionary<IJobLog, AcceptanceWatch> watches = [];
     private readonly ConcurrentDictionary<string, JobPlace> places = [];
+
     // To a user, a job that pauses and goes on is one job.
     private readonly ConcurrentDictionary<(IEventSink Folder, string Job), bool> paused = [];
     private readonly Timer timer;

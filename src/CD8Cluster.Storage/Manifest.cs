@@ -1,9 +1,9 @@
-using CD8Cluster.Inference.Screening;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Simulation;
 using CD8Cluster.Storage.Files;
 using CD8Cluster.Studies.Inputs;

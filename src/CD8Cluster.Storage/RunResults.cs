@@ -1,7 +1,7 @@
-using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Studies;

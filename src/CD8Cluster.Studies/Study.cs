@@ -66,7 +66,14 @@ internal sealed class Study
 
     /// <summary>The stage must name its model.</summary>
     public Job JobFor(Stage stage, int rowWidth, JobLimits limits) =>
-        new($"{stage.Model}/{stage.Label}", Blob, StageCodec.Encode(stage), rowWidth, Math.Min(limits.Draws, limits.PauseAt ?? long.MaxValue), limits.Rows)
+        new(
+            $"{stage.Model}/{stage.Label}",
+            Blob,
+            StageCodec.Encode(stage),
+            rowWidth,
+            Math.Min(limits.Draws, limits.PauseAt ?? long.MaxValue),
+            limits.Rows
+        )
         {
             Pauses = limits.PauseAt < limits.Draws,
             SolvesPerDraw = stage.SolvesPerDraw,

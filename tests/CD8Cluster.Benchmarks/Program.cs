@@ -1,3 +1,4 @@
+using CD8Cluster.Benchmarks.Likelihood;
 using CD8Cluster.Benchmarks.Cluster;
 using CD8Cluster.Benchmarks.Speed;
 
@@ -9,6 +10,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
 {
     ["solver"] = () => Task.Run(() => SolverBenchmarks.Compare(study, tools)),
     ["process"] = () => ProcessBenchmarks.RunAsync(study, tools),
+    ["likelihood"] = () => Task.Run(() => LikelihoodBenchmark.Run(tools)),
     ["size"] = () => Task.Run(SizeBenchmarks.Run),
     ["smc"] = () => SmcBenchmark.RunAsync(study, tools),
     ["donors"] = () => DonorBenchmark.RunAsync(tools),

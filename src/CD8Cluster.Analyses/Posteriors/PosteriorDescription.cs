@@ -1,5 +1,5 @@
-using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference;
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Models;
 
@@ -30,7 +30,10 @@ internal sealed class PosteriorDescription(StudyModel model, PosteriorSample sam
     /// <summary>Each parameter's place, with the most learnt first.</summary>
     public IReadOnlyList<(int Index, double Bits)> Learnt =>
         field ??= [
-            .. Concurrently.Map(Enumerable.Range(0, Parameters.Count).ToArray(), BitsLearnt).Index().OrderByDescending(own => own.Item),
+            .. Concurrently
+                .Map(Enumerable.Range(0, Parameters.Count).ToArray(), BitsLearnt)
+                .Index()
+                .OrderByDescending(own => own.Item),
         ];
 
     private IReadOnlyList<NamedPrior> Parameters => model.Problem.Parameters;

@@ -57,7 +57,9 @@ internal static class MeasurementRanking
             // Without a floor, 1e-12 against 1e-6 would count as a difference that an instrument could see.
             double floor = isAssumed
                 ? settings.DetectionLimit
-                    * rivals.Index().Max(rival => HighestMedian(rival.Item.Sample, trajectories[rival.Index], buffers[rival.Index]))
+                    * rivals
+                        .Index()
+                        .Max(rival => HighestMedian(rival.Item.Sample, trajectories[rival.Index], buffers[rival.Index]))
                 : 0;
             for (int time = 0; time < times.Length; time++)
             {

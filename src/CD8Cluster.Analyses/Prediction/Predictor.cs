@@ -1,10 +1,10 @@
-using CD8Cluster.Inference.Numerics;
 using System.Globalization;
 using CD8Cluster.Analyses.Checks;
 using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference;
 using CD8Cluster.Inference.Donors;
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Inference.Prediction;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
@@ -143,7 +143,15 @@ internal sealed class Predictor(
             Band[]? withNoise = trajectory.Noisy is { } series
                 ? Bands(time => sample.Measurements(series, time, buffer))
                 : null;
-            return new PredictedTrajectory(model, condition, trajectory.Name, times, bands, withNoise, trajectory.Observed);
+            return new PredictedTrajectory(
+                model,
+                condition,
+                trajectory.Name,
+                times,
+                bands,
+                withNoise,
+                trajectory.Observed
+            );
         });
 
         Band[] Bands(Func<int, double[]> valuesAt) => [.. times.Select((_, time) => Band.Of(valuesAt(time)))];

@@ -56,7 +56,12 @@ internal sealed class ModelLadder
         int[] order = new int[depths.Length];
         ParameterSummary[][] parameters = [.. model.Parameters.Select((_, index) => Describe(index, order))];
         double? groupedSize = GroupedEffectiveSize();
-        return [.. totals.Select((total, rung) => AtRung(total, rung) with { Findings = model.Findings, ScreenAudit = model.ScreenAudit })];
+        return
+        [
+            .. totals.Select(
+                (total, rung) => AtRung(total, rung) with { Findings = model.Findings, ScreenAudit = model.ScreenAudit }
+            ),
+        ];
 
         ModelSummary AtRung(Totals total, int rung) =>
             total.Squares == 0

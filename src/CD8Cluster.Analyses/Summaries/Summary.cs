@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 

@@ -1,5 +1,5 @@
-using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Distances;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
 using CD8Cluster.Simulation;

@@ -1,8 +1,8 @@
-using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers.Smc;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Simulation.Randomness;
 
@@ -66,7 +66,8 @@ internal sealed record PriorDistanceStage(string Label, double Tolerance) : Stag
         (context.Model.Summaries, Screen) switch
         {
             (null, null) => () => new Mapper(context.Problem, context.Within(Tolerance), context.Key),
-            (null, { } screen) => () => new ScreenedMapper(context.Problem, context.Within(Tolerance), screen, context.Key),
+            (null, { } screen) => () =>
+                new ScreenedMapper(context.Problem, context.Within(Tolerance), screen, context.Key),
             _ => () => new SummaryMapper(context, MixtureProposal.Prior, Metric.Unscaled(context.Observed), Tolerance),
         };
 

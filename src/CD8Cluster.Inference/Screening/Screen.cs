@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Stages;
 
 namespace CD8Cluster.Inference.Screening;
 

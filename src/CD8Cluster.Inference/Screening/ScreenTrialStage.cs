@@ -1,7 +1,6 @@
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Stages;
-using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Screening;

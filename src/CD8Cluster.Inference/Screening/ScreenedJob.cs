@@ -58,6 +58,7 @@ internal sealed class ScreenedJob(ModelWork model, PriorDistanceStage stage, boo
     private static bool IsLong(JobResult<PosteriorRow> opening, JobLimits limits)
     {
         int accepted = opening.Rows().TakeWhile(row => row.Draw < OpeningDraws).Count();
-        return opening.Progress.Draws >= OpeningDraws && (double)limits.Rows * OpeningDraws >= (double)LeastDraws * accepted;
+        return opening.Progress.Draws >= OpeningDraws
+            && (double)limits.Rows * OpeningDraws >= (double)LeastDraws * accepted;
     }
 }

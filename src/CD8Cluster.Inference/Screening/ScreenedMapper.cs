@@ -1,5 +1,5 @@
-using System.Runtime.InteropServices;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Fitting;
 using CD8Cluster.Inference.Priors;
 using CD8Cluster.Inference.Stages;
@@ -25,7 +25,11 @@ internal sealed class ScreenedMapper(CompiledProblem problem, DistanceRule rule,
     private readonly DistanceEvaluator exact = new(problem, rule with { MeasuredEvery = MeasuredEvery }, key);
     private readonly DistanceEvaluator rough = new(
         Screen.Roughen(problem, screen.RelativeTolerance),
-        rule with { Tolerance = rule.Tolerance + screen.Margin, MeasuredEvery = MeasuredEvery },
+        rule with
+        {
+            Tolerance = rule.Tolerance + screen.Margin,
+            MeasuredEvery = MeasuredEvery,
+        },
         key
     );
 

@@ -1,4 +1,3 @@
-using CD8Cluster.Inference.Screening;
 using System.Runtime.InteropServices;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Optimisation;
@@ -7,6 +6,7 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Samplers.Smc;
 using CD8Cluster.Inference.Samplers.Tempering;
 using CD8Cluster.Inference.Samplers.Tempering.Donors;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Validation;
 

@@ -1,6 +1,6 @@
-using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Analyses.Posteriors;
 using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Inference.Numerics;
 using CD8Cluster.Models;
 using CD8Cluster.Reports.Text;
 

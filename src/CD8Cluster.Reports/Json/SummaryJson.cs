@@ -1,8 +1,8 @@
-using CD8Cluster.Inference.Screening;
 using System.Text.Json.Nodes;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Distances;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Simulation;
 using static CD8Cluster.Storage.Files.JsonFiles;
 

@@ -41,7 +41,13 @@ internal static class KernelCache
         return kernel;
     }
 
-    private sealed record Key(VectorWidth Width, Precision Precision, int FirstFreeSlot, Instruction[] Code, Kernel[] Callees)
+    private sealed record Key(
+        VectorWidth Width,
+        Precision Precision,
+        int FirstFreeSlot,
+        Instruction[] Code,
+        Kernel[] Callees
+    )
     {
         public bool Equals(Key? other) =>
             other is not null

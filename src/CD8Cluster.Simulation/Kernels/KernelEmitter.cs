@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Collections.Concurrent;
+using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
@@ -201,7 +201,9 @@ internal sealed unsafe class KernelEmitter
                 il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
                 il.Emit(
                     OpCodes.Call,
-                    typeof(KernelEmitter).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(precision.Number)
+                    typeof(KernelEmitter)
+                        .GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!
+                        .MakeGenericMethod(precision.Number)
                 );
                 return true;
             default:

@@ -27,7 +27,9 @@ internal static unsafe class TableLookup
         il.Emit(OpCodes.Ldc_I4, table.Knots.Length);
         il.Emit(
             OpCodes.Call,
-            typeof(TableLookup).GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(precision.Number)
+            typeof(TableLookup)
+                .GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!
+                .MakeGenericMethod(precision.Number)
         );
     }
 

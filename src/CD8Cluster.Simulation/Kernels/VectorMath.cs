@@ -119,7 +119,9 @@ internal static class VectorMath
     private static Lanes PowerOfTwo(Lanes whole)
     {
         Precision precision = whole.Builder.Precision;
-        return (whole + ((1L << precision.MantissaBits) + precision.ExponentBias)).ShiftBitsLeft(precision.MantissaBits);
+        return (whole + ((1L << precision.MantissaBits) + precision.ExponentBias)).ShiftBitsLeft(
+            precision.MantissaBits
+        );
     }
 
     private static Lanes Polynomial(Lanes x, int terms, Func<int, double> coefficient)

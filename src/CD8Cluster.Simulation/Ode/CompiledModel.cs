@@ -1,8 +1,8 @@
-using CD8Cluster.Simulation.Ode.Rough;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Simulation.Ode.Events;
+using CD8Cluster.Simulation.Ode.Rough;
 using CD8Cluster.Simulation.Ode.Stepping;
 
 namespace CD8Cluster.Simulation.Ode;

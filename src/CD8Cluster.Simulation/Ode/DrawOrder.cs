@@ -1,5 +1,5 @@
-using System.Runtime.Intrinsics.X86;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using CD8Cluster.Models;
 using CD8Cluster.Models.Expressions;
 

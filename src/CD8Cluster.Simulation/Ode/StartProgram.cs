@@ -68,6 +68,9 @@ internal sealed class StartProgram
 
     public int ParameterCount => parameters.Count;
 
+    /// <summary>Each parameter's place in a draw.</summary>
+    public IReadOnlyDictionary<string, int> Numbered => parameters;
+
     public int StateCount => states.Count;
 
     public FrameLayout Layout { get; }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation.Kernels;
 using CD8Cluster.Simulation.Ode.Events;
@@ -16,6 +17,9 @@ internal sealed class Starter
 
     // One for each lane, if the model has events.
     private readonly Handover[] handovers;
+
+    // One for each rest, once a draw has come a second time. Events may take random numbers, so they rule this out.
+    private RestMemory[]? memories;
 
     public Starter(StartProgram program, SolverOptions options)
     {
@@ -47,10 +51,15 @@ internal sealed class Starter
             handovers[lane].Random = streams[draws[lane]];
         }
 
+        if (memories is null && streams.IsRepeat && !program.HasEvents)
+        {
+            memories = NewMemories();
+        }
+
         frame.Run(program.Initial);
         for (int phase = 0; phase < searches.Length; phase++)
         {
-            Settle(program.Rests[phase].States, searches[phase], parameters, draws);
+            Settle(phase, parameters, streams, draws);
             frame.Run(program.Rests[phase].Restart);
         }
 
@@ -78,47 +87,68 @@ internal sealed class Starter
     private double StatedResolution(int lane) =>
         frame[program.Resolution, lane] is > 0 and < double.PositiveInfinity and var given ? given : 0;
 
+    private RestMemory[] NewMemories() => [.. program.Rests.Select(rest => new RestMemory(rest, program.Numbered))];
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Settle(
-        int[] states,
-        SteadyStateSearch search,
-        ReadOnlySpan<double> parameters,
-        ReadOnlySpan<int> draws
-    )
+    private void Settle(int phase, ReadOnlySpan<double> parameters, in DrawStreams streams, ReadOnlySpan<int> draws)
     {
+        int[] states = program.Rests[phase].States;
+        SteadyStateSearch search = searches[phase];
+        RestMemory? memory = memories?[phase];
+        uint searched = 0;
         for (int lane = 0; lane < draws.Length; lane++)
         {
+            if (statuses[lane] != SolveStatus.Solved)
+            {
+                continue;
+            }
+
             Span<double> guesses = search.Guesses(lane);
             for (int i = 0; i < states.Length; i++)
             {
                 guesses[i] = frame[program.States + states[i], lane];
             }
 
-            if (statuses[lane] == SolveStatus.Solved)
+            ReadOnlySpan<double> own = parameters.Slice(draws[lane] * parameterCount, parameterCount);
+            if (memory?.Recall(streams.PlaceOf(draws[lane]), own, guesses, StatedResolution(lane)) is { } recalled)
             {
-                search.Begin(
-                    lane,
-                    parameters.Slice(draws[lane] * parameterCount, parameterCount),
-                    StatedResolution(lane),
-                    program.HasEvents ? HandOver(lane) : null
-                );
+                statuses[lane] = recalled;
+                WriteStates(lane, states, guesses);
+                continue;
             }
+
+            search.Begin(lane, own, StatedResolution(lane), program.HasEvents ? HandOver(lane) : null);
+            searched |= 1u << lane;
         }
 
         search.Run(statuses);
-        for (int lane = 0; lane < draws.Length; lane++)
+        for (; searched != 0; searched &= searched - 1)
         {
+            int lane = BitOperations.TrailingZeroCount(searched);
             if (program.HasEvents && statuses[lane] == SolveStatus.Solved)
             {
                 search.HandOver(lane, handovers[lane]);
                 frame.WriteLane(program.States, lane, handovers[lane].States);
             }
 
-            ReadOnlySpan<double> steady = search.Result(lane);
-            for (int i = 0; i < states.Length; i++)
-            {
-                frame[program.States + states[i], lane] = steady[i];
-            }
+            WriteStates(lane, states, search.Result(lane));
+            memory?.Remember(
+                streams.PlaceOf(draws[lane]),
+                parameters.Slice(draws[lane] * parameterCount, parameterCount),
+                search.Guesses(lane),
+                StatedResolution(lane),
+                statuses[lane],
+                search.Result(lane)
+            );
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void WriteStates(int lane, int[] states, ReadOnlySpan<double> amounts)
+    {
+        for (int i = 0; i < states.Length; i++)
+        {
+            frame[program.States + states[i], lane] = amounts[i];
         }
     }
 }

@@ -18,8 +18,13 @@ internal readonly ref struct DrawStreams(StreamKey key, long firstDraw)
         this.experiment = experiment;
     }
 
-    public RandomStream this[int draw] =>
-        key.Stream(firstDraw + (places.IsEmpty ? draw : places[draw]), FirstPart - experiment);
+    /// <summary>Whether these draws have been solved before, for another experiment.</summary>
+    public bool IsRepeat => experiment > 0;
+
+    public RandomStream this[int draw] => key.Stream(firstDraw + PlaceOf(draw), FirstPart - experiment);
+
+    /// <summary>Its place in the whole batch, which is the same for every experiment.</summary>
+    public int PlaceOf(int draw) => places.IsEmpty ? draw : places[draw];
 
     /// <summary>
     /// Independent streams for one experiment, in which only the draws at these places of the batch are solved.

@@ -85,11 +85,11 @@ internal struct RandomStream(StreamKey key, long draw, int part)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Round(ref ulong a, ref ulong b, ref ulong c, ref ulong d, ref ulong key0, ref ulong key1)
     {
-            ulong high0 = HighProduct(0xD2E7470EE14C6C93, a);
-            ulong high1 = HighProduct(0xCA5A826395121157, c);
-            (a, b, c, d) = (high1 ^ b ^ key0, 0xCA5A826395121157 * c, high0 ^ d ^ key1, 0xD2E7470EE14C6C93 * a);
-            key0 += 0x9E3779B97F4A7C15;
-            key1 += 0xBB67AE8584CAA73B;
+        ulong high0 = HighProduct(0xD2E7470EE14C6C93, a);
+        ulong high1 = HighProduct(0xCA5A826395121157, c);
+        (a, b, c, d) = (high1 ^ b ^ key0, 0xCA5A826395121157 * c, high0 ^ d ^ key1, 0xD2E7470EE14C6C93 * a);
+        key0 += 0x9E3779B97F4A7C15;
+        key1 += 0xBB67AE8584CAA73B;
     }
 
     // Math.BigMul passes the low half through memory.

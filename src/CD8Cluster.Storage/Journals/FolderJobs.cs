@@ -56,9 +56,7 @@ internal sealed class FolderJobs(RunFolder folder, Study study, string model, Jo
 
         // A job of no draws only asks what the journal holds, and must not set another stage's aside.
         using JobJournal journal =
-            work is null || limits.Draws == 0
-                ? JobJournal.Read(path, digest)
-                : JobJournal.Resume(path, digest);
+            work is null || limits.Draws == 0 ? JobJournal.Read(path, digest) : JobJournal.Resume(path, digest);
         if (journal.Loss is { } loss && !folder.MayBeWriting(path))
         {
             folder.Damage.Add(loss.Text);

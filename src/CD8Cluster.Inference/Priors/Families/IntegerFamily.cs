@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using CD8Cluster.Models;
-using CD8Cluster.Simulation.Randomness;
 
 namespace CD8Cluster.Inference.Priors.Families;
 

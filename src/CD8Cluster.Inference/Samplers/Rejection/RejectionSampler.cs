@@ -65,8 +65,9 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
         ModelFit fit = Within(job, result, tolerance, result.Progress.Rows);
         if (gaveUp)
         {
-            string warning = "the run gave up on it, as its acceptance rate is below sampler.min_acceptance = "
-                        + $"{settings.MinAcceptance:G3}. Lower that to go on.";
+            string warning =
+                "the run gave up on it, as its acceptance rate is below sampler.min_acceptance = "
+                + $"{settings.MinAcceptance:G3}. Lower that to go on.";
             fit = fit with { Warnings = [.. fit.Warnings, warning] };
         }
         return (fit, result.Progress.Rows >= Wanted.Rows || result.Progress.Draws >= Wanted.Draws);
@@ -91,9 +92,7 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
             string label = draws == wanted ? PriorDistanceStage.MainLabel : $"pilot-{draws}";
             ScreenedJob[] jobs = [.. models.Select(model => JobFor(model, label, bound))];
             var limits = new JobLimits(Math.Min(draws, settings.MaxDraws));
-            JobResult<PosteriorRow>[] results = await Task.WhenAll(
-                jobs.Select(job => job.RunAsync(limits))
-            );
+            JobResult<PosteriorRow>[] results = await Task.WhenAll(jobs.Select(job => job.RunAsync(limits)));
             if (best.Length == 0 || DrawsOfAll(results) >= DrawsOfAll(best))
             {
                 best = results;
@@ -115,8 +114,14 @@ internal sealed class RejectionSampler(IReadOnlyList<ModelWork> models, Rejectio
         double tolerance = distances.SelectMany(own => own).Order().Take(kept).LastOrDefault();
         ModelFit[] fits =
         [
-            .. best.Select((result, model) =>
-                Within(bestJobs[model], result, tolerance, distances[model].Count(distance => distance <= tolerance))
+            .. best.Select(
+                (result, model) =>
+                    Within(
+                        bestJobs[model],
+                        result,
+                        tolerance,
+                        distances[model].Count(distance => distance <= tolerance)
+                    )
             ),
         ];
         return new(tolerance, DrawsOfAll(best) >= wanted, fits);

@@ -46,7 +46,9 @@ internal sealed class RoughProgram
 
         code = new(Layout, builder.IsUnrolled);
         var control = new StepControl(code, Slots, states);
-        Lanes trusted = code.Hold(code.Load(TrustedStep) & code.Load(Slots.StepCount).Below(code.Constant(TrustedSteps)));
+        Lanes trusted = code.Hold(
+            code.Load(TrustedStep) & code.Load(Slots.StepCount).Below(code.Constant(TrustedSteps))
+        );
         code.Store(Slots.ProposedStep, code.Load(Slots.ProposedStep).RaisedTo(trusted));
         WriteStages(control);
         WeighError(trusted);
@@ -166,8 +168,7 @@ internal sealed class RoughProgram
         code.Store(Slots.SquaredError, (isTrusted & one.Below(squaredError)).Choose(one, squaredError));
     }
 
-    private void Accept(Lanes accepted) =>
-        code.Loop(states, () =>
+    private void Accept(Lanes accepted) => code.Loop(states, () =>
         {
             Lanes amount = accepted.Choose(code.Load(Slots.Trial.Current), code.Load(Slots.States.Current));
             if (!StatesResolution)

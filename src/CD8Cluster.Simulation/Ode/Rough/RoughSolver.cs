@@ -8,7 +8,6 @@ namespace CD8Cluster.Simulation.Ode.Rough;
 internal sealed class RoughSolver(CompiledModel model, RoughProgram program, IReadOnlyList<double> stops) : IBatchSolver
 {
     private const SolveStatus GivenUp = SolveStatus.StepBudget;
-    
 
     private readonly float[] times = [.. stops.Select(time => (float)time)];
     private readonly RoughLanes lanes = new(model, program, stops);
@@ -89,7 +88,7 @@ internal sealed class RoughSolver(CompiledModel model, RoughProgram program, IRe
             int draw = order[place];
             int timeIndex = observer.NextTime(draw, -1);
             ReadOnlySpan<double> own = parameters.Slice(draw * width, width);
-            
+
             if (starter.HasSettled(from) && lanes.TryStart(lane, own, starter.Frame, from, times[timeIndex]))
             {
                 laneDraw[lane] = draw;

@@ -43,7 +43,10 @@ internal static class CashKarp
         slopes = [.. slopes, slopes[1]];
         var code = new KernelBuilder(builder.Layout, builder.IsUnrolled);
         var control = new StepControl(code, slots, states);
-        Routine rates = builder.Routine((into, input, output) => builder.WriteRates(into, input, groups, (state, rate) => into.Store(output + state, rate)));
+        Routine rates = builder.Routine(
+            (into, input, output) =>
+                builder.WriteRates(into, input, groups, (state, rate) => into.Store(output + state, rate))
+        );
 
         control.Begin();
         rates(code, slots.States, slopes[0]);

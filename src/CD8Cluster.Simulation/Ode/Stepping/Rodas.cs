@@ -125,12 +125,7 @@ internal static class Rodas
     /// A step much longer than a growth time damps the growth, and so does its error estimate. That shows as a negative
     /// determinant of I / γh - J for some loop of species. It does no harm to species that are not moving at all.
     /// </summary>
-    public static Lanes OutrunsGrowth(
-        KernelBuilder code,
-        RateSystem system,
-        SparseFactors factors,
-        Slot firstIncrement
-    )
+    public static Lanes OutrunsGrowth(KernelBuilder code, RateSystem system, SparseFactors factors, Slot firstIncrement)
     {
         Lanes zero = code.Constant(0);
         Lanes outruns = zero;

@@ -144,7 +144,9 @@ internal sealed class StepperBuilder
 
         new StepControl(finish, Slots, states).Finish(damped: isExplicit);
         CrossingKernel? crossings = Thresholds.Count == 0 ? null : CompileCrossings(states, isExplicit);
-        KernelMethod[] decay = isExplicit ? Compile(code => code.Store(Slots.FastestDecay, FastestDecay(code))).Entries : [];
+        KernelMethod[] decay = isExplicit
+            ? Compile(code => code.Store(Slots.FastestDecay, FastestDecay(code))).Entries
+            : [];
         return new(Layout, Slots, StateCount, groups)
         {
             BeginPhase = CompileBeginPhase(groups),
@@ -252,6 +254,4 @@ internal sealed class StepperBuilder
             code.Store(first + index, lowering.Value(output));
         }
     }
-
-    
 }
