@@ -1,5 +1,5 @@
-using CD8Cluster.Benchmarks.Likelihood;
 using CD8Cluster.Benchmarks.Cluster;
+using CD8Cluster.Benchmarks.Likelihood;
 using CD8Cluster.Benchmarks.Speed;
 
 // Started by scripts/benchmark.sh from the top of the repository, with the yardstick and the installed tool in one

@@ -11,14 +11,31 @@ internal sealed record ScreenAudit(double Margin, long Draws, long BeyondMargin,
     /// <summary>The share of acceptances that a screen may lose.</summary>
     public const double AllowedLoss = 1e-3;
 
+    /// <summary>How many accepted draws were audited too. They show the errors where the posterior lies.</summary>
+    public long Accepted { get; init; }
+
+    public long AcceptedBeyondMargin { get; init; }
+
     public static ScreenAudit Of(double margin, IEnumerable<ScreenTrialRow> rows) =>
         rows.Aggregate(new ScreenAudit(margin, 0, 0, 0, 0), (audit, row) => audit.With(row));
 
     /// <summary>An estimate on the high side, since an error beyond the margin seldom decides a draw.</summary>
     public double ShareLost() =>
-        Math.Max((double)BeyondMargin / Math.Max(1, Draws), (double)NearAndLost / Math.Max(1, NearData));
+        Math.Max(
+            Share(BeyondMargin, Draws),
+            Math.Max(Share(NearAndLost, NearData), Share(AcceptedBeyondMargin, Accepted))
+        );
 
     public bool Passes() => ShareLost() < AllowedLoss;
+
+    public ScreenAudit WithAccepted(IReadOnlyList<ScreenTrialRow> rows) =>
+        this with
+        {
+            Accepted = rows.Count,
+            AcceptedBeyondMargin = rows.Count(row => !(row.Error <= Margin)),
+        };
+
+    private static double Share(long part, long whole) => (double)part / Math.Max(1, whole);
 
     private ScreenAudit With(ScreenTrialRow row) =>
         new(

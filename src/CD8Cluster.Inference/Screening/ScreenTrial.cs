@@ -14,7 +14,14 @@ internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, Screen
     // Enough that none beyond the margin puts their share below the allowed loss, with 95% confidence.
     private const int LeastAudited = 3072;
     private const int MostAudited = 1 << 20;
-    private const int DrawsForEachAudited = 256;
+    private const int MostAcceptedAudited = 1000;
+
+    // With this many near the data, a region that holds one in a hundred of them is seen, with 95% confidence.
+    private const int WantedNearData = 300;
+
+    // The audit grows from the first of these shares of all draws to the second, while too few are near the data.
+    private const double LeastShareAudited = 1.0 / 256;
+    private const double MostShareAudited = 1.0 / 32;
 
     // The margin, as a multiple of the largest error seen, and its limits as shares of the tolerance.
     private const double Safety = 2;
@@ -51,10 +58,26 @@ internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, Screen
         return null;
     }
 
-    /// <summary>Audits more draws, in proportion to those that have been screened.</summary>
-    public async Task<ScreenAudit> AuditAsync(ModelWork model, long screened)
+    /// <summary>Audits more prior draws, in proportion to those screened, and then the first that were accepted.</summary>
+    public async Task<ScreenAudit> AuditAsync(ModelWork model, JobResult<PosteriorRow> screened)
     {
-        int wanted = (int)Math.Min(screened / DrawsForEachAudited, MostAudited);
+        ScreenAudit audit = await AuditPriorAsync(model, screened.Progress.Draws);
+        double[][] accepted = [.. screened.Rows().Take(MostAcceptedAudited).Select(row => row.Parameters.ToArray())];
+        if (!screened.IsDone || accepted.Length == 0)
+        {
+            return audit;
+        }
+
+        ScreenTrialStage stage = Stage with { Label = $"{Stage.Label}-accepted-{accepted.Length}", Given = accepted };
+        JobResult<ScreenTrialRow> result = await model.RunAsync(stage, new(accepted.Length));
+        return audit.WithAccepted([.. result.Rows()]);
+    }
+
+    private async Task<ScreenAudit> AuditPriorAsync(ModelWork model, long screened)
+    {
+        double forNearData = (double)LeastAudited * WantedNearData / Audit.NearData;
+        double inProportion = Math.Clamp(forNearData, LeastShareAudited * screened, MostShareAudited * screened);
+        int wanted = (int)Math.Min(inProportion, MostAudited);
         if (wanted <= LeastAudited)
         {
             return Audit;

@@ -16,7 +16,7 @@ namespace CD8Cluster.Inference.Screening;
 /// <param name="Passes">Whether, noise aside, a screen would leave it to the exact solver.</param>
 internal sealed record ScreenTrialRow(double Error, double Overstatement, bool Passes);
 
-/// <summary>Solves prior draws both roughly and exactly, to the last data time.</summary>
+/// <summary>Solves draws both roughly and exactly, to the last data time.</summary>
 internal sealed record ScreenTrialStage(string Label, double Tolerance, double RoughTolerance)
     : Stage<ScreenTrialRow>(Label)
 {
@@ -24,13 +24,23 @@ internal sealed record ScreenTrialStage(string Label, double Tolerance, double R
 
     public override string Kind => KindName;
 
+    /// <summary>The parameters of each draw. Without them, draws are from the prior.</summary>
+    public double[][]? Given { get; init; }
+
     public static Stage Read(string label, StageFields fields) =>
-        new ScreenTrialStage(label, fields.Number("tolerance"), fields.Number("rough"));
+        new ScreenTrialStage(label, fields.Number("tolerance"), fields.Number("rough"))
+        {
+            Given = fields.Numbers.ContainsKey("given") ? fields.Table("given") : null,
+        };
 
     public override void Write(StageFields fields)
     {
         fields.Add("tolerance", Tolerance);
         fields.Add("rough", RoughTolerance);
+        if (Given is not null)
+        {
+            fields.AddTable("given", Given);
+        }
     }
 
     public override RowLayout<ScreenTrialRow> Layout(StudyModel model) =>
@@ -57,7 +67,7 @@ internal sealed record ScreenTrialStage(string Label, double Tolerance, double R
                 evaluator.Reserve(count);
                 for (int draw = 0; draw < count; draw++)
                 {
-                    problem.Prior.Sample(key.Stream(start + draw), evaluator.Parameters(draw));
+                    Propose(start + draw, evaluator.Parameters(draw));
                 }
 
                 evaluator.Evaluate(count, new(key, start));
@@ -67,6 +77,18 @@ internal sealed record ScreenTrialStage(string Label, double Tolerance, double R
             {
                 ScreenTrialRow row = Compare(draw);
                 Rows.AddRange(start + draw, row.Error, row.Overstatement, row.Passes ? 1 : 0);
+            }
+        }
+
+        private void Propose(long draw, Span<double> parameters)
+        {
+            if (stage.Given is null)
+            {
+                problem.Prior.Sample(key.Stream(draw), parameters);
+            }
+            else
+            {
+                stage.Given[draw].CopyTo(parameters);
             }
         }
 

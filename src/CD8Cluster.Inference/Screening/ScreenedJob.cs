@@ -45,7 +45,7 @@ internal sealed class ScreenedJob(ModelWork model, PriorDistanceStage stage, boo
         }
 
         JobResult<PosteriorRow> screened = await model.RunAsync(stage with { Screen = trial.Screen }, limits);
-        Audit = await trial.AuditAsync(model, screened.Progress.Draws);
+        Audit = await trial.AuditAsync(model, screened);
         if (Audit.Passes() || !screened.IsDone)
         {
             return screened;

@@ -58,6 +58,8 @@ internal static class SummaryJson
             ["beyond_margin"] = audit.BeyondMargin,
             ["near_data"] = audit.NearData,
             ["near_and_lost"] = audit.NearAndLost,
+            ["accepted_audited"] = audit.Accepted,
+            ["accepted_beyond_margin"] = audit.AcceptedBeyondMargin,
             ["share_lost"] = Number(audit.ShareLost()),
         };
 

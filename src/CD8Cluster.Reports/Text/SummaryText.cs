@@ -1,4 +1,5 @@
 using CD8Cluster.Analyses.Summaries;
+using CD8Cluster.Inference.Screening;
 using static CD8Cluster.Analyses.NumberText;
 using static CD8Cluster.Reports.Text.TextTable;
 
@@ -41,9 +42,12 @@ internal static class SummaryText
         string lines = string.Concat(summary.Models.Where(model => model.ScreenAudit is not null).Select(Line));
         return lines.Length == 0 ? [] : [lines];
 
-        static string Line(ModelSummary model) =>
-            $"{model.Name} was screened: {model.ScreenAudit!.BeyondMargin:N0} of {model.ScreenAudit.Draws:N0} audited "
-            + "draws erred enough to be lost.\n";
+        static string Line(ModelSummary model)
+        {
+            ScreenAudit audit = model.ScreenAudit!;
+            return $"{model.Name} was screened: {audit.BeyondMargin + audit.AcceptedBeyondMargin:N0} of "
+                + $"{audit.Draws + audit.Accepted:N0} audited draws erred enough to be lost.\n";
+        }
     }
 
     private static string BestSoFar(ModelSummary model) =>

@@ -367,7 +367,10 @@ internal sealed unsafe class KernelEmitter
             Type operand = generic.MakeGenericType(element);
             if (name is nameof(VectorOp.Min) or nameof(VectorOp.Max))
             {
-                return Processor.X86Instructions(width)!.GetMethod(name, [operand, operand])!;
+                // Sse2 inherits those for single precision.
+                const BindingFlags Inherited =
+                    BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy;
+                return Processor.X86Instructions(width)!.GetMethod(name, Inherited, [operand, operand])!;
             }
             return owner
                 .GetMember(name, BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)

@@ -6,6 +6,7 @@ using CD8Cluster.Inference.Samplers;
 using CD8Cluster.Inference.Samplers.Smc;
 using CD8Cluster.Inference.Samplers.Tempering;
 using CD8Cluster.Inference.Samplers.Tempering.Donors;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Inference.Sensitivity;
 using CD8Cluster.Inference.Stages;
 using CD8Cluster.Inference.Statistics;
@@ -60,6 +61,16 @@ public class SeamTests
         Stage[] stages =
         [
             new PriorDistanceStage("a", 2),
+            new PriorDistanceStage("a", 2) { Screen = new(0.25, 0.3) },
+            new PriorDistanceStage("a", 2) { IsRemade = true },
+            new ScreenTrialStage("p", 2, 0.25),
+            new ScreenTrialStage("p", 2, 0.25)
+            {
+                Given =
+                [
+                    [1, 2],
+                ],
+            },
             new KernelStage("b", 1, [1, 2], [0.5, 0.5]),
             new SmcStage("l", 1, [1, 2]) { Trained = [3], KeptRegardless = 4 },
             new PriorLikelihoodStage("c") { SimulatedData = [3], Limits = new(4, 5) },

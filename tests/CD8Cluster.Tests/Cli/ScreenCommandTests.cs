@@ -1,0 +1,33 @@
+using System.Text.Json.Nodes;
+using CD8Cluster.Tests.Support;
+
+namespace CD8Cluster.Tests.Cli;
+
+[Trait("Tier", "Slow")]
+public class ScreenCommandTests
+{
+    private const string Long = "study.toml --set sampler.tolerance=0.15 --set sampler.accept=1500";
+
+    [Fact]
+    public async Task A_screened_run_says_so_and_has_the_rows_of_a_plain_one_however_it_is_made()
+    {
+        using var toy = new ToyFolder();
+        Cd8Result plain = await toy.RunAsync($"run {Long} --out plain --set sampler.screen=false");
+        Assert.DoesNotContain("screened", plain.Output, StringComparison.Ordinal);
+
+        Cd8Result whole = await toy.RunAsync($"run {Long} --out whole --threads 1 --json");
+        toy.AssertSamePosteriors("plain", "whole");
+        JsonNode screening = JsonNode.Parse(whole.Output)!["screening"]!;
+        Assert.Equal(["decay", "line"], screening.AsArray().Select(own => (string)own!["model"]!));
+        Assert.Contains(
+            "decay was screened: 0 of",
+            (await toy.RunAsync("summary whole")).Output,
+            StringComparison.Ordinal
+        );
+
+        await toy.RunAsync($"run {Long} --out pieces --set sampler.max_draws=50000", exitCode: 3);
+        Cd8Result pieces = await toy.RunAsync($"run {Long} --out pieces --json");
+        toy.AssertSamePosteriors("plain", "pieces");
+        Assert.True(JsonNode.DeepEquals(screening, JsonNode.Parse(pieces.Output)!["screening"]));
+    }
+}
