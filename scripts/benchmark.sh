@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
 # Measures speed, accuracy and memory against the C++ yardstick, in one run. Use an idle machine.
-# usage: scripts/benchmark.sh [solver] [process] [size] [smc] [donors] [jumps] [million] [cluster] [program] [sleepers]
-# All are run by default, which takes about 25 minutes.
-# Needs g++ and python3. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev).
+# usage: scripts/benchmark.sh [solver] [process] [likelihood] [size] [smc] [donors] [jumps] [million] [cluster]
+#                             [population] [program] [sleepers]
+# All are run by default, which takes about half an hour. CD8_EARLIER names another cd8 for `process` to race.
+# Needs g++ and python3. CVODE is included where SUNDIALS is installed (Debian: libsundials-dev and libsuitesparse-dev).
+# `likelihood` needs it, and the PEtab problems under CD8_OUTSIDE_DATA.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)

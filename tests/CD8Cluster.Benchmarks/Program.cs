@@ -9,7 +9,7 @@ var tools = new Tools(args[0]);
 var benchmarks = new Dictionary<string, Func<Task>>
 {
     ["solver"] = () => Task.Run(() => SolverBenchmarks.Compare(study, tools)),
-    ["process"] = () => ProcessBenchmarks.RunAsync(study, tools),
+    ["process"] = () => Task.Run(new ProcessBenchmarks(study, tools).Run),
     ["likelihood"] = () => Task.Run(() => LikelihoodBenchmark.Run(tools)),
     ["size"] = () => Task.Run(SizeBenchmarks.Run),
     ["smc"] = () => SmcBenchmark.RunAsync(study, tools),

@@ -1,80 +1,70 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace CD8Cluster.Benchmarks.Speed;
 
-/// <summary>The installed tool on the example study, from launch to exit.</summary>
-internal static class ProcessBenchmarks
+/// <summary>
+/// The installed tool on the example study, from launch to exit. It takes turns with the yardstick, and with the cd8
+/// that CD8_EARLIER names, if any.
+/// </summary>
+internal sealed class ProcessBenchmarks(string study, Tools tools)
 {
-    private const int Rounds = 3;
-    private const int Accept = 20_000;
+    private const int YardstickDraws = 5000;
 
-    public static async Task RunAsync(string study, Tools tools)
+    private static readonly string? Earlier = Environment.GetEnvironmentVariable("CD8_EARLIER");
+
+    private static readonly Case[] Cases =
+    [
+        new("As shipped, two threads", Rounds: 9, Threads: 2),
+        new("accept = 10, two threads", Rounds: 9, Threads: 2, "sampler.accept=10"),
+        new("accept = 20000, one thread", Rounds: 3, Threads: 1, "sampler.accept=20000"),
+        new("accept = 20000, one thread, 256 bits", Rounds: 3, Threads: 1, "sampler.accept=20000", "solver.vector_bits=256"),
+        new("accept = 20000, two threads", Rounds: 3, Threads: 2, "sampler.accept=20000"),
+    ];
+
+    public void Run()
     {
-        var ratios = new List<(double OverYardstick, double TwoThreads)>();
-        for (int round = 0; round < Rounds; round++)
+        bool isWiderThan256 = Processor.Widest > VectorWidth.Bits256;
+        foreach (Case tried in Cases.Where(own => isWiderThan256 || !own.Settings.Contains("solver.vector_bits=256")))
         {
-            double[] before = Yardstick();
-            (double[] draws, double one, long peak) = Run(Accept, threads: 1);
-            double yardstick = draws
-                .Zip(before, Yardstick())
-                .Sum(model => model.First * (model.Second + model.Third) / 2e6);
-            double two = Run(Accept, threads: 2).Seconds;
-            ratios.Add((yardstick / one, one / two));
+            Round[] rounds = [.. Enumerable.Range(0, tried.Rounds).Select(_ => Race(tried))];
+            string earlier = Earlier is null
+                ? ""
+                : $", {Median(round => round.EarlierSeconds / round.Ours.Seconds):F2} times the earlier cd8 "
+                    + $"({Median(round => round.EarlierSeconds):F2} s)";
             Console.WriteLine(
-                $"{draws.Sum():N0} draws: {one:F1} s on one thread ({draws.Sum() / one:N0} a second, "
-                    + $"peak {peak >> 20} MB), {two:F1} s on two; the yardstick would take {yardstick:F0} s"
+                $"{tried.Name}: {rounds[0].Ours.Draws.Sum():N0} draws in {Median(round => round.Ours.Seconds):F2} s, "
+                    + $"peak {Median(round => round.Ours.PeakBytes >> 20):F0} MB; "
+                    + $"{Median(round => round.YardstickSeconds / round.Ours.Seconds):F1} times the yardstick{earlier}"
             );
-        }
 
-        Console.WriteLine(
-            $"Median: {Tools.Median(ratios.Select(ratio => ratio.OverYardstick)):F1} times the yardstick; "
-                + $"two threads give {Tools.Median(ratios.Select(ratio => ratio.TwoThreads)):F2} times one"
-        );
-        (double[] few, double seconds, long fewPeak) = Run(Accept / 10, threads: 2);
-        Console.WriteLine(
-            $"As shipped, on two threads: {few.Sum():N0} draws in {seconds:F1} s, peak {fewPeak >> 20} MB"
-        );
-
-        // With a budget of one small block, the log's first "done" is when that block came back.
-        var launches = new List<double>();
-        for (int round = 0; round < 7; round++)
-        {
-            string folder = tools.NewFolder();
-            DateTimeOffset launched = DateTimeOffset.Now;
-            tools.Run("cd8", "run", study, "--out", folder, "--set", "sampler.max_draws=8");
-            string done = (await File.ReadAllLinesAsync(Path.Combine(folder, "run.log"))).First(line =>
-                line.Contains(": done", StringComparison.Ordinal)
-            );
-            launches.Add(
-                (DateTimeOffset.Parse(done.Split(' ')[0], CultureInfo.InvariantCulture) - launched).TotalSeconds
-            );
-        }
-
-        Console.WriteLine($"From launch to the first block: {Tools.Median(launches):F2} s");
-
-        double[] Yardstick() =>
-            [tools.YardstickMicroseconds("dpm", "rk4", 20_000), tools.YardstickMicroseconds("ipm", "rk4", 20_000)];
-
-        (double[] Draws, double Seconds, long Peak) Run(int accept, int threads)
-        {
-            (string output, double seconds, long peak) = tools.Run(
-                "cd8",
-                "run",
-                study,
-                "--json",
-                "--out",
-                tools.NewFolder(),
-                "--threads",
-                $"{threads}",
-                "--set",
-                $"sampler.accept={accept}"
-            );
-            return (
-                [.. JsonNode.Parse(output)!["models"]!.AsArray().Select(model => (double)model!["draws"]!)],
-                seconds,
-                peak
-            );
+            double Median(Func<Round, double> figure) => Tools.Median(rounds.Select(figure));
         }
     }
+
+    private Round Race(Case tried)
+    {
+        double[] before = YardstickMicroseconds();
+        Timed ours = Time("cd8", tried);
+        double[] after = YardstickMicroseconds();
+        double yardstick = ours.Draws.Select((draws, model) => draws * (before[model] + after[model]) / 2e6).Sum();
+        return new(ours, yardstick, Earlier is null ? double.NaN : Time(Path.GetFullPath(Earlier), tried).Seconds);
+    }
+
+    private double[] YardstickMicroseconds() =>
+        [.. ((string[])["dpm", "ipm"]).Select(model => tools.YardstickMicroseconds(model, "rk4", YardstickDraws))];
+
+    private Timed Time(string program, Case tried)
+    {
+        string[] arguments = ["run", study, "--json", "--out", tools.NewFolder(), "--threads", $"{tried.Threads}"];
+        IEnumerable<string> settings = tried.Settings.SelectMany(setting => (string[])["--set", setting]);
+        (string output, double seconds, long peak) = tools.Run(program, [.. arguments, .. settings]);
+        JsonArray models = JsonNode.Parse(output)!["models"]!.AsArray();
+        return new([.. models.Select(model => (double)model!["draws"]!)], seconds, peak);
+    }
+
+    private sealed record Case(string Name, int Rounds, int Threads, params string[] Settings);
+
+    private sealed record Timed(double[] Draws, double Seconds, long PeakBytes);
+
+    private sealed record Round(Timed Ours, double YardstickSeconds, double EarlierSeconds);
 }
