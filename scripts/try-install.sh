@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Packs the tool from a fresh clone of HEAD, removes the clone, installs the package, and uses it as a newcomer would.
+# Any arguments go to `dotnet pack`.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 git clone --quiet "file://$root" "$work/clone"
-(cd "$work/clone" && dotnet pack src/CD8Cluster.Cli -p:RunAnalyzers=false --output "$work/package" --verbosity quiet)
+(cd "$work/clone" && dotnet pack src/CD8Cluster.Cli -p:RunAnalyzers=false --output "$work/package" --verbosity quiet "$@")
 rm -rf "$work/clone"
 
 cd "$work"

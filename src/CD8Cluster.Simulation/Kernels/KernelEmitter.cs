@@ -13,7 +13,7 @@ internal sealed unsafe class KernelEmitter
     // The JIT keeps at most 1,024 locals in registers, and its time grows faster than a method's length.
     private const int OperationsPerMethod = 800;
 
-    private static readonly ConcurrentDictionary<(VectorWidth, string, Type), MethodInfo> Intrinsics = [];
+    
 
     private readonly IReadOnlyList<Instruction> code;
     private readonly IReadOnlyDictionary<int, Slot> handedOn;
@@ -350,38 +350,5 @@ internal sealed unsafe class KernelEmitter
     }
 
     private MethodInfo Intrinsic(string name, Type? element = null) =>
-        Intrinsics.GetOrAdd((width, name, element ?? precision.Number), static key =>
-        {
-            (VectorWidth width, string name, Type element) = key;
-            (Type owner, Type generic) = width switch
-            {
-                VectorWidth.Bits512 => (typeof(Vector512), typeof(Vector512<>)),
-                VectorWidth.Bits256 => (typeof(Vector256), typeof(Vector256<>)),
-                VectorWidth.Bits128 => (typeof(Vector128), typeof(Vector128<>)),
-            };
-            if (name == "Create")
-            {
-                return owner.GetMethod(name, 0, [element])!;
-            }
-
-            Type operand = generic.MakeGenericType(element);
-            if (name is nameof(VectorOp.Min) or nameof(VectorOp.Max))
-            {
-                // Sse2 inherits those for single precision.
-                const BindingFlags Inherited =
-                    BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy;
-                return Processor.X86Instructions(width)!.GetMethod(name, Inherited, [operand, operand])!;
-            }
-            return owner
-                .GetMember(name, BindingFlags.Public | BindingFlags.Static | BindingFlags.DeclaredOnly)
-                .Cast<MethodInfo>()
-                .Select(candidate =>
-                    candidate.IsGenericMethodDefinition ? candidate.MakeGenericMethod(element) : candidate
-                )
-                .First(candidate =>
-                    candidate
-                        .GetParameters()
-                        .All(parameter => parameter.ParameterType == operand || parameter.ParameterType == typeof(int))
-                );
-        });
+        VectorMethods.Find(width, name, element ?? precision.Number);
 }

@@ -57,7 +57,10 @@ internal sealed class Linearisation
         foreach (int[] loop in loops)
         {
             int size = Gather(lane, loop, included, entries);
-            fastest = size == 0 ? fastest : double.MaxNumber(fastest, Spectrum.Leading(block, size).Real);
+            if (size > 0)
+            {
+                fastest = double.MaxNumber(fastest, Spectrum.Leading(block.AsSpan(0, size * size), size).Real);
+            }
         }
 
         return double.IsFinite(fastest) ? fastest : 0;

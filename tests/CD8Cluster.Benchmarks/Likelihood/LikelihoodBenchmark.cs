@@ -13,14 +13,15 @@ namespace CD8Cluster.Benchmarks.Likelihood;
 internal sealed class LikelihoodBenchmark
 {
     private const int Rounds = 5;
-    private const double Tight = 1e-9;
+    private const double TightRelative = 1e-10;
+    private const double TightAbsolute = 1e-14;
 
     private static readonly (string Name, int Draws)[] Problems =
     [
         ("Boehm_JProteomeRes2014", 2048),
-        ("Isensee_JCB2018", 128),
+        ("Isensee_JCB2018", 64),
     ];
-    private static readonly double[] RelativeTolerances = [1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8];
+    private static readonly double[] RelativeTolerances = [1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8];
 
     // As shares of the relative tolerance. The last is that of AMICI's defaults.
     private static readonly double[] AbsoluteShares = [1e-2, 1e-5, 1e-8];
@@ -31,14 +32,17 @@ internal sealed class LikelihoodBenchmark
     private readonly double[] truth;
     private readonly double[] sizes;
     private readonly int draws;
+    private readonly CvodeProgram cvode;
 
-    private LikelihoodBenchmark(CompiledProblem problem, int draws)
+    private LikelihoodBenchmark(CompiledProblem problem, double[] parameters, Tools tools)
     {
         this.problem = problem;
-        this.draws = draws;
+        this.parameters = parameters;
+        draws = parameters.Length / problem.Prior.Count;
         groups = [.. problem.Groups];
-        parameters = problem.Prior.Sample(new(1, 1), draws);
-        truth = Predictions(problem.At(new(Tight)));
+        
+        cvode = new(problem, parameters, draws, tools);
+        truth = cvode.Solve(TightRelative, TightAbsolute, isSparse: true).Values;
         sizes = [.. groups.Select(group => group.Series.Points.Max(point => Math.Abs(point.Value)))];
     }
 
@@ -57,18 +61,28 @@ internal sealed class LikelihoodBenchmark
             StudyModel model = study.Models[0];
             Accuracy accuracy = Preflight.Run(study).Accuracies[model.Name];
             Console.WriteLine($"{name}, {draws} prior draws, at rtol {accuracy.RelativeTolerance:G2}");
-            new LikelihoodBenchmark(model.Compiled.At(accuracy), draws).Compare(tools);
+            CompiledProblem problem = model.Compiled.At(accuracy);
+            double[] solvable = new LikelihoodBenchmark(problem, problem.Prior.Sample(new(1, 1), draws), tools).Solvable();
+            Console.WriteLine($"  {solvable.Length / problem.Prior.Count} are solved by both, and are compared.");
+            new LikelihoodBenchmark(problem, solvable, tools).Compare();
         }
     }
 
-    private void Compare(Tools tools)
+    // A draw with no steady state takes as long as its solver's patience, which says nothing of its speed.
+    private double[] Solvable()
     {
-        Errors ours = ErrorsOf(Predictions(problem));
-        var cvode = new CvodeProgram(problem, parameters, draws, tools);
+        double[] errors = DrawErrors(Predictions());
+        return [.. parameters.Chunk(problem.Prior.Count).Where((_, draw) => double.IsFinite(errors[draw])).SelectMany(own => own)];
+    }
+
+    private void Compare()
+    {
+        Errors ours = ErrorsOf(Predictions());
+        
         Setting best = AbsoluteShares
-            .Select(share => Loosest(cvode, share, ours))
+            .Select(share => Loosest( share, ours))
             .OfType<Setting>()
-            .SelectMany(dense => (Setting[])[dense, Try(cvode, dense.Relative, dense.Absolute, isSparse: true)])
+            .SelectMany(sparse => (Setting[])[sparse, Try(sparse.Relative, sparse.Absolute, isSparse: false)])
             .MinBy(setting => setting.Microseconds)
             ?? throw new InvalidOperationException($"CVODE never came down to {ours}.");
 
@@ -98,14 +112,15 @@ internal sealed class LikelihoodBenchmark
         );
     }
 
-    private Setting? Loosest(CvodeProgram cvode, double absoluteShare, Errors ours) =>
+    private Setting? Loosest( double absoluteShare, Errors ours) =>
         RelativeTolerances
-            .Select(relative => Try(cvode, relative, absoluteShare * relative, isSparse: false))
-            .FirstOrDefault(setting => setting.Errors.Usual <= ours.Usual && setting.Errors.High <= ours.High);
+            .Select(relative => Try( relative, absoluteShare * relative, isSparse: true))
+            .FirstOrDefault(setting => setting.Errors.High <= ours.High);
 
-    private Setting Try(CvodeProgram cvode, double relative, double absolute, bool isSparse)
+    private Setting Try( double relative, double absolute, bool isSparse)
     {
         (double microseconds, double[] values) = cvode.Solve(relative, absolute, isSparse);
+        
         return new(relative, absolute, isSparse, microseconds, ErrorsOf(values));
     }
 
@@ -123,29 +138,25 @@ internal sealed class LikelihoodBenchmark
         return Stopwatch.GetElapsedTime(started).TotalMicroseconds / draws;
     }
 
-    private double[] Predictions(CompiledProblem solved)
+    private double[] Predictions()
     {
-        var evaluator = PredictionEvaluator.Of(solved, parameters, draws);
+        var evaluator = PredictionEvaluator.Of(problem, parameters, draws);
         return [.. Enumerable.Range(0, draws).SelectMany(draw => groups.Select(group => Value(draw, group)))];
 
         double Value(int draw, DataGroup group) =>
             evaluator.Prediction(draw, group).Centre is var centre && group.Series.LogScale ? Math.Exp(centre) : centre;
     }
 
-    // A draw's error is its worst, as a share of the true value plus the largest datum of the series.
     private Errors ErrorsOf(double[] values)
     {
-        double[] errors =
-        [
-            .. Enumerable
-                .Range(0, draws)
-                .Select(draw =>
-                    groups.Select((_, group) => Error((draw * groups.Length) + group, group)).Aggregate(Math.Max)
-                )
-                .Where(double.IsFinite)
-                .Order(),
-        ];
+        double[] errors = [.. DrawErrors(values).Where(double.IsFinite).Order()];
         return new(errors[errors.Length / 2], errors[errors.Length * 95 / 100], draws - errors.Length);
+    }
+
+    // A draw's error is its worst, as a share of the true value plus the largest datum of the series.
+    private double[] DrawErrors(double[] values)
+    {
+        return [.. Enumerable.Range(0, draws).Select(draw => groups.Select((_, group) => Error((draw * groups.Length) + group, group)).Aggregate(Math.Max))];
 
         double Error(int place, int group) =>
             Math.Abs(values[place] - truth[place]) / (Math.Abs(truth[place]) + sizes[group]);

@@ -1,3 +1,4 @@
+using CD8Cluster.Simulation.Kernels;
 using System.Text.Json.Nodes;
 
 namespace CD8Cluster.Benchmarks.Speed;
