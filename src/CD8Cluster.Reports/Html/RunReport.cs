@@ -280,6 +280,11 @@ internal sealed class RunReport
                 + "machines that share a maths library."
         );
         page.Preformatted(commands.OfType<string>().Select(command => $"cd8 {command} {arguments}"));
+        foreach (string sentence in contents.Summary is { } summary ? ScreenText.Sentences(summary.Answer) : [])
+        {
+            page.Paragraph(sentence);
+        }
+
         page.Details("The files and their SHA-256 digests", () =>
             page.Preformatted(manifest.Inputs.Files.Select(file => $"{file.Sha256}  {file.Id}"))
         );

@@ -1,5 +1,4 @@
 using CD8Cluster.Analyses.Summaries;
-using CD8Cluster.Inference.Screening;
 using static CD8Cluster.Analyses.NumberText;
 using static CD8Cluster.Reports.Text.TextTable;
 
@@ -39,15 +38,8 @@ internal static class SummaryText
 
     private static string[] Screening(Summary summary)
     {
-        string lines = string.Concat(summary.Models.Where(model => model.ScreenAudit is not null).Select(Line));
+        string lines = string.Concat(ScreenText.Sentences(summary).Select(sentence => $"{sentence}\n"));
         return lines.Length == 0 ? [] : [lines];
-
-        static string Line(ModelSummary model)
-        {
-            ScreenAudit audit = model.ScreenAudit!;
-            return $"{model.Name} was screened: {audit.BeyondMargin + audit.AcceptedBeyondMargin:N0} of "
-                + $"{audit.Draws + audit.Accepted:N0} audited draws erred enough to be lost.\n";
-        }
     }
 
     private static string BestSoFar(ModelSummary model) =>

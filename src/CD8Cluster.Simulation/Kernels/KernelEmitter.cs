@@ -1,8 +1,6 @@
-using System.Collections.Concurrent;
 using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
-using System.Runtime.Intrinsics;
 using CD8Cluster.Models.Expressions;
 
 namespace CD8Cluster.Simulation.Kernels;
@@ -12,8 +10,6 @@ internal sealed unsafe class KernelEmitter
 {
     // The JIT keeps at most 1,024 locals in registers, and its time grows faster than a method's length.
     private const int OperationsPerMethod = 800;
-
-    
 
     private readonly IReadOnlyList<Instruction> code;
     private readonly IReadOnlyDictionary<int, Slot> handedOn;

@@ -65,9 +65,13 @@ internal static class VectorMethods
                 .GetMember(called, Statics)
                 .Cast<MethodInfo>()
                 .Where(candidate => candidate.DeclaringType == owner)
-                .Select(candidate => candidate.IsGenericMethodDefinition ? candidate.MakeGenericMethod(element) : candidate)
+                .Select(candidate =>
+                    candidate.IsGenericMethodDefinition ? candidate.MakeGenericMethod(element) : candidate
+                )
                 .First(candidate =>
-                    candidate.GetParameters().All(taken => taken.ParameterType == vector || taken.ParameterType == typeof(int))
+                    candidate
+                        .GetParameters()
+                        .All(taken => taken.ParameterType == vector || taken.ParameterType == typeof(int))
                 );
     }
 

@@ -40,7 +40,7 @@ internal sealed class LikelihoodBenchmark
         this.parameters = parameters;
         draws = parameters.Length / problem.Prior.Count;
         groups = [.. problem.Groups];
-        
+
         cvode = new(problem, parameters, draws, tools);
         truth = cvode.Solve(TightRelative, TightAbsolute, isSparse: true).Values;
         sizes = [.. groups.Select(group => group.Series.Points.Max(point => Math.Abs(point.Value)))];
@@ -62,7 +62,11 @@ internal sealed class LikelihoodBenchmark
             Accuracy accuracy = Preflight.Run(study).Accuracies[model.Name];
             Console.WriteLine($"{name}, {draws} prior draws, at rtol {accuracy.RelativeTolerance:G2}");
             CompiledProblem problem = model.Compiled.At(accuracy);
-            double[] solvable = new LikelihoodBenchmark(problem, problem.Prior.Sample(new(1, 1), draws), tools).Solvable();
+            double[] solvable = new LikelihoodBenchmark(
+                problem,
+                problem.Prior.Sample(new(1, 1), draws),
+                tools
+            ).Solvable();
             Console.WriteLine($"  {solvable.Length / problem.Prior.Count} are solved by both, and are compared.");
             new LikelihoodBenchmark(problem, solvable, tools).Compare();
         }
@@ -72,15 +76,21 @@ internal sealed class LikelihoodBenchmark
     private double[] Solvable()
     {
         double[] errors = DrawErrors(Predictions());
-        return [.. parameters.Chunk(problem.Prior.Count).Where((_, draw) => double.IsFinite(errors[draw])).SelectMany(own => own)];
+        return
+        [
+            .. parameters
+                .Chunk(problem.Prior.Count)
+                .Where((_, draw) => double.IsFinite(errors[draw]))
+                .SelectMany(own => own),
+        ];
     }
 
     private void Compare()
     {
         Errors ours = ErrorsOf(Predictions());
-        
+
         Setting best = AbsoluteShares
-            .Select(share => Loosest( share, ours))
+            .Select(share => Loosest(share, ours))
             .OfType<Setting>()
             .SelectMany(sparse => (Setting[])[sparse, Try(sparse.Relative, sparse.Absolute, isSparse: false)])
             .MinBy(setting => setting.Microseconds)
@@ -112,15 +122,15 @@ internal sealed class LikelihoodBenchmark
         );
     }
 
-    private Setting? Loosest( double absoluteShare, Errors ours) =>
+    private Setting? Loosest(double absoluteShare, Errors ours) =>
         RelativeTolerances
-            .Select(relative => Try( relative, absoluteShare * relative, isSparse: true))
+            .Select(relative => Try(relative, absoluteShare * relative, isSparse: true))
             .FirstOrDefault(setting => setting.Errors.High <= ours.High);
 
-    private Setting Try( double relative, double absolute, bool isSparse)
+    private Setting Try(double relative, double absolute, bool isSparse)
     {
         (double microseconds, double[] values) = cvode.Solve(relative, absolute, isSparse);
-        
+
         return new(relative, absolute, isSparse, microseconds, ErrorsOf(values));
     }
 
@@ -156,7 +166,14 @@ internal sealed class LikelihoodBenchmark
     // A draw's error is its worst, as a share of the true value plus the largest datum of the series.
     private double[] DrawErrors(double[] values)
     {
-        return [.. Enumerable.Range(0, draws).Select(draw => groups.Select((_, group) => Error((draw * groups.Length) + group, group)).Aggregate(Math.Max))];
+        return
+        [
+            .. Enumerable
+                .Range(0, draws)
+                .Select(draw =>
+                    groups.Select((_, group) => Error((draw * groups.Length) + group, group)).Aggregate(Math.Max)
+                ),
+        ];
 
         double Error(int place, int group) =>
             Math.Abs(values[place] - truth[place]) / (Math.Abs(truth[place]) + sizes[group]);

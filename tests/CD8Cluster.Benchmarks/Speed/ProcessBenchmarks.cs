@@ -1,5 +1,5 @@
-using CD8Cluster.Simulation.Kernels;
 using System.Text.Json.Nodes;
+using CD8Cluster.Simulation.Kernels;
 
 namespace CD8Cluster.Benchmarks.Speed;
 
@@ -15,11 +15,17 @@ internal sealed class ProcessBenchmarks(string study, Tools tools)
 
     private static readonly Case[] Cases =
     [
-        new("As shipped, two threads", Rounds: 9, Threads: 2),
-        new("accept = 10, two threads", Rounds: 9, Threads: 2, "sampler.accept=10"),
+        new("As shipped, two threads", Rounds: 7, Threads: 2),
+        new("accept = 10, two threads", Rounds: 7, Threads: 2, "sampler.accept=10"),
         new("accept = 20000, one thread", Rounds: 3, Threads: 1, "sampler.accept=20000"),
-        new("accept = 20000, one thread, 256 bits", Rounds: 3, Threads: 1, "sampler.accept=20000", "solver.vector_bits=256"),
-        new("accept = 20000, two threads", Rounds: 3, Threads: 2, "sampler.accept=20000"),
+        new(
+            "accept = 20000, one thread, 256 bits",
+            Rounds: 3,
+            Threads: 1,
+            "sampler.accept=20000",
+            "solver.vector_bits=256"
+        ),
+        new("accept = 20000, two threads", Rounds: 1, Threads: 2, "sampler.accept=20000"),
     ];
 
     public void Run()

@@ -25,6 +25,9 @@ public class ScreenCommandTests
             StringComparison.Ordinal
         );
 
+        string report = await File.ReadAllTextAsync(toy["whole/report.html"], TestContext.Current.CancellationToken);
+        Assert.Contains("line was screened: 0 of", report, StringComparison.Ordinal);
+
         await toy.RunAsync($"run {Long} --out pieces --set sampler.max_draws=50000", exitCode: 3);
         Cd8Result pieces = await toy.RunAsync($"run {Long} --out pieces --json");
         toy.AssertSamePosteriors("plain", "pieces");
