@@ -48,10 +48,7 @@ internal sealed class SweepReport(string folder, SweepSummary sweep)
                     $"Only {sweep.Cells.Count(cell => cell.IsComplete):N0} of {sweep.Cells.Count:N0} cells are "
                         + "complete. The same `cd8 sweep` command resumes the rest.",
                 ],
-            .. warnings.Take(MaxWarnings),
-            .. warnings.Length > MaxWarnings
-                ? [$"There are {warnings.Length - MaxWarnings:N0} more warnings, which `cd8 summary` prints."]
-                : Array.Empty<string>(),
+            .. WarningList.Shortened(warnings, MaxWarnings),
         ]);
         WriteCells(page);
         WriteParameters(page);

@@ -67,7 +67,8 @@ internal static class WatchPage
             .TakeWhile(own => own.Event != "run_started")
             .Where(own => own.Level == "warning" && activity.State != RunState.Idle)
             .Select(own => own.Text);
-        return said.Concat(results?.Warnings ?? []).Prepend(trouble).OfType<string>().Distinct().Take(MaxWarnings);
+        string[] all = [.. said.Concat(results?.Warnings ?? []).Prepend(trouble).OfType<string>().Distinct()];
+        return WarningList.Shortened(all, MaxWarnings);
     }
 
     private static void WriteNodes(Page page, Activity activity)
