@@ -7,7 +7,7 @@ namespace CD8Cluster.Inference.Fitting;
 
 internal sealed record DistanceRule(IDistance Distance, double Tolerance, bool DropEarly = true)
 {
-    /// <summary>One draw in this many is solved to the end, so that a run can say how near it came. It is a power of two.</summary>
+    /// <summary>A power of two. One draw in this many is solved to the end, to say how near a run came.</summary>
     public int MeasuredEvery { get; init; } = 256;
 
     public bool Accepts(double distance) => distance <= Tolerance && double.IsFinite(distance);

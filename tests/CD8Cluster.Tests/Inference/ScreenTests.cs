@@ -78,6 +78,10 @@ public class ScreenTests
         "s ~ uniform(0, 2)\ng ~ uniform(0, 9)\nx' = x * (x - 1) * (2 - x)\nx(0) = s\nz' = g * x - z\nz(0) = 0\noutput y = z",
         "day,y\n20,8"
     )]
+    [InlineData( // A small change in a large total.
+        "r ~ uniform(0, 9)\nx' = r * exp(-t / 5)\nx(0) = 1e6\noutput y = change(x, 1)",
+        "day,y\n2,3.7\n6,1.7"
+    )]
     public async Task What_a_rough_solve_gets_wrong_costs_no_row(string model, string data) =>
         await CompareAsync(
             model,
