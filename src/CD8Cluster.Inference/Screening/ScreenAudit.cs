@@ -32,16 +32,19 @@ internal sealed record ScreenAudit(double Margin, long Draws, long BeyondMargin,
         this with
         {
             Accepted = rows.Count,
-            AcceptedBeyondMargin = rows.Count(row => !(row.Error <= Margin)),
+            AcceptedBeyondMargin = rows.Count(IsBeyondMargin),
         };
 
     private static double Share(long part, long whole) => (double)part / Math.Max(1, whole);
+
+    // An error that is NaN counts too.
+    private bool IsBeyondMargin(ScreenTrialRow row) => !(row.Error <= Margin);
 
     private ScreenAudit With(ScreenTrialRow row) =>
         new(
             Margin,
             Draws + 1,
-            BeyondMargin + (row.Error <= Margin ? 0 : 1),
+            BeyondMargin + (IsBeyondMargin(row) ? 1 : 0),
             NearData + (double.IsNaN(row.Overstatement) ? 0 : 1),
             NearAndLost + (row.Overstatement > Margin ? 1 : 0)
         );

@@ -62,11 +62,12 @@ internal sealed record ScreenTrial(ScreenTrialStage Stage, Screen Screen, Screen
     public async Task<ScreenAudit> AuditAsync(ModelWork model, JobResult<PosteriorRow> screened)
     {
         ScreenAudit audit = await AuditPriorAsync(model, screened.Progress.Draws);
-        double[][] accepted = [.. screened.Rows().Take(MostAcceptedAudited).Select(row => row.Parameters.ToArray())];
-        if (!screened.IsDone || accepted.Length == 0)
+        if (!screened.IsDone || screened.Progress.Rows == 0)
         {
             return audit;
         }
+
+        double[][] accepted = [.. screened.Rows().Take(MostAcceptedAudited).Select(row => row.Parameters.ToArray())];
 
         ScreenTrialStage stage = Stage with { Label = $"{Stage.Label}-accepted-{accepted.Length}", Given = accepted };
         JobResult<ScreenTrialRow> result = await model.RunAsync(stage, new(accepted.Length));

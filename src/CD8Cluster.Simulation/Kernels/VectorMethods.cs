@@ -11,20 +11,20 @@ namespace CD8Cluster.Simulation.Kernels;
 /// </summary>
 internal static class VectorMethods
 {
-    private const BindingFlags Statics = BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy;
+    private const BindingFlags Statics = BindingFlags.Public | BindingFlags.Static;
 
     private static readonly ConcurrentDictionary<(VectorWidth, string, Type), MethodInfo> Known = [];
 
     // Each gives the bits of the portable method, but for Min and Max, which are used only where x86 has them.
-    private static readonly Dictionary<string, string> Instructions = new()
-    {
-        [nameof(VectorOp.Min)] = nameof(Avx.Min),
-        [nameof(VectorOp.Max)] = nameof(Avx.Max),
-        [nameof(VectorOp.Add)] = nameof(Avx.Add),
-        [nameof(VectorOp.Subtract)] = nameof(Avx.Subtract),
-        [nameof(VectorOp.Multiply)] = nameof(Avx.Multiply),
-        [nameof(VectorOp.Divide)] = nameof(Avx.Divide),
-    };
+    private static readonly HashSet<string> Instructions =
+    [
+        nameof(Avx.Min),
+        nameof(Avx.Max),
+        nameof(Avx.Add),
+        nameof(Avx.Subtract),
+        nameof(Avx.Multiply),
+        nameof(Avx.Divide),
+    ];
 
     private static readonly Dictionary<string, string> Operators = new()
     {
@@ -64,7 +64,6 @@ internal static class VectorMethods
             owner
                 .GetMember(called, Statics)
                 .Cast<MethodInfo>()
-                .Where(candidate => candidate.DeclaringType == owner)
                 .Select(candidate =>
                     candidate.IsGenericMethodDefinition ? candidate.MakeGenericMethod(element) : candidate
                 )
@@ -82,8 +81,10 @@ internal static class VectorMethods
             return typeof(Fma).GetMethod(nameof(Fma.MultiplyAdd), [vector, vector, vector]);
         }
 
-        return Instructions.TryGetValue(name, out string? own)
-            ? Processor.X86Instructions(width)?.GetMethod(own, Statics, [vector, vector])
+        return Instructions.Contains(name)
+            ? Processor
+                .X86Instructions(width)
+                ?.GetMethod(name, Statics | BindingFlags.FlattenHierarchy, [vector, vector])
             : null;
     }
 }

@@ -46,7 +46,7 @@ internal sealed class CvodeProgram
             "-lsundials_sunlinsolklu",
             "-lsundials_sunmatrixsparse",
         ];
-        Execute(
+        Tools.Execute(
             "g++",
             [
                 "-std=c++17",
@@ -70,7 +70,7 @@ internal sealed class CvodeProgram
     )
     {
         string[] arguments = [$"{relativeTolerance:R}", $"{absoluteTolerance:R}", isSparse ? "klu" : "dense"];
-        string seconds = Execute(Path("solve"), [Path("input"), Path("output"), .. arguments]);
+        string seconds = Tools.Execute(Path("solve"), [Path("input"), Path("output"), .. arguments]).Output;
         double[] values = MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path("output"))).ToArray();
         return (1e6 * double.Parse(seconds, CultureInfo.InvariantCulture) / draws, values);
     }
@@ -86,12 +86,6 @@ internal sealed class CvodeProgram
             .States.Select(state => state.Initial)
             .Concat(model.Rests.SelectMany(rest => rest.Rates));
         return Expr.Sum(read.Select((part, place) => fixing.Apply(part) * Expr.Parameter($"#{place}")));
-    }
-
-    private static string Execute(string program, string[] arguments)
-    {
-        using var child = new Child(program, arguments);
-        return child.WaitAsync().GetAwaiter().GetResult().Output;
     }
 
     private string Path(string name) => System.IO.Path.Combine(folder, name);

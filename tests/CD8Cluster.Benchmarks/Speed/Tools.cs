@@ -19,9 +19,13 @@ internal sealed class Tools(string folder)
             CultureInfo.InvariantCulture
         );
 
-    public (string Output, double Seconds, long PeakBytes) Run(string program, params string[] arguments)
+    public (string Output, double Seconds, long PeakBytes) Run(string program, params string[] arguments) =>
+        Execute(Path.Combine(folder, program), arguments);
+
+    /// <summary>For a program that is not in the folder.</summary>
+    public static (string Output, double Seconds, long PeakBytes) Execute(string program, string[] arguments)
     {
-        using var child = new Child(Path.Combine(folder, program), arguments);
+        using var child = new Child(program, arguments);
         return child.WaitAsync().GetAwaiter().GetResult();
     }
 }
