@@ -10,7 +10,8 @@ internal sealed class RateSystem
         var switches = new TimeSwitches();
         var collector = new TermCollector();
         States = states.Index().ToDictionary(state => state.Item, state => state.Index);
-        Rates = [.. rates.Select(rate => collector.Collect(switches.Freeze(rate)))];
+        StatedRates = [.. rates];
+        Rates = [.. StatedRates.Select(rate => collector.Collect(switches.Freeze(rate)))];
         SwitchTimes = [.. switches.Times];
 
         var byTime = new Differentiator(Dependence.Time, node => node.Op == Op.Time ? 0 : null);
@@ -64,6 +65,9 @@ internal sealed class RateSystem
     }
 
     public IReadOnlyDictionary<string, int> States { get; }
+
+    /// <summary>The rates as they were given, in which each reaction still has a term of its own.</summary>
+    public IReadOnlyList<Expr> StatedRates { get; }
 
     public IReadOnlyList<Expr> Rates { get; }
 

@@ -10,14 +10,14 @@ internal enum SpeciesRole
     Passive,
 
     /// <summary>
-    /// A rate or an event reads it through a ratio, a power or a test, so that a trace of it can have a large effect.
+    /// A rate or an event reads it through a ratio, a root or a test, so that a trace of it can have a large effect.
     /// </summary>
     Potent,
 
     /// <summary>It feeds an amplifier, which can grow from any trace of it.</summary>
     Seed,
 
-    /// <summary>It takes part in its own production, so it can grow back from any depth.</summary>
+    /// <summary>It can multiply, alone or through others, so it can grow back from any depth.</summary>
     Amplifier,
 }
 
@@ -27,11 +27,11 @@ internal enum SpeciesRole
 /// </summary>
 internal sealed class SpeciesRoles
 {
-    private static readonly HashSet<string> NoSpecies = [];
-
     private readonly RateSystem system;
     private readonly string[] names;
-    private readonly Dictionary<Expr, HashSet<string>> factors = [];
+    private readonly SpeciesFactors factors = new();
+    private readonly HashSet<string> nonNegative;
+    private readonly ValueRanges ranges;
 
     // The expressions of the rates as a graph, in which a species leads to the terms that can make more of it.
     private readonly Dictionary<Expr, int> ids = [];
@@ -48,8 +48,8 @@ internal sealed class SpeciesRoles
         names = [.. system.States.OrderBy(state => state.Value).Select(state => state.Key)];
         jumps = model.Events.SelectMany(each => each.Assignments).ToLookup(each => each.State, each => each.Value);
         eventInputs = [.. model.Events.SelectMany(InputsBesideJumps)];
-        HashSet<string> nonNegative = NonNegativeSpecies(model);
-        var ranges = new ValueRanges(model.Ranges, nonNegative);
+        nonNegative = NonNegativeSpecies(model);
+        ranges = new(model.Ranges, nonNegative);
         production =
         [
             .. names.Select(
@@ -91,35 +91,12 @@ internal sealed class SpeciesRoles
         where node.Op == Op.State
         select (system.States[node.Name], species.Index);
 
-    // The species without which an expression is zero.
-    private HashSet<string> FactorsOf(Expr node)
-    {
-        if (!factors.TryGetValue(node, out HashSet<string>? found))
-        {
-            found = node.Op switch
-            {
-                Op.State => [node.Name],
-                Op.Multiply => [.. FactorsOf(node.Args[0]), .. FactorsOf(node.Args[1])],
-                Op.Divide or Op.Power or Op.Sqrt or Op.Abs => FactorsOf(node.Args[0]),
-                Op.Sum => Shared(node.Args),
-                Op.Select => Shared([.. node.Args.Skip(1).Where(branch => !branch.IsZero)]),
-                _ => NoSpecies,
-            };
-            factors[node] = found;
-        }
-
-        return found;
-
-        HashSet<string> Shared(IReadOnlyList<Expr> parts) =>
-            [.. FactorsOf(parts[0]).Where(name => parts.All(part => FactorsOf(part).Contains(name)))];
-    }
-
     // Those that start at zero or above, and lose nothing once they are at zero, while the same holds of all that they
     // read.
     private HashSet<string> NonNegativeSpecies(OdeModel model)
     {
         HashSet<string> kept = [.. names];
-        var ranges = new ValueRanges(model.Ranges, names.ToHashSet());
+        var assumed = new ValueRanges(model.Ranges, names.ToHashSet());
         Dictionary<string, Expr> starts = model.States.ToDictionary(state => state.Name, state => state.Initial);
         ILookup<int, int> readers = system
             .Jacobian.Index()
@@ -144,8 +121,8 @@ internal sealed class SpeciesRoles
         return kept;
 
         bool StaysNonNegative(int state) =>
-            jumps[names[state]].Append(starts[names[state]]).All(value => ranges.Of(value).Low >= 0)
-            && TermsOf(state).All(term => ranges.Of(term).Low >= 0 || FactorsOf(term).Contains(names[state]));
+            jumps[names[state]].Append(starts[names[state]]).All(value => assumed.Of(value).Low >= 0)
+            && TermsOf(state).All(term => assumed.Of(term).Low >= 0 || factors.Of(term).Contains(names[state]));
     }
 
     private int IdOf(Expr node)
@@ -178,7 +155,10 @@ internal sealed class SpeciesRoles
         [
             .. Enumerable
                 .Range(0, names.Length)
-                .Where(state => successors[state].Any(term => loops[term] == loops[state])),
+                .Where(state => successors[state].Any(term => loops[term] == loops[state]))
+                .GroupBy(state => loops[state])
+                .Where(loop => !OnlyConverts([.. loop.Select(state => names[state])]))
+                .SelectMany(loop => loop),
         ];
         var roles = new SpeciesRole[names.Length];
         Mark(roles, SpeciesRole.Potent, NonlinearArguments().Concat(eventInputs));
@@ -187,11 +167,23 @@ internal sealed class SpeciesRoles
             SpeciesRole.Seed,
             amplifiers.SelectMany(state =>
                 production[state]
-                    .Where(term => !FactorsOf(term).Any(name => loops[system.States[name]] == loops[state]))
+                    .Where(term => !factors.Of(term).Any(name => loops[system.States[name]] == loops[state]))
             )
         );
         Array.ForEach(amplifiers, state => roles[state] = SpeciesRole.Amplifier);
         return roles;
+    }
+
+    private bool OnlyConverts(string[] loop)
+    {
+        bool hasPlainJumps = loop.SelectMany(JumpTerms).All(term => !term.DependsOn(Dependence.State));
+        if (loop.Length == 1 || !hasPlainJumps || !loop.All(nonNegative.Contains))
+        {
+            return false;
+        }
+
+        IEnumerable<(string, Expr)> equations = loop.Select(name => (name, system.StatedRates[system.States[name]]));
+        return ConversionLoop.OnlyConverts(loop, new FluxFinder(ranges).Find(equations), ranges, factors);
     }
 
     private IEnumerable<Expr> NonlinearArguments() =>
@@ -201,6 +193,7 @@ internal sealed class SpeciesRoles
                 node.Op switch
                 {
                     Op.Sum or Op.Multiply or Op.Select => [],
+                    Op.Power when node.Args[1] is { IsConstant: true, Value: >= 1 } => [],
                     Op.Divide => [node.Args[1]],
                     _ => node.Args,
                 }
