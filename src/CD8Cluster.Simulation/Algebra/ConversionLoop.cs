@@ -37,7 +37,9 @@ internal sealed class ConversionLoop
     )
     {
         var loop = new ConversionLoop(species);
-        return fluxes.All(flux => loop.TryAdd(flux, ranges, factors)) && !loop.MayGainOnCycle() && !loop.MayGainAtFork();
+        return fluxes.All(flux => loop.TryAdd(flux, ranges, factors))
+            && !loop.MayGainOnCycle()
+            && !loop.MayGainAtFork();
     }
 
     // Where the rate is a plain product of species, it is of second order in any two of them.
@@ -46,7 +48,8 @@ internal sealed class ConversionLoop
         {
             _ when !rate.DependsOn(Dependence.State) => [],
             { Op: Op.State } => [rate.Name],
-            { Op: Op.Multiply } when PlainFactors(rate.Args[0]) is { } left && PlainFactors(rate.Args[1]) is { } right =>
+            { Op: Op.Multiply }
+                when PlainFactors(rate.Args[0]) is { } left && PlainFactors(rate.Args[1]) is { } right =>
             [
                 .. left,
                 .. right,
