@@ -28,7 +28,14 @@ internal sealed class CompiledMethods : EventListener
             throw new TimeoutException("The runtime did not report the methods that it compiled.");
         }
 
-        return [.. handles.Distinct().Select(Resolve).OfType<MethodBase>().Where(method => !method.Module.Assembly.IsDynamic)];
+        return
+        [
+            .. handles
+                .Distinct()
+                .Select(Resolve)
+                .OfType<MethodBase>()
+                .Where(method => !method.Module.Assembly.IsDynamic),
+        ];
     }
 
     protected override void OnEventSourceCreated(EventSource eventSource)

@@ -12,6 +12,7 @@ internal sealed class RateSystem
         States = states.Index().ToDictionary(state => state.Item, state => state.Index);
         StatedRates = [.. rates];
         Rates = [.. StatedRates.Select(rate => collector.Collect(switches.Freeze(rate)))];
+        FactoredRates = [.. Rates.Select((rate, state) => GrowthFactoring.Factor(rate, Expr.State(states[state])))];
         SwitchTimes = [.. switches.Times];
 
         var byTime = new Differentiator(Dependence.Time, node => node.Op == Op.Time ? 0 : null);
@@ -70,6 +71,9 @@ internal sealed class RateSystem
     public IReadOnlyList<Expr> StatedRates { get; }
 
     public IReadOnlyList<Expr> Rates { get; }
+
+    /// <summary>The same rates, in the form that is cheapest to work out.</summary>
+    public IReadOnlyList<Expr> FactoredRates { get; }
 
     public IReadOnlyList<Expr> SwitchTimes { get; }
 

@@ -41,9 +41,7 @@ internal sealed class Integrator
         frame = new(stepper.Layout);
         slots = stepper.Slots;
         firstOutput = slots.Outputs;
-        present = new bool[stepper.StateCount];
-        Array.Fill(present, true);
-        stepper.Groups?.Refresh(frame, [slots.Trial], present);
+        present = stepper.Groups?.Begin(frame) ?? [];
         Floors = new(frame, slots, analysis, options, followsTroughs);
         rescue = new(this, frame, slots, options.RelativeTolerance);
         underflow = followsTroughs ? new(frame, slots, analysis, () => Linearisation) : null;

@@ -48,9 +48,7 @@ internal sealed unsafe class RoughLanes
         double looseness = Math.Sqrt(model.Options.RelativeTolerance);
         longestTrusted = (float)(TrustedShare * looseness * stops[^1]);
         Fill(program.TrustedDecays, (float)(TrustedDecays * looseness));
-        present = new bool[slots.StateCount];
-        Array.Fill(present, true);
-        program.Groups?.Refresh(frame, [], present);
+        present = program.Groups?.Begin(frame) ?? [];
         Fill(slots.ErrorWeight, (float)Math.Pow(model.Options.RelativeTolerance, -2));
         Fill(slots.MaxStep, float.PositiveInfinity);
         for (int state = 0; !program.StatesResolution && state < slots.StateCount; state++)

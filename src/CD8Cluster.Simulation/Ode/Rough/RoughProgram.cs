@@ -19,6 +19,10 @@ internal sealed class RoughProgram
     // the steps. So this many first steps are taken on trust, if they are short beside the fastest decay.
     private const int TrustedSteps = 10;
 
+    // At the limit of stability, fast species flutter about their true amounts by as much as the tolerance allows. That is
+    // harmless until they are read, so a step that lands on a data time may have only a third of the error.
+    private const double LandingWeight = 9;
+
     private readonly StepperBuilder builder;
     private readonly KernelBuilder code;
     private readonly LoopRange states;
@@ -162,8 +166,10 @@ internal sealed class RoughProgram
             Lanes scaled = error / (ends.Abs() + floor);
             return scaled.MultiplyAdd(scaled, squares);
         });
-        Lanes squaredError = (sum * code.Load(Slots.ErrorWeight)).Abs();
         Lanes one = code.Constant(1);
+        Lanes lands = code.Load(Slots.Step).Is(code.Load(Slots.Target) - code.Load(Slots.Time));
+        Lanes weight = lands.Choose(code.Constant(LandingWeight), one) * code.Load(Slots.ErrorWeight);
+        Lanes squaredError = (sum * weight).Abs();
         Lanes isTrusted = code.Load(Slots.Step).AtMost(StepControl.Stretch * trusted);
         code.Store(Slots.SquaredError, (isTrusted & one.Below(squaredError)).Choose(one, squaredError));
     }

@@ -14,7 +14,11 @@ internal sealed class StateGroups
     private readonly RateSystem system;
     private readonly OrderedDictionary<Expr, Slot> flags = [];
     private readonly Slot[] flagOfState;
-    private readonly int[] firstOfGroup;
+    private readonly int[] groupOfState;
+    private readonly int[][] statesOfGroup;
+
+    // The groups' flags follow one another.
+    private readonly Slot firstFlag;
     private readonly Slot list;
 
     public StateGroups(RateSystem system, IReadOnlyList<Expr> exists, FrameLayout layout)
@@ -24,7 +28,12 @@ internal sealed class StateGroups
         [
             .. exists.Select(test => flags.TryGetValue(test, out Slot flag) ? flag : flags[test] = layout.Allocate()),
         ];
-        firstOfGroup = [.. Enumerable.Range(0, exists.Count).DistinctBy(state => flagOfState[state])];
+        firstFlag = flagOfState[0];
+        groupOfState = [.. exists.Select(flags.IndexOf)];
+        statesOfGroup =
+        [
+            .. Enumerable.Range(0, exists.Count).GroupBy(state => groupOfState[state], (_, own) => own.ToArray()),
+        ];
         list = layout.Allocate((exists.Count / (2 * (int)layout.Width)) + 1);
     }
 
@@ -46,37 +55,55 @@ internal sealed class StateGroups
     public void Refresh(Frame frame, ReadOnlySpan<Slot> trials, bool[] wasPresent)
     {
         bool changed = false;
-        foreach (int state in firstOfGroup)
+        for (int group = 0; group < wasPresent.Length; group++)
         {
-            changed |= wasPresent[state] != (frame.LaneBits(flagOfState[state]) != 0);
+            bool present = frame.LaneBits(firstFlag + group) != 0;
+            if (present != wasPresent[group])
+            {
+                wasPresent[group] = present;
+                changed = true;
+                Clear(frame, trials, present ? [] : statesOfGroup[group]);
+            }
         }
 
         if (changed)
         {
-            Relist(frame, trials, wasPresent);
+            Relist(frame, wasPresent);
+        }
+    }
+
+    /// <summary>What a thread keeps between calls of <see cref="Refresh"/>, for a frame that it lists in full.</summary>
+    public bool[] Begin(Frame frame)
+    {
+        bool[] wasPresent = [.. statesOfGroup.Select(_ => true)];
+        Relist(frame, wasPresent);
+        return wasPresent;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Clear(Frame frame, ReadOnlySpan<Slot> arrays, ReadOnlySpan<int> states)
+    {
+        foreach (int state in states)
+        {
+            foreach (Slot array in arrays)
+            {
+                frame.Vectors(array + state).Clear();
+            }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Relist(Frame frame, ReadOnlySpan<Slot> trials, bool[] wasPresent)
+    private void Relist(Frame frame, bool[] isPresent)
     {
-        Span<int> offsets = frame.Integers(list, flagOfState.Length + 1);
-        int count = 0;
+        Span<int> offsets = frame.Integers(list, groupOfState.Length + 1);
         int vectorBytes = frame.LaneCount * sizeof(double);
-        for (int state = 0; state < flagOfState.Length; state++)
+        int count = 0;
+        int offset = 0;
+        foreach (int group in groupOfState)
         {
-            bool present = frame.LaneBits(flagOfState[state]) != 0;
-            if (wasPresent[state] & !present)
-            {
-                foreach (Slot trial in trials)
-                {
-                    frame.Vectors(trial + state).Clear();
-                }
-            }
-
-            wasPresent[state] = present;
-            offsets[count] = state * vectorBytes;
-            count += present ? 1 : 0;
+            offsets[count] = offset;
+            count += Unsafe.BitCast<bool, byte>(isPresent[group]);
+            offset += vectorBytes;
         }
 
         offsets[count] = -1;
@@ -93,7 +120,7 @@ internal sealed class StateGroups
         var sums = new Dictionary<int, Lanes>();
         foreach (int state in members[always])
         {
-            Expr rate = system.Rates[state];
+            Expr rate = system.FactoredRates[state];
             ILookup<Slot, Expr> terms = (rate.Op == Op.Sum ? rate.Args : [rate]).ToLookup(term =>
                 term is { Op: Op.Multiply, Args: [{ IsMoving: false }, { Op: Op.State } source] }
                     ? flagOfState[system.States[source.Name]]
@@ -132,7 +159,9 @@ internal sealed class StateGroups
                 }
 
                 foreach (
-                    (int state, Lanes rate) in group.Select(state => (state, inner.Value(system.Rates[state]))).ToList()
+                    (int state, Lanes rate) in group
+                        .Select(state => (state, inner.Value(system.FactoredRates[state])))
+                        .ToList()
                 )
                 {
                     store(state, rate);
@@ -155,7 +184,7 @@ internal sealed class StateGroups
         {
             foreach (int state in group)
             {
-                Visit(system.Rates[state], group.Key);
+                Visit(system.FactoredRates[state], group.Key);
             }
         }
 

@@ -85,7 +85,7 @@ internal sealed class StepperBuilder
         groups?.WriteRates(code, lowering, store);
         for (int state = 0; groups is null && state < StateCount; state++)
         {
-            store(state, lowering.Value(System.Rates[state]));
+            store(state, lowering.Value(System.FactoredRates[state]));
         }
     }
 
