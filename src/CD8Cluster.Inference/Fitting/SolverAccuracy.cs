@@ -34,28 +34,20 @@ internal static class SolverAccuracy
     /// The loosest of the <paramref name="rungs"/> that passes, or else the last. <paramref name="tolerance"/> is the
     /// distance accepted, or 0 where there is none.
     /// </summary>
-    public static Accuracy Choose(
-        CompiledProblem problem,
-        IReadOnlyList<double> rungs,
-        double tolerance,
-        int maxDraws = MaxDraws
-    )
+    public static Accuracy Choose(TrialSolves trial, IReadOnlyList<double> rungs, double tolerance)
     {
-        (double[] parameters, int count) = Pilot(problem);
-        count = Math.Min(count, maxDraws);
         var quick = new Accuracy(Loosest(isQuick: true), IsQuick: true);
         Accuracy fine = quick with { IsQuick = false };
 
         // Tightening rtol alone cannot show what is lost below the resolution. Both solves here have their own error.
-        bool isHarmless = Errors(problem, quick, fine, tolerance, parameters, count)
-            .All(error => error <= MaxQuickError);
+        bool isHarmless = Errors(trial, quick, fine, tolerance).All(error => error <= MaxQuickError);
         return isHarmless ? quick : new(Loosest(isQuick: false));
 
         double Loosest(bool isQuick) => rungs.SkipLast(1).FirstOrDefault(rung => Passes(new(rung, isQuick)), rungs[^1]);
 
         bool Passes(Accuracy accuracy)
         {
-            double[] errors = Errors(problem, accuracy, Tighter(accuracy), tolerance, parameters, count);
+            double[] errors = Errors(trial, accuracy, Tighter(accuracy), tolerance);
             return errors.Count(error => error > 1) <= 0.01 * errors.Length && errors.All(error => error <= Gross);
         }
     }
@@ -67,22 +59,14 @@ internal static class SolverAccuracy
         };
 
     /// <summary>For each draw that can be solved, its worst error as a multiple of what is allowed.</summary>
-    public static double[] Errors(
-        CompiledProblem problem,
-        Accuracy accuracy,
-        Accuracy reference,
-        double tolerance,
-        double[] parameters,
-        int count
-    )
+    public static double[] Errors(TrialSolves trial, Accuracy accuracy, Accuracy reference, double tolerance)
     {
-        var loose = PredictionEvaluator.Of(problem.At(accuracy), parameters, count);
-        var tight = PredictionEvaluator.Of(problem.At(reference), parameters, count);
-        DataGroup[] groups = [.. problem.Groups];
-        var scale = new ErrorScale(groups, tolerance, tight, count);
+        (PredictionEvaluator loose, PredictionEvaluator tight) = trial.At(accuracy, reference);
+        DataGroup[] groups = [.. trial.Problem.Groups];
+        var scale = new ErrorScale(groups, tolerance, tight, trial.Count);
 
         var errors = new List<double>();
-        for (int draw = 0; draw < count; draw++)
+        for (int draw = 0; draw < trial.Count; draw++)
         {
             bool looseSolved = loose.Status(draw) == SolveStatus.Solved;
             bool tightSolved = tight.Status(draw) == SolveStatus.Solved;

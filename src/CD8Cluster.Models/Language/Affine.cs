@@ -10,16 +10,7 @@ internal sealed record Affine(double Constant, IReadOnlyList<(string Name, doubl
     public static implicit operator Affine(double constant) => new(constant, []);
 
     public static Affine operator +(Affine left, Affine right) =>
-        new(
-            left.Constant + right.Constant,
-            [
-                .. left
-                    .Terms.Concat(right.Terms)
-                    .GroupBy(term => term.Name)
-                    .Select(same => (same.Key, same.Sum(term => term.Factor)))
-                    .Where(term => term.Item2 != 0),
-            ]
-        );
+        new(left.Constant + right.Constant, right.Terms.Count == 0 ? left.Terms : Merge(left, right));
 
     public static Affine operator -(Affine left, Affine right) => left + right.Times(-1);
 
@@ -50,6 +41,26 @@ internal sealed record Affine(double Constant, IReadOnlyList<(string Name, doubl
 
     public Expr ToExpr() => Expr.Sum(Terms.Select(term => term.Factor * Expr.Parameter(term.Name)).Append(Constant));
 
+    private static List<(string Name, double Factor)> Merge(Affine left, Affine right)
+    {
+        List<(string Name, double Factor)> terms = [.. left.Terms];
+        foreach ((string name, double factor) in right.Terms)
+        {
+            int place = terms.FindIndex(term => term.Name == name);
+            if (place < 0)
+            {
+                terms.Add((name, factor));
+            }
+            else
+            {
+                terms[place] = (name, terms[place].Factor + factor);
+            }
+        }
+
+        terms.RemoveAll(term => term.Factor == 0);
+        return terms;
+    }
+
     private Affine Times(double factor) =>
-        new(Constant * factor, [.. Terms.Select(term => (term.Name, term.Factor * factor))]);
+        new(Constant * factor, Terms.Count == 0 ? Terms : [.. Terms.Select(term => (term.Name, term.Factor * factor))]);
 }

@@ -33,7 +33,8 @@ internal sealed class Guard
         new(ranges, ImmutableSortedDictionary.Create<string, (double, double)>(StringComparer.Ordinal), []);
 
     /// <summary>A lower bound on the form wherever this guard holds.</summary>
-    public double Least(Affine form) => joint.Select(known => BoxLeast(form - known)).Append(BoxLeast(form)).Max();
+    public double Least(Affine form) =>
+        joint.IsEmpty ? BoxLeast(form) : joint.Select(known => BoxLeast(form - known)).Append(BoxLeast(form)).Max();
 
     public double Greatest(Affine form) => -Least(0 - form);
 
@@ -89,7 +90,16 @@ internal sealed class Guard
     private (double Low, double High) Bounds(string name) =>
         narrowed.TryGetValue(name, out (double, double) bounds) ? bounds : (ranges[name].Low, ranges[name].High);
 
-    private double BoxLeast(Affine form) =>
-        form.Constant
-        + form.Terms.Sum(term => term.Factor * (term.Factor > 0 ? Bounds(term.Name).Low : Bounds(term.Name).High));
+    private double BoxLeast(Affine form)
+    {
+        double least = form.Constant;
+        for (int term = 0; term < form.Terms.Count; term++)
+        {
+            (string name, double factor) = form.Terms[term];
+            (double low, double high) = Bounds(name);
+            least += factor * (factor > 0 ? low : high);
+        }
+
+        return least;
+    }
 }

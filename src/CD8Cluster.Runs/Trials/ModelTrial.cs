@@ -19,6 +19,9 @@ internal sealed class ModelTrial(Study study, StudyModel model)
 
     private readonly SamplerSettings sampler = study.RequireSampler();
 
+    // Null unless choosing the accuracy has solved the whole pilot.
+    private PredictionEvaluator? solvedPilot;
+
     public Accuracy Accuracy { get; private set; }
 
     public List<string> Warnings { get; } = [];
@@ -77,13 +80,22 @@ internal sealed class ModelTrial(Study study, StudyModel model)
         }
 
         double[]? stated = study.RelativeTolerance is { } given ? [given] : null;
-        Accuracy = sampler.Method.UsesLikelihood
-            ? SolverAccuracy.Choose(model.Compiled, stated ?? RungsForLikelihood, 0, DrawsForLikelihood)
-            : SolverAccuracy.Choose(
-                model.Compiled,
+        if (sampler.Method.UsesLikelihood)
+        {
+            var few = TrialSolves.OfPilot(model.Compiled, DrawsForLikelihood);
+            Accuracy = SolverAccuracy.Choose(few, stated ?? RungsForLikelihood, 0);
+        }
+        else
+        {
+            var solves = TrialSolves.OfPilot(model.Compiled);
+            Accuracy = SolverAccuracy.Choose(
+                solves,
                 stated ?? SolverAccuracy.Ladder,
                 model.InDataUnits(sampler.Tolerance) ?? 0
             );
+            solvedPilot = solves.At(Accuracy);
+        }
+
         if (model.StatesResolution && !Accuracy.IsQuick)
         {
             Warnings.Add(
@@ -129,7 +141,8 @@ internal sealed class ModelTrial(Study study, StudyModel model)
         foreach (int scale in (int[])[1, LargerPilot])
         {
             (double[] parameters, int count) = SolverAccuracy.Pilot(problem, scale);
-            var pilot = PredictionEvaluator.Of(problem, parameters, count);
+            PredictionEvaluator pilot = (scale == 1 ? solvedPilot : null)
+                ?? PredictionEvaluator.Of(problem, parameters, count);
             int[] solved = [.. Enumerable.Range(0, count).Where(draw => pilot.Status(draw) == SolveStatus.Solved)];
             if (solved.Length > 0)
             {

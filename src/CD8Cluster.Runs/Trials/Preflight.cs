@@ -48,6 +48,7 @@ internal static class Preflight
 
         PosteriorRow[] sample = [.. fit.Rows.Take(AuditedDraws)];
         double[] parameters = [.. sample.SelectMany(row => row.Parameters.ToArray())];
+        var trial = new TrialSolves(model.Compiled, parameters, sample.Length);
         Accuracy tight = SolverAccuracy.Tighter(accuracy);
         Accuracy exact = tight with { IsQuick = false };
         if (PoorDraws(accuracy) is var poor && poor > 0.01 * sample.Length)
@@ -62,8 +63,6 @@ internal static class Preflight
         }
 
         int PoorDraws(Accuracy tried) =>
-            SolverAccuracy
-                .Errors(model.Compiled, tried, exact, tolerance ?? 0, parameters, sample.Length)
-                .Count(error => error >= SolverAccuracy.Gross);
+            SolverAccuracy.Errors(trial, tried, exact, tolerance ?? 0).Count(error => error >= SolverAccuracy.Gross);
     }
 }
