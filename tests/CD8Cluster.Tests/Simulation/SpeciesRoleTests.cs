@@ -1,4 +1,3 @@
-using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Algebra;
 using CD8Cluster.Tests.Support;
 using CsCheck;
