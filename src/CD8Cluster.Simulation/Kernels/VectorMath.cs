@@ -7,6 +7,7 @@ namespace CD8Cluster.Simulation.Kernels;
 internal static class VectorMath
 {
     private const double TwoTo52 = 4503599627370496;
+    private const int TermsInTurn = 2;
 
     private static readonly Fit ForDouble = new(0.6931471803691238, 1.9082149292705877e-10, -746, 710, 1e-300, 14, 11);
     private static readonly Fit ForSingle = new(0.693359375, -2.1219444005e-4, -105, 89, 1e-35, 8, 5);
@@ -17,7 +18,7 @@ internal static class VectorMath
         Fit fit = FitFor(code);
         Lanes low = code.Constant(fit.LeastExponent);
         Lanes high = code.Constant(fit.GreatestExponent);
-        x = x.Below(low).Choose(low, high.Below(x).Choose(high, x));
+        x = low.RaisedTo(high.CappedAt(x));
         Lanes twos = x.MultiplyAdd(code.Constant(1 / Math.Log(2)), code.Constant(0.5)).Apply(VectorOp.Floor);
         Lanes rest = twos.MultiplyAdd(code.Constant(-fit.Ln2Low), twos.MultiplyAdd(code.Constant(-fit.Ln2High), x));
         Lanes series = Polynomial(rest, fit.ExpTerms, power =>
@@ -124,15 +125,24 @@ internal static class VectorMath
         );
     }
 
+    // The small terms are summed in pairs (Estrin's scheme), which halves the wait for the result. The largest are then
+    // added in turn, for accuracy.
     private static Lanes Polynomial(Lanes x, int terms, Func<int, double> coefficient)
     {
-        Lanes sum = x.Builder.Constant(coefficient(terms - 1));
-        for (int power = terms - 2; power >= 0; power--)
+        Lanes[] coefficients = [.. Enumerable.Range(0, terms).Select(power => x.Builder.Constant(coefficient(power)))];
+        Lanes sum = InPairs(x, coefficients[TermsInTurn..]);
+        for (int power = TermsInTurn - 1; power >= 0; power--)
         {
-            sum = sum.MultiplyAdd(x, x.Builder.Constant(coefficient(power)));
+            sum = sum.MultiplyAdd(x, coefficients[power]);
         }
 
         return sum;
+    }
+
+    private static Lanes InPairs(Lanes x, Lanes[] coefficients)
+    {
+        Lanes[] pairs = [.. coefficients.Chunk(2).Select(pair => pair is [var low, var high] ? high.MultiplyAdd(x, low) : pair[0])];
+        return pairs is [var sum] ? sum : InPairs(x * x, pairs);
     }
 
     // What suits one precision. The log of 2 is split so that a whole multiple of its high part is exact.

@@ -21,8 +21,7 @@ internal sealed class OdeBatchSolver : IBatchSolver
     // Explicit steps that cost as much as finishing a typical draw implicitly.
     private const double StepsWorthSwitching = 70;
 
-    // Early on the implicit method needs short steps too, and a draw may soon be dropped, so switching waits this many
-    // steps.
+    // A draw may be dropped at its next target, so what lies beyond counts only after this many steps.
     private const double StepsBeforeSwitching = 40;
 
     private const double FirstStepShare = 1e-3;
@@ -224,9 +223,11 @@ internal sealed class OdeBatchSolver : IBatchSolver
         }
 
         double decay = nonStiff.FastestDecay(lane);
-        return progress.Step * decay > StabilityLimited
-            && left * decay > StepsWorthSwitching * StabilityLimit
-            && progress.Time * decay > StepsBeforeSwitching * StabilityLimit;
+        double toTarget = times[laneTimeIndex[lane]] - progress.Time;
+        bool hasWaited = StableSteps(progress.Time) > StepsBeforeSwitching;
+        return progress.Step * decay > StabilityLimited && StableSteps(hasWaited ? left : toTarget) > StepsWorthSwitching;
+
+        double StableSteps(double span) => span * decay / StabilityLimit;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

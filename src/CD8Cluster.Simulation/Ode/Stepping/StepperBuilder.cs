@@ -13,9 +13,11 @@ internal delegate void RateStore(int state, Lanes rate);
 /// <summary>Compiles the parts of a stepper that do not depend on its method.</summary>
 internal sealed class StepperBuilder
 {
-    // Up to this size a whole step is written out as one run of code, which keeps the stages in registers.
-    private const int MaxUnrolledStates = 8;
-    private const int MaxUnrolledNodes = 120;
+    // A system up to this size has too few states to gain by skipping some.
+    private const int MaxSmallStates = 8;
+    private const int MaxSmallNodes = 120;
+
+    private readonly bool isSmall;
 
     private readonly IReadOnlyDictionary<string, int> parameters;
     private readonly IReadOnlyList<Expr> outputs;
@@ -33,12 +35,14 @@ internal sealed class StepperBuilder
         this.outputs = outputs;
         Layout = layout;
         Slots = new(Layout, parameters.Count, StateCount, outputs.Count);
-        IsUnrolled =
-            StateCount <= MaxUnrolledStates
-            && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxUnrolledNodes;
+        isSmall = StateCount <= MaxSmallStates && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxSmallNodes;
     }
 
-    public bool IsUnrolled { get; }
+    /// <summary>
+    /// Whether a whole step is written out as one run of code, which gives the same bits. That pays only while the stages
+    /// fit in registers, of which 512-bit processors have twice as many.
+    /// </summary>
+    public bool IsUnrolled => isSmall && StateCount <= (Layout.Width == VectorWidth.Bits512 ? 6 : 3);
 
     public RateSystem System { get; }
 
@@ -77,7 +81,7 @@ internal sealed class StepperBuilder
 
     /// <summary>Null where no state can be skipped. <paramref name="exists"/> holds each one's test.</summary>
     public StateGroups? GroupBy(IReadOnlyList<Expr> exists) =>
-        IsUnrolled || exists.All(test => test.IsConstant) ? null : new(System, exists, Layout);
+        isSmall || exists.All(test => test.IsConstant) ? null : new(System, exists, Layout);
 
     public void WriteRates(KernelBuilder code, Slot states, StateGroups? groups, RateStore store)
     {
