@@ -86,6 +86,7 @@ internal sealed class DataGroup
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LogLikelihood(ModelValue value)
     {
         (double centre, double spread) = value;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CD8Cluster.Simulation;
 using CD8Cluster.Simulation.Randomness;
 
@@ -10,6 +11,7 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
     private double[] sums = [];
 
     /// <summary>Whether a solve goes on, given its log-likelihood so far.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static SolveStatus StatusOf(double logLikelihood) =>
         logLikelihood switch
         {
@@ -29,6 +31,7 @@ internal sealed class LikelihoodEvaluator(CompiledProblem problem) : BatchEvalua
 
     protected override void Grow(int count) => sums = new double[count];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override SolveStatus Observe(int draw, DataGroup group, ModelValue value)
     {
         sums[draw] += group.LogLikelihood(value);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CD8Cluster.Inference.Numerics;
 using MathNet.Numerics;
 
@@ -35,6 +36,7 @@ internal readonly struct NormalReplicates
         sd = squares.Root(count);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LogLikelihood(double centre, double spread)
     {
         double scatter = sd / spread;

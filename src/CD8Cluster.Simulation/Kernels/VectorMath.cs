@@ -141,7 +141,10 @@ internal static class VectorMath
 
     private static Lanes InPairs(Lanes x, Lanes[] coefficients)
     {
-        Lanes[] pairs = [.. coefficients.Chunk(2).Select(pair => pair is [var low, var high] ? high.MultiplyAdd(x, low) : pair[0])];
+        Lanes[] pairs =
+        [
+            .. coefficients.Chunk(2).Select(pair => pair is [var low, var high] ? high.MultiplyAdd(x, low) : pair[0]),
+        ];
         return pairs is [var sum] ? sum : InPairs(x * x, pairs);
     }
 

@@ -167,12 +167,17 @@ internal sealed class Floors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteEach(int lane, DrawSizes sizes)
     {
-        for (int state = 0; state < slots.StateCount; state++)
+        double highest = Math.Min(sizes.MaxFloor, (options.IsQuick ? Shallow : Deep) * sizes.Scale);
+        Span<double> floors = frame.Vectors(slots.Floors, depths.Length);
+        ReadOnlySpan<double> peaks = sizes.Peaks;
+        bool isStated = sizes.IsStatedInForce;
+        int stride = frame.LaneCount;
+        for (int state = 0; state < peaks.Length; state++)
         {
-            Set(lane, state, sizes.IsStatedInForce ? 0 : FloorOf(state, sizes));
+            floors[(state * stride) + lane] = isStated ? 0 : 2 * FloorOf(peaks[state], depths[state], highest);
         }
 
-        written &= sizes.IsStatedInForce ? ~(1u << lane) : ~0u;
+        written = isStated ? written & ~(1u << lane) : written | (1u << lane);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -180,7 +185,7 @@ internal sealed class Floors
     {
         for (int state = 0; state < slots.StateCount; state++)
         {
-            sizes.Peaks[state] = Math.Max(sizes.Peaks[state], Size(lane, state));
+            sizes.Peaks[state] = double.MaxNative(sizes.Peaks[state], Size(lane, state));
         }
 
         if (sizes.StartedEmpty)
@@ -189,6 +194,7 @@ internal sealed class Floors
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Size(int lane, int state) => Math.Abs(frame[slots.States + state, lane]);
 
     private void Allow(int lane, int state, double error)
@@ -229,13 +235,10 @@ internal sealed class Floors
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double FloorOf(int state, DrawSizes sizes)
+    private double FloorOf(double peak, double depth, double highest)
     {
-        double peak = sizes.Peaks[state];
-        double floor = (options.IsQuick ? Shallow : Deep) * sizes.Scale;
-        floor = sizes.MaxFloor < floor ? sizes.MaxFloor : floor;
-        bool hasAppeared = peak > floor || (followsTails && depths[state] == 0);
-        return Math.Max(hasAppeared ? Math.Min(floor, depths[state] * peak) : floor, Bottom);
+        bool hasAppeared = peak > highest || (followsTails && depth == 0);
+        return double.MaxNative(hasAppeared ? double.MinNative(depth * peak, highest) : highest, Bottom);
     }
 
     private static double DepthOf(SpeciesRole role, bool isQuick, bool followsTroughs) =>

@@ -225,7 +225,8 @@ internal sealed class OdeBatchSolver : IBatchSolver
         double decay = nonStiff.FastestDecay(lane);
         double toTarget = times[laneTimeIndex[lane]] - progress.Time;
         bool hasWaited = StableSteps(progress.Time) > StepsBeforeSwitching;
-        return progress.Step * decay > StabilityLimited && StableSteps(hasWaited ? left : toTarget) > StepsWorthSwitching;
+        return progress.Step * decay > StabilityLimited
+            && StableSteps(hasWaited ? left : toTarget) > StepsWorthSwitching;
 
         double StableSteps(double span) => span * decay / StabilityLimit;
     }

@@ -12,7 +12,8 @@ namespace CD8Cluster.Benchmarks.Likelihood;
 /// <summary>A likelihood for each prior draw of a PEtab problem, on one thread, against CVODE at equal error.</summary>
 internal sealed class LikelihoodBenchmark
 {
-    private const int Rounds = 5;
+    private const int Rounds = 9;
+    private const int PassesInRound = 16;
     private const double TightRelative = 1e-10;
     private const double TightAbsolute = 1e-14;
 
@@ -62,13 +63,11 @@ internal sealed class LikelihoodBenchmark
             Accuracy accuracy = Preflight.Run(study).Accuracies[model.Name];
             Console.WriteLine($"{name}, {draws} prior draws, at rtol {accuracy.RelativeTolerance:G2}");
             CompiledProblem problem = model.Compiled.At(accuracy);
-            double[] solvable = new LikelihoodBenchmark(
-                problem,
-                problem.Prior.Sample(new(1, 1), draws),
-                tools
-            ).Solvable();
-            Console.WriteLine($"  {solvable.Length / problem.Prior.Count} are solved by both, and are compared.");
-            new LikelihoodBenchmark(problem, solvable, tools).Compare();
+            var all = new LikelihoodBenchmark(problem, problem.Prior.Sample(new(1, 1), draws), tools);
+            double[] solvable = all.Solvable();
+            int compared = solvable.Length / problem.Prior.Count;
+            Console.WriteLine($"  {compared} are solved by both, and are compared.");
+            (compared == draws ? all : new(problem, solvable, tools)).Compare();
         }
     }
 
@@ -134,9 +133,13 @@ internal sealed class LikelihoodBenchmark
         return new(relative, absolute, isSparse, microseconds, ErrorsOf(values));
     }
 
-    private double Microseconds(LikelihoodEvaluator evaluator)
+    // One pass is so short that the start, with cold caches, would count for much more than it does for CVODE.
+    private double Microseconds(LikelihoodEvaluator evaluator) =>
+        Enumerable.Range(0, PassesInRound).Average(_ => MicrosecondsOfPass(evaluator));
+
+    private double MicrosecondsOfPass(LikelihoodEvaluator evaluator)
     {
-        // Each draw moves up a place, so that no steady state is recalled from the round before.
+        // Each draw moves up a place, so that no steady state is recalled from the pass before.
         double[] own = evaluator.Parameters(0).ToArray();
         for (int draw = 0; draw < draws; draw++)
         {

@@ -35,7 +35,9 @@ internal sealed class StepperBuilder
         this.outputs = outputs;
         Layout = layout;
         Slots = new(Layout, parameters.Count, StateCount, outputs.Count);
-        isSmall = StateCount <= MaxSmallStates && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxSmallNodes;
+        isSmall =
+            StateCount <= MaxSmallStates
+            && Expr.Sum(system.Rates).Nodes().Count(node => node.IsMoving) <= MaxSmallNodes;
     }
 
     /// <summary>
