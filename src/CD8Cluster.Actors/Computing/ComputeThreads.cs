@@ -121,6 +121,7 @@ internal sealed class ComputeThreads : IDisposable
         }
 
         mappers.Add((job, mapper ??= job.Program.Value.CreateMapper()));
+        job.HasMapper = true;
         return mapper;
     }
 
@@ -138,10 +139,12 @@ internal sealed class ComputeThreads : IDisposable
                 return null;
             }
 
-            RunningRange range = queue[0];
+            // While one thread compiles a job, the others could only wait for it, so they turn to the next job.
+            RunningRange range = queue.Find(waiting => !waiting.Job.IsBeingCompiled) ?? queue[0];
+            range.Job.IsBegun = true;
             if (++range.SlicesStarted == range.Slices)
             {
-                queue.RemoveAt(0);
+                queue.Remove(range);
             }
 
             return (range, range.SlicesStarted - 1);
@@ -175,6 +178,12 @@ internal sealed class ComputeThreads : IDisposable
         public CancellationToken Closing => closing.Token;
 
         public bool IsClosed => closing.IsCancellationRequested;
+
+        public bool IsBegun { get; set; }
+
+        public bool HasMapper { get; set; }
+
+        public bool IsBeingCompiled => IsBegun && !HasMapper;
 
         public void Close() => closing.Cancel();
     }

@@ -7,6 +7,7 @@ namespace CD8Cluster.Storage.Files;
 internal static class PosteriorFile
 {
     private const int ValuesPerRowGroup = 1 << 20;
+    private const int SmallGroup = 4096;
     private const string Draw = "draw";
     private const string Distance = "distance";
     private const string Weight = "weight";
@@ -63,10 +64,11 @@ internal static class PosteriorFile
         IEnumerable<PosteriorRow> rows
     )
     {
-        var group = new RowGroup(
-            parameters,
-            Math.Max(1024, ValuesPerRowGroup / (ParameterColumnNames.Leading.Length + parameters.Count))
-        );
+        int fullSize = Math.Max(1024, ValuesPerRowGroup / (ParameterColumnNames.Leading.Length + parameters.Count));
+
+        // Room for a full group would cost a small run more than writing it does.
+        bool isSmall = rows.Take(SmallGroup).Count() < SmallGroup;
+        var group = new RowGroup(parameters, isSmall ? Math.Min(SmallGroup, fullSize) : fullSize);
         foreach (PosteriorRow row in rows)
         {
             group.Add(row);

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using CD8Cluster.Analyses.Summaries;
 using CD8Cluster.Inference.Jobs;
 using CD8Cluster.Inference.Samplers;
+using CD8Cluster.Inference.Screening;
 using CD8Cluster.Studies;
 using CD8Cluster.Tests.Support;
 
@@ -62,11 +63,17 @@ public class CohortTests
         }
     }
 
-    [Fact]
-    public void The_draw_loop_allocates_nothing()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_draw_loop_allocates_nothing(bool isScreened)
     {
         Study study = MemoryRun.Load(Example);
-        var stage = new PriorDistanceStage("test", Tolerance: 1) { Accuracy = new(1e-3, IsQuick: true) };
+        var stage = new PriorDistanceStage("test", Tolerance: 1)
+        {
+            Accuracy = new(1e-3, IsQuick: true),
+            Screen = isScreened ? new Screen(0.25, Margin: 0.5) : null,
+        };
         IDrawMapper mapper = stage.Open(new(stage, study.Models[1], study.Sampler, seed: 1))();
         mapper.Run(0, 10_000);
         // Only the block's own record, which holds no rows at this tolerance. A collection that another test sets off

@@ -128,6 +128,26 @@ public class RoughSolverTests
         }
     }
 
+    // The screen's least margin on the example is 0.18 in log f8. Late in a run, fast species flutter by more than that.
+    [Fact]
+    public void What_is_read_after_steps_at_the_limit_of_stability_has_settled()
+    {
+        const int Count = 20_000;
+        IModelSource source = TestModel.Load(Paths.Example("yfv/dpm.model"));
+        double[] draws = new JointPrior(source.Priors).Sample(new(1, 2), Count);
+        var rough = new TrajectorySolver(Rough(source, 0.25), [30, 90]);
+        var exact = new TrajectorySolver(TestModel.Compile(source, new()).At(new(1e-3, IsQuick: true)), [30, 90]);
+        rough.Solve(draws, Count);
+        exact.Solve(draws, Count);
+        int[] solved = [.. Enumerable.Range(0, Count).Where(draw => rough.Status(draw) == SolveStatus.Solved)];
+        Assert.InRange(solved.Length, 0.9 * Count, Count);
+        Assert.InRange(
+            solved.Max(draw => Math.Abs(Math.Log(rough.Outputs(draw, 1)[0] / exact.Outputs(draw, 1)[0]))),
+            0,
+            0.18
+        );
+    }
+
     private static ISimulator Rough(IModelSource source, double tolerance, VectorWidth width = VectorWidth.Bits256)
     {
         var accuracy = new Accuracy(tolerance, IsQuick: true);
