@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 
 namespace CD8Cluster.Rehearsal;
 
-/// <summary>Notes each method that the runtime compiles in this process. With DOTNET_ReadyToRun=0, that is all that run.</summary>
+/// <summary>Notes each method that this process compiles. With DOTNET_ReadyToRun=0, that is all that run.</summary>
 internal sealed class CompiledMethods : EventListener
 {
     private const string RuntimeSource = "Microsoft-Windows-DotNETRuntime";

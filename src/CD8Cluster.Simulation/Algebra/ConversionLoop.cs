@@ -3,9 +3,9 @@ using CD8Cluster.Models.Expressions;
 namespace CD8Cluster.Simulation.Algebra;
 
 /// <summary>
-/// Proves that a loop of species only passes matter round, as in binding, transport or phosphorylation, so that no trace
-/// of them can multiply. For a trace to multiply, there must be an autocatalytic core (Blokhuis, Lacoste and Nghe
-/// 2020): either a cycle that returns more than it took, or a reaction with two products that both lead back to it.
+/// Proves that a loop of species only passes matter round, as in binding, transport or phosphorylation, so that no
+/// trace of them can multiply. That would take an autocatalytic core (Blokhuis, Lacoste and Nghe 2020): either a cycle
+/// that returns more than it took, or a reaction with two products that both lead back to it.
 /// </summary>
 internal sealed class ConversionLoop
 {
@@ -185,6 +185,6 @@ internal sealed class ConversionLoop
     /// <summary>A flux, as one of its reactants sees it.</summary>
     /// <param name="Partners">The other species of the loop that its rate is known to be in proportion to.</param>
     /// <param name="Products">The species of the loop that it makes.</param>
-    /// <param name="LogYields">For each product, the logarithm of the amount made from one unit of the reactant.</param>
+    /// <param name="LogYields">For each product, the log of the amount made from one unit of the reactant.</param>
     private sealed record Conversion(int[] Partners, int[] Products, double[] LogYields);
 }

@@ -238,7 +238,8 @@ internal sealed class Floors
     private double FloorOf(double peak, double depth, double highest)
     {
         bool hasAppeared = peak > highest || (followsTails && depth == 0);
-        return double.MaxNative(hasAppeared ? double.MinNative(depth * peak, highest) : highest, Bottom);
+        double deepest = depth * peak;
+        return double.MaxNative(hasAppeared && deepest < highest ? deepest : highest, Bottom);
     }
 
     private static double DepthOf(SpeciesRole role, bool isQuick, bool followsTroughs) =>

@@ -128,7 +128,7 @@ public class RoughSolverTests
         }
     }
 
-    // The screen's least margin on the example is 0.18 in log f8. Late in a run, fast species flutter by more than that.
+    // The screen's least margin on the example is 0.18 in log f8. By day 90, fast species can flutter by more.
     [Fact]
     public void What_is_read_after_steps_at_the_limit_of_stability_has_settled()
     {

@@ -19,8 +19,8 @@ internal sealed class RoughProgram
     // the steps. So this many first steps are taken on trust, if they are short beside the fastest decay.
     private const int TrustedSteps = 10;
 
-    // At the limit of stability, fast species flutter about their true amounts by as much as the tolerance allows. That is
-    // harmless until they are read, so a step that lands on a data time may have only a third of the error.
+    // At the limit of stability, fast species flutter about their true amounts by as much as the tolerance allows. That
+    // is harmless until they are read, so a step that lands on a data time may have only a third of the error.
     private const double LandingWeight = 9;
 
     private readonly StepperBuilder builder;

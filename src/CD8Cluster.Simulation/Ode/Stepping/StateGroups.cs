@@ -72,7 +72,7 @@ internal sealed class StateGroups
         }
     }
 
-    /// <summary>What a thread keeps between calls of <see cref="Refresh"/>, for a frame that it lists in full.</summary>
+    /// <summary>Lists every state, and returns what a thread keeps between calls of <see cref="Refresh"/>.</summary>
     public bool[] Begin(Frame frame)
     {
         bool[] wasPresent = [.. statesOfGroup.Select(_ => true)];

@@ -41,8 +41,8 @@ internal sealed class StepperBuilder
     }
 
     /// <summary>
-    /// Whether a whole step is written out as one run of code, which gives the same bits. That pays only while the stages
-    /// fit in registers, of which 512-bit processors have twice as many.
+    /// Whether a whole step is written out as one run of code, which gives the same bits. That pays only while the
+    /// stages fit in registers, of which 512-bit processors have twice as many.
     /// </summary>
     public bool IsUnrolled => isSmall && StateCount <= (Layout.Width == VectorWidth.Bits512 ? 6 : 3);
 
