@@ -14,6 +14,9 @@ internal sealed class StateGroups
     private readonly RateSystem system;
     private readonly OrderedDictionary<Expr, Slot> flags = [];
     private readonly Slot[] flagOfState;
+    private readonly ILookup<Slot, int> members;
+
+    // The same grouping by number, for the draw loop.
     private readonly int[] groupOfState;
     private readonly int[][] statesOfGroup;
 
@@ -30,10 +33,8 @@ internal sealed class StateGroups
         ];
         firstFlag = flagOfState[0];
         groupOfState = [.. exists.Select(flags.IndexOf)];
-        statesOfGroup =
-        [
-            .. Enumerable.Range(0, exists.Count).GroupBy(state => groupOfState[state], (_, own) => own.ToArray()),
-        ];
+        members = Enumerable.Range(0, exists.Count).ToLookup(state => flagOfState[state]);
+        statesOfGroup = [.. members.Select(group => group.ToArray())];
         list = layout.Allocate((exists.Count / (2 * (int)layout.Width)) + 1);
     }
 
@@ -113,8 +114,6 @@ internal sealed class StateGroups
     public void WriteRates(KernelBuilder code, Lowering lowering, RateStore store)
     {
         Slot always = flags.GetValueOrDefault(Expr.One, new(Origin.Cursor, 0));
-        ILookup<Slot, int> members = Enumerable.Range(0, flagOfState.Length).ToLookup(state => flagOfState[state]);
-
         // Where a chain of any length feeds one species, each link's share is added in that link's block.
         var shares = new List<(Slot Flag, int State, Expr Term)>();
         var sums = new Dictionary<int, Lanes>();
