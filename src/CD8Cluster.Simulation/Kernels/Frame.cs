@@ -1,20 +1,6 @@
-using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 
 namespace CD8Cluster.Simulation.Kernels;
-
-internal unsafe delegate void KernelMethod(double* frame, double* input, double* output);
-
-/// <summary>Compiled code: one method, or several in order where it was too long for one.</summary>
-internal sealed class Kernel(DynamicMethod[] methods)
-{
-    private KernelMethod[]? entries;
-
-    public IReadOnlyList<DynamicMethod> Methods => methods;
-
-    public KernelMethod[] Entries =>
-        entries ??= [.. methods.Select(method => method.CreateDelegate<KernelMethod>(null))];
-}
 
 /// <summary>One thread's memory for a set of kernels, aligned to cache lines.</summary>
 internal sealed unsafe class Frame
@@ -77,7 +63,7 @@ internal sealed unsafe class Frame
     {
         foreach (KernelMethod method in kernel)
         {
-            method(start, null, null);
+            method.Run(start);
         }
 
         GC.KeepAlive(pinned);

@@ -69,9 +69,13 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
         return Load(scratch);
     }
 
-    /// <summary>Runs another kernel on two arrays of the frame. No value computed before may be used after.</summary>
+    /// <summary>
+    /// Runs another kernel on two arrays of the frame, which it must reach in no other way. No value computed before
+    /// may be used after.
+    /// </summary>
     public void Call(Kernel kernel, Slot input, Slot output)
     {
+        ArgumentOutOfRangeException.ThrowIfEqual(output, input);
         callees.Add(kernel);
         Append(new(VectorOp.CallKernel, Slot: input, Data: ((long)output.Index << 32) | (uint)(callees.Count - 1)));
         shared.Clear();
@@ -91,7 +95,7 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
         {
             Block(
                 range.Listed is { } list
-                    ? new(VectorOp.ListLoopStart, Slot: list)
+                    ? new(VectorOp.ListLoopStart, Slot: list, Data: range.Count)
                     : new(VectorOp.LoopStart, Data: range.Count),
                 body
             );

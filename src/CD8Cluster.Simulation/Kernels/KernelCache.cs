@@ -1,3 +1,6 @@
+using CD8Cluster.Simulation.Kernels.Il;
+using CD8Cluster.Simulation.Kernels.X64;
+
 namespace CD8Cluster.Simulation.Kernels;
 
 /// <summary>
@@ -25,7 +28,9 @@ internal static class KernelCache
             }
         }
 
-        Kernel kernel = KernelEmitter.Emit(code, callees, layout);
+        Kernel kernel = X64Emitter.Suits(layout.Width)
+            ? X64Emitter.Emit(code, callees, layout)
+            : IlEmitter.Emit(code, callees, layout);
         lock (Gate)
         {
             instructions += code.Count;

@@ -17,6 +17,11 @@ internal sealed record Precision(Type Number, Type Bits, int Bytes, int Mantissa
 
     public long BitsOfOne => (long)ExponentBias << MantissaBits;
 
+    public long AllButSign => IsSingle ? int.MaxValue : long.MaxValue;
+
+    public long ToBits(double value) =>
+        IsSingle ? BitConverter.SingleToInt32Bits((float)value) : BitConverter.DoubleToInt64Bits(value);
+
     public double FromBits(long bits) =>
         IsSingle ? BitConverter.Int32BitsToSingle((int)bits) : BitConverter.Int64BitsToDouble(bits);
 }

@@ -3,7 +3,7 @@ using System.Reflection;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
-namespace CD8Cluster.Simulation.Kernels;
+namespace CD8Cluster.Simulation.Kernels.Il;
 
 /// <summary>
 /// Finds the runtime's method for a vector operation. A method such as Vector256.Add only wraps an operator, and the JIT

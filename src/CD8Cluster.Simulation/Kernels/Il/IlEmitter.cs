@@ -1,15 +1,16 @@
-using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
-using CD8Cluster.Models.Expressions;
+using System.Runtime.CompilerServices;
 
-namespace CD8Cluster.Simulation.Kernels;
+namespace CD8Cluster.Simulation.Kernels.Il;
 
-/// <summary>Turns vector instructions into IL, which the runtime compiles for this processor.</summary>
-internal sealed unsafe class KernelEmitter
+/// <summary>Turns vector instructions into IL, which the runtime compiles for any processor.</summary>
+internal sealed unsafe class IlEmitter
 {
     // The JIT keeps at most 1,024 locals in registers, and its time grows faster than a method's length.
     private const int OperationsPerMethod = 800;
+
+    private static readonly ConditionalWeakTable<DynamicMethod, List<PinnedTable>> Tables = [];
 
     private readonly IReadOnlyList<Instruction> code;
     private readonly IReadOnlyDictionary<int, Slot> handedOn;
@@ -25,7 +26,7 @@ internal sealed unsafe class KernelEmitter
     private readonly IReadOnlyList<Kernel> callees;
     private Action? endBlock;
 
-    private KernelEmitter(
+    private IlEmitter(
         IReadOnlyList<Instruction> code,
         IReadOnlyList<Kernel> callees,
         IReadOnlyDictionary<int, Slot> handedOn,
@@ -45,7 +46,7 @@ internal sealed unsafe class KernelEmitter
             layout.Name,
             null,
             [typeof(object), typeof(double*), typeof(double*), typeof(double*)],
-            typeof(KernelEmitter).Module,
+            typeof(IlEmitter).Module,
             skipVisibility: true
         )
         {
@@ -76,7 +77,7 @@ internal sealed unsafe class KernelEmitter
             }
         }
 
-        return new([.. pieces.Select(piece => new KernelEmitter(code, callees, handedOn, layout).Method(piece))]);
+        return new IlKernel([.. pieces.Select(piece => new IlEmitter(code, callees, handedOn, layout).Method(piece))]);
     }
 
     private static List<List<int>> Cut(IReadOnlyList<Instruction> code)
@@ -103,17 +104,6 @@ internal sealed unsafe class KernelEmitter
         }
 
         return pieces;
-    }
-
-    private static void EachLane<T>(T* x, int lanes, Op function)
-        where T : unmanaged, INumberBase<T>
-    {
-        for (int lane = 0; lane < lanes; lane++)
-        {
-            double first = double.CreateTruncating(x[lane]);
-            double second = double.CreateTruncating(x[lanes + lane]);
-            x[lane] = T.CreateTruncating(ScalarMath.Apply(function, first, second));
-        }
     }
 
     private DynamicMethod Method(List<int> piece)
@@ -177,7 +167,7 @@ internal sealed unsafe class KernelEmitter
                 endBlock!();
                 return true;
             case VectorOp.CallKernel:
-                foreach (DynamicMethod callee in callees[(int)instruction.Data].Methods)
+                foreach (DynamicMethod callee in ((IlKernel)callees[(int)instruction.Data]).Methods)
                 {
                     il.Emit(OpCodes.Ldnull);
                     il.Emit(OpCodes.Ldarg_1);
@@ -189,23 +179,31 @@ internal sealed unsafe class KernelEmitter
                 return true;
             case VectorOp.LookUp:
                 Address(instruction.Slot);
-                TableLookup.Emit(method, instruction.Table!, laneCount, precision);
+                LookUp(new(instruction.Table!));
                 return true;
             case VectorOp.CallEachLane:
                 Address(instruction.Slot);
                 il.Emit(OpCodes.Ldc_I4, laneCount);
                 il.Emit(OpCodes.Ldc_I4, (int)instruction.Data);
-                il.Emit(
-                    OpCodes.Call,
-                    typeof(KernelEmitter)
-                        .GetMethod(nameof(EachLane), BindingFlags.NonPublic | BindingFlags.Static)!
-                        .MakeGenericMethod(precision.Number)
-                );
+                CallEachLane(nameof(EachLane.Apply));
                 return true;
             default:
                 return false;
         }
     }
+
+    private void LookUp(PinnedTable table)
+    {
+        Tables.GetOrCreateValue(method).Add(table);
+        il.Emit(OpCodes.Ldc_I4, laneCount);
+        il.Emit(OpCodes.Ldc_I8, table.Address);
+        il.Emit(OpCodes.Conv_U);
+        il.Emit(OpCodes.Ldc_I4, table.Knots);
+        CallEachLane(nameof(EachLane.LookUp));
+    }
+
+    private void CallEachLane(string name) =>
+        il.Emit(OpCodes.Call, typeof(EachLane).GetMethod(name)!.MakeGenericMethod(precision.Number));
 
     private Action BeginLoop(int count)
     {
