@@ -41,11 +41,6 @@ internal static class Program
 
     private static async Task<int> Main(string[] args)
     {
-        if (args is ["run" or "check" or "fit" or "sweep" or "validate" or "sensitivity", ..])
-        {
-            StartupProfile.Play();
-        }
-
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         ParseResult parsed = CreateRoot()
             .WithExamplesInHelp()

@@ -36,7 +36,11 @@ internal sealed record SolverOptions
     public double LeapTolerance { get; init; } = LeapLimits.UsualTolerance;
 
     /// <summary>Changes the speed and never a result.</summary>
-    public VectorWidth Width { get; init; } = Processor.Widest;
+    public VectorWidth Width
+    {
+        get;
+        init => field = Processor.Nearest(value);
+    } = Processor.Widest;
 
     public SolverOptions At(Accuracy accuracy) =>
         this with

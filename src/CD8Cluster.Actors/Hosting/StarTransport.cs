@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Akka.Configuration;
 using Akka.Remote.Transport;
@@ -18,6 +19,7 @@ internal sealed class StarTransport : Transport
     private readonly Transport tcp;
     private readonly string hub;
 
+    [UnconditionalSuppressMessage("Trimming", "IL2057", Justification = "A native build keeps all of Akka.Remote.")]
     public StarTransport(ActorSystem system, Config config)
     {
         Type stock = Type.GetType(config.GetString("cd8-wraps"), throwOnError: true)!;

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using Akka.Actor;
 using Akka.Remote;
@@ -15,6 +16,8 @@ internal static class ThreadCaches
     public static void ReleaseWhenTerminated(ActorSystem system) =>
         system.WhenTerminated.ContinueWith(_ => Release(system), TaskScheduler.Default);
 
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "A native build keeps all of Akka.Remote.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "A native build keeps all of Akka.Remote.")]
     private static void Release(ActorSystem system)
     {
         Type? type = typeof(RemoteSettings).Assembly.GetType(ExtensionName);

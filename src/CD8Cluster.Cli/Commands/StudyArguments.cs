@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.CompilerServices;
 using CD8Cluster.Actors.Events;
 using CD8Cluster.Runs;
 using CD8Cluster.Runs.Events;
@@ -93,7 +94,10 @@ internal sealed class StudyArguments
     {
         CancellationToken stop = Shutdown.Token;
         await using var session = new Session(pool.Read(parsed), Terminal.Instance);
-        _ = Task.Run(WarmUpAsync, CancellationToken.None);
+        if (RuntimeFeature.IsDynamicCodeCompiled)
+        {
+            _ = Task.Run(WarmUpAsync, CancellationToken.None);
+        }
         Study loaded = Load(parsed, Terminal.Instance);
         if (needsData)
         {

@@ -16,7 +16,7 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
     private readonly Dictionary<Slot, Lanes> justStored = [];
     private int round;
 
-    public bool HasX86Minimum { get; } = Processor.X86Instructions(layout.Width) is not null;
+    public bool HasX86Minimum { get; } = Processor.HasX86Instructions(layout.Width);
 
     public Precision Precision => layout.Precision;
 
@@ -143,7 +143,10 @@ internal sealed class KernelBuilder(FrameLayout layout, bool unrolled = false)
     public Lanes Pure(Instruction instruction) =>
         new(this, shared.TryGetValue(instruction, out int id) ? id : shared[instruction] = Append(instruction).Id);
 
-    public Kernel Compile() => KernelCache.Compile(code, callees, layout);
+    public Kernel Compile() => CompileWith(KernelCache.Compile);
+
+    /// <summary>The kernels that it calls must be from the same emitter.</summary>
+    public Kernel CompileWith(Emitter emit) => emit(code, callees, layout);
 
     private Slot Placed(Slot slot) =>
         unrolled && slot.Origin == Origin.Cursor ? new(Origin.Frame, slot.Index + round) : slot;

@@ -1,6 +1,3 @@
-using CD8Cluster.Simulation.Kernels.Il;
-using CD8Cluster.Simulation.Kernels.X64;
-
 namespace CD8Cluster.Simulation.Kernels;
 
 /// <summary>
@@ -28,9 +25,7 @@ internal static class KernelCache
             }
         }
 
-        Kernel kernel = X64Emitter.Suits(layout.Width)
-            ? X64Emitter.Emit(code, callees, layout)
-            : IlEmitter.Emit(code, callees, layout);
+        Kernel kernel = Processor.EmitterFor(layout.Width)(code, callees, layout);
         lock (Gate)
         {
             instructions += code.Count;

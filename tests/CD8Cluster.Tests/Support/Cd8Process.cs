@@ -16,9 +16,18 @@ internal sealed record Cd8Result(int ExitCode, string Output, string Error)
     }
 }
 
-/// <summary>The built `cd8` command as a real process. Disposing it ends it.</summary>
+/// <summary>
+/// The `cd8` command as a real process: the installed one that CD8_TOOL names, or else the one built with the tests.
+/// Disposing it ends it.
+/// </summary>
 internal sealed class Cd8Process : IDisposable
 {
+    public static readonly string[] Built = ["dotnet", Path.Combine(AppContext.BaseDirectory, "cd8.dll")];
+
+    private static readonly string[] Usual = Environment.GetEnvironmentVariable("CD8_TOOL") is { Length: > 0 } tool
+        ? [tool]
+        : Built;
+
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
 
     private readonly CancellationTokenSource kill = new();
@@ -29,12 +38,14 @@ internal sealed class Cd8Process : IDisposable
     public Cd8Process(
         string folder,
         IEnumerable<string> arguments,
-        IReadOnlyDictionary<string, string?>? environment = null
+        IReadOnlyDictionary<string, string?>? environment = null,
+        string[]? command = null
     )
     {
+        command ??= Usual;
         running = CliWrap
-            .Cli.Wrap("dotnet")
-            .WithArguments([Path.Combine(AppContext.BaseDirectory, "cd8.dll"), .. arguments])
+            .Cli.Wrap(command[0])
+            .WithArguments([.. command[1..], .. arguments])
             .WithWorkingDirectory(folder)
             .WithEnvironmentVariables(environment ?? new Dictionary<string, string?>())
             .WithValidation(CliWrap.CommandResultValidation.None)

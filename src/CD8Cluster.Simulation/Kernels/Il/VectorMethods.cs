@@ -81,10 +81,17 @@ internal static class VectorMethods
             return typeof(Fma).GetMethod(nameof(Fma.MultiplyAdd), [vector, vector, vector]);
         }
 
-        return Instructions.Contains(name)
-            ? Processor
-                .X86Instructions(width)
-                ?.GetMethod(name, Statics | BindingFlags.FlattenHierarchy, [vector, vector])
-            : null;
+        if (!Instructions.Contains(name) || !Processor.HasX86Instructions(width))
+        {
+            return null;
+        }
+
+        Type instructions = width switch
+        {
+            VectorWidth.Bits512 => typeof(Avx512F),
+            VectorWidth.Bits256 => typeof(Avx),
+            VectorWidth.Bits128 => typeof(Sse2),
+        };
+        return instructions.GetMethod(name, Statics | BindingFlags.FlattenHierarchy, [vector, vector]);
     }
 }

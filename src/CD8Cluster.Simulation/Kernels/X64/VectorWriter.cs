@@ -12,6 +12,12 @@ internal sealed class VectorWriter(CodeBuffer buffer, FrameLayout layout)
     private const Register Mask = Register.K1;
 
     private readonly Addressing addresses = new(layout.Width);
+    private readonly Register firstVector = layout.Width switch
+    {
+        VectorWidth.Bits128 => Register.XMM0,
+        VectorWidth.Bits256 => Register.YMM0,
+        VectorWidth.Bits512 => Register.ZMM0,
+    };
 
     /// <summary>Whether the instructions are those of AVX-512.</summary>
     public bool IsWide { get; } = layout.Width == VectorWidth.Bits512;
@@ -72,7 +78,7 @@ internal sealed class VectorWriter(CodeBuffer buffer, FrameLayout layout)
         }
     }
 
-    /// <summary>At 256 bits.</summary>
+    /// <summary>Below 512 bits.</summary>
     public void Blend(int to, int mask, Value whenSet, int whenClear)
     {
         Code code = Pick(VectorCodes.Select);
@@ -94,17 +100,10 @@ internal sealed class VectorWriter(CodeBuffer buffer, FrameLayout layout)
                 : MachineInstruction.Create(Pick(codes), to, Vector(left), Memory(right), immediate)
         );
 
-    private Register Vector(int number) => (IsWide ? Register.ZMM0 : Register.YMM0) + number;
+    private Register Vector(int number) => firstVector + number;
 
     private MemoryOperand Memory(Value value) =>
         value.Constant is { } index ? addresses.OfConstant(index) : addresses.Of(value.Home!.Value);
 
-    private Code Pick(VectorCodes codes) =>
-        (IsWide, layout.Precision.IsSingle) switch
-        {
-            (false, false) => codes.Double256,
-            (false, true) => codes.Single256,
-            (true, false) => codes.Double512,
-            (true, true) => codes.Single512,
-        };
+    private Code Pick(VectorCodes codes) => codes.For(layout.Width, layout.Precision);
 }

@@ -1,17 +1,13 @@
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace CD8Cluster.Simulation.Kernels.X64;
 
 /// <summary>
-/// Turns vector instructions into AVX2 or AVX-512 machine code, with the bits that <see cref="Il.IlEmitter"/> gives. It
+/// Turns vector instructions into x86-64 machine code, with the bits that <see cref="Il.IlEmitter"/> gives. It
 /// takes a small share of the JIT's time, and needs no JIT in the process.
 /// </summary>
 internal sealed class X64Emitter
 {
-    private static readonly bool IsAvailable =
-        OperatingSystem.IsLinux() && Avx2.IsSupported && Fma.IsSupported && MayExecute();
-
     private readonly IReadOnlyList<Kernel> callees;
     private readonly FrameLayout layout;
     private readonly CodeBuffer buffer = new();
@@ -33,20 +29,10 @@ internal sealed class X64Emitter
         arithmetic = new(vectors, registers);
     }
 
-    /// <summary>Whether this machine can run the code for a width.</summary>
-    public static bool Suits(VectorWidth width) =>
-        IsAvailable && (width == VectorWidth.Bits256 || (width == VectorWidth.Bits512 && Avx512DQ.IsSupported));
-
     public static X64Kernel Emit(IReadOnlyList<Instruction> code, IReadOnlyList<Kernel> callees, FrameLayout layout)
     {
         bool hasArrays = code.Any(instruction => instruction.Slot.Origin is Origin.Input or Origin.Output);
         return new X64Emitter(callees, layout, hasArrays).Emit(new DataFlow(code, layout.Precision));
-    }
-
-    private static bool MayExecute()
-    {
-        using ExecutableMemory? trial = ExecutableMemory.TryCreate([0]);
-        return trial is not null;
     }
 
     private X64Kernel Emit(DataFlow flow)
