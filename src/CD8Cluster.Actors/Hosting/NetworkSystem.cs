@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Akka.Actor;
+using Akka.Actor.Internal;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Event;
@@ -21,9 +22,7 @@ internal static class NetworkSystem
         RequireFree(role.Bind);
         Config config = role.Over(settings);
 
-        ActorSystem system = Create(
-            ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. TlsSetup(settings, events)])
-        );
+        ActorSystem system = Create(config, ActorSystemSetup.Create(TlsSetup(settings, events)));
         if (AddressOf(system).Protocol != settings.Scheme)
         {
             // Given a certificate but not enable-ssl, Akka talks plain text and says nothing.
@@ -55,11 +54,14 @@ internal static class NetworkSystem
 
     public static string HostAndPort(this Address address) => $"{address.Host}:{address.Port}";
 
-    private static ActorSystem Create(ActorSystemSetup setup)
+    // Given a setup, ActorSystem.Create reads app.config too, by reflection that a native build cannot do.
+    private static ActorSystemImpl Create(Config config, ActorSystemSetup setup)
     {
         try
         {
-            return ActorSystem.Create(Name, setup);
+            var system = new ActorSystemImpl(Name, config, setup);
+            system.Start();
+            return system;
         }
         catch (Exception error)
             when (error.GetBaseException()
