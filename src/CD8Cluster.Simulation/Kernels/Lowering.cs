@@ -11,16 +11,10 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
 {
     private const int MaxWholePower = 32;
 
-    // Up to this many terms are always added in turn.
-    private const int ShortSum = 4;
-
     private readonly Dictionary<Expr, Lanes> done = [];
 
     /// <summary>Holds what stands for the root of a negative amount, in place of NaN.</summary>
     public Slot? RootOfNegative { get; init; } = outer?.RootOfNegative;
-
-    /// <summary>Whether a long sum is added up in halves, so that its terms need not wait for one another.</summary>
-    public bool HalvesSums { get; init; } = outer?.HalvesSums ?? false;
 
     /// <summary>
     /// For a block that may be skipped: it sees what is known here, and keeps what it learns to itself.
@@ -35,7 +29,9 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
         {
             { IsZero: true } => addend,
             _ when Known(node) is not null || (!node.IsConstant && stored(node) is not null) => addend + Value(node),
-            { Op: Op.Sum } => IsHalved(node.Args) ? addend + Value(node) : InTurn(addend, node.Args),
+            { Op: Op.Sum } => node.Args.Aggregate(addend, (sum, term) =>
+                term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)
+            ),
             { Op: Op.Multiply, Args: [{ IsConstant: true, Value: -1 }, var negated] } => addend - Value(negated),
             { Op: Op.Multiply } => Value(node.Args[1]).MultiplyAdd(Value(node.Args[0]), addend),
             _ => addend + Value(node),
@@ -65,7 +61,9 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
         Lanes x = Value(node.Args[0]);
         return node.Op switch
         {
-            Op.Sum => Sum(node.Args),
+            Op.Sum => node
+                .Args.Skip(1)
+                .Aggregate(x, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum)),
             Op.Multiply => x * Value(node.Args[1]),
             Op.Divide => x / Value(node.Args[1]),
             Op.Less or Op.LessOrEqual or Op.Equal => Comparison(node)!.Value & code.Constant(1),
@@ -82,16 +80,6 @@ internal sealed class Lowering(KernelBuilder code, Func<Expr, Slot?> stored, boo
             _ => code.CallEachLane(node.Op, x, x),
         };
     }
-
-    private bool IsHalved(IReadOnlyList<Expr> terms) => HalvesSums && terms.Count > ShortSum;
-
-    private Lanes Sum(IReadOnlyList<Expr> terms) =>
-        IsHalved(terms)
-            ? Sum([.. terms.Take(terms.Count / 2)]) + Sum([.. terms.Skip(terms.Count / 2)])
-            : InTurn(Value(terms[0]), terms.Skip(1));
-
-    private Lanes InTurn(Lanes start, IEnumerable<Expr> terms) =>
-        terms.Aggregate(start, (sum, term) => term.Op == Op.Sum ? sum + Value(term) : Plus(term, sum));
 
     // A store that empties under a root is carried a little past empty, by rounding or by the trial points of a step.
     private Lanes Root(Expr node, Lanes x, Lanes value)

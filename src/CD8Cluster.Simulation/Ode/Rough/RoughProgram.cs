@@ -164,8 +164,7 @@ internal sealed class RoughProgram
             Lanes floor = StatesResolution ? resolution : code.Load(Slots.Floors.Current);
             Lanes error = code.Load(Stage.Current).MultiplyAdd(code.Constant(-2), ends);
             Lanes scaled = error / (ends.Abs() + floor);
-            // Each round waits for the sum, and an addition ends sooner than a multiply-add.
-            return squares + (scaled * scaled);
+            return scaled.MultiplyAdd(scaled, squares);
         });
         Lanes one = code.Constant(1);
         Lanes lands = code.Load(Slots.Step).Is(code.Load(Slots.Target) - code.Load(Slots.Time));

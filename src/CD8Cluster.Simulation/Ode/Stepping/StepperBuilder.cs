@@ -79,7 +79,6 @@ internal sealed class StepperBuilder
         new(code, node => Leaf(node, states, Slots.StageTime) ?? Coefficient(node), everyStep: true)
         {
             RootOfNegative = Slots.RootOfNegative,
-            HalvesSums = Layout.Precision.IsSingle,
         };
 
     /// <summary>Null where no state can be skipped. <paramref name="exists"/> holds each one's test.</summary>
