@@ -9,6 +9,9 @@ internal static class KernelCache
     // Past this many instructions, about 10 MB, the cache starts afresh, so that a standing worker does not grow.
     private const int MaxInstructions = 200_000;
 
+    // However short it is, a kernel takes a page of memory, as this many instructions do.
+    private const int InstructionsInPage = 80;
+
     private static readonly Lock Gate = new();
     private static readonly Dictionary<Key, (Kernel Kernel, int SpillSlots)> Known = [];
     private static int instructions;
@@ -28,11 +31,11 @@ internal static class KernelCache
         Kernel kernel = Processor.EmitterFor(layout.Width)(code, callees, layout);
         lock (Gate)
         {
-            instructions += code.Count;
+            instructions += InstructionsInPage + code.Count;
             if (instructions > MaxInstructions)
             {
                 Known.Clear();
-                instructions = code.Count;
+                instructions = InstructionsInPage + code.Count;
             }
 
             Known[key] = (kernel, layout.Slots - key.FirstFreeSlot);

@@ -33,4 +33,21 @@ public class ScreenCommandTests
         toy.AssertSamePosteriors("plain", "pieces");
         Assert.True(JsonNode.DeepEquals(screening, JsonNode.Parse(pieces.Output)!["screening"]));
     }
+
+    [Fact]
+    public async Task A_processor_without_AVX2_gets_the_same_rows_and_the_same_audit_through_the_JIT()
+    {
+        using var toy = new ToyFolder();
+        Cd8Result usual = await toy.RunAsync($"run {Long} --out usual --json");
+        using var process = new Cd8Process(
+            toy[""],
+            $"run {Long} --out older --json".Split(' '),
+            new Dictionary<string, string?> { ["DOTNET_EnableAVX2"] = "0" },
+            Cd8Process.Built
+        );
+        Cd8Result older = (await process.WaitAsync()).Expect(0);
+        toy.AssertSamePosteriors("usual", "older");
+        Assert.NotEmpty(usual.Json["screening"]!.AsArray());
+        Assert.True(JsonNode.DeepEquals(usual.Json["screening"], older.Json["screening"]));
+    }
 }

@@ -74,7 +74,6 @@ internal sealed class Arithmetic(VectorWriter writer, RegisterAllocator register
         }
 
         registers.Load(left);
-        registers.Offer(right);
         int to = registers.Choose(operation.Result!, left, right);
         int? predicate = op switch
         {
@@ -100,7 +99,6 @@ internal sealed class Arithmetic(VectorWriter writer, RegisterAllocator register
         Value[] operands = operation.Operands;
         int mask = registers.Load(operands[0]);
         int whenClear = registers.Load(operands[2]);
-        registers.Offer(operands[1]);
         int to = registers.Choose(operation.Result!, operands);
         writer.Blend(to, mask, operands[1], whenClear);
         return to;
@@ -119,8 +117,6 @@ internal sealed class Arithmetic(VectorWriter writer, RegisterAllocator register
         }
 
         int middle = registers.Load(operands[second]);
-        registers.Offer(operands[third]);
-        registers.Offer(operands[first]);
         int to = registers.Choose(operation.Result!, operands[first]);
         writer.Move(to, operands[first]);
         if (operation.Op == VectorOp.ConditionalSelect)

@@ -36,18 +36,10 @@ internal sealed class RegisterAllocator(VectorWriter writer, FrameLayout layout)
         return value.Register;
     }
 
-    /// <summary>For an operand that may be in memory. It is loaded only if it will be wanted again.</summary>
-    public void Offer(Value value)
-    {
-        if (IsWorthKeeping(value) && FreeCount > 1)
-        {
-            Load(value);
-        }
-    }
-
     /// <summary>The first use after the present one.</summary>
     public int NextUse(Value value) => value.UseAfter(Position);
 
+    /// <summary>Whether it is used again before the present block ends.</summary>
     public bool IsWorthKeeping(Value value) => NextUse(value) < blockEnd;
 
     /// <summary>A register for the result: its own, else that of an operand which is finished with, else another.</summary>
