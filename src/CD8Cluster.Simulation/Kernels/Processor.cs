@@ -49,7 +49,7 @@ internal static class Processor
             ? IlEmitter.Emit
             : throw new BadInputException(
                 "This system does not let cd8 run the code that it compiles from a model. "
-                    + "Allow executable memory (in SELinux, execmem), or pack cd8 with -p:Native=false."
+                    + "Allow that: turn on execmem in SELinux, or turn off MemoryDenyWriteExecute in systemd."
             );
     }
 }
