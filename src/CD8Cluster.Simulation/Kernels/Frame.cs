@@ -12,6 +12,7 @@ internal sealed unsafe class Frame
 
     public Frame(FrameLayout layout)
     {
+        layout.Close();
         LaneCount = (int)layout.Width;
 
         // Spare lines at both ends keep two threads' frames from sharing one.

@@ -88,7 +88,9 @@ internal readonly record struct Instruction(
 /// <summary>Hands out the slots of a frame, the block of memory that a set of kernels shares.</summary>
 internal sealed class FrameLayout(VectorWidth width, string name = "kernel")
 {
-    /// <summary>What a profiler calls the kernels.</summary>
+    private bool isClosed;
+
+    /// <summary>What a profiler calls the kernels, where the JIT compiles them.</summary>
     public string Name => name;
 
     public VectorWidth Width => width;
@@ -99,8 +101,16 @@ internal sealed class FrameLayout(VectorWidth width, string name = "kernel")
 
     public int Slots { get; private set; }
 
+    /// <summary>For a frame to be made. A kernel compiled after that could write past its end.</summary>
+    public void Close() => isClosed = true;
+
     public Slot Allocate(int count = 1)
     {
+        if (isClosed)
+        {
+            throw new InvalidOperationException($"A frame of the {name} kernels was made before all were compiled.");
+        }
+
         Slots += count;
         return new(Origin.Frame, Slots - count);
     }

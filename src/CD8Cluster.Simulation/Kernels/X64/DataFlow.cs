@@ -35,7 +35,17 @@ internal sealed class DataFlow
     private int Position => Operations.Count;
 
     private static bool HasEffect(VectorOp op) =>
-        op is VectorOp.Store or VectorOp.StoreLaneBits or (>= VectorOp.Assign and <= VectorOp.LookUp);
+        op
+            is VectorOp.Store
+                or VectorOp.StoreLaneBits
+                or VectorOp.Assign
+                or VectorOp.LoopStart
+                or VectorOp.ListLoopStart
+                or VectorOp.IfAnyLane
+                or VectorOp.BlockEnd
+                or VectorOp.CallKernel
+                or VectorOp.CallEachLane
+                or VectorOp.LookUp;
 
     private static int[] CountReaders(IReadOnlyList<Instruction> code)
     {
@@ -107,6 +117,7 @@ internal sealed class DataFlow
             Value change = Compute(new(VectorOp.BitwiseAnd), [difference, bits]);
             return Compute(new(VectorOp.Xor), [change, clear]);
         }
+
         Operation operation = Append(instruction, operands);
         operation.Result = new()
         {

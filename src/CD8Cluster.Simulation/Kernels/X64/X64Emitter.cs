@@ -4,7 +4,7 @@ namespace CD8Cluster.Simulation.Kernels.X64;
 
 /// <summary>
 /// Turns vector instructions into x86-64 machine code, with the bits that <see cref="Il.IlEmitter"/> gives. It
-/// takes a small share of the JIT's time, and needs no JIT in the process.
+/// needs no JIT in the process.
 /// </summary>
 internal sealed class X64Emitter
 {

@@ -63,6 +63,15 @@ public class EmitterTests
         Assert.Equal([20, 30], frame.Vectors(slots + 1)[..2].ToArray());
     }
 
+    [Fact]
+    public void A_layout_gives_out_no_slot_beyond_a_frame_that_has_been_made()
+    {
+        var layout = new FrameLayout(Processor.Widest);
+        layout.Allocate();
+        _ = new Frame(layout);
+        Assert.Throws<InvalidOperationException>(() => layout.Allocate());
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static KernelMethod[] LookUpInCallee(FrameLayout layout, Slot slots)
     {
