@@ -17,7 +17,7 @@ public class EmitterTests
     // CD8_KERNELS asks for a longer search.
     private static readonly int Cases = int.TryParse(Environment.GetEnvironmentVariable("CD8_KERNELS"), out int asked)
         ? asked
-        : 60;
+        : 150;
 
     public static MatrixTheoryData<bool, bool> WidthsAndPrecisions => new([false, true], [false, true]);
 
