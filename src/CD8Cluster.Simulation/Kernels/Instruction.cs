@@ -106,7 +106,7 @@ internal sealed class FrameLayout(VectorWidth width, string name = "kernel")
 
     public Slot Allocate(int count = 1)
     {
-        if (isClosed)
+        if (isClosed && count > 0)
         {
             throw new InvalidOperationException($"A frame of the {name} kernels was made before all were compiled.");
         }
