@@ -54,7 +54,13 @@ internal sealed class ProgramProcess : IDisposable
         long started = Stopwatch.GetTimestamp();
         bytesHeard = 0;
         bool hasRoom = RequireSilence();
-        lastWords.Clear();
+
+        // What a copy printed as it started may be why it never reads the request.
+        if (hasStarted)
+        {
+            lastWords.Clear();
+        }
+
         while (true)
         {
             if (hasRoom && !request.IsEmpty)

@@ -149,6 +149,22 @@ public sealed class ProgramHostTests : IDisposable
     }
 
     [Fact]
+    public async Task A_program_that_ends_before_it_is_asked_keeps_its_last_words()
+    {
+        string[] words = ["/bin/sh", "-c", "echo no module >&2; exit 1"];
+        using var process = new ProgramProcess(host.Command, words, folder.Root, new("m", _ => { }));
+        await Eventually.True(() => process.HasExited);
+
+        ProgramFailure? failure = process.Ask(
+            "ask\n"u8,
+            answer,
+            Eventually.Bound,
+            TestContext.Current.CancellationToken
+        );
+        Assert.Equal("exited with code 1 without answering. Its last words: no module", failure?.Account);
+    }
+
+    [Fact]
     public void A_flood_of_lines_is_cut_short_in_the_log()
     {
         Id("yes | head -n 30000; answer");
