@@ -31,11 +31,12 @@ internal static class KernelCache
         Kernel kernel = Processor.EmitterFor(layout.Width)(code, callees, layout);
         lock (Gate)
         {
-            instructions += InstructionsInPage + code.Count;
+            int size = InstructionsInPage + code.Count;
+            instructions += size;
             if (instructions > MaxInstructions)
             {
                 Known.Clear();
-                instructions = InstructionsInPage + code.Count;
+                instructions = size;
             }
 
             Known[key] = (kernel, layout.Slots - key.FirstFreeSlot);

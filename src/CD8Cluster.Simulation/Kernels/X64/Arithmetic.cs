@@ -164,5 +164,5 @@ internal sealed class Arithmetic(VectorWriter writer, RegisterAllocator register
 
     // Only an instruction's last operand may be in memory.
     private bool IsBetterInRegister(Value value, Value other) =>
-        !other.IsInRegister && (value.IsInRegister || registers.NextUse(value) < registers.NextUse(other));
+        !other.IsInRegister && (value.IsInRegister || registers.LaterUse(value) < registers.LaterUse(other));
 }

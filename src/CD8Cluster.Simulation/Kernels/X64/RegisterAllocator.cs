@@ -13,7 +13,7 @@ internal sealed class RegisterAllocator(VectorWriter writer, FrameLayout layout)
     private const int UsesWorthLoadingAhead = 4;
 
     private readonly Value?[] held = new Value?[writer.RegisterCount];
-    private readonly List<Slot> spareSlots = [];
+    private readonly Stack<Slot> spareSlots = [];
     private readonly Value?[] heldBeforeBlock = new Value?[writer.RegisterCount];
     private readonly bool[] savedBeforeBlock = new bool[writer.RegisterCount];
     private int blockEnd = Value.Never;
@@ -37,10 +37,10 @@ internal sealed class RegisterAllocator(VectorWriter writer, FrameLayout layout)
     }
 
     /// <summary>The first use after the present one.</summary>
-    public int NextUse(Value value) => value.UseAfter(Position);
+    public int LaterUse(Value value) => value.UseAfter(Position);
 
     /// <summary>Whether it is used again before the present block ends.</summary>
-    public bool IsWorthKeeping(Value value) => NextUse(value) < blockEnd;
+    public bool IsWorthKeeping(Value value) => LaterUse(value) < blockEnd;
 
     /// <summary>A register for the result: its own, else that of an operand which is finished with, else another.</summary>
     public int Choose(Value result, params ReadOnlySpan<Value> overwritable)
@@ -85,7 +85,7 @@ internal sealed class RegisterAllocator(VectorWriter writer, FrameLayout layout)
 
         if (value is { IsLeaf: false, Home: { } home })
         {
-            spareSlots.Add(home);
+            spareSlots.Push(home);
             value.Home = null;
         }
     }
@@ -217,15 +217,5 @@ internal sealed class RegisterAllocator(VectorWriter writer, FrameLayout layout)
         value.Register = register;
     }
 
-    private Slot SpareSlot()
-    {
-        if (spareSlots.Count == 0)
-        {
-            return layout.Allocate();
-        }
-
-        Slot slot = spareSlots[^1];
-        spareSlots.RemoveAt(spareSlots.Count - 1);
-        return slot;
-    }
+    private Slot SpareSlot() => spareSlots.TryPop(out Slot slot) ? slot : layout.Allocate();
 }

@@ -13,23 +13,26 @@ internal static unsafe class X64Processor
     private const int Avx512Features = (1 << 16) | (1 << 17);
     private const int Avx512Registers = 0b1110_0110;
 
-    private static readonly bool IsAvailable =
-        OperatingSystem.IsLinux() && Avx2.IsSupported && Fma.IsSupported && SavedRegisters() is not null;
+    // Null where this machine cannot run the emitter's code at all.
+    private static readonly int? SavedRegisters =
+        OperatingSystem.IsLinux() && Avx2.IsSupported && Fma.IsSupported ? ReadSavedRegisters() : null;
 
     // A native build's own code is fixed at AVX2, and its IsSupported says no more than that.
     private static readonly bool HasAvx512 = RuntimeFeature.IsDynamicCodeSupported
         ? Avx512DQ.IsSupported
         : IsAvailable && ReportsAvx512();
 
+    private static bool IsAvailable => SavedRegisters is not null;
+
     public static bool Runs(VectorWidth width) => IsAvailable && (width < VectorWidth.Bits512 || HasAvx512);
 
     /// <summary>Asks the processor itself, and whether the system saves those registers.</summary>
     public static bool ReportsAvx512() =>
         (X86Base.CpuId(FeatureLeaf, 0).Ebx & Avx512Features) == Avx512Features
-        && (SavedRegisters() & Avx512Registers) == Avx512Registers;
+        && (SavedRegisters & Avx512Registers) == Avx512Registers;
 
     // Null where the system will not run code that a program has written.
-    private static int? SavedRegisters()
+    private static int? ReadSavedRegisters()
     {
         var code = new CodeBuffer();
         code.Write(MachineInstruction.Create(Code.Xor_r32_rm32, Register.ECX, Register.ECX));
